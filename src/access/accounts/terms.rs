@@ -35,7 +35,12 @@ pub fn found_by(
     typed: &str,
 ) -> Box<dyn BoxableExpression<accounts::table, MultiBackend, SqlType = Bool>> {
     let own = account_terms::account_id.eq(accounts::id).and(starting_with(typed));
-    Box::new(exists(account_terms::table.filter(own)).or(accounts::id.eq(id_in(typed))))
+    let has_term = exists(account_terms::table.filter(own));
+    match id_in(typed) {
+        // Beside an OR, PostgreSQL gathers every match before it looks at the first account.
+        AccountId(0) => Box::new(has_term),
+        id => Box::new(has_term.or(accounts::id.eq(id))),
+    }
 }
 
 /// All that `found_by` finds, unless they are many.
