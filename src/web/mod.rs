@@ -105,7 +105,7 @@ pub fn service(
         .configure(pages::routes)
         .configure(admin::routes)
         .configure(api::routes)
-        .route("/theme/{colour}.css", get(theme::show_colour))
+        .route("/theme/{colour}.{format}", get(theme::show_colour))
         .route("/metrics", get(metrics::show))
         .default_service(web::to(error::not_found))
         .wrap(from_fn(theme::hide_parts))

@@ -51,24 +51,33 @@ pub fn has(part: &str) -> bool {
     site().has(Part::parse(part))
 }
 
-/// The path of the stylesheet for the site's own colour.
-pub fn colour_sheet() -> Option<String> {
+/// With `.css`, the path of the stylesheet for the site's own colour, and with `.svg`, of its icon.
+pub fn own_colour() -> Option<String> {
     Some(site().colour)
         .filter(|colour| *colour != Colour::USUAL)
-        .map(|colour| format!("/theme/{}.css", hex::encode(colour.0)))
+        .map(|colour| format!("/theme/{}", hex::encode(colour.0)))
 }
 
-pub async fn show_colour(digits: Path<String>) -> Reply {
-    let colour = Colour::parse(&digits).map_err(|_| Error::NotFound)?;
-    let sheet = format!(
-        ":root {{ --accent: light-dark({}, {}); --on-accent: light-dark(#fff, #111); }}",
-        colour.on_light(),
-        colour.on_dark()
-    );
+pub async fn show_colour(path: Path<(String, String)>) -> Reply {
+    let colour = Colour::parse(&path.0).map_err(|_| Error::NotFound)?;
+    let (light, dark) = (colour.on_light().to_string(), colour.on_dark());
+    let (content_type, body) = match path.1.as_str() {
+        "css" => (
+            "text/css",
+            format!(
+                ":root {{ --accent: light-dark({light}, {dark}); --on-accent: light-dark(#fff, #111); }}"
+            ),
+        ),
+        "svg" => (
+            "image/svg+xml",
+            include_str!("../../static/logo.svg").replace(&Colour::USUAL.to_string(), &light),
+        ),
+        _ => return Err(Error::NotFound.into()),
+    };
     Ok(HttpResponse::Ok()
-        .content_type("text/css")
+        .content_type(content_type)
         .insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"))
-        .body(sheet))
+        .body(body))
 }
 
 fn part_of(path: &str) -> Option<Part> {

@@ -74,8 +74,9 @@ async fn search_finds_ones_own_chats_within_the_plans_history() {
     let site = Site::start().await;
     let (user, other) = (site.user_on("student").await, site.user("other@example.com").await);
     site.provider.next(&[text("Zebras graze in हिंदी."), finish()]);
-    user.start_chat("Café prices in Zürich").await;
-    other.start_chat("Cafe secrets").await;
+    let chat = user.start_chat("Café prices in Zürich").await;
+    let theirs = other.start_chat("Cafe secrets").await;
+    other.post(&format!("{theirs}/rename"), &[("name", "Menu of secrets")]).await.redirect();
     site.settled().await;
     for words in ["CAFE", "zurich zebra", "café  pri", "हिंदी", "\"café\" (zebras*)", "café\0"]
     {
@@ -84,9 +85,13 @@ async fn search_finds_ones_own_chats_within_the_plans_history() {
     for words in ["secrets", "cafe OR secrets", "cafe giraffe", "*", "' OR 1=1 --", "place:x", ""] {
         assert_eq!(found(&user, words).await, [""; 0], "{words}");
     }
+    user.post(&format!("{chat}/rename"), &[("name", "Spring Menü")]).await.redirect();
+    assert_eq!(found(&user, "menu spr").await, ["Spring Menü"]);
     site.pass(TimeDelta::days(31)).await;
     let user = site.logged_in("student@example.com").await;
-    assert_eq!(found(&user, "cafe").await, [""; 0]);
+    for words in ["cafe", "menu"] {
+        assert_eq!(found(&user, words).await, [""; 0]);
+    }
     site.app.set_plan("student@example.com", "student-pro").await.unwrap();
     let link = user.get("/search?q=cafe").await.attribute(".hits a", "href");
     user.get(&link).await.says("Zebras graze");
@@ -126,6 +131,20 @@ async fn chats_are_titled_pinned_and_moved_to_where_other_instructions_hold() {
     assert_eq!(found(&user, "details").await, ["Plan a launch for the spring."]);
     user.converse(&later, "Again").await;
     assert!(!site.provider.last_request().to_string().contains("Hindi"));
+}
+
+#[tokio::test]
+async fn a_pinned_chat_stays_on_top_when_it_is_older_than_the_first_page() {
+    let site = Site::start().await;
+    let user = site.user_on("enterprise").await;
+    let chat = user.start_chat("Oldest").await;
+    user.post(&format!("{chat}/pin"), &[("pinned", "true")]).await.redirect();
+    for number in 1..=31 {
+        site.clock.advance(TimeDelta::minutes(1));
+        user.start_chat(&format!("Chat {number}")).await;
+    }
+    let listed = user.get(&chat).await.texts(".sidebar-chats a");
+    assert_eq!(listed[..3], ["Oldest Pinned", "Chat 31", "Chat 30"]);
 }
 
 #[tokio::test]

@@ -47,6 +47,9 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
             .contains(", #ffff00)")
     );
 
+    let icon = site.browser().get(&landing.attribute("link[rel=icon]", "href")).await;
+    assert!(icon.body.contains("fill=\"#") && !icon.body.contains("#0b6e62"), "{}", icon.body);
+
     let (guest, user) = (site.guest().await.0, site.user_on("agency").await);
     let chat = user.start_chat("Why is traffic down?").await;
     let sent = site.provider.last_request().to_string();

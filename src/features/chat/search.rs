@@ -14,6 +14,7 @@ use crate::{
         workspaces::{self, Access, WorkspaceId},
     },
     platform::{
+        clock::Time,
         db::{
             Tx,
             schema::{chats, messages as rows, search_terms},
@@ -24,6 +25,8 @@ use crate::{
 };
 
 pub const MOST_HITS: i64 = 50;
+const MOST_TITLES: i64 = 1000;
+const MOST_TITLE_HITS: usize = 10;
 const MOST_WORDS: usize = 8;
 const MOST_WORKSPACES: usize = 200;
 
@@ -48,7 +51,8 @@ pub(super) fn forget(tx: &mut Tx, reply: MessageId) -> Result<()> {
     Ok(())
 }
 
-/// In the reader's workspaces and those shared with them, as far back as each owner's plan shows. Latest first.
+/// In the reader's workspaces and those shared with them, as far back as each owner's plan shows. Latest first,
+/// after the chats that only their title gives away.
 pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
     let terms: Vec<_> = search::terms(typed).into_iter().take(MOST_WORDS).collect();
     let mut by_owner = BTreeMap::<_, Vec<_>>::new();
@@ -70,10 +74,11 @@ pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
             vec![pass.workspace_id.0],
         );
     }
-    let mut found = Vec::new();
+    let (mut found, mut titled) = (Vec::new(), Vec::new());
     for (owner, workspaces) in by_owner {
         let since = Standing::read(tx, owner)?.history_begins();
         found.extend(search::find(tx, &workspaces, &terms, since, MOST_HITS)?);
+        titled.extend(with_title(tx, &workspaces, &terms, since)?);
     }
     let latest = rows::table
         .inner_join(chats::table)
@@ -82,6 +87,11 @@ pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
         .limit(MOST_HITS);
     let replies: Vec<(Message, Chat)> =
         latest.select((Message::as_select(), Chat::as_select())).load(tx.conn)?;
+    titled.retain(|chat| replies.iter().all(|(_, listed)| listed.id != chat.id));
+    let mut named = Vec::new();
+    for chat in titled {
+        named.extend(messages::latest(tx, chat.id, i64::MAX, 1)?.pop().map(|last| (last, chat)));
+    }
     let hit = |(reply, chat): (Message, Chat)| {
         let question = messages::latest(tx, chat.id, reply.position, 1)?
             .pop()
@@ -92,7 +102,24 @@ pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
             question,
         })
     };
-    replies.into_iter().map(hit).collect()
+    named
+        .into_iter()
+        .chain(replies)
+        .take(usize::try_from(MOST_HITS).unwrap_or_default())
+        .map(hit)
+        .collect()
+}
+
+/// Titles are in no index, since few of them say anything that their first question does not.
+fn with_title(tx: &mut Tx, workspaces: &[i64], terms: &[String], since: Time) -> Result<Vec<Chat>> {
+    let shown = chats::workspace_id.eq_any(workspaces).and(chats::active_at.ge(since));
+    let latest = chats::table.filter(shown).order(chats::active_at.desc()).limit(MOST_TITLES);
+    let matches = |chat: &Chat| {
+        let own = search::terms(&chat.title);
+        terms.iter().all(|term| own.iter().any(|word| word.starts_with(term)))
+    };
+    let latest: Vec<Chat> = latest.select(Chat::as_select()).load(tx.conn)?;
+    Ok(latest.into_iter().filter(matches).take(MOST_TITLE_HITS).collect())
 }
 
 /// From a little before the first word that matches.
