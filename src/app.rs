@@ -101,7 +101,8 @@ impl App {
             let mut target =
                 Conn::open(&Location::Postgres(url.into())).context("cannot open the target")?;
             target.transaction(|conn| {
-                let (known, mut target) = (audit::mismatches(source)?, Tx { conn, ..*source });
+                let (known, mut target) =
+                    (audit::mismatches(source)?, Tx { conn, stamp: None, ..*source });
                 db::copy(source.conn, &mut target, progress)?;
                 anyhow::ensure!(
                     audit::mismatches(&mut target)?.len() == known.len(),

@@ -41,7 +41,7 @@ impl Client {
     }
 
     pub async fn page(&self, path: &str) -> String {
-        self.get(path).await.text().await.unwrap()
+        String::from_utf8(self.get(path).await.bytes().await.unwrap().into()).unwrap()
     }
 
     pub async fn post(&self, path: &str, fields: &[(&str, &str)]) -> Response {

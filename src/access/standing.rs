@@ -37,7 +37,7 @@ pub struct Standing {
 impl Standing {
     /// A plan or a month that has ended counts as ended, though a page may not write that down.
     pub fn read(tx: &mut Tx, id: AccountId) -> Result<Self> {
-        let mut account = accounts::find(tx, id)?;
+        let (today, mut account) = Counts::today_with_account(tx, id)?;
         let ended_plan =
             account.plan_ends_at.filter(|end| *end <= tx.now).map(|_| account.plan.clone());
         if ended_plan.is_some() {
@@ -55,7 +55,7 @@ impl Standing {
         let (limits, features) = plans::effective(&plan, &circumstances, tx.config);
         let period = if trial.is_some() { Period::Trial } else { Period::Day(tx.now.date()) };
         Ok(Self {
-            used: Counts::load(tx, id, period)?,
+            used: if period == Period::Trial { Counts::load(tx, id, period)? } else { today },
             read_only: meter::read_only(tx, &account, trial.as_ref(), pass.as_ref()),
             pass,
             spender: None,

@@ -99,15 +99,21 @@ pub fn delete(tx: &mut Tx, id: FileId) -> Result<()> {
     Ok(())
 }
 
+pub fn compressor() -> GzEncoder<Vec<u8>> {
+    GzEncoder::new(Vec::new(), Compression::new(2))
+}
+
 pub fn compress(bytes: &[u8]) -> anyhow::Result<Vec<u8>> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
+    let mut encoder = compressor();
     encoder.write_all(bytes)?;
     Ok(encoder.finish()?)
 }
 
 /// Only for what `compress` made, since it sets no bound.
 pub fn expand(compressed: &[u8]) -> anyhow::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    // gzip ends with the length of what it holds.
+    let length = compressed.last_chunk().map_or(0, |length| u32::from_le_bytes(*length));
+    let mut bytes = Vec::with_capacity(length as usize);
     GzDecoder::new(compressed).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

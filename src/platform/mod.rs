@@ -138,6 +138,7 @@ impl Platform {
                 config,
                 keys,
                 remembered,
+                stamp: None,
                 site: &platform.site(),
             });
             let commit = result.is_ok();

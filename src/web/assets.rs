@@ -37,6 +37,12 @@ pub fn url(name: &str) -> String {
     format!("/static/{}/{name}", *VERSION)
 }
 
+/// A long page names it hundreds of times.
+pub fn icons() -> &'static str {
+    static URL: LazyLock<String> = LazyLock::new(|| url("icons.svg"));
+    &URL
+}
+
 async fn show(request: HttpRequest, path: Path<(String, String)>) -> Reply {
     let (version, name) = path.into_inner();
     let content_type = match name.rsplit('.').next() {

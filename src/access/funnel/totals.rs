@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use crate::{
     access::Result,
-    platform::db::{Tx, schema::totals, text_enum},
+    platform::db::{Tx, prepared_update, schema::totals, text_enum},
 };
 
 text_enum!(
@@ -44,18 +44,12 @@ pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> 
         return Ok(());
     }
     tx.lock("totals", "")?;
-    if diesel::update(totals::table.find((name, day, key)))
-        .set(totals::value.eq(totals::value + change))
-        .execute(tx.conn)?
-        == 0
-    {
-        let first = (
-            totals::name.eq(name),
-            totals::day.eq(day),
-            totals::key.eq(key),
-            totals::value.eq(change),
-        );
-        diesel::insert_into(totals::table).values(first).execute(tx.conn)?;
+    let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key));
+    let more = totals::value.eq(totals::value + change);
+    if prepared_update(totals::table, row.0.and(row.1).and(row.2), more).execute(tx.conn)? == 0 {
+        diesel::insert_into(totals::table)
+            .values((row, totals::value.eq(change)))
+            .execute(tx.conn)?;
     }
     Ok(())
 }

@@ -22,7 +22,7 @@ use crate::{
     platform::{
         cap::Cap,
         clock::next_midnight,
-        db::{Tx, schema::holds, total},
+        db::{Tx, direct, schema::holds, total},
         text::grouped,
     },
 };
@@ -99,10 +99,11 @@ pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
         admitted_at: tx.now,
         leased_until: tx.now + LEASE,
     };
+    direct!(tx, |conn| diesel::insert_into(holds::table).values(&row).execute(conn))?;
+    // Last, since all of a pool's accounts wait for its lock.
     if !row.own_key {
         spend::take(tx, row.pool, worst_micros, calls)?;
     }
-    diesel::insert_into(holds::table).values(&row).execute(tx.conn)?;
     let provider = work
         .catalogue
         .provider_of(work.model)

@@ -6,10 +6,18 @@ use chrono::{NaiveDate, NaiveTime};
 use diesel::prelude::*;
 
 use crate::{
-    access::{Result, accounts::AccountId, plans::Limit},
+    access::{
+        Error, Result,
+        accounts::{Account, AccountId},
+        plans::Limit,
+    },
     platform::{
         clock::{Time, next_midnight},
-        db::{Tx, direct, schema::counters, total},
+        db::{
+            Tx, direct, prepared_update,
+            schema::{accounts, counters, revision},
+            total,
+        },
     },
 };
 
@@ -50,6 +58,22 @@ impl Counts {
         Ok(Self(direct!(tx, |conn| rows.load(conn))?))
     }
 
+    /// Nearly every request needs an account, its use today and the stamp, so one query brings all three.
+    pub fn today_with_account(tx: &mut Tx, id: AccountId) -> Result<(Self, Account)> {
+        let today = counters::period.eq(Period::Day(tx.now.date()).to_string());
+        let query = accounts::table
+            .find(id)
+            .left_join(counters::table.on(counters::account_id.eq(accounts::id).and(today)));
+        let stamp = revision::table.select(revision::stamp).single_value();
+        let counted = (counters::name, counters::used).nullable();
+        let mut rows: Vec<(Account, Option<i64>, Option<(Limit, i64)>)> =
+            direct!(tx, |conn| query.select((Account::as_select(), stamp, counted)).load(conn))?;
+        let counts = Self(rows.iter().filter_map(|row| row.2).collect());
+        let (account, stamp, _) = rows.pop().ok_or(Error::NotFound)?;
+        tx.stamp = stamp;
+        Ok((counts, account))
+    }
+
     pub fn of(&self, limit: Limit) -> i64 {
         self.0.iter().filter(|(name, _)| *name == limit).map(|(_, used)| used).sum()
     }
@@ -67,15 +91,13 @@ pub(super) fn add(
     limit: Limit,
     change: i64,
 ) -> Result<()> {
-    let row = counters::table.find((account, period, limit));
-    if diesel::update(row).set(counters::used.eq(counters::used + change)).execute(tx.conn)? == 0 {
-        let first = (
-            counters::account_id.eq(account),
-            counters::period.eq(period),
-            counters::name.eq(limit),
-            counters::used.eq(change),
-        );
-        diesel::insert_into(counters::table).values(first).execute(tx.conn)?;
+    let row =
+        (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(limit));
+    let more = counters::used.eq(counters::used + change);
+    if prepared_update(counters::table, row.0.and(row.1).and(row.2), more).execute(tx.conn)? == 0 {
+        diesel::insert_into(counters::table)
+            .values((row, counters::used.eq(change)))
+            .execute(tx.conn)?;
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::{
     },
     platform::{
         clock::Time,
-        db::{Tx, id_type, schema::holds, text_enum},
+        db::{Tx, id_type, prepared_update, schema::holds, text_enum},
     },
 };
 
@@ -124,7 +124,7 @@ impl Hold {
 /// Says whether the hold still stands.
 pub fn renew_lease(tx: &mut Tx, hold: HoldId) -> Result<bool> {
     let renewal =
-        diesel::update(holds::table.find(hold)).set(holds::leased_until.eq(tx.now + LEASE));
+        prepared_update(holds::table, holds::id.eq(hold), holds::leased_until.eq(tx.now + LEASE));
     Ok(renewal.execute(tx.conn)? > 0)
 }
 

@@ -9,7 +9,7 @@ use crate::{
         trials,
     },
     platform::db::{
-        Tx,
+        Tx, direct,
         schema::{holds, usages},
     },
     services::completion::Usage,
@@ -26,15 +26,20 @@ pub struct Outcome {
 }
 
 /// Charges what was used, never above the hold, and frees the rest. Only the first call for a hold
-/// does anything, and only it returns true.
-pub fn settle(tx: &mut Tx, hold: &Hold, outcome: &Outcome) -> Result<bool> {
+/// does anything. `store` runs under the account's lock, and before those that all accounts share.
+pub fn settle(
+    tx: &mut Tx,
+    hold: &Hold,
+    outcome: &Outcome,
+    store: impl FnOnce(&mut Tx) -> Result<()>,
+) -> Result<()> {
     let (row, model, usage) = (&hold.row, &hold.model, outcome.usage);
     let mut owner = match row.account_id.map(|account| Standing::lock(tx, account)) {
         None | Some(Err(Error::NotFound)) => None,
         Some(standing) => Some(standing?),
     };
     if diesel::delete(holds::table.find(row.id)).execute(tx.conn)? == 0 {
-        return Ok(false);
+        return Ok(());
     }
     let charged = match (&mut owner, &outcome.failure) {
         (Some(owner), None) => {
@@ -49,11 +54,6 @@ pub fn settle(tx: &mut Tx, hold: &Hold, outcome: &Outcome) -> Result<bool> {
     let cost =
         usage.cost_micros.unwrap_or_else(|| model.cost_micros(usage.tokens_in, usage.tokens_out));
     let cost = if row.own_key { 0 } else { cost };
-    // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
-    let key = format!("{} {} {}", row.pool, row.plan, model.id);
-    totals::add(tx, Total::Calls, tx.now.date(), &key, 1)?;
-    totals::add(tx, Total::Cost, tx.now.date(), &key, cost)?;
-    spend::correct(tx, row.pool, row.admitted_at, cost - row.cost_micros)?;
     let record = (
         usages::id.eq(row.id),
         usages::account_id.eq(owner.map(|owner| owner.id())),
@@ -72,8 +72,13 @@ pub fn settle(tx: &mut Tx, hold: &Hold, outcome: &Outcome) -> Result<bool> {
         usages::day.eq(tx.now.date()),
         usages::created_at.eq(tx.now),
     );
-    diesel::insert_into(usages::table).values(record).execute(tx.conn)?;
-    Ok(true)
+    direct!(tx, |conn| diesel::insert_into(usages::table).values(record).execute(conn))?;
+    store(tx)?;
+    // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
+    let key = format!("{} {} {}", row.pool, row.plan, model.id);
+    totals::add(tx, Total::Calls, tx.now.date(), &key, 1)?;
+    totals::add(tx, Total::Cost, tx.now.date(), &key, cost)?;
+    spend::correct(tx, row.pool, row.admitted_at, cost - row.cost_micros)
 }
 
 /// To the period that was counted, which may be yesterday, or a trial that has since been adopted.

@@ -11,7 +11,7 @@ use crate::{
     platform::{
         cap::Cap,
         clock::Time,
-        db::{Tx, schema::spend, text_enum},
+        db::{Tx, prepared_update, schema::spend, text_enum},
         money::dollars,
     },
 };
@@ -27,6 +27,9 @@ text_enum!(
 
 const USUAL_MICROS: [i64; 3] = [250_000, 2_000_000, 10_000_000];
 const USUAL_CALLS: [i64; 3] = [600, 5_000, 20_000];
+
+/// A span, with its millionths of a dollar and its calls.
+type Counted = (Span, i64, i64);
 
 /// One of the twelve caps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,28 +102,29 @@ impl Guard {
 /// What each of a pool's guards has counted in its present span, running calls at their worst.
 pub fn used(tx: &mut Tx, pool: Pool) -> Result<Vec<(Guard, i64)>> {
     let rows = spend::table.filter(windows(pool, tx.now));
-    let rows: Vec<(Span, i64, i64)> =
-        rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?;
+    Ok(by_guard(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))
+}
+
+fn by_guard(pool: Pool, rows: &[Counted]) -> Vec<(Guard, i64)> {
     let of = |guard: Guard| {
         let row = rows.iter().find(|(span, ..)| *span == guard.span);
         (guard, row.map_or(0, |&(.., micros, calls)| if guard.is_cost { micros } else { calls }))
     };
-    Ok(Guard::of(pool).map(of).collect())
+    Guard::of(pool).map(of).collect()
 }
 
+/// It counts first and looks afterwards, to hold the lock for one query less. A refusal undoes the count.
 pub(super) fn take(tx: &mut Tx, pool: Pool, worst_micros: i64, calls: i64) -> Result<()> {
     if pool == Pool::Unpaid && tx.site.unpaid_paused {
         return Err(Refusal::UnpaidPaused.into());
     }
-    tx.lock("spend", pool)?;
-    let used = used(tx, pool)?;
+    let used = by_guard(pool, &add(tx, pool, tx.now, worst_micros, calls)?);
     let asked = |guard: Guard| if guard.is_cost { worst_micros } else { calls };
-    let tripped = used
-        .into_iter()
-        .filter(|&(guard, used)| asked(guard) > 0 && !guard.cap(tx).allows(used + asked(guard)));
+    let tripped =
+        used.into_iter().filter(|&(guard, used)| asked(guard) > 0 && !guard.cap(tx).allows(used));
     match tripped.max_by_key(|(guard, _)| guard.span) {
         Some((guard, _)) => Err(Refusal::Spend { guard, renews_at: guard.span.end(tx.now) }.into()),
-        None => add(tx, pool, tx.now, worst_micros, calls),
+        None => Ok(()),
     }
 }
 
@@ -129,8 +133,7 @@ pub(super) fn correct(tx: &mut Tx, pool: Pool, admitted_at: Time, change: i64) -
     if change == 0 {
         return Ok(());
     }
-    tx.lock("spend", pool)?;
-    add(tx, pool, admitted_at, change, 0)
+    add(tx, pool, admitted_at, change, 0).map(drop)
 }
 
 /// Once a day for each cap, however long a flood keeps tripping it.
@@ -168,19 +171,22 @@ fn windows(pool: Pool, time: Time) -> _ {
     of_minute.or(of_hour).or(of_day)
 }
 
-fn add(tx: &mut Tx, pool: Pool, time: Time, micros: i64, calls: i64) -> Result<()> {
-    let rows = spend::table.filter(windows(pool, time));
+/// Returns the new counts. Only a call begins a span.
+fn add(tx: &mut Tx, pool: Pool, time: Time, micros: i64, calls: i64) -> Result<Vec<Counted>> {
+    tx.lock("spend", pool)?;
     let more = (spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls));
-    if diesel::update(rows).set(more).execute(tx.conn)? == Span::ALL.len() || calls == 0 {
-        return Ok(());
+    let raised = prepared_update(spend::table, windows(pool, time), more);
+    let mut counts: Vec<Counted> =
+        raised.returning((spend::span, spend::micros, spend::calls)).load(tx.conn)?;
+    for &span in Span::ALL {
+        if calls > 0 && counts.iter().all(|(begun, ..)| *begun != span) {
+            let window =
+                (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));
+            diesel::insert_into(spend::table)
+                .values((window, spend::micros.eq(micros), spend::calls.eq(calls)))
+                .execute(tx.conn)?;
+            counts.push((span, micros, calls));
+        }
     }
-    let begun: Vec<Span> = rows.select(spend::span).load(tx.conn)?;
-    for &span in Span::ALL.iter().filter(|span| !begun.contains(span)) {
-        let window =
-            (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));
-        diesel::insert_into(spend::table)
-            .values((window, spend::micros.eq(micros), spend::calls.eq(calls)))
-            .execute(tx.conn)?;
-    }
-    Ok(())
+    Ok(counts)
 }

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     access::{Error, Result, Standing, meter::Operation},
     platform::db::{
-        Tx, json_column,
+        Tx, direct, json_column,
         schema::{models, preferences},
     },
 };
@@ -122,8 +122,8 @@ impl Catalogue {
 }
 
 pub fn preference(tx: &mut Tx, owner: &Standing, operation: Operation) -> Result<Option<ModelId>> {
-    let row = preferences::table.find((owner.id(), operation));
-    Ok(row.select(preferences::model_id).first(tx.conn).optional()?)
+    let row = preferences::table.find((owner.id(), operation)).select(preferences::model_id);
+    Ok(direct!(tx, |conn| row.first(conn)).optional()?)
 }
 
 /// With no model, the plan's default holds again.

@@ -76,6 +76,7 @@ pub fn save_provider(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
 
 /// Its models stay in the catalogue, no longer on offer.
 pub fn remove_provider(tx: &mut Tx, slug: &str) -> Result<Deed> {
+    tx.lock("setup", "models")?;
     match diesel::delete(providers::table.find(one_line(slug))).execute(tx.conn)? {
         0 => Err(Error::invalid(
             "",

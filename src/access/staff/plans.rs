@@ -66,6 +66,7 @@ pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<Deed> {
 }
 
 pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<Deed> {
+    tx.lock("setup", "plans")?;
     if plans::find(tx, slug).map(|plan| is_built_in(&plan.slug))? {
         return Err(Error::invalid(
             "",

@@ -56,19 +56,29 @@ impl Access {
 
     /// For the workspace's own automations, with its owner locked.
     pub fn unattended(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
+        let account = find(tx, id)?.account_id;
+        Self::locked(tx, account, id)
+    }
+
+    fn locked(tx: &mut Tx, mut account: AccountId, id: WorkspaceId) -> Result<Self> {
         loop {
-            let account = find(tx, id)?.account_id;
             let (owner, workspace) = (Standing::lock(tx, account)?, find(tx, id)?);
             // Otherwise it was handed to another account while this waited.
             if workspace.account_id == account {
                 return Ok(Self::as_owner(owner, workspace));
             }
+            account = workspace.account_id;
         }
     }
 
     /// For reading.
     pub fn of(tx: &mut Tx, reader: &Standing, id: WorkspaceId) -> Result<Self> {
         let workspace = find(tx, id)?;
+        Self::to(tx, reader, workspace)
+    }
+
+    /// Like `of`, for a workspace that came with another row.
+    pub fn to(tx: &mut Tx, reader: &Standing, workspace: Workspace) -> Result<Self> {
         let capacity = capacity(tx, Holder { account: reader.id(), only: None }, &workspace)?;
         let owner = match capacity {
             Capacity::Owner => reader.clone(),
@@ -95,7 +105,7 @@ impl Access {
         // Asked before the lock, so that a stranger cannot take it, and again under it.
         let (asker, workspace) = (holder(tx, visitor)?, find(tx, id)?);
         capacity(tx, asker, &workspace)?;
-        let (locked, holder) = (Self::unattended(tx, id)?, holder(tx, visitor)?);
+        let (locked, holder) = (Self::locked(tx, workspace.account_id, id)?, holder(tx, visitor)?);
         let capacity = capacity(tx, holder, &locked.workspace)?;
         let mut access =
             Self { actor: holder.account, capacity, ..locked }.with_pass(tx)?.require(need)?;

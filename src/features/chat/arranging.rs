@@ -1,5 +1,7 @@
 //! Pinning a chat, and moving it.
 
+use std::cmp::Reverse;
+
 use diesel::prelude::*;
 
 use super::{
@@ -12,10 +14,10 @@ use crate::{
         accounts::AccountId,
         meter,
         visitor::Visitor,
-        workspaces::{self, Need, WorkspaceId},
+        workspaces::{self, Need, Workspace, WorkspaceId},
     },
     platform::db::{
-        Tx, direct,
+        Paged, Tx, direct,
         schema::{chats as rows, files, flags, messages, search_terms},
         search,
     },
@@ -24,12 +26,23 @@ use crate::{
 const MOST_PINNED: i64 = 20;
 
 /// Latest first, as far back as the plan's history goes.
-pub fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<Chat>> {
+fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<Chat>> {
     let pinned = rows::table
         .filter(rows::workspace_id.eq(workspace).and(rows::pinned_at.is_not_null()))
         .order(rows::pinned_at.desc());
     let mut chats: Vec<Chat> = direct!(tx, |conn| pinned.select(Chat::as_select()).load(conn))?;
     chats.retain(|chat| chat.active_at >= owner.history_begins());
+    Ok(chats)
+}
+
+/// The first page of the workspace's chats, with the pinned ones at its top.
+pub fn pinned_first(tx: &mut Tx, owner: &Standing, workspace: &Workspace) -> Result<Paged<Chat>> {
+    let mut chats = chats::list(tx, owner, workspace, None)?;
+    if chats.next.is_some() {
+        chats.items.retain(|chat| chat.pinned_at.is_none());
+        chats.items.extend(pinned(tx, owner, workspace.id)?);
+    }
+    chats.items.sort_by_key(|chat| Reverse(chat.pinned_at));
     Ok(chats)
 }
 

@@ -13,7 +13,7 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Cursor, Paged, Tx, direct, id_type, newest_first,
+            Cursor, Paged, Tx, direct, id_type, newest_first, prepared_update,
             schema::{chats, workspaces},
         },
         text::{one_line, shorten},
@@ -42,10 +42,10 @@ pub struct Chat {
 
 /// For its owner or a member to read.
 pub fn find(tx: &mut Tx, reader: &Standing, id: ChatId) -> Result<(Chat, Access)> {
-    let chat: Chat =
-        direct!(tx, |conn| chats::table.find(id).select(Chat::as_select()).first(conn))?;
-    let access = Access::of(tx, reader, chat.workspace_id)?;
-    Ok((chat, access))
+    let placed = chats::table.find(id).inner_join(workspaces::table);
+    let (chat, workspace) =
+        direct!(tx, |conn| placed.select((Chat::as_select(), Workspace::as_select())).first(conn))?;
+    Ok((chat, Access::to(tx, reader, workspace)?))
 }
 
 pub fn within(tx: &mut Tx, access: &Access, id: ChatId) -> Result<Option<Chat>> {
@@ -60,7 +60,8 @@ pub(super) fn change<T>(
     id: ChatId,
     change: impl FnOnce(&mut Tx, &mut Access, Chat) -> Result<T>,
 ) -> Result<T> {
-    let workspace = chats::table.find(id).select(chats::workspace_id).first(tx.conn)?;
+    let workspace =
+        direct!(tx, |conn| chats::table.find(id).select(chats::workspace_id).first(conn))?;
     Access::write(tx, visitor, workspace, Need::Contribute, |tx, access| {
         let chat = within(tx, access, id)?.ok_or(Error::NotFound)?;
         things::admit_change(tx, access, id.0)?;
@@ -151,9 +152,8 @@ fn title_from(question: &str) -> String {
 }
 
 pub(super) fn touch(tx: &mut Tx, id: ChatId, model: Option<ModelId>, agent: &str) -> Result<()> {
-    diesel::update(chats::table.find(id))
-        .set((chats::active_at.eq(tx.now), chats::model_id.eq(model), chats::agent.eq(agent)))
-        .execute(tx.conn)?;
+    let used = (chats::active_at.eq(tx.now), chats::model_id.eq(model), chats::agent.eq(agent));
+    prepared_update(chats::table, chats::id.eq(id), used).execute(tx.conn)?;
     Ok(())
 }
 

@@ -7,7 +7,7 @@ use super::chats::{self, ChatId};
 use crate::{
     access::{Result, Standing, accounts::AccountId},
     platform::{
-        db::{Tx, schema::drafts},
+        db::{Tx, direct, schema::drafts},
         text::clean,
     },
 };
@@ -24,7 +24,8 @@ pub fn keep(tx: &mut Tx, owner: &Standing, chat: Option<ChatId>, typed: &str) ->
 
 pub fn find(tx: &mut Tx, account: AccountId, chat: Option<ChatId>) -> Result<String> {
     let draft = drafts::table.find(account).select((drafts::chat_id, drafts::body));
-    let draft: Option<(Option<ChatId>, String)> = draft.first(tx.conn).optional()?;
+    let draft: Option<(Option<ChatId>, String)> =
+        direct!(tx, |conn| draft.first(conn)).optional()?;
     Ok(draft.filter(|(place, _)| *place == chat).map(|(_, body)| body).unwrap_or_default())
 }
 

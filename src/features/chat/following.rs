@@ -42,7 +42,9 @@ pub struct Follower {
     id: MessageId,
     /// `None` if another node runs the reply, whose checkpoints are then polled.
     live: Option<watch::Receiver<String>>,
-    attempt: Option<i64>,
+    attempt: i64,
+    /// The reply, if it had ended before the viewer came.
+    ended: Option<Box<(Message, Standing)>>,
     shown: Shown,
 }
 
@@ -50,10 +52,12 @@ impl Follower {
     pub(super) fn new(
         platform: Arc<Platform>,
         visitor: Visitor,
-        id: MessageId,
+        seen: (Message, Standing),
         live: Option<watch::Receiver<String>>,
     ) -> Self {
-        Self { platform, visitor, id, live, attempt: None, shown: Shown::new() }
+        let (id, attempt) = (seen.0.id, seen.0.attempt);
+        let ended = (!seen.0.is_pending()).then(|| Box::new(seen));
+        Self { platform, visitor, id, live, attempt, ended, shown: Shown::new() }
     }
 
     pub async fn look(
@@ -65,6 +69,9 @@ impl Follower {
     }
 
     pub async fn next(&mut self) -> Result<Update> {
+        if let Some(ended) = self.ended.take() {
+            return Ok(Update::Ended(ended));
+        }
         let began = Instant::now();
         while began.elapsed() < KEEP_ALIVE {
             let update = match &mut self.live {
@@ -96,8 +103,7 @@ impl Follower {
     async fn poll(&mut self) -> Result<Option<Update>> {
         let (visitor, id) = (self.visitor.clone(), self.id);
         let (reply, owner) = self.platform.read_owed(move |tx| find(tx, &visitor, id)).await?;
-        let is_another_attempt = *self.attempt.get_or_insert(reply.attempt) != reply.attempt;
-        if !reply.is_pending() || is_another_attempt || self.live.is_some() {
+        if !reply.is_pending() || reply.attempt != self.attempt || self.live.is_some() {
             return Ok(Some(Update::Ended(Box::new((reply, owner)))));
         }
         let update = self.shown.catch_up(&reply.body);

@@ -18,7 +18,7 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Paged, Tx, direct, id_type,
+            Paged, Tx, direct, id_type, prepared_update,
             schema::{self, accounts, messages},
             text_enum,
         },
@@ -238,8 +238,8 @@ pub(super) fn held_by(tx: &mut Tx, hold: HoldId) -> Result<Option<Message>> {
 }
 
 pub(super) fn checkpoint(tx: &mut Tx, hold: HoldId, text: &str) -> Result<()> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    diesel::update(reply).set(messages::body.eq(text)).execute(tx.conn)?;
+    prepared_update(messages::table, messages::hold_id.eq(hold), messages::body.eq(text))
+        .execute(tx.conn)?;
     Ok(())
 }
 
@@ -266,24 +266,24 @@ pub(super) fn finish(
         schema::chats::workspace_id,
     ));
     if let Some((id, chat, position, workspace)) =
-        direct!(tx, |conn| place.first(conn)).optional()?
+        direct!(tx, |conn| place.first::<(MessageId, ChatId, i64, _)>(conn)).optional()?
     {
-        let question =
-            latest(tx, chat, position, 1)?.pop().map(|question| question.body).unwrap_or_default();
-        search::index(tx, id, workspace, &question, text)?;
+        let asked = messages::chat_id
+            .eq(chat)
+            .and(messages::version.eq(LIVE))
+            .and(messages::position.eq(position - 1));
+        let question = messages::table.filter(asked).select(messages::body);
+        let question: Option<String> = direct!(tx, |conn| question.first(conn)).optional()?;
+        search::index(tx, id, workspace, &question.unwrap_or_default(), text)?;
     }
-    let reply = diesel::update(messages::table.filter(messages::hold_id.eq(hold)));
+    let has_succeeded = matches!(status, Status::Complete | Status::Cut);
     let ending = (
         messages::body.eq(text),
         messages::findings.eq((!findings.0.is_empty()).then(|| String::from(findings.clone()))),
         messages::status.eq(status),
         messages::hold_id.eq(None::<HoldId>),
+        has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),
     );
-    match status {
-        Status::Complete | Status::Cut => {
-            reply.set((ending, messages::earlier_body.eq(None::<String>))).execute(tx.conn)?
-        }
-        _ => reply.set(ending).execute(tx.conn)?,
-    };
+    prepared_update(messages::table, messages::hold_id.eq(hold), ending).execute(tx.conn)?;
     Ok(())
 }

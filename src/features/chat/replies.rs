@@ -136,9 +136,9 @@ impl Replies {
     }
 
     pub async fn follow(&self, visitor: Visitor, id: MessageId) -> Result<Follower> {
-        let (reply, _) = Follower::look(&self.platform, visitor.clone(), id).await?;
-        let live = reply.hold_id.and_then(|hold| Some(self.running().get(&hold)?.text.clone()));
-        Ok(Follower::new(Arc::clone(&self.platform), visitor, id, live))
+        let seen = Follower::look(&self.platform, visitor.clone(), id).await?;
+        let live = seen.0.hold_id.and_then(|hold| Some(self.running().get(&hold)?.text.clone()));
+        Ok(Follower::new(Arc::clone(&self.platform), visitor, seen, live))
     }
 
     /// Stops a reply on whichever node runs it. If that is this one, it has ended on return.

@@ -190,11 +190,10 @@ fn is_wanted(tx: &mut Tx, hold: HoldId) -> Result<bool> {
 
 /// Stores the reply and settles its hold, together and once.
 pub fn record(tx: &mut Tx, hold: &Hold, ending: &Ending) -> Result<()> {
-    if meter::settle(tx, hold, &ending.outcome)? {
+    meter::settle(tx, hold, &ending.outcome, |tx| {
         ending.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
-        messages::finish(tx, hold.id(), &ending.text, &ending.findings, ending.status)?;
-    }
-    Ok(())
+        messages::finish(tx, hold.id(), &ending.text, &ending.findings, ending.status)
+    })
 }
 
 /// Ends an admitted reply with these words, and no call.

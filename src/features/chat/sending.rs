@@ -23,7 +23,7 @@ use crate::{
     features::agents::Agent,
     platform::{
         cap::Cap,
-        db::{Tx, schema::messages as rows},
+        db::{Tx, direct, schema::messages as rows},
         text::{clean, grouped, length},
     },
 };
@@ -156,10 +156,9 @@ pub fn ask(
     // So that files are moderated too.
     call.question
         .extend(form.files.iter().flat_map(|file| &file.text).flat_map(|text| ["\n", text]));
-    diesel::insert_into(rows::table)
-        .values((&question, rows::send_key.eq(key)))
-        .execute(tx.conn)?;
-    diesel::insert_into(rows::table).values(&reply).execute(tx.conn)?;
+    for row in [(&question, rows::send_key.eq(key)), (&reply, rows::send_key.eq(None))] {
+        direct!(tx, |conn| diesel::insert_into(rows::table).values(row).execute(conn))?;
+    }
     Ok(Sent {
         chat,
         messages: vec![question, reply],

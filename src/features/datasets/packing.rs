@@ -54,7 +54,7 @@ pub fn merge_alike(facts: &mut Vec<Fact>) {
 pub(super) fn pack(facts: &[Fact]) -> anyhow::Result<Vec<u8>> {
     let all = Values::sum(facts);
     let metrics: Vec<_> = Metric::ALL.iter().filter(|metric| all.has(**metric)).collect();
-    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut writer = csv::Writer::from_writer(files::compressor());
     writer.write_record(KEYS.into_iter().chain(metrics.iter().map(|metric| metric.as_str())))?;
     for Fact { name, currency, span, values, .. } in facts {
         [&span.first.to_string(), &span.last.to_string(), &**name, &**currency]
@@ -67,7 +67,7 @@ pub(super) fn pack(facts: &[Fact]) -> anyhow::Result<Vec<u8>> {
                 .unwrap_or_default()
         }))?;
     }
-    files::compress(&writer.into_inner()?)
+    Ok(writer.into_inner()?.finish()?)
 }
 
 pub(super) fn unpack(packed: &[u8], platform: Vendor) -> anyhow::Result<Vec<Fact>> {

@@ -95,11 +95,9 @@ pub fn record(
     };
     let usage =
         Usage { cost_micros: Some(tally.cost_micros(hold)), ..tally.used().unwrap_or_default() };
-    meter::settle(
-        tx,
-        hold,
-        &Outcome { usage, estimated: tally.usage.is_some() && !tally.is_reported, failure },
-    )?;
-    tally.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
-    tasks::end(tx, hold.id(), status, problem.as_deref())
+    let estimated = tally.usage.is_some() && !tally.is_reported;
+    meter::settle(tx, hold, &Outcome { usage, estimated, failure }, |tx| {
+        tally.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
+        tasks::end(tx, hold.id(), status, problem.as_deref())
+    })
 }

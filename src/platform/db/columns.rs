@@ -45,6 +45,8 @@ macro_rules! id_type {
                 }
             }
 
+            impl askama::filters::HtmlSafe for $name {}
+
             impl<Db: Backend> serialize::ToSql<BigInt, Db> for $name
             where
                 i64: serialize::ToSql<BigInt, Db>,

@@ -7,6 +7,7 @@ mod copying;
 mod lanes;
 mod migrations;
 mod paging;
+mod prepared;
 mod remembered;
 pub mod schema;
 pub mod search;
@@ -28,6 +29,7 @@ pub use self::{
     lanes::{Claim, Database, Unavailable},
     migrations::migrate,
     paging::{Cursor, Paged},
+    prepared::prepared_update,
     remembered::Remembered,
 };
 pub(crate) use self::{
@@ -48,6 +50,8 @@ pub struct Tx<'a> {
     pub keys: &'a Keys,
     pub site: &'a Site,
     pub remembered: &'a Remembered,
+    /// What `remember` would ask for, if another query has brought it along since the last lock.
+    pub stamp: Option<i64>,
 }
 
 impl Tx<'_> {
@@ -92,6 +96,7 @@ impl Tx<'_> {
     /// Makes other transactions that lock the same name wait until this one ends. It needs no row,
     /// so it can guard one's creation. SQLite has one writer, which is lock enough.
     pub fn lock(&mut self, kind: &str, name: impl std::fmt::Display) -> QueryResult<()> {
+        self.stamp = None;
         if let Conn::Postgres(conn) = self.conn {
             diesel::select(pg_advisory_xact_lock(hashtextextended(format!("{kind}:{name}"), 0)))
                 .execute(conn)?;

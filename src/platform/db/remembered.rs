@@ -17,22 +17,28 @@ type Stamped = HashMap<TypeId, (i64, Arc<dyn Any + Send + Sync>)>;
 pub struct Remembered(Mutex<Stamped>);
 
 impl Remembered {
+    fn under<T: Any + Send + Sync>(&self, stamp: i64) -> Option<Arc<T>> {
+        let (then, value) = self.values().get(&TypeId::of::<T>())?.clone();
+        value.downcast().ok().filter(|_| then == stamp)
+    }
+
     fn values(&self) -> MutexGuard<'_, Stamped> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Tx<'_> {
-    /// One value for each type. `load` may read no table but those three.
+    /// One value for each type. `load` may read no table but those three, and a change to them needs
+    /// a lock before it.
     pub fn remember<T: Any + Send + Sync, E: From<diesel::result::Error>>(
         &mut self,
         load: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<Arc<T>, E> {
+        if let Some(value) = self.stamp.and_then(|stamp| self.remembered.under(stamp)) {
+            return Ok(value);
+        }
         let stamp: i64 = revision::table.select(revision::stamp).first(self.conn)?;
-        let known = self.remembered.values().get(&TypeId::of::<T>()).cloned();
-        if let Some(Ok(value)) =
-            known.filter(|(then, _)| *then == stamp).map(|(_, value)| value.downcast())
-        {
+        if let Some(value) = self.remembered.under(stamp) {
             return Ok(value);
         }
         let value = Arc::new(load(self)?);

@@ -896,6 +896,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     agents,
     articles,
     authors,
+    counters,
     courses,
     demo_passes,
     demo_things,
@@ -917,6 +918,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     members,
     messages,
     plans,
+    revision,
     trials,
     triggers,
     workspaces

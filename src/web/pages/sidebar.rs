@@ -6,7 +6,7 @@ use crate::{
     features::{
         chat::{
             arranging,
-            chats::{self, Chat, ChatId},
+            chats::{Chat, ChatId},
         },
         classroom,
     },
@@ -46,13 +46,9 @@ impl Sidebar {
         };
         let chats = workspace
             .as_ref()
-            .map(|workspace| chats::list(tx, owner, workspace, None))
-            .transpose()?;
-        let mut chats = chats.unwrap_or_default();
-        if let Some(workspace) = &workspace {
-            chats.items.retain(|chat| chat.pinned_at.is_none());
-            chats.items.splice(..0, arranging::pinned(tx, owner, workspace.id)?);
-        }
+            .map(|workspace| arranging::pinned_first(tx, owner, workspace))
+            .transpose()?
+            .unwrap_or_default();
         let can_write = within.is_none_or(Access::can_contribute);
         Ok(Self { standing, workspaces, shared, workspace, can_write, chats, chat: None })
     }

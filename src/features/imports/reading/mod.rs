@@ -196,7 +196,12 @@ impl Reading {
             taken.extend(fresh.into_iter().map(|metric| (*metric, span)));
             (self.span, self.rows) =
                 (Span::around(self.span.into_iter().chain([span])), self.rows + part.rows);
-            self.facts.append(&mut part.facts);
+            // The largest table comes first, and is not copied.
+            if self.facts.is_empty() {
+                self.facts = part.facts;
+            } else {
+                self.facts.append(&mut part.facts);
+            }
             self.warnings.append(&mut part.warnings);
         }
         datasets::merge_alike(&mut self.facts);
