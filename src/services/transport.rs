@@ -1,6 +1,10 @@
 //! What streaming providers share: time-outs, retries before the first token, and error bodies.
 
-use std::{ops::ControlFlow, time::Duration};
+use std::{
+    ops::ControlFlow,
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 use reqwest::{RequestBuilder, Response, header::HeaderMap};
 use serde_json::Value;
@@ -16,20 +20,28 @@ const LARGEST_ERROR_BODY: usize = 16 * 1024;
 const OUT_OF_MONEY: [&str; 4] =
     ["insufficient_quota", "credit_balance_exhausted", "spend_limit", "usage_limit_exceeded"];
 
+/// Made at its first call, since OpenSSL and the system's certificates take megabytes that a site with
+/// no provider never needs.
+pub(super) type Http = Arc<LazyLock<reqwest::Client>>;
+
 #[derive(Clone)]
 pub struct Transport {
-    pub(super) http: reqwest::Client,
+    pub(super) http: Http,
     silence: Duration,
 }
 
 impl Transport {
-    pub fn new(silence: Duration) -> reqwest::Result<Self> {
-        let http = reqwest::Client::builder()
-            .connect_timeout(Duration::from_secs(10))
-            .redirect(reqwest::redirect::Policy::none())
-            .user_agent(concat!("anteroom/", env!("CARGO_PKG_VERSION")))
-            .build()?;
-        Ok(Self { http, silence })
+    #[expect(clippy::expect_used, reason = "it fails only without TLS, which is linked in")]
+    pub fn new(silence: Duration) -> Self {
+        let client = || {
+            reqwest::Client::builder()
+                .connect_timeout(Duration::from_secs(10))
+                .redirect(reqwest::redirect::Policy::none())
+                .user_agent(concat!("anteroom/", env!("CARGO_PKG_VERSION")))
+                .build()
+                .expect("OpenSSL starts")
+        };
+        Self { http: Arc::new(LazyLock::new(client)), silence }
     }
 
     /// Sends the request until it is accepted. A time-out is not retried: that call may be running,

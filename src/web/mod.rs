@@ -63,7 +63,7 @@ pub struct State {
 
 impl State {
     pub fn new(platform: Arc<Platform>) -> anyhow::Result<Self> {
-        let gateway = Arc::new(Gateway::new(Arc::clone(&platform))?);
+        let gateway = Arc::new(Gateway::new(Arc::clone(&platform)));
         let replies = Replies::new(Arc::clone(&platform), Arc::clone(&gateway));
         Ok(Self {
             studio: Studio {

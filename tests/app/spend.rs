@@ -39,12 +39,10 @@ async fn five_hundred_guests_on_two_nodes_stay_within_five_cents_while_a_custome
     assert_eq!(site.db.count("trials"), i64::try_from(admitted).unwrap());
     customer.start_chat("Still served").await;
 
-    let refused = pages.iter().find(|page| page.status == 503).unwrap();
+    // On a slow machine some are refused for overload instead.
+    let refused = pages.iter().find(|page| page.body.contains("limit for this day")).unwrap();
     assert_eq!(
-        (
-            refused.says("limit for this day").says("See the plans").header("retry-after"),
-            refused.draft().as_str()
-        ),
+        (refused.is(503).says("See the plans").header("retry-after"), refused.draft().as_str()),
         ("43200", "Hello")
     );
     assert_eq!(

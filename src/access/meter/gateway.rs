@@ -32,9 +32,9 @@ pub struct Gateway {
 }
 
 impl Gateway {
-    pub fn new(platform: Arc<Platform>) -> anyhow::Result<Self> {
+    pub fn new(platform: Arc<Platform>) -> Self {
         let silence = Duration::from_secs(platform.config.ai.ai_timeout_seconds.unsigned_abs());
-        Ok(Self { transport: Transport::new(silence)?, platform })
+        Self { transport: Transport::new(silence), platform }
     }
 
     pub fn transport(&self) -> &Transport {

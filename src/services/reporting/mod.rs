@@ -60,7 +60,7 @@ pub enum Fault {
 
 pub struct Reporting {
     platform: Arc<Platform>,
-    http: reqwest::Client,
+    http: super::transport::Http,
 }
 
 impl Reporting {
