@@ -48,7 +48,8 @@ impl fmt::Display for Period {
 
 /// What an account has used in one period, running work included.
 #[derive(Clone, Default)]
-pub struct Counts(Vec<(Limit, i64)>);
+pub struct Counts(Vec<Count>);
+type Count = (Limit, i64);
 
 impl Counts {
     pub fn load(tx: &mut Tx, account: AccountId, period: Period) -> Result<Self> {
@@ -66,7 +67,7 @@ impl Counts {
             .left_join(counters::table.on(counters::account_id.eq(accounts::id).and(today)));
         let stamp = revision::table.select(revision::stamp).single_value();
         let counted = (counters::name, counters::used).nullable();
-        let mut rows: Vec<(Account, Option<i64>, Option<(Limit, i64)>)> =
+        let mut rows: Vec<(Account, Option<i64>, Option<Count>)> =
             direct!(tx, |conn| query.select((Account::as_select(), stamp, counted)).load(conn))?;
         let counts = Self(rows.iter().filter_map(|row| row.2).collect());
         let (account, stamp, _) = rows.pop().ok_or(Error::NotFound)?;
