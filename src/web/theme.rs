@@ -42,6 +42,11 @@ pub async fn hide_parts(
     }
 }
 
+/// For a stream, whose events are rendered after its request has been handled.
+pub fn with<T>(site: Arc<Site>, render: impl FnOnce() -> T) -> T {
+    SITE.sync_scope(site, render)
+}
+
 pub fn site() -> Arc<Site> {
     SITE.try_with(Arc::clone).unwrap_or_default()
 }

@@ -1,6 +1,9 @@
 //! What an operator makes of the site.
 
-use crate::support::{crawl::pages, *};
+use crate::support::{
+    crawl::{forms, pages},
+    *,
+};
 
 const TRACES: [&str; 17] = [
     "marketing",
@@ -55,11 +58,13 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
     let sent = site.provider.last_request().to_string();
     assert!(sent.contains("You help home cooks.") && !sent.contains("findings"), "{sent}");
     user.post(&format!("{chat}/delete"), &[]).await.redirect();
-    for browser in [&site.browser(), &guest, &user, &site.user("new@example.com").await] {
+    for browser in [&site.browser(), &guest, &user, &site.user("new@example.com").await, &staff] {
         for (path, page) in pages(browser, &["/", "/welcome"])
             .await
             .values()
             .filter(|(_, page)| page.header("content-type").starts_with("text/html"))
+            // The switches, and the record of their use.
+            .filter(|(path, _)| !["/admin/site", "/admin/audit"].contains(&path.as_str()))
         {
             // The API keeps its fields, whatever is off.
             let words = if path == "/api/docs" { page.texts("h2").concat() } else { page.words() }
@@ -81,15 +86,18 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
         user.get(&format!("{workspace}/{path}")).await.is(404);
     }
 
-    let editor = staff.get("/admin/plans/agency").await;
-    editor.lacks("Traffic analyst").lacks("Keywords");
-    staff
-        .post(
-            "/admin/plans/agency",
-            &[("boxes", "1"), ("account_types", "business"), ("classes", "basic")],
-        )
-        .await
-        .redirect();
+    let spec = site.browser().get("/api/openapi.json").await.json();
+    assert_eq!(spec["info"]["title"], "Kitchen Help");
+    let has = |route| spec["paths"].get(format!("/api/projects/{{id}}/{route}")).is_some();
+    assert_eq!(["members", "reports", "triggers"].map(has), [true, false, false]);
+
+    // Saving a plan keeps what its form does not show.
+    let stored = "plans WHERE slug = 'agency' AND account_types LIKE '%business%' AND features LIKE '%upload%'";
+    let editor = forms("", &staff.get("/admin/plans/agency").await);
+    let editor = editor.iter().find(|form| form.action == "/admin/plans/agency").unwrap();
+    let fields: Vec<_> = editor.fields.iter().map(|(name, value)| (&**name, &**value)).collect();
+    staff.post(&editor.action, &fields).await.redirect();
+    assert_eq!(site.db.count(stored), 1);
     staff
         .post("/admin/site", &[("boxes", "1"), ("parts", "marketing"), ("parts", "studio")])
         .await
@@ -98,6 +106,20 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
         user.get(&format!("{workspace}/report")).await.is(200).texts(".tabs a"),
         ["Chats", "Dashboard", "Data", "Report", "Studio", "More"]
     );
+}
+
+#[tokio::test]
+async fn with_no_model_and_no_analysts_the_site_answers_in_its_own_name() {
+    let site = Site::with_no_provider().await;
+    let own = [("site_name", "Kitchen Help"), ("boxes", "1")];
+    site.staff().await.post("/admin/site", &own).await.redirect();
+    let guest = site.browser();
+    let chat = guest.start_chat("What can I cook?").await;
+    let page = guest.get(&chat).await;
+    page.says("no language model set up").lacks("analyst");
+    assert!(page.texts(".reply-author")[0].starts_with("Kitchen Help"));
+    let streamed = guest.get(&format!("{}/stream", guest.last_reply(&chat).await)).await.body;
+    assert!(streamed.contains("Kitchen Help") && !streamed.contains("analyst"), "{streamed}");
 }
 
 #[tokio::test]

@@ -152,7 +152,7 @@ async fn the_checklist_shows_what_is_still_built_in() {
         .await
         .get("/admin")
         .await
-        .says("built-in analyst")
+        .says("No language model")
         .says("Mail is written to files")
         .says("People pay by invoice");
     let site = Site::with_stripe(&[("SMTP_URL", "{smtp}"), ("AI_MODEL", "llama")]).await;
@@ -161,7 +161,7 @@ async fn the_checklist_shows_what_is_still_built_in() {
         .get("/admin")
         .await
         .says("A model has no price")
-        .lacks("built-in analyst")
+        .lacks("No language model")
         .lacks("written to files")
         .lacks("pay by invoice");
 }

@@ -123,6 +123,11 @@ pub fn all(tx: &mut Tx) -> Result<Vec<Plan>> {
     Ok(stored(tx)?.iter().map(|plan| plan.clone().within(tx.site)).collect())
 }
 
+/// Those that staff choose from: all but the plans of a part that is off.
+pub fn in_use(tx: &mut Tx) -> Result<Vec<Plan>> {
+    Ok(all(tx)?.into_iter().filter(|plan| tx.site.has(plan.part())).collect())
+}
+
 fn stored(tx: &mut Tx) -> Result<Arc<Vec<Plan>>> {
     let ordered = plans::table.order((plans::position, plans::slug));
     tx.remember(|tx| Ok(ordered.select(Plan::as_select()).load(tx.conn)?))

@@ -34,11 +34,12 @@ impl Limit {
 }
 
 impl Plan {
-    pub fn is_for_a_class(&self) -> bool {
+    pub fn part(&self) -> Option<Part> {
         let is_of_a_class = |kind: &Option<AccountType>| {
             matches!(kind, Some(AccountType::Education | AccountType::Instructor))
         };
-        !self.account_types.0.is_empty() && self.account_types.0.iter().all(is_of_a_class)
+        let types = &self.account_types.0;
+        (!types.is_empty() && types.iter().all(is_of_a_class)).then_some(Part::Classroom)
     }
 
     pub(super) fn within(mut self, site: &Site) -> Self {
@@ -50,7 +51,7 @@ impl Plan {
             .iter()
             .filter(|limit| !site.has(limit.part()))
             .for_each(|limit| self.limits.set(*limit, Cap::NONE));
-        self.internal |= !site.has(Part::Classroom) && self.is_for_a_class();
+        self.internal |= !site.has(self.part());
         self
     }
 }

@@ -88,7 +88,7 @@ pub async fn apply(visit: Visit, form: Fields) -> Reply {
 
 pub fn plan_options(tx: &mut Tx, first: Option<&str>) -> Result<Options> {
     let for_users =
-        plans::all(tx)?.into_iter().filter(|plan| ![GUEST, DEMO].contains(&plan.slug.as_str()));
+        plans::in_use(tx)?.into_iter().filter(|plan| ![GUEST, DEMO].contains(&plan.slug.as_str()));
     Ok(options(first, for_users.map(|plan| (plan.slug, plan.name))))
 }
 

@@ -35,7 +35,8 @@ struct InvoicesPage {
 pub async fn index(visit: Visit, form: Fields) -> Reply {
     let load = |tx: &mut Tx, _| {
         let status = Status::parse(form.get("status")).unwrap_or(Status::Open);
-        let paid = plans::all(tx)?.into_iter().rev().filter(|plan| plan.is_paid() && !plan.retired);
+        let paid =
+            plans::in_use(tx)?.into_iter().rev().filter(|plan| plan.is_paid() && !plan.retired);
         Ok(InvoicesPage {
             invoices: invoices::with_status(tx, status, form.optional("from")?)?,
             site: tx.site.clone(),

@@ -112,7 +112,7 @@ fn checklist(tx: &mut Tx) -> Result<Vec<(&'static str, &'static str)>> {
     let items = [
         (
             models().next().is_none(),
-            "Answers come from the built-in analyst",
+            "No language model is set up",
             "Add a provider under Models, or set AI_API_KEY.",
         ),
         (

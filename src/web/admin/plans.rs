@@ -11,7 +11,6 @@ use crate::{
         plans::{self, Feature, Limit, Plan},
         staff::{self, search},
     },
-    platform::site::Part,
     platform::{
         cap::Cap,
         db::Tx,
@@ -50,10 +49,7 @@ pub async fn index(visit: Visit, form: Fields) -> Reply {
     let load = |tx: &mut Tx, _| {
         let accounts = search::accounts_by_plan(tx)?.into_iter().collect();
         Ok(PlansPage {
-            plans: plans::all(tx)?
-                .into_iter()
-                .filter(|plan| tx.site.has(Part::Classroom) || !plan.is_for_a_class())
-                .collect(),
+            plans: plans::in_use(tx)?,
             accounts,
             currency: tx.config.plans.currency.clone(),
             form,

@@ -32,10 +32,7 @@ pub async fn show(visit: Visit) -> Reply {
     html(&DocsPage {
         signed_in: visit.visitor.is_logged_in(),
         base_url: visit.state.platform.config.base_url(),
-        sections: table::sections()
-            .into_iter()
-            .filter(|(title, _)| theme::site().has(table::part_of(title)))
-            .collect(),
+        sections: table::sections_of(&theme::site()),
     })
 }
 

@@ -1,7 +1,5 @@
 //! The OpenAPI document, generated from the table of routes.
 
-use std::sync::LazyLock;
-
 use actix_web::{HttpResponse, http::StatusCode};
 use serde_json::{Value, json};
 
@@ -10,16 +8,15 @@ use super::{
     errors::{Failure, OpenAiFailure},
     table,
 };
-
-static DOCUMENT: LazyLock<String> = LazyLock::new(|| document().to_string());
+use crate::{platform::site::Site, web::theme};
 
 pub async fn show() -> HttpResponse {
-    HttpResponse::Ok().content_type("application/json").body(DOCUMENT.as_str())
+    HttpResponse::Ok().json(document(&theme::site()))
 }
 
-fn document() -> Value {
+fn document(site: &Site) -> Value {
     let mut paths = json!({});
-    for (section, endpoints) in table::sections() {
+    for (section, endpoints) in table::sections_of(site) {
         for endpoint in endpoints {
             paths[endpoint.path()][endpoint.method.as_str().to_lowercase()] =
                 operation(section, &endpoint);
@@ -27,7 +24,7 @@ fn document() -> Value {
     }
     json!({
         "openapi": "3.1.0",
-        "info": { "title": "Anteroom", "version": env!("CARGO_PKG_VERSION") },
+        "info": { "title": site.name, "version": env!("CARGO_PKG_VERSION") },
         "paths": paths,
         "components": {
             "schemas": { "Failure": schema_of_reply::<Failure>(), "OpenAiFailure": schema_of_reply::<OpenAiFailure>() },

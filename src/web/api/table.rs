@@ -8,7 +8,7 @@ use super::{
     projects, reports, triggers, usage,
 };
 use crate::features::{automations::triggers::Definition, imports::pushing::Push};
-use crate::platform::site::Part;
+use crate::platform::site::{Part, Site};
 
 const JSON: &str = "application/json";
 const GET: Method = Method::GET;
@@ -30,7 +30,12 @@ pub fn sections() -> [(&'static str, Vec<Endpoint>); 8] {
     ]
 }
 
-pub fn part_of(section: &str) -> Option<Part> {
+/// For the reference and the spec, which leave out the parts that are off.
+pub fn sections_of(site: &Site) -> Vec<(&'static str, Vec<Endpoint>)> {
+    sections().into_iter().filter(|(title, _)| site.has(part_of(title))).collect()
+}
+
+fn part_of(section: &str) -> Option<Part> {
     match section {
         "Documents" | "Automations" => Some(Part::Automations),
         "Metrics and reports" => Some(Part::Marketing),

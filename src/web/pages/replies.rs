@@ -2,7 +2,7 @@
 
 use actix_web::web::{Bytes, Path, Query};
 use askama::Template;
-use futures_util::stream;
+use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 
 use crate::{
@@ -15,6 +15,7 @@ use crate::{
     web::{
         error::WebError,
         respond::{Reply, event_stream, html},
+        theme,
         visit::Visit,
     },
 };
@@ -43,14 +44,15 @@ pub struct Seen {
 pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
     let id = *id;
     let follower = visit.state.replies.follow(visit.visitor.clone(), id).await?;
-    let events = stream::unfold(Some(follower), move |follower| async move {
+    let updates = stream::unfold(Some(follower), |follower| async move {
         let mut follower = follower?;
         // On an error the stream just ends, and the browser connects again.
         let update = follower.next().await.ok()?;
         let goes_on = !matches!(update, Update::Ended(_));
-        Some((event(id, update), goes_on.then_some(follower)))
+        Some((update, goes_on.then_some(follower)))
     });
-    Ok(event_stream(events))
+    let site = theme::site();
+    Ok(event_stream(updates.map(move |update| theme::with(site.clone(), || event(id, update)))))
 }
 
 pub async fn stop(visit: Visit, id: Path<MessageId>) -> Reply {
