@@ -231,9 +231,9 @@ async fn a_refund_or_a_dispute_takes_back_what_is_unspent_and_tells_staff() {
             .len(),
         3
     );
-    assert_eq!(
-        site.letters("staff@example.com").await.last().unwrap().subject,
-        "A payment was disputed"
-    );
+    // Queued at one moment of the test's clock, they go out in any order.
+    let letters = site.letters("staff@example.com").await;
+    let about = |how| letters.iter().filter(|letter| letter.subject.ends_with(how)).count();
+    assert_eq!(["payment was refunded", "payment was disputed"].map(about), [2, 1]);
     site.settled().await;
 }
