@@ -101,7 +101,7 @@ export function assertOnlyRefusals(faults, statuses) {
  * SCREENSHOTS set to a folder, it also saves each of the four there. A brief one is only narrow and light. */
 export async function audit(page, name, { isBrief = false } = {}) {
   await page.waitForLoadState();
-  await page.evaluate(axe.source);
+  if (await page.evaluate(() => !globalThis.axe)) await page.evaluate(axe.source);
   for (const [width, height] of [[360, 740], [1280, 800]].slice(0, isBrief ? 1 : 2)) {
     await page.setViewportSize({ width, height });
     // The app's frame scrolls inside itself, so only a taller window shows all of a page.
