@@ -109,17 +109,22 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
 }
 
 #[tokio::test]
-async fn with_no_model_and_no_analysts_the_site_answers_in_its_own_name() {
+async fn with_no_model_and_no_analysts_a_question_is_given_back_and_costs_nothing() {
     let site = Site::with_no_provider().await;
-    let own = [("site_name", "Kitchen Help"), ("boxes", "1")];
-    site.staff().await.post("/admin/site", &own).await.redirect();
-    let guest = site.browser();
-    let chat = guest.start_chat("What can I cook?").await;
-    let page = guest.get(&chat).await;
-    page.says("no language model set up").lacks("analyst");
-    assert!(page.texts(".reply-author")[0].starts_with("Kitchen Help"));
-    let streamed = guest.get(&format!("{}/stream", guest.last_reply(&chat).await)).await.body;
-    assert!(streamed.contains("Kitchen Help") && !streamed.contains("analyst"), "{streamed}");
+    let (staff, user) = (site.staff().await, site.user("ana@example.com").await);
+    let chat = user.start_chat("Why is traffic down?").await;
+    staff.post("/admin/site", &[("site_name", "Kitchen Help"), ("boxes", "1")]).await.redirect();
+    assert!(user.get(&chat).await.texts(".reply-author")[0].starts_with("Kitchen Help"));
+
+    let kept =
+        || ["messages", "usages", "holds", "ledger", "trials"].map(|table| site.db.count(table));
+    let before = kept();
+    for browser in [&site.browser(), &user] {
+        let page = browser.post("/chats", &[("message", "What can I cook?")]).await;
+        page.is(422).says("nothing can answer that").lacks("analyst");
+        assert_eq!(page.texts("#message"), ["What can I cook?"]);
+    }
+    assert_eq!(kept(), before);
 }
 
 #[tokio::test]

@@ -31,7 +31,6 @@ pub struct Inquiry {
     question: Question,
     /// Those that the plan has.
     allowed: Vec<Analyst>,
-    has_no_analyst: bool,
 }
 
 impl Agent {
@@ -96,12 +95,7 @@ impl Agent {
                 }
             }
         }
-        Inquiry {
-            source: Source::of(access),
-            question,
-            allowed,
-            has_no_analyst: analysts_of(access).is_empty(),
-        }
+        Inquiry { source: Source::of(access), question, allowed }
     }
 }
 
@@ -113,6 +107,11 @@ pub fn analysts_of(access: &Access) -> Vec<Analyst> {
         .collect()
 }
 
+/// Where no language model answers. With no analyst either, the question is neither stored nor charged.
+pub fn require_an_analyst(access: &Access, field: &'static str) -> Result<()> {
+    if analysts_of(access).is_empty() { Err(Error::invalid(field, NO_MODEL)) } else { Ok(()) }
+}
+
 impl Inquiry {
     pub fn has_work(&self) -> bool {
         self.question.analysts.iter().any(|analyst| self.allowed.contains(analyst))
@@ -120,7 +119,7 @@ impl Inquiry {
 
     /// The findings, and the words for them from the built-in analyst.
     pub async fn run(self, platform: &Arc<Platform>) -> Result<(Findings, String)> {
-        let Self { source, question, allowed, has_no_analyst } = self;
+        let Self { source, question, allowed } = self;
         let answer = move |data: &analysis::Dataset| {
             let called = if question.analysts.is_empty() {
                 question.likely_analysts(data)
@@ -132,7 +131,6 @@ impl Inquiry {
             let findings = Analyst::consult(&called, data, &question);
             let words = match barred.first().filter(|_| !question.analysts.is_empty()) {
                 _ if !findings.0.is_empty() => findings.markdown(),
-                _ if has_no_analyst => NO_MODEL.into(),
                 Some(analyst) => format!(
                     "That is a question for the {} analyst, which this workspace’s plan does not include.",
                     analyst.label()

@@ -13,7 +13,7 @@ use crate::{
         visitor::Visitor,
         workspaces::{self, Access, Need, WorkspaceId},
     },
-    features::agents::Agent,
+    features::agents::{self, Agent},
     platform::{cap::Cap, db::Tx, text::length},
     services::completion::{Prompt, Role},
 };
@@ -57,7 +57,7 @@ pub fn admit_in(
     operation: Operation,
     order: Order,
 ) -> Result<Call> {
-    let (owner, workspace, prompt) = (&mut access.owner, &access.workspace, order.prompt);
+    let (owner, workspace, prompt) = (&access.owner, &access.workspace, order.prompt);
     let questions: Vec<_> = prompt
         .turns
         .iter()
@@ -78,6 +78,9 @@ pub fn admit_in(
         Operation::Chat,
         catalogue.named(&order.model).map(|model| model.id),
     )?;
+    if model.is_built_in() {
+        agents::require_an_analyst(access, "model")?;
+    }
     let size = prompt.estimate();
     let work = Work {
         operation,
@@ -88,7 +91,7 @@ pub fn admit_in(
         prompt: PromptSize { least: size, whole: size },
         tokens_out: order.tokens_out,
     };
-    let hold = meter::admit(tx, owner, work)?;
+    let hold = meter::admit(tx, &mut access.owner, work)?;
     // The caller wrote all of it, whatever the roles say, so all of it is moderated.
     let said = std::iter::once(&prompt.system).chain(prompt.turns.iter().map(|turn| &turn.text));
     let question = said.map(String::as_str).collect::<Vec<_>>().join("\n");

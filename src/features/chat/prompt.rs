@@ -6,7 +6,7 @@ use super::{attachments::Attachment, chats::ChatId, messages::Message};
 use crate::{
     access::{Error, Result, meter::PromptSize, models::Model, workspaces::Access},
     features::{
-        agents::{Agent, Inquiry},
+        agents::{self, Agent, Inquiry},
         analysis::Findings,
     },
     platform::{Platform, db::Tx},
@@ -59,6 +59,9 @@ impl Conversation {
         history: Vec<Message>,
         question: &Message,
     ) -> Result<Self> {
+        if model.is_built_in() {
+            agents::require_an_analyst(access, "message")?;
+        }
         if model.is_built_in() && question.attachments.is_some() {
             return Err(Error::invalid(
                 "message",
