@@ -14,7 +14,7 @@ mod population;
 mod process;
 mod provider;
 
-use self::{measures::CONNECTIONS, process::Install, provider::Provider};
+use self::{client::Client, measures::CONNECTIONS, process::Install, provider::Provider};
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
@@ -44,23 +44,16 @@ async fn main() {
 }
 
 async fn report_speed(install: &Install, provider: &Provider) {
-    let floors = install.start_floors().await;
-    let (read, commit) = measures::floors(&floors.url).await;
-    drop(floors);
-    println!("Read floor: {read:.0} requests/s\nCommit floor: {commit:.0} requests/s");
-
-    let server = install.start().await;
-    let mut users = Vec::new();
+    let (floors, server) = (install.start_floors().await, install.start().await);
+    let (mut users, mut on_floor) = (Vec::new(), Vec::new());
     for number in 0..CONNECTIONS {
-        users.push(install.enterprise_user(&server, &format!("user{number}@example.com")).await);
+        let email = format!("user{number}@example.com");
+        users.push(install.enterprise_user(&server, &email).await);
+        on_floor.push(Client::sign_up(&floors.url, &email).await);
     }
-    let pages = measures::chat_pages(&users).await;
-    println!(
-        "Page of a 50-message chat: {pages:.0} requests/s, {:.2} × the read floor",
-        pages / read
-    );
-    let replies = measures::whole_replies(&users).await;
-    println!("Whole replies: {replies:.0} a second, {:.2} × the commit floor", replies / commit);
+    println!("Page of a 50-message chat: {}", measures::chat_pages(&users, &on_floor).await);
+    println!("Whole replies: {}", measures::whole_replies(&users, &on_floor).await);
+    drop(floors);
     println!(
         "Delay added before the first token: {:.1?}",
         measures::added_delay(&users[0], provider).await

@@ -1,4 +1,8 @@
-use std::time::{Duration, Instant};
+use std::{
+    cell::Cell,
+    fmt,
+    time::{Duration, Instant},
+};
 
 use futures_util::future::join_all;
 use serde_json::json;
@@ -11,14 +15,53 @@ use crate::{
 
 pub const CONNECTIONS: usize = 16;
 pub const SLOW_REPLIES: usize = 2000;
-const RUN: Duration = Duration::from_secs(8);
+const ROUNDS: usize = 11;
+const TURN: Duration = Duration::from_secs(1);
+const ALL_STREAM_FOR: Duration = Duration::from_secs(8);
+
+/// The site's rate and its floor's, in steps a second. Each figure is a median over the rounds.
+pub struct Comparison {
+    pub site: f64,
+    pub floor: f64,
+    pub ratio: f64,
+    /// The lowest and the highest ratio of a round.
+    pub range: (f64, f64),
+}
+
+/// They take turns, since a shared machine's speed drifts within seconds.
+async fn compare(site: impl AsyncFn(usize), floor: impl AsyncFn(usize)) -> Comparison {
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        rounds.push((rate(&site).await, rate(&floor).await));
+    }
+    let sorted = |figure: fn(&(f64, f64)) -> f64| {
+        let mut figures: Vec<_> = rounds.iter().map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures
+    };
+    let ratios = sorted(|(site, floor)| site / floor);
+    Comparison {
+        site: sorted(|round| round.0)[ROUNDS / 2],
+        floor: sorted(|round| round.1)[ROUNDS / 2],
+        ratio: ratios[ROUNDS / 2],
+        range: (ratios[0], ratios[ROUNDS - 1]),
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { site, floor, ratio, range: (lowest, highest) } = self;
+        write!(out, "{site:.0} a second, its floor {floor:.0}: ")?;
+        write!(out, "{ratio:.2} × (rounds: {lowest:.2} to {highest:.2})")
+    }
+}
 
 /// Steps a second, with each connection repeating its own.
-async fn rate(step: impl AsyncFn(usize)) -> f64 {
-    let (began, step) = (Instant::now(), &step);
+async fn rate(step: &impl AsyncFn(usize)) -> f64 {
+    let began = Instant::now();
     let repeat = |connection| async move {
         let mut steps = 0_u32;
-        while began.elapsed() < RUN {
+        while began.elapsed() < TURN {
             step(connection).await;
             steps += 1;
         }
@@ -26,25 +69,6 @@ async fn rate(step: impl AsyncFn(usize)) -> f64 {
     };
     f64::from(join_all((0..CONNECTIONS).map(repeat)).await.iter().sum::<u32>())
         / began.elapsed().as_secs_f64()
-}
-
-pub async fn floors(url: &str) -> (f64, f64) {
-    let users = join_all(
-        (0..CONNECTIONS)
-            .map(|number| async move { Client::sign_up(url, &number.to_string()).await }),
-    )
-    .await;
-    let read = rate(async |user| {
-        assert_eq!(users[user].page("/read").await.matches(LAST_WORD).count(), 25)
-    })
-    .await;
-    (
-        read,
-        rate(async |user| {
-            assert_eq!(users[user].post("/commit", &[]).await.text().await.unwrap(), "done")
-        })
-        .await,
-    )
 }
 
 pub async fn timed(times: usize, step: impl AsyncFn()) -> Vec<Duration> {
@@ -65,23 +89,35 @@ pub async fn chat_of_fifty(user: &Client) -> String {
     chat
 }
 
-pub async fn chat_pages(users: &[Client]) -> f64 {
+/// Against the read floor.
+pub async fn chat_pages(users: &[Client], on_floor: &[Client]) -> Comparison {
     let chats = join_all(users.iter().map(chat_of_fifty)).await;
-    rate(async |user| {
-        assert_eq!(users[user].page(&chats[user]).await.matches(LAST_WORD).count(), 25)
-    })
+    let read = async |user: &Client, path: &str| {
+        assert_eq!(user.page(path).await.matches(LAST_WORD).count(), 25);
+    };
+    compare(
+        async |user| read(&users[user], &chats[user]).await,
+        async |user| read(&on_floor[user], "/read").await,
+    )
     .await
 }
 
-/// In chats of ten replies each.
-pub async fn whole_replies(users: &[Client]) -> f64 {
-    let chat_of_ten = async |user: usize| {
-        let chat = users[user].start_chat().await;
-        for _ in 1..10 {
+/// In chats of ten replies each, against the commit floor.
+pub async fn whole_replies(users: &[Client], on_floor: &[Client]) -> Comparison {
+    let chats: Vec<Cell<(String, usize)>> = users.iter().map(|_| Cell::default()).collect();
+    let reply = async |user: usize| {
+        let (mut chat, replies) = chats[user].take();
+        if replies % 10 == 0 {
+            chat = users[user].start_chat().await;
+        } else {
             users[user].converse(&chat, "instant").await;
         }
+        chats[user].set((chat, replies + 1));
     };
-    10.0 * rate(chat_of_ten).await
+    let commit = async |user: usize| {
+        assert_eq!(on_floor[user].post("/commit", &[]).await.text().await.unwrap(), "done");
+    };
+    compare(reply, commit).await
 }
 
 /// The median through the site, less the median straight from the provider.
@@ -134,7 +170,7 @@ pub async fn slow_replies(users: &[Client], provider: &Provider) -> usize {
         readers
     };
     let readers = join_all(users.iter().map(open)).await;
-    tokio::time::sleep(RUN).await;
+    tokio::time::sleep(ALL_STREAM_FOR).await;
     provider.finish_slow_replies();
     join_all(readers.into_iter().flatten())
         .await
