@@ -1,11 +1,12 @@
 use super::{
-    Result,
+    Error, Result,
     accounts::{self, Account, AccountId},
     credits,
     demo::{Pass, passes},
     meter::{self, Counts, Period, Refusal},
     plans::{self, Circumstances, Features, Limit, Limits, Plan, changes},
     trials::{self, Trial},
+    visitor::Credential,
 };
 use crate::platform::{clock::Time, db::Tx};
 
@@ -37,7 +38,18 @@ pub struct Standing {
 impl Standing {
     /// A plan or a month that has ended counts as ended, though a page may not write that down.
     pub fn read(tx: &mut Tx, id: AccountId) -> Result<Self> {
-        let (today, mut account) = Counts::today_with_account(tx, id)?;
+        let (today, account) = Counts::today_with_account(tx, id)?.ok_or(Error::NotFound)?;
+        Self::of(tx, account, today)
+    }
+
+    /// `None` if the login is not live.
+    pub(super) fn of_login(tx: &mut Tx, login: &Credential) -> Result<Option<Self>> {
+        let found = Counts::today_with_account_of(tx, login)?;
+        found.map(|(today, account)| Self::of(tx, account, today)).transpose()
+    }
+
+    fn of(tx: &mut Tx, mut account: Account, today: Counts) -> Result<Self> {
+        let id = account.id;
         let ended_plan =
             account.plan_ends_at.filter(|end| *end <= tx.now).map(|_| account.plan.clone());
         if ended_plan.is_some() {

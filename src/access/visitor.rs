@@ -14,7 +14,7 @@ use super::{
 };
 use crate::platform::{
     clock::Time,
-    db::Tx,
+    db::{Errand, Tx},
     secrets::{random_token, token_hash},
     site::{SharedNetwork, Site},
 };
@@ -94,6 +94,9 @@ impl Visitor {
 
     /// `None` for a stranger: someone with no trial and no live login.
     pub fn standing(&self, tx: &mut Tx) -> Result<Option<Standing>> {
+        if self.is_logged_in() {
+            return Standing::of_login(tx, &self.credential);
+        }
         self.account(tx)?.map(|account| Standing::read(tx, account)).transpose()
     }
 
@@ -139,13 +142,27 @@ impl Visitor {
     }
 
     pub fn holder(&self, tx: &mut Tx) -> Result<Option<Holder>> {
-        let whole = |account| Holder { account, only: None };
-        Ok(match self.credential {
-            Credential::Trial(_) => trials::account_of(tx, &self.credential)?.map(whole),
-            Credential::Login(_) => logins::account_of(tx, &self.credential)?.map(whole),
-            Credential::Key(_) => keys::presented(tx, &self.credential)?
-                .map(|key| Holder { account: key.account_id, only: key.workspace_id }),
-        })
+        Ok(self.holder_and(tx, ())?.0)
+    }
+
+    /// Takes another errand along.
+    pub fn holder_and<E: Errand>(
+        &self,
+        tx: &mut Tx,
+        errand: E,
+    ) -> Result<(Option<Holder>, E::Output)> {
+        let (account, outcome) = match self.credential {
+            Credential::Trial(_) => (trials::account_of(&self.credential), errand).run(tx)?,
+            Credential::Login(_) => {
+                (logins::account_of(&self.credential, tx.now), errand).run(tx)?
+            }
+            Credential::Key(_) => {
+                let holder = keys::presented(tx, &self.credential)?
+                    .map(|key| Holder { account: key.account_id, only: key.workspace_id });
+                return Ok((holder, errand.run(tx)?));
+            }
+        };
+        Ok((account.map(|account| Holder { account, only: None }), outcome))
     }
 
     fn account(&self, tx: &mut Tx) -> Result<Option<AccountId>> {

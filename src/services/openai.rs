@@ -3,12 +3,13 @@
 use std::ops::ControlFlow;
 
 use secrecy::{ExposeSecret, SecretString};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
     completion::{Event, Failure, Finish, Listener, Request, Usage},
     thinking::ThinkingFilter,
-    transport::{Transport, error_in, token_count},
+    transport::{Transport, error_in, failure_of, token_count},
 };
 use crate::platform::{config::OutputCapField, text::length};
 
@@ -89,6 +90,33 @@ impl OpenAi<'_> {
     }
 }
 
+/// What is read of an event. Its values may be of any type, since servers differ.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Chunk {
+    choices: Option<Vec<Choice>>,
+    usage: Value,
+    error: Value,
+    errors: Value,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Choice {
+    delta: Option<Delta>,
+    finish_reason: Value,
+    error: Value,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Delta {
+    content: Value,
+    refusal: Value,
+    reasoning: Value,
+    reasoning_content: Value,
+}
+
 #[derive(Default)]
 struct Reply {
     thinking: ThinkingFilter,
@@ -103,24 +131,30 @@ impl Reply {
             "" => return Ok(ControlFlow::Continue(())),
             _ => {}
         }
-        let chunk: Value = serde_json::from_str(data)
-            .map_err(|error| Failure(format!("an event was not JSON: {error}")))?;
-        if let Some(usage) = usage_in(&chunk["usage"]) {
+        let chunk: Chunk = match serde_json::from_str(data) {
+            Ok(chunk) => chunk,
+            Err(_) => return unusual(data).map(ControlFlow::Continue),
+        };
+        if let Some(usage) = usage_in(&chunk.usage) {
             listener(Event::Usage(usage));
         }
-        let choice = &chunk["choices"][0];
-        if let Some(failure) = error_in(&chunk).or_else(|| error_in(choice)) {
+        let choice = chunk.choices.into_iter().flatten().next().unwrap_or_default();
+        if let Some(failure) =
+            [&chunk.error, &chunk.errors[0], &choice.error].into_iter().find_map(failure_of)
+        {
             return Err(failure);
         }
-        let delta = |field: &str| choice["delta"][field].as_str().unwrap_or_default();
-        let written = [delta("content"), delta("refusal")].concat();
+        let delta = choice.delta.unwrap_or_default();
+        let [content, refusal, reasoning, reasoning_content] =
+            [&delta.content, &delta.refusal, &delta.reasoning, &delta.reasoning_content]
+                .map(|field| field.as_str().unwrap_or_default());
+        let written = [content, refusal].concat();
         let answer = self.thinking.push(&written);
         if !answer.is_empty() {
             listener(Event::Text(&answer));
         }
-        let reasoned = length(delta("reasoning")).max(length(delta("reasoning_content")));
-        self.characters_left -= length(&written) + reasoned;
-        match choice["finish_reason"].as_str() {
+        self.characters_left -= length(&written) + length(reasoning).max(length(reasoning_content));
+        match choice.finish_reason.as_str() {
             Some("error") => return Err(Failure("the finish reason was \"error\"".into())),
             Some("length" | "content_filter") => self.finish = Some(Finish::Cut),
             Some("") | None => {}
@@ -134,6 +168,13 @@ impl Reply {
     }
 }
 
+/// An event of another shape is passed over, unless it holds an error.
+fn unusual(data: &str) -> Result<(), Failure> {
+    let event: Value = serde_json::from_str(data)
+        .map_err(|error| Failure(format!("an event was not JSON: {error}")))?;
+    error_in(&event).map_or(Ok(()), Err)
+}
+
 fn usage_in(usage: &Value) -> Option<Usage> {
     let tokens = |field: &str| token_count(&usage[field]);
     let dollars = usage["cost"].as_f64().filter(|cost| (0.0..1e6).contains(cost));
@@ -143,4 +184,42 @@ fn usage_in(usage: &Value) -> Option<Usage> {
         tokens_out: tokens("completion_tokens")?,
         cost_micros: dollars.and_then(|cost| format!("{:.0}", cost * 1e6).parse().ok()),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn heard(events: &[&str]) -> Result<String, String> {
+        let (mut reply, mut text) =
+            (Reply { characters_left: 100, ..Reply::default() }, String::new());
+        let mut listener = |event: Event| {
+            if let Event::Text(piece) = event {
+                text += piece;
+            }
+        };
+        for event in events {
+            reply.take(event, &mut listener).map(drop).map_err(|failure| failure.0)?;
+        }
+        Ok(text)
+    }
+
+    #[test]
+    fn events_of_other_shapes_are_passed_over_but_their_errors_are_not() {
+        let word = r#"{"id":1,"error":null,"choices":[{"delta":{"content":"a","refusal":null}}]}"#;
+        let others =
+            ["1", r#""ping""#, "{}", r#"{"choices":null}"#, r#"{"choices":[{"delta":"x"}]}"#];
+        for other in others {
+            assert_eq!(heard(&[word, other, word]), Ok("aa".into()), "{other}");
+        }
+        for failed in [
+            r#"{"error":{"message":"no"}}"#,
+            r#"{"errors":[{"message":"no"}]}"#,
+            r#"{"choices":[{"error":{"message":"no"}}]}"#,
+            r#"{"choices":"none","error":{"message":"no"}}"#,
+        ] {
+            assert_eq!(heard(&[word, failed]), Err("no".into()), "{failed}");
+        }
+        assert!(heard(&["{"]).is_err_and(|cause| cause.contains("not JSON")));
+    }
 }

@@ -145,9 +145,16 @@ impl Transport {
     }
 }
 
-/// The error that a body or an event holds. Servers differ on whether `code` is text or a number.
+/// The error that a body or an event holds.
 pub(super) fn error_in(json: &Value) -> Option<Failure> {
-    let error = json.get("error").or(json["errors"].get(0)).filter(|error| !error.is_null())?;
+    failure_of(json.get("error").unwrap_or(&json["errors"][0]))
+}
+
+/// Servers differ on whether `code` is text or a number.
+pub(super) fn failure_of(error: &Value) -> Option<Failure> {
+    if error.is_null() {
+        return None;
+    }
     let parts = ["type", "code", "message"].iter().filter_map(|field| match &error[field] {
         Value::Null => None,
         Value::String(text) => Some(text.clone()),

@@ -25,7 +25,11 @@ pub fn form_page(page: &impl Template, form: &Fields) -> Reply {
 }
 
 pub fn html_with(status: StatusCode, page: &impl Template) -> Reply {
-    Ok(HttpResponse::build(status).content_type(header::ContentType::html()).body(page.render()?))
+    Ok(drawn(status, page.render()?))
+}
+
+pub fn drawn(status: StatusCode, html: String) -> HttpResponse {
+    HttpResponse::build(status).content_type(header::ContentType::html()).body(html)
 }
 
 pub fn event_stream(events: impl Stream<Item = Result<Bytes, WebError>> + 'static) -> HttpResponse {

@@ -136,6 +136,19 @@ async fn a_double_click_regenerates_once_and_a_failure_loses_no_answer() {
 }
 
 #[tokio::test]
+async fn a_page_offers_to_regenerate_its_last_reply_and_to_retry_any_that_failed() {
+    let site = Site::start().await;
+    let (guest, chat) = site.guest().await;
+    site.provider.next(&[]);
+    for question in ["This one fails", "Third"] {
+        guest.converse(&chat, question).await;
+    }
+    let page = guest.get(&chat).await;
+    assert_eq!(page.texts(".reply-actions"), ["Retry", "Regenerate"]);
+    assert_eq!(page.texts(".reply:last-child .reply-actions"), ["Regenerate"]);
+}
+
+#[tokio::test]
 async fn the_stream_is_neither_compressed_nor_buffered() {
     let site = Site::start().await;
     let (guest, _, reply) = mid_reply(&site).await;

@@ -12,7 +12,7 @@ use crate::{
     },
     platform::{
         clock::Time,
-        db::{Tx, direct, id_type, schema::logins},
+        db::{Errand, Tx, errands, id_type, schema::logins},
         secrets::random_token,
     },
 };
@@ -57,12 +57,15 @@ pub fn close(tx: &mut Tx, credential: &Credential) -> Result<()> {
 }
 
 pub(in crate::access) fn account_of(
-    tx: &mut Tx,
     credential: &Credential,
-) -> Result<Option<AccountId>> {
-    let live = logins::token_hash.eq(credential.hash()).and(logins::expires_at.gt(tx.now));
-    Ok(direct!(tx, |conn| logins::table.filter(live).select(logins::account_id).first(conn))
-        .optional()?)
+    now: Time,
+) -> impl Errand<Output = Option<AccountId>> {
+    errands::rows(live(credential.hash(), now).select((logins::account_id,))).map(errands::value)
+}
+
+#[diesel::dsl::auto_type(no_type_alias)]
+pub(in crate::access) fn live(token_hash: String, now: Time) -> _ {
+    logins::table.filter(logins::token_hash.eq(token_hash).and(logins::expires_at.gt(now)))
 }
 
 /// Whether this very cookie has been exchanged for a login to the account before.

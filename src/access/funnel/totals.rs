@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use crate::{
     access::Result,
-    platform::db::{Tx, prepared_update, schema::totals, text_enum},
+    platform::db::{Tx, direct, prepared_update, schema::totals, text_enum},
 };
 
 text_enum!(
@@ -37,19 +37,25 @@ pub struct Row {
     pub value: i64,
 }
 
+pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> Result<()> {
+    add_each(tx, &[(name, change)], day, key)
+}
+
 /// All totals share one lock, which is taken after any account's. So no two transactions can hold
 /// two of these rows in opposite orders.
-pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> Result<()> {
-    if change == 0 {
-        return Ok(());
-    }
-    tx.lock("totals", "")?;
-    let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key));
-    let more = totals::value.eq(totals::value + change);
-    if prepared_update(totals::table, row.0.and(row.1).and(row.2), more).execute(tx.conn)? == 0 {
-        diesel::insert_into(totals::table)
-            .values((row, totals::value.eq(change)))
-            .execute(tx.conn)?;
+pub fn add_each(tx: &mut Tx, changes: &[(Total, i64)], day: NaiveDate, key: &str) -> Result<()> {
+    for (place, &(name, change)) in changes.iter().filter(|(_, change)| *change != 0).enumerate() {
+        if place == 0 {
+            tx.lock("totals", "")?;
+        }
+        let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key));
+        let more = totals::value.eq(totals::value + change);
+        let raise = prepared_update(totals::table, row.0.and(row.1).and(row.2), more);
+        if direct!(tx, |conn| raise.execute(conn))? == 0 {
+            diesel::insert_into(totals::table)
+                .values((row, totals::value.eq(change)))
+                .execute(tx.conn)?;
+        }
     }
     Ok(())
 }

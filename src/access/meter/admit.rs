@@ -22,7 +22,7 @@ use crate::{
     platform::{
         cap::Cap,
         clock::next_midnight,
-        db::{Tx, direct, schema::holds, total},
+        db::{Errand, Tx, errands, schema::holds, total},
         text::grouped,
     },
 };
@@ -45,6 +45,31 @@ pub struct Work<'a> {
 
 /// Counts the work and sets its worst case aside, or refuses it. The account must be locked.
 pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
+    admit_with(tx, owner, work, |_| ())
+}
+
+/// `store` gives what is to be written with the hold, before any lock that all accounts share.
+pub fn admit_with<E: Errand>(
+    tx: &mut Tx,
+    owner: &mut Standing,
+    work: Work,
+    store: impl FnOnce(&Hold) -> E,
+) -> Result<Hold> {
+    let hold = prepare(tx, owner, work)?;
+    let row = &hold.row;
+    let insert = errands::change(diesel::insert_into(holds::table).values(row));
+    counters::raise_with(tx, owner.id(), &row.period, row.uses_allowance, (insert, store(&hold)))?;
+    counters::raised_by(row.uses_allowance).iter().for_each(|limit| owner.used.note(*limit, 1));
+    trials::record_status(tx, owner)?;
+    // Last, since all of a pool's accounts wait for its lock.
+    if !row.own_key {
+        spend::take(tx, row.pool, row.cost_micros, row.operation.most_calls())?;
+    }
+    Ok(hold)
+}
+
+/// Checks the account's own limits, and prices the work.
+fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
     rules::admit_change(owner, work.workspace)?;
     let uses_allowance = work.operation.is_message() && !owner.limits.chat_costs_credits();
     for &limit in counters::raised_by(uses_allowance) {
@@ -73,12 +98,6 @@ pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
         work.model.cost_micros(quote.tokens_in * 4, quote.tokens_out) * calls
     };
 
-    let period = owner.period.to_string();
-    for &limit in counters::raised_by(uses_allowance) {
-        counters::add(tx, owner.id(), &period, limit, 1)?;
-        owner.used.note(limit, 1);
-    }
-    trials::record_status(tx, owner)?;
     let row = HoldRow {
         id: HoldId::random(),
         account_id: Some(owner.id()),
@@ -86,7 +105,7 @@ pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
         subject_id: work.subject,
         operation: work.operation,
         model_id: work.model.id,
-        period,
+        period: owner.period.to_string(),
         uses_allowance,
         credits: quote.credits,
         cost_micros: worst_micros,
@@ -99,11 +118,6 @@ pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
         admitted_at: tx.now,
         leased_until: tx.now + LEASE,
     };
-    direct!(tx, |conn| diesel::insert_into(holds::table).values(&row).execute(conn))?;
-    // Last, since all of a pool's accounts wait for its lock.
-    if !row.own_key {
-        spend::take(tx, row.pool, worst_micros, calls)?;
-    }
     let provider = work
         .catalogue
         .provider_of(work.model)

@@ -7,15 +7,16 @@ use diesel::prelude::*;
 
 use crate::{
     access::{
-        Error, Result,
-        accounts::{Account, AccountId},
+        Result,
+        accounts::{Account, AccountId, logins},
         plans::Limit,
+        visitor::Credential,
     },
     platform::{
         clock::{Time, next_midnight},
         db::{
-            Tx, direct, prepared_update,
-            schema::{accounts, counters, revision},
+            Errand, Tx, direct, errands, prepared_update,
+            schema::{self, accounts, counters, revision},
             total,
         },
     },
@@ -51,6 +52,23 @@ impl fmt::Display for Period {
 pub struct Counts(Vec<Count>);
 type Count = (Limit, i64);
 
+/// Nearly every request needs an account, its use today and the stamp, so one query brings all three.
+macro_rules! today_with_account {
+    ($tx:ident, $which:expr) => {{
+        let today = counters::period.eq(Period::Day($tx.now.date()).to_string());
+        let query = accounts::table
+            .left_join(counters::table.on(counters::account_id.eq(accounts::id).and(today)))
+            .filter($which);
+        let stamp = revision::table.select(revision::stamp).single_value();
+        let counted = (counters::name, counters::used).nullable();
+        let mut rows: Vec<(Account, Option<i64>, Option<Count>)> =
+            direct!($tx, |conn| query.select((Account::as_select(), stamp, counted)).load(conn))?;
+        let counts = Counts(rows.iter().filter_map(|row| row.2).collect());
+        $tx.stamp = rows.first().and_then(|row| row.1);
+        Ok(rows.pop().map(|(account, ..)| (counts, account)))
+    }};
+}
+
 impl Counts {
     pub fn load(tx: &mut Tx, account: AccountId, period: Period) -> Result<Self> {
         let of_period =
@@ -59,20 +77,16 @@ impl Counts {
         Ok(Self(direct!(tx, |conn| rows.load(conn))?))
     }
 
-    /// Nearly every request needs an account, its use today and the stamp, so one query brings all three.
-    pub fn today_with_account(tx: &mut Tx, id: AccountId) -> Result<(Self, Account)> {
-        let today = counters::period.eq(Period::Day(tx.now.date()).to_string());
-        let query = accounts::table
-            .find(id)
-            .left_join(counters::table.on(counters::account_id.eq(accounts::id).and(today)));
-        let stamp = revision::table.select(revision::stamp).single_value();
-        let counted = (counters::name, counters::used).nullable();
-        let mut rows: Vec<(Account, Option<i64>, Option<Count>)> =
-            direct!(tx, |conn| query.select((Account::as_select(), stamp, counted)).load(conn))?;
-        let counts = Self(rows.iter().filter_map(|row| row.2).collect());
-        let (account, stamp, _) = rows.pop().ok_or(Error::NotFound)?;
-        tx.stamp = stamp;
-        Ok((counts, account))
+    pub fn today_with_account(tx: &mut Tx, id: AccountId) -> Result<Option<(Self, Account)>> {
+        today_with_account!(tx, accounts::id.eq(id))
+    }
+
+    pub fn today_with_account_of(
+        tx: &mut Tx,
+        login: &Credential,
+    ) -> Result<Option<(Self, Account)>> {
+        let holder = logins::live(login.hash(), tx.now).select(schema::logins::account_id);
+        today_with_account!(tx, accounts::id.nullable().eq(holder.single_value()))
     }
 
     pub fn of(&self, limit: Limit) -> i64 {
@@ -101,6 +115,24 @@ pub(super) fn add(
             .execute(tx.conn)?;
     }
     Ok(())
+}
+
+/// Counts one AI operation, and takes another errand along. The account must be locked.
+pub(super) fn raise_with(
+    tx: &mut Tx,
+    account: AccountId,
+    period: &str,
+    uses_allowance: bool,
+    errand: impl Errand,
+) -> Result<()> {
+    let limits = raised_by(uses_allowance);
+    let named = counters::name.eq(limits[0]).or(counters::name.eq(limits[limits.len() - 1]));
+    let rows = counters::account_id.eq(account).and(counters::period.eq(period)).and(named);
+    let more = prepared_update(counters::table, rows, counters::used.eq(counters::used + 1));
+    let (raised, _): (Vec<(Limit,)>, _) =
+        (errands::rows(more.returning((counters::name,))), errand).run(tx)?;
+    let mut new = limits.iter().filter(|limit| !raised.contains(&(**limit,)));
+    new.try_for_each(|limit| add(tx, account, period, *limit, 1))
 }
 
 /// Since sign-up.

@@ -23,7 +23,7 @@ pub mod storage;
 pub mod usage;
 
 pub use self::{
-    admit::{UNVERIFIED_OPERATIONS, Work, admit, most_credits},
+    admit::{UNVERIFIED_OPERATIONS, Work, admit, admit_with, most_credits},
     aftermath::noted,
     counters::{Counts, Period},
     gateway::Gateway,

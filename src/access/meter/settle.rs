@@ -38,7 +38,7 @@ pub fn settle(
         None | Some(Err(Error::NotFound)) => None,
         Some(standing) => Some(standing?),
     };
-    if diesel::delete(holds::table.find(row.id)).execute(tx.conn)? == 0 {
+    if direct!(tx, |conn| diesel::delete(holds::table.find(row.id)).execute(conn))? == 0 {
         return Ok(());
     }
     let charged = match (&mut owner, &outcome.failure) {
@@ -76,8 +76,7 @@ pub fn settle(
     store(tx)?;
     // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
     let key = format!("{} {} {}", row.pool, row.plan, model.id);
-    totals::add(tx, Total::Calls, tx.now.date(), &key, 1)?;
-    totals::add(tx, Total::Cost, tx.now.date(), &key, cost)?;
+    totals::add_each(tx, &[(Total::Calls, 1), (Total::Cost, cost)], tx.now.date(), &key)?;
     spend::correct(tx, row.pool, row.admitted_at, cost - row.cost_micros)
 }
 

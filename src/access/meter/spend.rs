@@ -11,7 +11,7 @@ use crate::{
     platform::{
         cap::Cap,
         clock::Time,
-        db::{Tx, prepared_update, schema::spend, text_enum},
+        db::{Tx, direct, prepared_update, schema::spend, text_enum},
         money::dollars,
     },
 };
@@ -176,8 +176,9 @@ fn add(tx: &mut Tx, pool: Pool, time: Time, micros: i64, calls: i64) -> Result<V
     tx.lock("spend", pool)?;
     let more = (spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls));
     let raised = prepared_update(spend::table, windows(pool, time), more);
-    let mut counts: Vec<Counted> =
-        raised.returning((spend::span, spend::micros, spend::calls)).load(tx.conn)?;
+    let mut counts: Vec<Counted> = direct!(tx, |conn| raised
+        .returning((spend::span, spend::micros, spend::calls))
+        .load(conn))?;
     for &span in Span::ALL {
         if calls > 0 && counts.iter().all(|(begun, ..)| *begun != span) {
             let window =

@@ -10,9 +10,9 @@ use super::{
     providers::{self, Provider},
 };
 use crate::{
-    access::{Error, Result, Standing, meter::Operation},
+    access::{Error, Result, Standing, accounts::AccountId, meter::Operation},
     platform::db::{
-        Tx, direct, json_column,
+        Errand, Tx, errands, json_column,
         schema::{models, preferences},
     },
 };
@@ -98,9 +98,6 @@ impl Catalogue {
         self.on_offer(kind).filter(move |model| !access.forced && access.allows(model))
     }
 
-    /// The plan's forced default; else the choice, then the account's preference, where the plan
-    /// allows them; else the plan's default. It is asked anew for each call, so that a model chosen
-    /// before a downgrade is never called after it.
     pub fn choose(
         &self,
         tx: &mut Tx,
@@ -108,22 +105,31 @@ impl Catalogue {
         operation: Operation,
         choice: Option<ModelId>,
     ) -> Result<&Model> {
-        let (access, kind) = (&owner.plan.models, operation.model_kind());
+        let preferred = preference(owner.id(), operation).run(tx)?;
+        self.first_allowed(&owner.plan.models, operation.model_kind(), [choice, preferred])
+    }
+
+    /// The plan's forced default; else the choice, then the account's preference, where the plan
+    /// allows them; else the plan's default. It is asked anew for each call, so that a model chosen
+    /// before a downgrade is never called after it.
+    pub fn first_allowed(
+        &self,
+        access: &ModelAccess,
+        kind: Kind,
+        wishes: [Option<ModelId>; 2],
+    ) -> Result<&Model> {
         let allowed = |id| {
             self.on_offer(kind)
                 .find(|model| model.id == id && !access.forced && access.allows(model))
         };
-        let chosen = match choice.and_then(allowed) {
-            None if !access.forced => preference(tx, owner, operation)?.and_then(allowed),
-            chosen => chosen,
-        };
+        let chosen = wishes.into_iter().flatten().find_map(allowed);
         chosen.map_or_else(|| self.default_of(kind, access), Ok)
     }
 }
 
-pub fn preference(tx: &mut Tx, owner: &Standing, operation: Operation) -> Result<Option<ModelId>> {
-    let row = preferences::table.find((owner.id(), operation)).select(preferences::model_id);
-    Ok(direct!(tx, |conn| row.first(conn)).optional()?)
+pub fn preference(owner: AccountId, operation: Operation) -> impl Errand<Output = Option<ModelId>> {
+    let row = preferences::table.find((owner, operation)).select((preferences::model_id,));
+    errands::rows(row).map(errands::value)
 }
 
 /// With no model, the plan's default holds again.

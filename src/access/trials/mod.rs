@@ -13,7 +13,7 @@ use super::{Result, Standing, accounts::AccountId, plans, visitor::Credential};
 use crate::platform::{
     clock::Time,
     config::Config,
-    db::{Tx, id_type, schema::trials, text_enum},
+    db::{Errand, Tx, errands, id_type, schema::trials, text_enum},
 };
 
 id_type!(TrialId);
@@ -90,7 +90,7 @@ pub(super) fn give_cookie(tx: &mut Tx, account: AccountId, cookie: &Credential) 
     Ok(())
 }
 
-pub(super) fn account_of(tx: &mut Tx, credential: &Credential) -> Result<Option<AccountId>> {
+pub(super) fn account_of(credential: &Credential) -> impl Errand<Output = Option<AccountId>> {
     let trial = trials::table.filter(trials::token_hash.eq(credential.hash()));
-    Ok(trial.select(trials::account_id).first(tx.conn).optional()?.flatten())
+    errands::rows(trial.select((trials::account_id,))).map(|rows| errands::value(rows).flatten())
 }

@@ -15,7 +15,7 @@ use crate::{
         visitor::{Holder, Visitor},
     },
     platform::{
-        db::{Tx, direct, schema::workspaces},
+        db::{Errand, Tx, errands, schema::workspaces},
         text::without_addresses,
     },
 };
@@ -57,15 +57,20 @@ impl Access {
     /// For the workspace's own automations, with its owner locked.
     pub fn unattended(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
         let account = find(tx, id)?.account_id;
-        Self::locked(tx, account, id)
+        Ok(Self::locked(tx, account, |tx| Ok(((), find(tx, id)?)))?.0)
     }
 
-    fn locked(tx: &mut Tx, mut account: AccountId, id: WorkspaceId) -> Result<Self> {
+    /// `look` finds the workspace, and whatever else must be seen under the lock.
+    fn locked<T>(
+        tx: &mut Tx,
+        mut account: AccountId,
+        look: impl Fn(&mut Tx) -> Result<(T, Workspace)>,
+    ) -> Result<(Self, T)> {
         loop {
-            let (owner, workspace) = (Standing::lock(tx, account)?, find(tx, id)?);
+            let (owner, (seen, workspace)) = (Standing::lock(tx, account)?, look(tx)?);
             // Otherwise it was handed to another account while this waited.
             if workspace.account_id == account {
-                return Ok(Self::as_owner(owner, workspace));
+                return Ok((Self::as_owner(owner, workspace), seen));
             }
             account = workspace.account_id;
         }
@@ -88,7 +93,7 @@ impl Access {
     }
 
     pub fn read(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
-        let (holder, workspace) = (holder(tx, visitor)?, find(tx, id)?);
+        let (holder, workspace) = holder_and_workspace(tx, visitor, id)?;
         let capacity = capacity(tx, holder, &workspace)?;
         let owner = Standing::read(tx, workspace.account_id)?;
         Self { owner, workspace, actor: holder.account, capacity }.with_pass(tx)?.require(need)
@@ -102,20 +107,9 @@ impl Access {
         need: Need,
         change: impl FnOnce(&mut Tx, &mut Self) -> Result<T>,
     ) -> Result<T> {
-        // Asked before the lock, so that a stranger cannot take it, and again under it.
-        let (asker, workspace) = (holder(tx, visitor)?, find(tx, id)?);
-        capacity(tx, asker, &workspace)?;
-        let (locked, holder) = (Self::locked(tx, workspace.account_id, id)?, holder(tx, visitor)?);
-        let capacity = capacity(tx, holder, &locked.workspace)?;
-        let mut access =
-            Self { actor: holder.account, capacity, ..locked }.with_pass(tx)?.require(need)?;
+        let mut access = Self::for_writing(tx, visitor, id, need)?;
+        let capacity = access.capacity;
         let is_member = matches!(capacity, Capacity::Member(_));
-        if !access.is_owner()
-            && matches!(need, Need::Write | Need::Contribute)
-            && accounts::find(tx, holder.account)?.suspended
-        {
-            return Err(Refusal::Suspended.into());
-        }
         change(tx, &mut access).map_err(|error| match error {
             Error::Refused(refusal) if is_member && refusal.is_about_the_plan() => {
                 Refusal::OfOwner(Box::new(refusal)).into()
@@ -127,6 +121,24 @@ impl Access {
             ) if capacity == Capacity::Visitor => Refusal::DemoShared(limit).into(),
             other => other,
         })
+    }
+
+    fn for_writing(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
+        // Asked before the lock, so that a stranger cannot take it, and again under it.
+        let (asker, workspace) = holder_and_workspace(tx, visitor, id)?;
+        capacity(tx, asker, &workspace)?;
+        let (locked, holder) =
+            Self::locked(tx, workspace.account_id, |tx| holder_and_workspace(tx, visitor, id))?;
+        let capacity = capacity(tx, holder, &locked.workspace)?;
+        let access =
+            Self { actor: holder.account, capacity, ..locked }.with_pass(tx)?.require(need)?;
+        if !access.is_owner()
+            && matches!(need, Need::Write | Need::Contribute)
+            && accounts::find(tx, holder.account)?.suspended
+        {
+            return Err(Refusal::Suspended.into());
+        }
+        Ok(access)
     }
 
     pub fn require(self, need: Need) -> Result<Self> {
@@ -188,13 +200,23 @@ impl Access {
     }
 }
 
-fn holder(tx: &mut Tx, visitor: &Visitor) -> Result<Holder> {
+fn holder_and_workspace(
+    tx: &mut Tx,
+    visitor: &Visitor,
+    id: WorkspaceId,
+) -> Result<(Holder, Workspace)> {
     let has_lapsed = visitor.is_logged_in() || visitor.has_key();
-    visitor.holder(tx)?.ok_or(if has_lapsed { Error::LoginRequired } else { Error::NotFound })
+    let (holder, workspace) = visitor.holder_and(tx, with_id(id))?;
+    let holder = holder.ok_or(if has_lapsed { Error::LoginRequired } else { Error::NotFound })?;
+    Ok((holder, workspace.ok_or(Error::NotFound)?))
 }
 
 fn find(tx: &mut Tx, id: WorkspaceId) -> Result<Workspace> {
-    Ok(direct!(tx, |conn| workspaces::table.find(id).select(Workspace::as_select()).first(conn))?)
+    with_id(id).run(tx)?.ok_or(Error::NotFound)
+}
+
+fn with_id(id: WorkspaceId) -> impl Errand<Output = Option<Workspace>> {
+    errands::records(workspaces::table.find(id)).map(errands::first)
 }
 
 fn capacity(tx: &mut Tx, holder: Holder, workspace: &Workspace) -> Result<Capacity> {

@@ -16,7 +16,7 @@ use super::{Error, Name, Result, Standing, accounts::AccountId, meter, plans::Li
 use crate::platform::{
     clock::Time,
     db::{
-        Cursor, Paged, Tx, direct, id_type, random_id,
+        Cursor, Errand, Paged, QuickTime, Tx, errands, id_type, random_id,
         schema::{self, workspaces},
     },
     text::paragraphs,
@@ -43,6 +43,7 @@ pub struct Workspace {
     /// Of its documents. The meter keeps both counts.
     pub stored_bytes: i64,
     pub document_count: i64,
+    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
 }
 
@@ -56,36 +57,44 @@ pub fn find(tx: &mut Tx, owner: &Standing, id: WorkspaceId) -> Result<Workspace>
     Ok(owned.select(Workspace::as_select()).first(tx.conn)?)
 }
 
-/// Oldest first.
 pub fn list(tx: &mut Tx, owner: &Standing, after: Option<Cursor>) -> Result<Paged<Workspace>> {
-    let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
-    let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
-    let rows = direct!(tx, |conn| owned_by(owner.id())
-        .filter(workspaces::created_at.ge(time).and(later))
-        .order((workspaces::created_at, workspaces::id))
-        .select(Workspace::as_select())
-        .limit(PAGE + 1)
-        .load(conn))?;
-    Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
+    Ok(owned(owner.id(), after).run(tx)?)
 }
 
-/// Others' workspaces that the account is a member of, oldest first.
 pub fn shared_with(
     tx: &mut Tx,
     member: &Standing,
     after: Option<Cursor>,
 ) -> Result<Paged<Workspace>> {
+    Ok(shared(member.id(), after).run(tx)?)
+}
+
+/// Oldest first.
+pub fn owned(owner: AccountId, after: Option<Cursor>) -> impl Errand<Output = Paged<Workspace>> {
     let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
     let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
-    let rows = direct!(tx, |conn| workspaces::table
-        .inner_join(schema::members::table)
-        .filter(schema::members::account_id.eq(member.id()))
+    let page = owned_by(owner)
         .filter(workspaces::created_at.ge(time).and(later))
         .order((workspaces::created_at, workspaces::id))
-        .select(Workspace::as_select())
-        .limit(PAGE + 1)
-        .load(conn))?;
-    Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
+        .limit(PAGE + 1);
+    errands::records(page).map(page_of)
+}
+
+/// Others' workspaces that the account is a member of, oldest first.
+pub fn shared(member: AccountId, after: Option<Cursor>) -> impl Errand<Output = Paged<Workspace>> {
+    let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
+    let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
+    let page = workspaces::table
+        .inner_join(schema::members::table)
+        .filter(schema::members::account_id.eq(member))
+        .filter(workspaces::created_at.ge(time).and(later))
+        .order((workspaces::created_at, workspaces::id))
+        .limit(PAGE + 1);
+    errands::records(page).map(page_of)
+}
+
+fn page_of(rows: Vec<Workspace>) -> Paged<Workspace> {
+    Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0))
 }
 
 pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {

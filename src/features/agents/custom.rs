@@ -11,7 +11,7 @@ use crate::{
     },
     features::analysis::Analyst,
     platform::{
-        db::{Tx, id_type, json_column, schema::agents},
+        db::{Errand, Tx, errands, id_type, json_column, schema::agents},
         form::Form,
         text::{count, paragraphs},
     },
@@ -37,14 +37,17 @@ pub struct Agent {
     pub analysts: Analysts,
 }
 
-/// By name.
 pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Agent>> {
-    let mut all = agents::table
-        .filter(agents::workspace_id.eq(workspace))
-        .select(Agent::as_select())
-        .load(tx.conn)?;
-    all.sort_by_key(|agent| agent.name.to_lowercase());
-    Ok(all)
+    Ok(within(workspace).run(tx)?)
+}
+
+/// By name.
+pub fn within(workspace: WorkspaceId) -> impl Errand<Output = Vec<Agent>> {
+    let all = errands::records(agents::table.filter(agents::workspace_id.eq(workspace)));
+    all.map(|mut all: Vec<Agent>| {
+        all.sort_by_key(|agent| agent.name.to_lowercase());
+        all
+    })
 }
 
 /// With no id, a new one.

@@ -6,6 +6,7 @@ use super::{Analyst, Dataset, Fact, Period, Vendor};
 use crate::platform::text::searchable;
 
 const LONGEST_FOLLOW_UP_WORDS: usize = 8;
+const MOST_READ: usize = 6;
 
 const TRAFFIC: &str =
     "traffic|session|visit|visitor|channel|organic|seo|pageview|paid search|paid social";
@@ -49,23 +50,24 @@ impl Question {
 
     /// A follow-up such as "and last week?" takes its subject from the question before it.
     pub fn read_last(questions: &[&str], today: NaiveDate) -> Self {
-        let recent = &questions[questions.len().saturating_sub(6)..];
-        recent.iter().fold(Self::default(), |earlier, text| {
-            let mut question = Self { words: spelled_plainly(text), ..Self::default() };
+        let (mut asked_period, mut question) = (None, Self::default());
+        for text in questions.iter().rev().take(MOST_READ) {
+            question = Self { words: spelled_plainly(text), ..Self::default() };
             let words: Vec<_> = question.words.split_whitespace().collect();
             let (period, is_short) =
                 (Period::named_in(&words, today), words.len() <= LONGEST_FOLLOW_UP_WORDS);
-            (question.analysts, question.period) =
-                (question.called_for(), period.unwrap_or_default());
-            let follows_up = question.analysts.is_empty()
+            (question.analysts, asked_period) = (question.called_for(), asked_period.or(period));
+            let follows_up = period.is_some()
+                && question.analysts.is_empty()
                 && is_short
                 && question.has("and|about|same|last|past|over|instead")
                 && !question.has(FUTURE);
-            match period {
-                Some(period) if follows_up => Self { period, ..earlier },
-                _ => question,
+            if !follows_up {
+                break;
             }
-        })
+            question = Self::default();
+        }
+        Self { period: asked_period.unwrap_or_default(), ..question }
     }
 
     /// For a question that calls for none: by a looser word, or a campaign or channel that it names.

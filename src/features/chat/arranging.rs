@@ -1,7 +1,5 @@
 //! Pinning a chat, and moving it.
 
-use std::cmp::Reverse;
-
 use diesel::prelude::*;
 
 use super::{
@@ -14,10 +12,10 @@ use crate::{
         accounts::AccountId,
         meter,
         visitor::Visitor,
-        workspaces::{self, Need, Workspace, WorkspaceId},
+        workspaces::{self, Need, WorkspaceId},
     },
     platform::db::{
-        Paged, Tx, direct,
+        Errand, Paged, Tx, errands,
         schema::{chats as rows, files, flags, messages, search_terms},
         search,
     },
@@ -26,31 +24,34 @@ use crate::{
 const MOST_PINNED: i64 = 20;
 
 /// Latest first, as far back as the plan's history goes.
-fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<Chat>> {
+fn pinned(owner: &Standing, workspace: WorkspaceId) -> impl Errand<Output = Vec<Chat>> + use<> {
     let pinned = rows::table
         .filter(rows::workspace_id.eq(workspace).and(rows::pinned_at.is_not_null()))
         .order(rows::pinned_at.desc());
-    let mut chats: Vec<Chat> = direct!(tx, |conn| pinned.select(Chat::as_select()).load(conn))?;
-    chats.retain(|chat| chat.active_at >= owner.history_begins());
-    Ok(chats)
+    let begins = owner.history_begins();
+    errands::records(pinned).map(move |mut chats: Vec<Chat>| {
+        chats.retain(|chat| chat.active_at >= begins);
+        chats
+    })
 }
 
 /// The first page of the workspace's chats, with the pinned ones at its top.
-pub fn pinned_first(tx: &mut Tx, owner: &Standing, workspace: &Workspace) -> Result<Paged<Chat>> {
-    let mut chats = chats::list(tx, owner, workspace, None)?;
-    if chats.next.is_some() {
+pub fn pinned_first(
+    owner: &Standing,
+    workspace: WorkspaceId,
+) -> impl Errand<Output = Paged<Chat>> + use<> {
+    (chats::list(owner, workspace, None), pinned(owner, workspace)).map(|(mut chats, pinned)| {
         chats.items.retain(|chat| chat.pinned_at.is_none());
-        chats.items.extend(pinned(tx, owner, workspace.id)?);
-    }
-    chats.items.sort_by_key(|chat| Reverse(chat.pinned_at));
-    Ok(chats)
+        chats.items.splice(..0, pinned);
+        chats
+    })
 }
 
 pub fn pin(tx: &mut Tx, visitor: &Visitor, id: ChatId, is_pinned: bool) -> Result<()> {
     chats::change(tx, visitor, id, |tx, access, chat| {
         access.clone().require(Need::Write)?.admit_change()?;
         if is_pinned && chat.pinned_at.is_none() {
-            let present = pinned(tx, &access.owner, chat.workspace_id)?.len();
+            let present = pinned(&access.owner, chat.workspace_id).run(tx)?.len();
             meter::admit_within(
                 "pinned chat",
                 MOST_PINNED,
@@ -128,7 +129,7 @@ pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Resu
             attempt: (!message.is_question()).into(),
             ..message
         };
-        diesel::insert_into(messages::table).values(&copy).execute(tx.conn)?;
+        super::messages::store(copy.clone(), None).run(tx)?;
         if copy.is_question() {
             question = copy.body;
         } else {

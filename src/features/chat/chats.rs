@@ -13,7 +13,8 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Cursor, Paged, Tx, direct, id_type, newest_first, prepared_update,
+            Cursor, Errand, Paged, QuickTime, Tx, direct, errands, id_type, newest_first,
+            prepared_update,
             schema::{chats, workspaces},
         },
         text::{one_line, shorten},
@@ -35,7 +36,9 @@ pub struct Chat {
     pub model_id: Option<ModelId>,
     /// As `Agent::named` reads it.
     pub agent: String,
+    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
+    #[diesel(deserialize_as = QuickTime)]
     pub active_at: Time,
     pub pinned_at: Option<Time>,
 }
@@ -71,19 +74,14 @@ pub(super) fn change<T>(
 
 /// Latest first, as far back as the plan's history goes.
 pub fn list(
-    tx: &mut Tx,
     owner: &Standing,
-    workspace: &Workspace,
+    workspace: WorkspaceId,
     before: Option<Cursor>,
-) -> Result<Paged<Chat>> {
-    let listed = chats::table.filter(
-        chats::workspace_id.eq(workspace.id).and(chats::active_at.ge(owner.history_begins())),
-    );
-    let rows =
-        direct!(tx, |conn| newest_first!(listed, chats::active_at, chats::id, before, PAGE)
-            .select(Chat::as_select())
-            .load(conn))?;
-    Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.active_at, last.id.0)))
+) -> impl Errand<Output = Paged<Chat>> + use<> {
+    let listed = chats::table
+        .filter(chats::workspace_id.eq(workspace).and(chats::active_at.ge(owner.history_begins())));
+    errands::records(newest_first!(listed, chats::active_at, chats::id, before, PAGE))
+        .map(|rows| Paged::cut(rows, PAGE, |last: &Chat| Cursor::at(last.active_at, last.id.0)))
 }
 
 /// The latest in all of the account's workspaces.
@@ -151,10 +149,10 @@ fn title_from(question: &str) -> String {
     shorten(&plain[..end.unwrap_or(plain.len())], TITLE_CHARACTERS)
 }
 
-pub(super) fn touch(tx: &mut Tx, id: ChatId, model: Option<ModelId>, agent: &str) -> Result<()> {
-    let used = (chats::active_at.eq(tx.now), chats::model_id.eq(model), chats::agent.eq(agent));
-    prepared_update(chats::table, chats::id.eq(id), used).execute(tx.conn)?;
-    Ok(())
+pub(super) fn touch(chat: &Chat, now: Time) -> impl Errand<Output = ()> {
+    let choices = (chats::model_id.eq(chat.model_id), chats::agent.eq(&chat.agent));
+    let used = (chats::active_at.eq(now), choices);
+    errands::change(prepared_update(chats::table, chats::id.eq(chat.id), used))
 }
 
 pub fn rename(tx: &mut Tx, visitor: &Visitor, id: ChatId, name: &str) -> Result<()> {

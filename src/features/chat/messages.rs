@@ -7,19 +7,23 @@ use diesel::prelude::*;
 use super::{
     attachments::Attachment,
     chats::{self, Chat, ChatId},
-    markdown, search,
+    markdown,
 };
 use crate::{
     access::{
-        Result, Standing, accounts::AccountId, meter::HoldId, models::BUILT_IN_NAME,
-        visitor::Visitor, workspaces::Access,
+        Result, Standing,
+        accounts::AccountId,
+        meter::HoldId,
+        models::BUILT_IN_NAME,
+        visitor::Visitor,
+        workspaces::{Access, Workspace},
     },
     features::analysis::Findings,
     platform::{
         clock::Time,
         db::{
-            Paged, Tx, direct, id_type, prepared_update,
-            schema::{self, accounts, messages},
+            Errand, Paged, QuickTime, Tx, direct, errands, id_type,
+            schema::{self, accounts, messages, workspaces},
             text_enum,
         },
     },
@@ -71,8 +75,7 @@ pub struct Message {
     pub attempt: i64,
     #[serde(skip)]
     pub hold_id: Option<HoldId>,
-    #[serde(skip)]
-    pub stop_requested: bool,
+    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
 }
 
@@ -94,7 +97,6 @@ impl Message {
             model_name: None,
             attempt: 0,
             hold_id: None,
-            stop_requested: false,
             created_at: tx.now,
         };
         (Self { id: MessageId::random(), position, role: Role::User, body, ..reply.clone() }, reply)
@@ -153,8 +155,11 @@ fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::O
 
 /// For its owner or a member to read.
 pub fn find_reply(tx: &mut Tx, reader: &Standing, id: MessageId) -> Result<Message> {
-    let reply = reply(tx, id)?;
-    chats::find(tx, reader, reply.chat_id).map(|_| reply)
+    let placed = reply_with(id).inner_join(schema::chats::table.inner_join(workspaces::table));
+    let (reply, workspace) = direct!(tx, |conn| placed
+        .select((Message::as_select(), Workspace::as_select()))
+        .first(conn))?;
+    Access::to(tx, reader, workspace).map(|_| reply)
 }
 
 /// For its owner or an editor, with the owner locked.
@@ -164,7 +169,7 @@ pub(super) fn change_reply<T>(
     id: MessageId,
     change: impl FnOnce(&mut Tx, &mut Access, Chat, Message) -> Result<T>,
 ) -> Result<T> {
-    let chat = reply(tx, id)?.chat_id;
+    let chat = reply_with(id).select(messages::chat_id).first(tx.conn)?;
     chats::change(tx, visitor, chat, |tx, access, chat| {
         let live = messages::table.find(id).filter(messages::version.eq(LIVE));
         let reply = live.select(Message::as_select()).first(tx.conn)?;
@@ -172,9 +177,16 @@ pub(super) fn change_reply<T>(
     })
 }
 
-fn reply(tx: &mut Tx, id: MessageId) -> Result<Message> {
-    let reply = messages::table.find(id).filter(messages::role.eq(Role::Assistant));
-    Ok(direct!(tx, |conn| reply.select(Message::as_select()).first(conn))?)
+#[diesel::dsl::auto_type(no_type_alias)]
+fn reply_with(id: MessageId) -> _ {
+    let assistant: Role = Role::Assistant;
+    messages::table.filter(messages::id.eq(id).and(messages::role.eq(assistant)))
+}
+
+/// `send_key` names the form that a question came in.
+pub(super) fn store(message: Message, send_key: Option<String>) -> impl Errand<Output = ()> {
+    let row = (message, messages::stop_requested.eq(false), messages::send_key.eq(send_key));
+    errands::change(diesel::insert_into(messages::table).values(row))
 }
 
 /// Who wrote those of these questions that the reader did not.
@@ -204,11 +216,12 @@ pub fn other_authors(
 }
 
 /// A page in reading order, whose `next` leads to earlier ones.
-pub fn page(tx: &mut Tx, chat: ChatId, before: Option<i64>) -> Result<Paged<Message, i64>> {
-    let rows = latest(tx, chat, before.unwrap_or(i64::MAX), PAGE + 1)?;
-    let mut page = Paged::cut(rows, PAGE, |earliest| earliest.position);
-    page.items.reverse();
-    Ok(page)
+pub fn page(chat: ChatId, before: Option<i64>) -> impl Errand<Output = Paged<Message, i64>> {
+    leading_up_to(chat, before.unwrap_or(i64::MAX), PAGE + 1).map(|rows| {
+        let mut page = Paged::cut(rows, PAGE, |earliest| earliest.position);
+        page.items.reverse();
+        page
+    })
 }
 
 /// In reading order.
@@ -216,74 +229,17 @@ pub fn all(tx: &mut Tx, chat: ChatId) -> Result<Vec<Message>> {
     Ok(latest(tx, chat, i64::MAX, i64::MAX)?.into_iter().rev().collect())
 }
 
-/// Latest first.
 pub(super) fn latest(tx: &mut Tx, chat: ChatId, before: i64, most: i64) -> Result<Vec<Message>> {
-    Ok(direct!(tx, |conn| messages::table
-        .filter(
-            messages::chat_id
-                .eq(chat)
-                .and(messages::version.eq(LIVE))
-                .and(messages::position.lt(before))
-        )
-        .order(messages::position.desc())
-        .select(Message::as_select())
-        .limit(most)
-        .load(conn))?)
+    Ok(leading_up_to(chat, before, most).run(tx)?)
 }
 
-/// The reply that this hold pays for, unless it has ended or been deleted.
-pub(super) fn held_by(tx: &mut Tx, hold: HoldId) -> Result<Option<Message>> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    Ok(reply.select(Message::as_select()).first(tx.conn).optional()?)
-}
-
-pub(super) fn checkpoint(tx: &mut Tx, hold: HoldId, text: &str) -> Result<()> {
-    prepared_update(messages::table, messages::hold_id.eq(hold), messages::body.eq(text))
-        .execute(tx.conn)?;
-    Ok(())
-}
-
-pub(super) fn request_stop(tx: &mut Tx, hold: HoldId) -> Result<()> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    diesel::update(reply).set(messages::stop_requested.eq(true)).execute(tx.conn)?;
-    Ok(())
-}
-
-pub(super) fn finish(
-    tx: &mut Tx,
-    hold: HoldId,
-    text: &str,
-    findings: &Findings,
-    status: Status,
-) -> Result<()> {
-    let live = messages::table
-        .inner_join(schema::chats::table)
-        .filter(messages::hold_id.eq(hold).and(messages::version.eq(LIVE)));
-    let place = live.select((
-        messages::id,
-        messages::chat_id,
-        messages::position,
-        schema::chats::workspace_id,
-    ));
-    if let Some((id, chat, position, workspace)) =
-        direct!(tx, |conn| place.first::<(MessageId, ChatId, i64, _)>(conn)).optional()?
-    {
-        let asked = messages::chat_id
-            .eq(chat)
-            .and(messages::version.eq(LIVE))
-            .and(messages::position.eq(position - 1));
-        let question = messages::table.filter(asked).select(messages::body);
-        let question: Option<String> = direct!(tx, |conn| question.first(conn)).optional()?;
-        search::index(tx, id, workspace, &question.unwrap_or_default(), text)?;
-    }
-    let has_succeeded = matches!(status, Status::Complete | Status::Cut);
-    let ending = (
-        messages::body.eq(text),
-        messages::findings.eq((!findings.0.is_empty()).then(|| String::from(findings.clone()))),
-        messages::status.eq(status),
-        messages::hold_id.eq(None::<HoldId>),
-        has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),
-    );
-    prepared_update(messages::table, messages::hold_id.eq(hold), ending).execute(tx.conn)?;
-    Ok(())
+/// Latest first.
+pub(super) fn leading_up_to(
+    chat: ChatId,
+    before: i64,
+    most: i64,
+) -> impl Errand<Output = Vec<Message>> {
+    let live = messages::chat_id.eq(chat).and(messages::version.eq(LIVE));
+    let earlier = messages::table.filter(live.and(messages::position.lt(before)));
+    errands::records(earlier.order(messages::position.desc()).limit(most))
 }

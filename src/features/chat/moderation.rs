@@ -3,7 +3,7 @@
 
 use diesel::prelude::*;
 
-use super::messages;
+use super::pending;
 use crate::{
     access::{
         Result,
@@ -68,7 +68,7 @@ pub async fn check(
 
 /// It goes with the reply's row, or any other call's with its workspace, and is deleted with that.
 pub fn record(tx: &mut Tx, hold: &Hold, flagged: &Flagged) -> Result<()> {
-    let reply = messages::held_by(tx, hold.id())?.map(|reply| reply.id);
+    let reply = pending::held_by(tx, hold.id())?.map(|reply| reply.id);
     let workspaces: i64 = workspaces::table.find(hold.workspace()).count().get_result(tx.conn)?;
     if workspaces == 0 || (reply.is_none() && hold.operation() == Operation::Chat) {
         return Ok(());

@@ -1,7 +1,5 @@
 //! Text that an automation puts into a chat. No model is called, and no message is counted.
 
-use diesel::prelude::*;
-
 use super::{
     chats::{self, Chat, ChatId},
     messages::{self, Message, Status},
@@ -9,7 +7,7 @@ use super::{
 use crate::{
     access::{Error, Result, meter::storage, workspaces::Access},
     platform::{
-        db::{Tx, schema::messages as rows},
+        db::{Errand, Tx},
         text::count,
     },
 };
@@ -20,9 +18,11 @@ pub fn destination(tx: &mut Tx, access: &Access, named: Option<ChatId>) -> Resul
         Some(id) => chats::within(tx, access, id)?
             .map(Some)
             .ok_or_else(|| Error::invalid("chat_id", "Its chat has been deleted.")),
-        None => {
-            Ok(chats::list(tx, &access.owner, &access.workspace, None)?.items.into_iter().next())
-        }
+        None => Ok(chats::list(&access.owner, access.workspace.id, None)
+            .run(tx)?
+            .items
+            .into_iter()
+            .next()),
     }
 }
 
@@ -37,15 +37,13 @@ pub fn post(
     let chat = destination(tx, access, chat)?
         .map_or_else(|| chats::create(tx, &access.owner, &access.workspace, "Automations"), Ok)?;
     storage::admit_post(tx, &access.owner, chat.id.0, count(text.len() + sender.len()))?;
-    chats::touch(tx, chat.id, chat.model_id, &chat.agent)?;
+    chats::touch(&chat, tx.now).run(tx)?;
     let last = messages::latest(tx, chat.id, i64::MAX, 1)?;
     let (cause, post) = Message::pair(tx, chat.id, last.first(), sender.into());
     let post = Message { body: text.into(), model_name: Some(sender.into()), ..post };
     let id = post.id;
     for message in [cause, post] {
-        diesel::insert_into(rows::table)
-            .values(Message { status: Status::Posted, ..message })
-            .execute(tx.conn)?;
+        messages::store(Message { status: Status::Posted, ..message }, None).run(tx)?;
     }
     super::search::index(tx, id, access.workspace.id, sender, text)
 }

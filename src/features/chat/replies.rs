@@ -20,6 +20,7 @@ use tokio_util::{
 use super::{
     following::Follower,
     messages::{self, MessageId, Status},
+    pending,
     reply_task::{Ending, ReplyTask, record},
     sending::{Call, Sent},
 };
@@ -145,10 +146,7 @@ impl Replies {
     pub async fn stop(&self, visitor: Visitor, id: MessageId) -> Result<()> {
         let flag = move |tx: &mut Tx| {
             messages::change_reply(tx, &visitor, id, |tx, _, _, reply| {
-                reply
-                    .hold_id
-                    .map(|hold| messages::request_stop(tx, hold).map(|()| hold))
-                    .transpose()
+                reply.hold_id.map(|hold| pending::request_stop(tx, hold).map(|()| hold)).transpose()
             })
         };
         let hold = self.platform.write(flag).await?;
@@ -169,7 +167,7 @@ impl Replies {
             }
             for hold in abandoned {
                 let interrupt = move |tx: &mut Tx| {
-                    let text = messages::held_by(tx, hold.id())?
+                    let text = pending::held_by(tx, hold.id())?
                         .map(|reply| reply.body)
                         .unwrap_or_default();
                     let usage = Usage {

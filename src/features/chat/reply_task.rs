@@ -9,8 +9,9 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    messages::{self, Status},
+    messages::Status,
     moderation::{self, Flagged},
+    pending,
     prompt::Source,
     sending::{Call, Sent},
 };
@@ -168,12 +169,12 @@ impl ReplyTask<'_> {
                 (saved, renewed) = (text.len(), Instant::now());
                 let checkpoint = move |tx: &mut Tx| {
                     meter::renew_lease(tx, hold)?;
-                    messages::checkpoint(tx, hold, &text)?;
-                    is_wanted(tx, hold)
+                    pending::checkpoint(tx, hold, &text)?;
+                    pending::is_wanted(tx, hold)
                 };
                 self.platform.write_owed(checkpoint).await
             } else {
-                self.platform.read_owed(move |tx| is_wanted(tx, hold)).await
+                self.platform.read_owed(move |tx| pending::is_wanted(tx, hold)).await
             };
             match wanted {
                 Ok(true) => {}
@@ -184,15 +185,11 @@ impl ReplyTask<'_> {
     }
 }
 
-fn is_wanted(tx: &mut Tx, hold: HoldId) -> Result<bool> {
-    Ok(messages::held_by(tx, hold)?.is_some_and(|reply| !reply.stop_requested))
-}
-
 /// Stores the reply and settles its hold, together and once.
 pub fn record(tx: &mut Tx, hold: &Hold, ending: &Ending) -> Result<()> {
     meter::settle(tx, hold, &ending.outcome, |tx| {
         ending.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
-        messages::finish(tx, hold.id(), &ending.text, &ending.findings, ending.status)
+        pending::finish(tx, hold.id(), &ending.text, &ending.findings, ending.status)
     })
 }
 

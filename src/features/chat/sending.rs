@@ -15,7 +15,7 @@ use crate::{
         Error, Result, Standing,
         accounts::AccountId,
         meter::{self, Hold, Operation, Work},
-        models::{Catalogue, ModelId},
+        models::{Catalogue, Kind, ModelId, catalogue},
         plans::Limit,
         visitor::Visitor,
         workspaces::{self, Access, Need, WorkspaceId},
@@ -23,7 +23,7 @@ use crate::{
     features::agents::Agent,
     platform::{
         cap::Cap,
-        db::{Tx, direct, schema::messages as rows},
+        db::{Errand, Tx, errands, schema::messages as rows},
         text::{clean, grouped, length},
     },
 };
@@ -73,11 +73,16 @@ pub struct Submission {
     pub files: Vec<Checked>,
 }
 
+struct Answerer<'a> {
+    catalogue: &'a Catalogue,
+    /// The chat's model, and the account's preference.
+    wishes: [Option<ModelId>; 2],
+    agent: &'a Agent,
+}
+
 pub fn send(tx: &mut Tx, visitor: &Visitor, to: Destination, form: &Submission) -> Result<Sent> {
-    let send = |tx: &mut Tx, access: &mut Access, chat| {
-        drafts::discard(tx, access.actor)?;
-        ask(tx, access, chat, form, Some(access.actor))
-    };
+    let send =
+        |tx: &mut Tx, access: &mut Access, chat| ask(tx, access, chat, form, Some(access.actor));
     match to {
         Destination::Chat(id) => {
             chats::change(tx, visitor, id, |tx, access, chat| send(tx, access, Some(chat)))
@@ -120,7 +125,12 @@ pub fn ask(
         form.nonce
     );
     let key = (!form.nonce.is_empty()).then(|| tx.keys.fingerprint("send", &sameness));
-    if let Some(chat) = key.as_ref().map(|key| sent_before(tx, key)).transpose()?.flatten() {
+    let preference = catalogue::preference(access.owner.id(), Operation::Chat);
+    let history = chat.as_ref().map(|chat| messages::leading_up_to(chat.id, i64::MAX, HISTORY));
+    let (repeated, preferred, history) =
+        (key.as_deref().map(sent_before), preference, history).run(tx)?;
+    if let Some(chat) = repeated.flatten() {
+        author.map(drafts::discard).run(tx)?;
         return Ok(Sent {
             chat,
             messages: Vec::new(),
@@ -135,12 +145,14 @@ pub fn ask(
         Some(name) => Agent::named(tx, access, name)?,
         None => Agent::remembered(tx, access, &chat.agent)?,
     };
-    let (chat, choice) =
-        (chat.id, catalogue.named(&form.model).map(|model| model.id).or(chat.model_id));
-    chats::touch(tx, chat, choice, &agent.name())?;
+    let choice = catalogue.named(&form.model).map(|model| model.id).or(chat.model_id);
+    let (chat, used) = (chat.id, Chat { model_id: choice, agent: agent.name(), ..chat });
 
     let edited = form.replaces.map(|id| versions::set_aside(tx, chat, id)).transpose()?;
-    let history = messages::latest(tx, chat, i64::MAX, HISTORY)?;
+    let history = match edited {
+        Some(_) => messages::latest(tx, chat, i64::MAX, HISTORY)?,
+        None => history.unwrap_or_default(),
+    };
     let (mut question, mut reply) = Message::pair(tx, chat, history.first(), text);
     let mut files = edited.as_ref().map(Message::attachments).unwrap_or_default();
     for file in &form.files {
@@ -152,13 +164,20 @@ pub fn ask(
         question.attempt = versions::count(tx, chat)?;
         sharing::end_before(tx, chat, question.position)?;
     }
-    let mut call = admit(tx, access, (&catalogue, choice, &agent), &mut reply, &question, history)?;
+    let (touch, discard) = (chats::touch(&used, tx.now), author.map(drafts::discard));
+    let store = |reply: &Message| {
+        (
+            touch,
+            discard,
+            messages::store(question.clone(), key),
+            messages::store(reply.clone(), None),
+        )
+    };
+    let answerer = Answerer { catalogue: &catalogue, wishes: [choice, preferred], agent: &agent };
+    let mut call = admit(tx, access, answerer, (&question, &mut reply), history, store)?;
     // So that files are moderated too.
     call.question
         .extend(form.files.iter().flat_map(|file| &file.text).flat_map(|text| ["\n", text]));
-    for row in [(&question, rows::send_key.eq(key)), (&reply, rows::send_key.eq(None))] {
-        direct!(tx, |conn| diesel::insert_into(rows::table).values(row).execute(conn))?;
-    }
     Ok(Sent {
         chat,
         messages: vec![question, reply],
@@ -195,9 +214,12 @@ fn restart(tx: &mut Tx, access: &mut Access, chat: &Chat, reply: &mut Message) -
     if !reply.has_failed() && !reply.body.is_empty() {
         reply.earlier_body = Some(reply.body.clone());
     }
-    let models =
-        (&*Catalogue::load(tx)?, chat.model_id, &Agent::remembered(tx, access, &chat.agent)?);
-    let call = admit(tx, access, models, reply, &question, history.collect())?;
+    let answerer = Answerer {
+        catalogue: &*Catalogue::load(tx)?,
+        wishes: [chat.model_id, catalogue::preference(access.owner.id(), Operation::Chat).run(tx)?],
+        agent: &Agent::remembered(tx, access, &chat.agent)?,
+    };
+    let call = admit(tx, access, answerer, (&question, reply), history.collect(), |_| ())?;
     search::forget(tx, reply.id)?;
     sharing::end_before(tx, chat.id, reply.position)?;
     let restart = (
@@ -214,17 +236,17 @@ fn restart(tx: &mut Tx, access: &mut Access, chat: &Chat, reply: &mut Message) -
     Ok(call)
 }
 
-/// Asks the meter, and makes `reply` the pending one of the hold that it gives.
-fn admit(
+/// Asks the meter, makes `reply` the pending one of the hold that it gives, and has `store` write it.
+fn admit<E: Errand>(
     tx: &mut Tx,
     access: &mut Access,
-    (catalogue, choice, agent): (&Catalogue, Option<ModelId>, &Agent),
-    reply: &mut Message,
-    question: &Message,
+    Answerer { catalogue, wishes, agent }: Answerer,
+    (question, reply): (&Message, &mut Message),
     mut history: Vec<Message>,
+    store: impl FnOnce(&Message) -> E,
 ) -> Result<Call> {
     history.retain(|message| message.created_at >= access.owner.history_begins());
-    let model = catalogue.choose(tx, &access.owner, Operation::Chat, choice)?;
+    let model = catalogue.first_allowed(&access.owner.plan.models, Kind::Text, wishes)?;
     let conversation = Conversation::new(tx, access, (model, agent), history, question)?;
     let work = Work {
         operation: Operation::Chat,
@@ -235,12 +257,14 @@ fn admit(
         prompt: conversation.size(),
         tokens_out: Cap::Unlimited,
     };
-    let hold = meter::admit(tx, &mut access.owner, work)?;
-    (reply.body, reply.findings) = (String::new(), None);
-    reply.status = Status::Pending;
-    reply.model_name = Some(hold.model_name());
-    reply.attempt += 1;
-    reply.hold_id = Some(hold.id());
+    let hold = meter::admit_with(tx, &mut access.owner, work, |hold| {
+        (reply.body, reply.findings) = (String::new(), None);
+        reply.status = Status::Pending;
+        reply.model_name = Some(hold.model_name());
+        reply.attempt += 1;
+        reply.hold_id = Some(hold.id());
+        store(reply)
+    })?;
     Ok(Call {
         source: conversation.within(hold.tokens_in()),
         hold,
@@ -248,12 +272,9 @@ fn admit(
     })
 }
 
-fn sent_before(tx: &mut Tx, key: &str) -> Result<Option<ChatId>> {
-    Ok(rows::table
-        .filter(rows::send_key.eq(key))
-        .select(rows::chat_id)
-        .first(tx.conn)
-        .optional()?)
+fn sent_before(key: &str) -> impl Errand<Output = Option<ChatId>> {
+    let question = rows::table.filter(rows::send_key.eq(key));
+    errands::rows(question.select((rows::chat_id,))).map(errands::value)
 }
 
 fn parse(typed: &str, owner: &Standing) -> Result<String> {

@@ -47,6 +47,16 @@ macro_rules! id_type {
 
             impl askama::filters::HtmlSafe for $name {}
 
+            impl askama::FastWritable for $name {
+                fn write_into(
+                    &self,
+                    out: &mut dyn std::fmt::Write,
+                    values: &dyn askama::Values,
+                ) -> askama::Result<()> {
+                    self.0.write_into(out, values)
+                }
+            }
+
             impl<Db: Backend> serialize::ToSql<BigInt, Db> for $name
             where
                 i64: serialize::ToSql<BigInt, Db>,
@@ -116,13 +126,12 @@ macro_rules! text_enum {
                 }
             }
 
-            impl<Db: Backend> deserialize::FromSql<Text, Db> for $name
-            where
-                String: deserialize::FromSql<Text, Db>,
-            {
+            impl<Db: $crate::platform::db::LendsText> deserialize::FromSql<Text, Db> for $name {
                 fn from_sql(raw: <Db as Backend>::RawValue<'_>) -> deserialize::Result<Self> {
-                    let word: String = deserialize::FromSql::<Text, Db>::from_sql(raw)?;
-                    Self::parse(&word).ok_or_else(|| format!("unknown value {word}").into())
+                    Db::with_text(raw, |word| match word {
+                        $($word => Ok(Self::$variant),)+
+                        _ => Self::parse(word).ok_or_else(|| format!("unknown value {word}").into()),
+                    })?
                 }
             }
         };

@@ -4,6 +4,8 @@ mod backup;
 mod columns;
 mod connection;
 mod copying;
+mod decoding;
+pub mod errands;
 mod lanes;
 mod migrations;
 mod paging;
@@ -26,6 +28,8 @@ pub use self::{
     backup::back_up,
     connection::{Conn, Location, Mode, MultiBackend},
     copying::copy,
+    decoding::{LendsText, QuickTime},
+    errands::Errand,
     lanes::{Claim, Database, Unavailable},
     migrations::migrate,
     paging::{Cursor, Paged},

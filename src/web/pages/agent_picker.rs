@@ -1,33 +1,21 @@
 use crate::{
-    access::{
-        Result,
-        plans::{Feature, Features},
-        workspaces::WorkspaceId,
-    },
+    access::plans::Features,
     features::{
         agents::{GENERAL, custom},
         analysis::Analyst,
     },
-    platform::db::Tx,
 };
 
 /// Values and labels. Empty if there is nothing to choose.
 pub fn options(
-    tx: &mut Tx,
     features: &Features,
-    workspace: Option<WorkspaceId>,
+    own: Vec<custom::Agent>,
     has_model: bool,
-) -> Result<Vec<(String, String)>> {
+) -> Vec<(String, String)> {
     let analysts = Analyst::ALL.iter().filter(|analyst| features.has(analyst.feature()));
     let mut options: Vec<_> =
         analysts.map(|analyst| (analyst.to_string(), analyst.label().to_owned())).collect();
-    if let Some(workspace) = workspace.filter(|_| features.has(Feature::CustomAgents)) {
-        options.extend(
-            custom::list(tx, workspace)?
-                .into_iter()
-                .map(|agent| (agent.id.to_string(), agent.name)),
-        );
-    }
+    options.extend(own.into_iter().map(|agent| (agent.id.to_string(), agent.name)));
     if !options.is_empty() {
         options.splice(
             ..0,
@@ -37,5 +25,5 @@ pub fn options(
                 .map(|(value, label)| (value.into(), label.into())),
         );
     }
-    Ok(options)
+    options
 }

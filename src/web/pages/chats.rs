@@ -1,9 +1,12 @@
 use std::collections::HashMap;
 
-use actix_web::web::Path;
+use actix_web::{http::StatusCode, web::Path};
 use askama::Template;
 
-use super::{composer::Composer, sidebar::Sidebar};
+use super::{
+    composer::{Composer, Stored},
+    sidebar::Sidebar,
+};
 use crate::{
     access::{Result, Standing, demo::things},
     features::chat::{
@@ -12,16 +15,19 @@ use crate::{
         sending::Destination,
         versions,
     },
-    platform::db::{Paged, Tx},
+    platform::db::{Errand, Paged, Tx},
     web::{
         fields::Fields,
-        respond::{Reply, html},
+        respond::{Reply, drawn},
+        theme,
         visit::Visit,
     },
 };
 
+const USUAL_BYTES: usize = 32 * 1024;
+
 #[derive(Template)]
-#[template(path = "chats/show.html")]
+#[template(path = "chats/show.html", whitespace = "minimize")]
 pub struct ChatPage {
     sidebar: Sidebar,
     chat: Chat,
@@ -36,6 +42,7 @@ pub struct ChatPage {
 
 /// `before` asks for an earlier page, `at` for the page of a position, and `edit` for a question in the composer.
 pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
+    let site = theme::site();
     let load = move |tx: &mut Tx, reader: Standing| {
         let mut page = ChatPage::load(tx, reader, *id, query.optional("before")?)?;
         if let Some(at) = query
@@ -48,9 +55,11 @@ pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
             (page.composer.text, page.composer.replaces) =
                 (versions::editable(tx, *id, question)?.body, Some(question));
         }
-        Ok(page)
+        // Drawn here, its rows are still in this core's cache, and it holds up no web worker.
+        let mut html = String::with_capacity(USUAL_BYTES);
+        Ok(theme::with(site, || page.render_into(&mut html)).map(|()| html))
     };
-    html(&visit.read_own(load).await?)
+    Ok(drawn(StatusCode::OK, visit.read_own(load).await??))
 }
 
 /// A refused message leaves the form's address in the address bar, where it may be opened again.
@@ -61,7 +70,10 @@ pub async fn back(visit: Visit, id: Path<ChatId>) -> Reply {
 impl ChatPage {
     pub fn load(tx: &mut Tx, reader: Standing, id: ChatId, before: Option<i64>) -> Result<Self> {
         let (chat, access) = chats::find(tx, &reader, id)?;
-        let messages = messages::page(tx, id, before)?;
+        let stored = Stored::gather(Some(&reader), Some(&access), Destination::Chat(id));
+        let (messages, stored, sidebar) =
+            (messages::page(id, before), stored, Sidebar::gather(reader, Some(&access))).run(tx)?;
+        let reader = &sidebar.standing;
         // An account's name would give away a visitor who has since signed up.
         let is_in_demo = access.owner.is_demo();
         let maker = is_in_demo
@@ -73,23 +85,13 @@ impl ChatPage {
             authors: if is_in_demo {
                 HashMap::new()
             } else {
-                messages::other_authors(tx, &reader, &messages.items)?
+                messages::other_authors(tx, reader, &messages.items)?
             },
             maker,
             messages,
             is_earlier: before.is_some(),
-            composer: Composer::load(
-                tx,
-                Some(&reader),
-                Some(&access),
-                Destination::Chat(id),
-                Some(&chat),
-            )?,
-            sidebar: Sidebar {
-                chat: Some(id),
-                can_write,
-                ..Sidebar::load(tx, reader, Some(&access))?
-            },
+            composer: Composer::new(tx, stored, Some(reader), Some(&access), Some(&chat))?,
+            sidebar: Sidebar { chat: Some(id), can_write, ..sidebar },
             chat,
         })
     }

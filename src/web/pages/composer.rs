@@ -1,32 +1,21 @@
-//! Sending a message. Whatever goes wrong, the text stays in the composer.
+//! The box that a message is typed into, with its choices.
 
-use actix_web::{http::StatusCode, web::Path};
-use askama::Template;
-
-use super::{
-    agent_picker, chats::ChatPage, entry, home::HomePage, limit_dialog::LimitDialog,
-    model_picker::ModelPicker,
-};
+use super::{agent_picker, limit_dialog::LimitDialog, model_picker::ModelPicker};
 use crate::{
     access::{
-        Error, Result, Standing,
-        meter::{Pace, Refusal},
+        Result, Standing,
+        meter::Operation,
+        models::{ModelId, catalogue},
         plans::{self, Feature},
         workspaces::{Access, WorkspaceId},
     },
-    features::chat::{
-        attachments,
-        chats::{Chat, ChatId},
-        drafts,
-        messages::{Message, MessageId},
-        sending::{self, Destination, Submission},
+    features::{
+        agents::custom,
+        chat::{chats::Chat, drafts, messages::MessageId, sending::Destination},
     },
-    platform::{db::Tx, secrets::random_token},
-    web::{
-        attached::{Incoming, Wanted},
-        error::as_refusal,
-        respond::{LocalPath, Reply, html},
-        visit::Visit,
+    platform::{
+        db::{Errand, Tx},
+        secrets::random_token,
     },
 };
 
@@ -47,189 +36,58 @@ pub struct Composer {
     pub dialog: Option<LimitDialog>,
 }
 
-struct Unsent {
-    text: String,
-    replaces: Option<MessageId>,
-}
-
-#[derive(Template)]
-#[template(path = "chats/sent.html")]
-struct SentFragment {
-    messages: Vec<Message>,
-    standing: Standing,
-    nonce: String,
-}
-
-#[derive(Template)]
-#[template(path = "chats/not_sent.html")]
-struct ProblemFragment {
-    problem: String,
-}
-
-pub async fn start_chat(visit: Visit, body: Incoming) -> Reply {
-    submit(visit, None, body).await
-}
-
-pub async fn send(visit: Visit, chat: Path<ChatId>, body: Incoming) -> Reply {
-    submit(visit, Some(*chat), body).await
-}
-
-async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
-    // Past the rate limit, the text is still read, so that it can be given back.
-    let paced = visit.paced(Pace::Work);
-    let too_large =
-        format!("A message’s files can have {} MB together.", attachments::LARGEST / 1_000_000);
-    let mut sent = body
-        .receive(&Wanted {
-            field: "files",
-            largest: if paced.is_ok() { attachments::LARGEST } else { 0 },
-            too_large,
-        })
-        .await;
-    let (form, visit) = (sent.form.clone(), &visit.with_proof(sent.form.get("altcha")));
-    let (to, replaces) = (
-        chat.map_or(Destination::NewChat(form.optional("workspace")?), Destination::Chat),
-        form.optional("replaces")?,
-    );
-    let admit = async {
-        let files = paced.and_then(|_| sent.files())?;
-        let submission = Submission {
-            files: if files.is_empty() {
-                Vec::new()
-            } else {
-                attachments::check(&visit.state.platform, files).await?
-            },
-            message: form.get("message").into(),
-            nonce: form.get("nonce").into(),
-            model: form.get("model").into(),
-            agent: form.all("agent").next().map(String::from),
-            replaces,
-        };
-        visit
-            .start_reply(Pace::Sequel, move |tx, visitor| {
-                sending::send(tx, visitor, to, &submission)
-            })
-            .await
-    };
-    let message = Unsent { text: form.get("message").into(), replaces };
-    match admit.await {
-        Ok(sent) if visit.is_htmx() && to.chat().is_some() && replaces.is_none() => {
-            html(&SentFragment {
-                messages: sent.messages,
-                standing: sent.standing,
-                nonce: random_token(),
-            })
-        }
-        Ok(sent) => visit.redirect(format!("/chats/{}", sent.chat)),
-        Err(Error::Invalid(problems)) => invalid(visit, to, message, problems.to_string()).await,
-        Err(Error::Refused(refusal)) => refused(visit, to, message, refusal).await,
-        Err(Error::LoginRequired) => entry::log_in_to_send(visit, page_of(to), message.text).await,
-        // Logging out in another tab leaves a stranger's cookie, to which every chat is unknown.
-        Err(Error::NotFound) if visit.read(|_, standing| Ok(standing.is_none())).await? => {
-            let mut response = entry::log_in_to_send(visit, page_of(to), message.text).await?;
-            *response.status_mut() = StatusCode::NOT_FOUND;
-            Ok(response)
-        }
-        Err(other) => Err(other.into()),
-    }
-}
-
-async fn invalid(
-    visit: &Visit,
+/// What the database holds for a composer.
+pub struct Stored {
     to: Destination,
-    Unsent { text, replaces }: Unsent,
-    problem: String,
-) -> Reply {
-    let mut response = match visit.is_htmx() {
-        true => html(&ProblemFragment { problem })?,
-        false => {
-            whole_page(visit, to, |composer| {
-                (composer.text, composer.replaces, composer.problem) = (text, replaces, problem)
-            })
-            .await?
-        }
-    };
-    *response.status_mut() = StatusCode::UNPROCESSABLE_ENTITY;
-    Ok(response)
+    draft: String,
+    preferred: Option<ModelId>,
+    agents: Vec<custom::Agent>,
 }
 
-async fn refused(
-    visit: &Visit,
-    to: Destination,
-    Unsent { text, replaces }: Unsent,
-    refusal: Refusal,
-) -> Reply {
-    let platform = &visit.state.platform;
-    if !refusal.is_brief() {
-        let (visitor, text) = (visit.visitor.clone(), text.clone());
-        let keep = move |tx: &mut Tx| match visitor.locked_standing(tx)? {
-            Some(owner) => drafts::keep(tx, &owner, to.chat(), &text),
-            None => Ok(()),
-        };
-        platform.write(keep).await?;
-    }
-    let dialog = LimitDialog::load(visit, refusal.clone(), page_of(to), &text).await?;
-    let response = match visit.is_htmx() {
-        true => dialog.fragment()?,
-        false => {
-            whole_page(visit, to, |composer| {
-                (composer.text, composer.replaces, composer.dialog) = (text, replaces, Some(dialog))
-            })
-            .await?
-        }
-    };
-    Ok(as_refusal(response, &refusal, platform.clock.now()))
-}
-
-async fn whole_page(visit: &Visit, to: Destination, fill: impl FnOnce(&mut Composer)) -> Reply {
-    match to {
-        Destination::NewChat(workspace) => visit
-            .read(move |tx, standing| HomePage::load(tx, standing, workspace))
-            .await?
-            .render(fill),
-        Destination::Chat(chat) => {
-            let mut page =
-                visit.read_own(move |tx, owner| ChatPage::load(tx, owner, chat, None)).await?;
-            fill(&mut page.composer);
-            html(&page)
-        }
-    }
-}
-
-fn page_of(destination: Destination) -> LocalPath {
-    LocalPath::from(match destination {
-        Destination::Chat(chat) => format!("/chats/{chat}"),
-        Destination::NewChat(Some(workspace)) => format!("/chats/new?workspace={workspace}"),
-        Destination::NewChat(None) => "/chats/new".into(),
-    })
-}
-
-impl Composer {
-    pub fn load(
-        tx: &mut Tx,
+impl Stored {
+    pub fn gather(
         writer: Option<&Standing>,
         within: Option<&Access>,
         to: Destination,
+    ) -> impl Errand<Output = Self> + use<> {
+        let owner = within.map(|access| &access.owner).or(writer);
+        let with_agents = within.filter(|access| access.owner.features.has(Feature::CustomAgents));
+        let parts = (
+            writer.map(|writer| drafts::find(writer.id(), to.chat())),
+            owner.map(|owner| catalogue::preference(owner.id(), Operation::Chat)),
+            with_agents.map(|access| custom::within(access.workspace.id)),
+        );
+        parts.map(move |(draft, preferred, agents)| Self {
+            to,
+            draft: draft.unwrap_or_default(),
+            preferred: preferred.flatten(),
+            agents: agents.unwrap_or_default(),
+        })
+    }
+}
+
+impl Composer {
+    pub fn new(
+        tx: &mut Tx,
+        Stored { to, draft, preferred, agents }: Stored,
+        writer: Option<&Standing>,
+        within: Option<&Access>,
         chat: Option<&Chat>,
     ) -> Result<Self> {
-        let draft = writer.map(|writer| drafts::find(tx, writer.id(), to.chat())).transpose()?;
-        let (owner, workspace) = (
-            within.map(|access| &access.owner).or(writer),
-            within.map(|access| access.workspace.id),
-        );
-        let picker = ModelPicker::load(tx, owner, chat.and_then(|chat| chat.model_id))?;
-        let features = owner.map_or_else(
-            || plans::find(tx, plans::GUEST).map(|guest| guest.features),
-            |owner| Ok(owner.features.clone()),
-        )?;
-        let agents = agent_picker::options(tx, &features, workspace, !picker.is_built_in)?;
+        let owner = within.map(|access| &access.owner).or(writer);
+        let picker = ModelPicker::new(tx, owner, [chat.and_then(|chat| chat.model_id), preferred])?;
+        let features = match owner {
+            Some(owner) => &owner.features,
+            None => &plans::find(tx, plans::GUEST)?.features,
+        };
+        let agents = agent_picker::options(features, agents, !picker.is_built_in);
         Ok(Self {
             offers_upload: !agents.is_empty() && features.has(Feature::Uploads),
             agent: chat.map(|chat| chat.agent.clone()).unwrap_or_default(),
             takes_files: !picker.is_built_in && within.is_none_or(Access::can_write),
             agents,
             to,
-            text: draft.unwrap_or_default(),
+            text: draft,
             replaces: None,
             nonce: random_token(),
             problem: String::new(),

@@ -21,7 +21,10 @@ use crate::{
         },
         demo,
     },
-    platform::{db::Tx, text::count},
+    platform::{
+        db::{Errand, Tx},
+        text::count,
+    },
     web::{
         fields::Fields,
         respond::{LocalPath, Reply, form_page},
@@ -176,7 +179,7 @@ pub async fn step_in(visit: &Visit, entered: Entered, form: &Fields) -> Result<L
         let owner = Standing::lock(tx, entered.account)?;
         let copies = demo::copying::collect(tx, &owner)?;
         let draft = if draft.is_empty() && !copies.is_empty() {
-            drafts::find(tx, owner.id(), chat)?
+            drafts::find(owner.id(), chat).run(tx)?
         } else {
             draft
         };

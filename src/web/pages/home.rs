@@ -2,7 +2,10 @@
 
 use askama::Template;
 
-use super::{composer::Composer, sidebar::Sidebar};
+use super::{
+    composer::{Composer, Stored},
+    sidebar::Sidebar,
+};
 use crate::{
     access::{
         Result, Standing, demo,
@@ -13,7 +16,10 @@ use crate::{
         chats::{self, ChatId},
         sending::Destination,
     },
-    platform::{cap::Cap, db::Tx},
+    platform::{
+        cap::Cap,
+        db::{Errand, Tx},
+    },
     web::{
         fields::Fields,
         respond::{Reply, html},
@@ -123,13 +129,9 @@ impl HomePage {
             .zip(workspace.or(demo).or(usual.map(|usual| usual.id)))
             .map(|(writer, id)| Access::of(tx, writer, id)?.require(Need::Contribute))
             .transpose()?;
-        let composer = Composer::load(
-            tx,
-            standing.as_ref(),
-            within.as_ref(),
-            Destination::NewChat(workspace),
-            None,
-        )?;
+        let to = Destination::NewChat(workspace);
+        let stored = Stored::gather(standing.as_ref(), within.as_ref(), to).run(tx)?;
+        let composer = Composer::new(tx, stored, standing.as_ref(), within.as_ref(), None)?;
         let sidebar = match standing {
             Some(writer) => Some(Sidebar::load(tx, writer, within.as_ref())?),
             None => {

@@ -26,6 +26,7 @@ mod plan_choice;
 mod pricing;
 mod replies;
 mod search;
+mod sending;
 mod shared;
 mod sidebar;
 pub(super) mod workspace;
@@ -40,11 +41,11 @@ pub fn routes(config: &mut ServiceConfig) {
     config
         .route("/", get(home::show))
         .route("/chats", get(home::show))
-        .route("/chats", post(composer::start_chat))
+        .route("/chats", post(sending::start_chat))
         .route("/chats/new", get(home::new_chat))
         .route("/chats/{id}", get(chats::show))
         .route("/chats/{id}/messages", get(chats::back))
-        .route("/chats/{id}/messages", post(composer::send))
+        .route("/chats/{id}/messages", post(sending::send))
         .route("/messages/{id}/stream", get(replies::stream))
         .route("/chats/{id}/rename", post(chat_menu::rename))
         .route("/chats/{id}/delete", post(chat_menu::delete))

@@ -1,7 +1,6 @@
 use crate::{
     access::{
         Result, Standing,
-        meter::Operation,
         models::{Catalogue, Kind, Model, ModelId},
         plans,
     },
@@ -27,19 +26,18 @@ pub struct Choice {
 }
 
 impl ModelPicker {
-    /// A stranger is shown what a guest would get.
-    pub fn load(tx: &mut Tx, owner: Option<&Standing>, choice: Option<ModelId>) -> Result<Self> {
+    /// `wishes` are the chat's model and the account's preference. A stranger is shown what a guest would get.
+    pub fn new(
+        tx: &mut Tx,
+        owner: Option<&Standing>,
+        wishes: [Option<ModelId>; 2],
+    ) -> Result<Self> {
         let catalogue = Catalogue::load(tx)?;
-        let (access, model) = match owner {
-            Some(owner) => {
-                (owner.plan.models.clone(), catalogue.choose(tx, owner, Operation::Chat, choice)?)
-            }
-            None => {
-                let access = plans::find(tx, plans::GUEST)?.models;
-                let model = catalogue.default_for(&access)?;
-                (access, model)
-            }
+        let access = match owner {
+            Some(owner) => &owner.plan.models,
+            None => &plans::find(tx, plans::GUEST)?.models,
         };
+        let model = catalogue.first_allowed(access, Kind::Text, wishes)?;
         let has_more = catalogue.on_offer(Kind::Text).any(|other| other.id != model.id);
         let mut choices = Vec::new();
         if has_more && !access.forced {

@@ -10,7 +10,7 @@ use crate::{
         },
         classroom,
     },
-    platform::db::{Paged, Tx},
+    platform::db::{Errand, Paged, Tx},
 };
 
 /// All that the frame around a guest's or a user's page shows.
@@ -27,30 +27,35 @@ pub struct Sidebar {
 
 impl Sidebar {
     pub fn load(tx: &mut Tx, standing: Standing, within: Option<&Access>) -> Result<Self> {
-        let demo = standing
-            .live_pass()
-            .filter(|_| within.is_none())
-            .map(|pass| Access::of(tx, &standing, pass.workspace_id))
-            .transpose()?;
-        let within = within.or(demo.as_ref());
-        let (workspaces, mut shared) = (
-            workspaces::list(tx, &standing, None)?,
-            workspaces::shared_with(tx, &standing, None)?.items,
-        );
-        shared.extend(
-            within.filter(|access| access.owner.is_demo()).map(|access| access.workspace.clone()),
-        );
-        let (owner, workspace) = match within {
-            Some(access) => (&access.owner, Some(access.workspace.clone())),
-            None => (&standing, workspaces::default(tx, &standing)?),
+        let usual = match (within, standing.live_pass()) {
+            (Some(_), _) => None,
+            (None, Some(pass)) => Some(Access::of(tx, &standing, pass.workspace_id)?),
+            (None, None) => workspaces::default(tx, &standing)?
+                .map(|workspace| Access::as_owner(standing.clone(), workspace)),
         };
-        let chats = workspace
-            .as_ref()
-            .map(|workspace| arranging::pinned_first(tx, owner, workspace))
-            .transpose()?
-            .unwrap_or_default();
-        let can_write = within.is_none_or(Access::can_contribute);
-        Ok(Self { standing, workspaces, shared, workspace, can_write, chats, chat: None })
+        Ok(Self::gather(standing, within.or(usual.as_ref())).run(tx)?)
+    }
+
+    /// With the chats of `within`.
+    pub fn gather(standing: Standing, within: Option<&Access>) -> impl Errand<Output = Self> {
+        let lists = (
+            workspaces::owned(standing.id(), None),
+            workspaces::shared(standing.id(), None),
+            within.map(|access| arranging::pinned_first(&access.owner, access.workspace.id)),
+        );
+        lists.map(move |(workspaces, Paged { items: mut shared, .. }, chats)| {
+            let demo = within.filter(|access| access.owner.is_demo());
+            shared.extend(demo.map(|access| access.workspace.clone()));
+            Self {
+                standing,
+                workspaces,
+                shared,
+                workspace: within.map(|access| access.workspace.clone()),
+                can_write: within.is_none_or(Access::can_contribute),
+                chats: chats.unwrap_or_default(),
+                chat: None,
+            }
+        })
     }
 
     pub fn has_classroom(&self) -> bool {

@@ -7,7 +7,11 @@ use crate::{
         models::{Catalogue, catalogue, own_keys},
         plans::{Feature, Limit},
     },
-    platform::{cap::Cap, db::Tx, text::one_line},
+    platform::{
+        cap::Cap,
+        db::{Errand, Tx},
+        text::one_line,
+    },
     web::{
         fields::Fields,
         pages::{model_picker::ModelPicker, sidebar::Sidebar},
@@ -47,11 +51,10 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             .clone()
             .into_iter()
             .filter(|provider| provider.takes_a_key());
+        let preferred = catalogue::preference(user.id(), Operation::Chat).run(tx)?;
         Ok(ModelsPage {
-            picker: ModelPicker::load(tx, Some(&user), None)?,
-            preferred: catalogue::preference(tx, &user, Operation::Chat)?
-                .map(|id| id.to_string())
-                .unwrap_or_default(),
+            picker: ModelPicker::new(tx, Some(&user), [None, preferred])?,
+            preferred: preferred.map(|id| id.to_string()).unwrap_or_default(),
             studio: Preference::all(tx, &user)?,
             providers: keyed.map(|provider| (provider.slug, provider.name)).collect(),
             keys: own_keys::list(tx, user.id())?,
@@ -116,7 +119,8 @@ impl Preference {
                     field: field_of(operation),
                     operation,
                     options,
-                    chosen: catalogue::preference(tx, user, operation)?
+                    chosen: catalogue::preference(user.id(), operation)
+                        .run(tx)?
                         .map(|id| id.to_string())
                         .unwrap_or_default(),
                 });

@@ -7,7 +7,7 @@ use crate::{
         workspaces::{self, Access, Need, WorkspaceId},
     },
     features::chat::chats::{self, Chat},
-    platform::db::{Paged, Tx},
+    platform::db::{Errand, Paged, Tx},
     web::{
         fields::Fields,
         pages::sidebar::Sidebar,
@@ -30,7 +30,7 @@ pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
     let load = |tx: &mut Tx, sidebar, access: Access| {
         let Access { owner, workspace, .. } = &access;
         Ok(OverviewPage {
-            chats: chats::list(tx, owner, workspace, form.optional("from")?)?,
+            chats: chats::list(owner, workspace.id, form.optional("from")?).run(tx)?,
             hidden_chats: chats::count_older(
                 tx,
                 owner,
