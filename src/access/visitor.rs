@@ -14,7 +14,7 @@ use super::{
 };
 use crate::platform::{
     clock::Time,
-    db::{Errand, Tx},
+    db::{Claim, Errand, Tx},
     secrets::{random_token, token_hash},
     site::{SharedNetwork, Site},
 };
@@ -86,6 +86,11 @@ pub struct Visitor {
 impl Visitor {
     pub fn is_logged_in(&self) -> bool {
         matches!(self.credential, Credential::Login(_))
+    }
+
+    /// Only the signed cookie can be believed before the database has been asked.
+    pub fn claim(&self) -> Claim {
+        if self.is_logged_in() { Claim::SignedIn } else { Claim::Anyone }
     }
 
     pub fn has_key(&self) -> bool {

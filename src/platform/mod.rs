@@ -70,7 +70,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Read, Claim::Asked, work).await
+        self.run(Mode::Read, Claim::Anyone, work).await
     }
 
     /// Like `read`, but every query sees the same instant.
@@ -78,7 +78,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Snapshot, Claim::Asked, work).await
+        self.run(Mode::Snapshot, Claim::Anyone, work).await
     }
 
     /// Runs one transaction. Any error, a refusal included, undoes all of it.
@@ -86,7 +86,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Write, Claim::Asked, work).await
+        self.run(Mode::Write, Claim::Anyone, work).await
     }
 
     /// Like `read`, for a reply or a job that is under way, so overload does not refuse it.
@@ -121,7 +121,8 @@ impl Platform {
         }
     }
 
-    async fn run<T: Send + 'static, E: TxError>(
+    /// Any of these, in the line that `claim` belongs to.
+    pub async fn run<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         mode: Mode,
         claim: Claim,

@@ -31,7 +31,7 @@ use crate::{
         workspaces::{Access, Need, WorkspaceId},
     },
     features::chat::sending::Sent,
-    platform::db::Tx,
+    platform::db::{Mode, Tx},
 };
 
 const CREDENTIAL: &str = "c";
@@ -85,6 +85,14 @@ impl Visit {
         Ok(Self { state, visitor, request: request.clone(), session })
     }
 
+    async fn run<T: Send + 'static>(
+        &self,
+        mode: Mode,
+        work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.state.platform.run(mode, self.visitor.claim(), work).await
+    }
+
     /// Reads for anyone. A stranger has no standing.
     pub async fn read<T: Send + 'static>(
         &self,
@@ -95,7 +103,7 @@ impl Visit {
             let standing = visitor.standing(tx)?;
             Ok::<_, Error>((standing.is_some(), load(tx, standing)))
         };
-        let (is_known, loaded) = self.state.platform.read(identified).await?;
+        let (is_known, loaded) = self.run(Mode::Read, identified).await?;
         if !is_known && self.visitor.is_logged_in() {
             self.become_holder_of(Credential::new_trial())?;
         }
@@ -125,7 +133,7 @@ impl Visit {
         change: impl FnOnce(&mut Tx, &Visitor) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let visitor = self.paced(pace)?;
-        let changed = self.state.platform.write(move |tx| change(tx, &visitor)).await;
+        let changed = self.run(Mode::Write, move |tx| change(tx, &visitor)).await;
         meter::noted(&self.state.platform, &self.visitor, changed).await
     }
 
@@ -191,9 +199,7 @@ impl Visit {
         self.read_staff(|_, _| Ok(())).await?;
         let (visitor, form) = (self.visitor.clone(), form.clone());
         let outcome = self
-            .state
-            .platform
-            .write(move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
+            .run(Mode::Write, move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
             .await?;
         staff::refresh_site(&self.state.platform).await.map(|()| outcome)
     }
@@ -231,7 +237,7 @@ impl Visit {
         admit: impl FnOnce(&mut Tx, &Visitor) -> Result<Sent> + Send + 'static,
     ) -> Result<Sent> {
         let visitor = self.paced(pace)?;
-        let sent = self.state.replies.start(move |tx| admit(tx, &visitor)).await;
+        let sent = self.state.replies.start(visitor.claim(), move |tx| admit(tx, &visitor)).await;
         meter::noted(&self.state.platform, &self.visitor, sent).await
     }
 

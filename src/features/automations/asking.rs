@@ -20,7 +20,12 @@ use crate::{
         posting,
         sending::{self, Submission},
     },
-    platform::{Platform, db::Tx, jobs, secrets::random_token},
+    platform::{
+        Platform,
+        db::{Claim, Tx},
+        jobs,
+        secrets::random_token,
+    },
 };
 
 pub const JOB: &str = "ask-agent";
@@ -66,7 +71,7 @@ pub async fn ask(platform: &Arc<Platform>, replies: &Arc<Replies>, payload: &str
             None,
         )
     };
-    let outcome = match replies.start(send).await {
+    let outcome = match replies.start(Claim::Anyone, send).await {
         Err(error @ (Error::Invalid(_) | Error::Refused(_))) => {
             let log = move |tx: &mut Tx| {
                 let access = Access::unattended(tx, workspace)?;

@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     access::{Error, Result, Standing, visitor::Visitor},
-    platform::{Platform, db::Tx},
+    platform::{
+        Platform,
+        db::{Mode, Tx},
+    },
 };
 
 const FRAME: Duration = Duration::from_millis(40);
@@ -65,7 +68,7 @@ impl Follower {
         visitor: Visitor,
         id: MessageId,
     ) -> Result<(Message, Standing)> {
-        platform.read(move |tx| find(tx, &visitor, id)).await
+        platform.run(Mode::Read, visitor.claim(), move |tx| find(tx, &visitor, id)).await
     }
 
     pub async fn next(&mut self) -> Result<Update> {

@@ -30,7 +30,10 @@ use crate::{
         meter::{self, Gateway, HoldId, Outcome},
         visitor::Visitor,
     },
-    platform::{Platform, db::Tx},
+    platform::{
+        Platform,
+        db::{Claim, Mode, Tx},
+    },
     services::completion::{Usage, estimate_tokens},
 };
 
@@ -76,12 +79,13 @@ impl Replies {
     /// Admits and runs a reply in one task, so that a request that goes away strands no hold.
     pub async fn start(
         self: &Arc<Self>,
+        claim: Claim,
         admit: impl FnOnce(&mut Tx) -> Result<Sent> + Send + 'static,
     ) -> Result<Sent> {
         let replies = Arc::clone(self);
         let (answer, admitted) = oneshot::channel();
         let task = async move {
-            let mut sent = replies.platform.write(admit).await;
+            let mut sent = replies.platform.run(Mode::Write, claim, admit).await;
             let Some(call) = sent.as_mut().ok().and_then(|sent| sent.call.take()) else {
                 return drop(answer.send(sent));
             };
@@ -144,12 +148,13 @@ impl Replies {
 
     /// Stops a reply on whichever node runs it. If that is this one, it has ended on return.
     pub async fn stop(&self, visitor: Visitor, id: MessageId) -> Result<()> {
+        let claim = visitor.claim();
         let flag = move |tx: &mut Tx| {
             messages::change_reply(tx, &visitor, id, |tx, _, _, reply| {
                 reply.hold_id.map(|hold| pending::request_stop(tx, hold).map(|()| hold)).transpose()
             })
         };
-        let hold = self.platform.write(flag).await?;
+        let hold = self.platform.run(Mode::Write, claim, flag).await?;
         if let Some(mut running) = hold.and_then(|hold| self.running().get(&hold).cloned()) {
             running.stop.cancel();
             let ended = running.text.wait_for(|_| false);

@@ -1,7 +1,6 @@
-//! The queues in front of the database.
+//! The connections to the database, and the threads that work on them.
 
 use std::{
-    collections::VecDeque,
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::{Duration, Instant},
@@ -11,12 +10,12 @@ use anyhow::Context;
 use diesel::QueryResult;
 use tokio::{runtime::Handle, sync::oneshot};
 
-use super::connection::{Conn, Location, Mode};
+use super::{
+    connection::{Conn, Location, Mode},
+    queue::{Claim, Queue},
+};
 use crate::platform::secrets::private_folder;
 
-/// Past this many waiting requests, or this long a wait, a quick refusal serves better.
-const QUEUE: usize = 512;
-const LONGEST_WAIT: Duration = Duration::from_secs(5);
 /// A shared commit takes in no more writes after this, since its first is waiting for it.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
 /// PostgreSQL may have restarted while a connection rested.
@@ -34,22 +33,12 @@ pub enum Unavailable {
     Abandoned,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Claim {
-    /// Refused under overload.
-    Asked,
-    /// For a reply or a job that is under way. Each has one at most, so these cannot pile up.
-    Owed,
-}
-
 /// Returns whether to keep what it did.
 type Work = Box<dyn FnOnce(&mut Conn) -> bool + Send>;
 type Answer = oneshot::Sender<Result<(), Unavailable>>;
 
 struct Task {
     mode: Mode,
-    claim: Claim,
-    queued_at: Instant,
     work: Work,
     answer: Answer,
 }
@@ -76,7 +65,9 @@ impl Database {
         let first =
             Conn::open(&location).context("cannot open the database (DATABASE_URL, DATA_DIR)")?;
         let lane = |read_only, size| {
-            Arc::new(Lane { location: location.clone(), read_only, size, state: Mutex::default() })
+            let state =
+                Mutex::new(State { waiting: Queue::new(), resting: Vec::new(), threads: 0 });
+            Arc::new(Lane { location: location.clone(), read_only, size, state })
         };
         let database = Self {
             readers: lane(true, readers),
@@ -90,7 +81,7 @@ impl Database {
     pub async fn run(&self, mode: Mode, claim: Claim, work: Work) -> Result<(), Unavailable> {
         let lane = if mode == Mode::Write { &self.writers } else { &self.readers };
         let (answer, answered) = oneshot::channel();
-        if lane.enqueue(Task { mode, claim, queued_at: Instant::now(), work, answer })? {
+        if lane.enqueue(claim, Task { mode, work, answer })? {
             let lane = Arc::clone(lane);
             self.runtime.spawn_blocking(move || lane.work_off());
         }
@@ -105,11 +96,8 @@ struct Lane {
     state: Mutex<State>,
 }
 
-#[derive(Default)]
 struct State {
-    waiting: VecDeque<Task>,
-    /// Of those waiting.
-    asked: usize,
+    waiting: Queue<Task>,
     resting: Vec<Link>,
     threads: usize,
 }
@@ -122,17 +110,11 @@ struct Link {
 
 impl Lane {
     /// Says whether to start another thread.
-    fn enqueue(&self, task: Task) -> Result<bool, Unavailable> {
+    fn enqueue(&self, claim: Claim, task: Task) -> Result<bool, Unavailable> {
         let mut state = self.state();
-        if task.claim == Claim::Asked {
-            let is_stalled =
-                state.waiting.front().is_some_and(|first| first.queued_at.elapsed() > LONGEST_WAIT);
-            if state.asked >= QUEUE || is_stalled {
-                return Err(Unavailable::Busy);
-            }
-            state.asked += 1;
+        if !state.waiting.join(claim, Instant::now(), task) {
+            return Err(Unavailable::Busy);
         }
-        state.waiting.push_back(task);
         let has_room = state.threads < self.size;
         state.threads += usize::from(has_room);
         Ok(has_room)
@@ -169,7 +151,7 @@ impl Lane {
     }
 
     /// A connection whose transaction broke is closed, which undoes whatever is left of that.
-    fn serve(&self, mut conn: Conn, Task { mode, work, answer, .. }: Task) -> Option<Link> {
+    fn serve(&self, mut conn: Conn, Task { mode, work, answer }: Task) -> Option<Link> {
         let mut answers = vec![answer];
         let kept = match (&conn, mode) {
             (Conn::Sqlite(_), Mode::Write) => self.commit_group(&mut conn, work, &mut answers),
@@ -209,13 +191,7 @@ impl Lane {
 impl State {
     /// Passes over tasks that nobody waits for any more.
     fn next(&mut self) -> Option<Task> {
-        loop {
-            let task = self.waiting.pop_front()?;
-            self.asked -= usize::from(task.claim == Claim::Asked);
-            if !task.answer.is_closed() {
-                return Some(task);
-            }
-        }
+        self.waiting.find(|task| !task.answer.is_closed())
     }
 }
 

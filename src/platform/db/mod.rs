@@ -10,6 +10,7 @@ mod lanes;
 mod migrations;
 mod paging;
 mod prepared;
+mod queue;
 mod remembered;
 pub mod schema;
 pub mod search;
@@ -30,10 +31,11 @@ pub use self::{
     copying::copy,
     decoding::{LendsText, QuickTime},
     errands::Errand,
-    lanes::{Claim, Database, Unavailable},
+    lanes::{Database, Unavailable},
     migrations::migrate,
     paging::{Cursor, Paged},
     prepared::prepared_update,
+    queue::Claim,
     remembered::Remembered,
 };
 pub(crate) use self::{
