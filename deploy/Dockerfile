@@ -2,6 +2,7 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
 COPY Cargo.toml Cargo.lock build.rs README.md ./
+COPY .cargo .cargo
 COPY benches benches
 COPY migrations migrations
 COPY src src

@@ -3,6 +3,7 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
+    thread::{self, Thread},
     time::{Duration, Instant},
 };
 
@@ -16,6 +17,10 @@ use super::{
 };
 use crate::platform::secrets::private_folder;
 
+/// More only take turns at a small machine's cores, and slow each other.
+const READERS: usize = 4;
+/// A thread that is out of work waits so long for more, since a new one starts with cold caches.
+const LINGERS_FOR: Duration = Duration::from_millis(20);
 /// A shared commit takes in no more writes after this, since its first is waiting for it.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
 /// PostgreSQL may have restarted while a connection rested.
@@ -53,24 +58,24 @@ pub struct Database {
 
 impl Database {
     pub fn open(location: Location) -> anyhow::Result<Self> {
-        let (readers, writers) = match &location {
-            Location::Postgres(_) => (6, 6),
+        let writers = match &location {
+            Location::Postgres(_) => 6,
             Location::Sqlite(path) => {
                 if let Some(folder) = path.parent() {
                     private_folder(folder).context("cannot make the database's folder")?;
                 }
-                (4, 1)
+                1
             }
         };
         let first =
             Conn::open(&location).context("cannot open the database (DATABASE_URL, DATA_DIR)")?;
         let lane = |read_only, size| {
-            let state =
-                Mutex::new(State { waiting: Queue::new(), resting: Vec::new(), threads: 0 });
+            let (resting, lingering) = (Vec::new(), Vec::new());
+            let state = Mutex::new(State { waiting: Queue::new(), resting, lingering, threads: 0 });
             Arc::new(Lane { location: location.clone(), read_only, size, state })
         };
         let database = Self {
-            readers: lane(true, readers),
+            readers: lane(true, READERS),
             writers: lane(false, writers),
             runtime: Handle::current(),
         };
@@ -99,6 +104,8 @@ struct Lane {
 struct State {
     waiting: Queue<Task>,
     resting: Vec<Link>,
+    /// The last to have worked is the first to be woken.
+    lingering: Vec<Thread>,
     threads: usize,
 }
 
@@ -115,6 +122,11 @@ impl Lane {
         if !state.waiting.join(claim, Instant::now(), task) {
             return Err(Unavailable::Busy);
         }
+        if let Some(thread) = state.lingering.pop() {
+            drop(state);
+            thread.unpark();
+            return Ok(false);
+        }
         let has_room = state.threads < self.size;
         state.threads += usize::from(has_room);
         Ok(has_room)
@@ -122,14 +134,7 @@ impl Lane {
 
     fn work_off(&self) {
         let mut link = self.state().resting.pop();
-        loop {
-            let mut state = self.state();
-            let Some(task) = state.next() else {
-                state.resting.extend(link);
-                state.threads -= 1;
-                return;
-            };
-            drop(state);
+        while let Some(task) = self.await_task(&mut link) {
             link = match self.usable(link) {
                 Ok(conn) => self.serve(conn, task),
                 Err(error) => {
@@ -137,6 +142,28 @@ impl Lane {
                     None
                 }
             };
+        }
+    }
+
+    /// With `None` the thread is to end, and its connection has been put to rest.
+    fn await_task(&self, link: &mut Option<Link>) -> Option<Task> {
+        let mut state = self.state();
+        loop {
+            if let Some(task) = state.next() {
+                return Some(task);
+            }
+            state.lingering.push(thread::current());
+            drop(state);
+            thread::park_timeout(LINGERS_FOR);
+            state = self.state();
+            let own = thread::current().id();
+            // While it is listed, no task counts on it.
+            if let Some(place) = state.lingering.iter().position(|other| other.id() == own) {
+                state.lingering.remove(place);
+                state.resting.extend(link.take());
+                state.threads -= 1;
+                return None;
+            }
         }
     }
 
@@ -198,4 +225,30 @@ impl State {
 /// A panic fails its own task, and not the lane.
 fn contained(work: Work, conn: &mut Conn) -> bool {
     catch_unwind(AssertUnwindSafe(|| work(conn))).unwrap_or(false)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use futures_util::future::join_all;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn reads_run_side_by_side_whether_threads_linger_are_leaving_or_have_left() {
+        let folder = tempfile::tempdir().unwrap();
+        let database = Database::open(Location::Sqlite(folder.path().join("db"))).unwrap();
+        for tenths in [0, 5, 9, 10, 11, 30].repeat(4) {
+            tokio::time::sleep(LINGERS_FOR * tenths / 10).await;
+            let all_running = Arc::new(Barrier::new(READERS));
+            let reads = (0..READERS).map(|_| {
+                let all_running = Arc::clone(&all_running);
+                let meet = Box::new(move |_: &mut Conn| all_running.wait().is_leader());
+                database.run(Mode::Read, Claim::Anyone, meet)
+            });
+            assert!(join_all(reads).await.iter().all(Result::is_ok));
+            assert!(database.readers.state().threads <= READERS);
+        }
+    }
 }
