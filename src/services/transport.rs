@@ -15,6 +15,8 @@ use super::{completion::Failure, event_stream::EventStream};
 const RETRIES: u32 = 2;
 /// A person is waiting, so a provider that asks for more patience than this has failed.
 const LONGEST_WAIT: Duration = Duration::from_secs(20);
+/// Many servers close a connection after 5 s of rest, and a call that crosses with that fails.
+const LONGEST_REST: Duration = Duration::from_secs(4);
 const LARGEST_ERROR_BODY: usize = 16 * 1024;
 /// A 429 with one of these in its body is about money, and waiting cannot cure it.
 const OUT_OF_MONEY: [&str; 4] =
@@ -36,6 +38,7 @@ impl Transport {
         let client = || {
             reqwest::Client::builder()
                 .connect_timeout(Duration::from_secs(10))
+                .pool_idle_timeout(LONGEST_REST)
                 .redirect(reqwest::redirect::Policy::none())
                 .user_agent(concat!("anteroom/", env!("CARGO_PKG_VERSION")))
                 .build()
@@ -185,4 +188,37 @@ fn retry_after(headers: &HeaderMap) -> Option<Duration> {
     };
     let seconds = number("retry-after-ms").map(|millis| millis / 1000.0);
     Duration::try_from_secs_f64(seconds.or_else(|| number("retry-after")).or_else(until_date)?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{
+        io::{BufRead, BufReader, Write},
+        net::TcpListener,
+    };
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_connection_that_its_server_may_be_closing_is_not_used_again() {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("http://{}", listener.local_addr().unwrap());
+        // It answers once on each connection, and closes that as the next request comes.
+        std::thread::spawn(move || {
+            for stream in listener.incoming().take(2).map(Result::unwrap) {
+                let mut lines = BufReader::new(&stream).lines().map_while(Result::ok);
+                lines.find(String::is_empty);
+                (&stream).write_all(b"HTTP/1.1 204 No Content\r\n\r\n").unwrap();
+                lines.next();
+            }
+        });
+        let transport = Transport::new(Duration::from_secs(30));
+        let call = async || {
+            let answer = transport.open(|| transport.http.get(&url)).await;
+            answer.map(|response| response.status().as_u16()).map_err(|failure| failure.0)
+        };
+        assert_eq!(call().await, Ok(204));
+        sleep(Duration::from_millis(4500)).await;
+        assert_eq!(call().await, Ok(204));
+    }
 }
