@@ -1,6 +1,7 @@
 //! Who may do how much.
 
 pub mod accounts;
+mod basis;
 pub mod billing;
 pub mod credits;
 pub mod demo;

@@ -1,14 +1,17 @@
 use super::{
     Error, Result,
     accounts::{self, Account, AccountId},
+    basis::Basis,
     credits,
     demo::{Pass, passes},
     meter::{self, Counts, Period, Refusal},
     plans::{self, Circumstances, Features, Limit, Limits, Plan, changes},
     trials::{self, Trial},
-    visitor::Credential,
 };
-use crate::platform::{clock::Time, db::Tx};
+use crate::platform::{
+    clock::Time,
+    db::{Errand, Tx},
+};
 
 /// An account as it stands at one moment: its plan, its effective limits and what it has used.
 /// The meter, the pages and the API all read this, so they cannot disagree.
@@ -38,14 +41,17 @@ pub struct Standing {
 impl Standing {
     /// A plan or a month that has ended counts as ended, though a page may not write that down.
     pub fn read(tx: &mut Tx, id: AccountId) -> Result<Self> {
-        let (today, account) = Counts::today_with_account(tx, id)?.ok_or(Error::NotFound)?;
-        Self::of(tx, account, today)
+        let basis = Basis::of(id, tx.now).run(tx)?;
+        Self::upon(tx, basis)?.ok_or(Error::NotFound)
     }
 
-    /// `None` if the login is not live.
-    pub(super) fn of_login(tx: &mut Tx, login: &Credential) -> Result<Option<Self>> {
-        let found = Counts::today_with_account_of(tx, login)?;
-        found.map(|(today, account)| Self::of(tx, account, today)).transpose()
+    /// `None` if it found no account.
+    pub(super) fn upon(
+        tx: &mut Tx,
+        Basis { account, today, stamp }: Basis,
+    ) -> Result<Option<Self>> {
+        tx.stamp = stamp;
+        account.map(|account| Self::of(tx, account, today)).transpose()
     }
 
     fn of(tx: &mut Tx, mut account: Account, today: Counts) -> Result<Self> {
@@ -57,8 +63,12 @@ impl Standing {
         }
         let plan = plans::find(tx, &account.plan)?;
         let is_guest = account.email.is_none() && account.plan != plans::DEMO;
-        let (trial, pass) =
-            if is_guest { (Some(trials::of(tx, id)?), passes::of(tx, id)?) } else { (None, None) };
+        let (trial, used, pass) = if is_guest {
+            let (trial, used) = (trials::of(id), Counts::during(id, Period::Trial)).run(tx)?;
+            (Some(trial.ok_or(Error::NotFound)?), used, passes::of(tx, id)?)
+        } else {
+            (None, today, None)
+        };
         let circumstances = Circumstances {
             trying_out: account.trying_out,
             overrides: Some(&account.overrides),
@@ -67,7 +77,7 @@ impl Standing {
         let (limits, features) = plans::effective(&plan, &circumstances, tx.config);
         let period = if trial.is_some() { Period::Trial } else { Period::Day(tx.now.date()) };
         Ok(Self {
-            used: if period == Period::Trial { Counts::load(tx, id, period)? } else { today },
+            used,
             read_only: meter::read_only(tx, &account, trial.as_ref(), pass.as_ref()),
             pass,
             spender: None,
@@ -88,12 +98,21 @@ impl Standing {
     /// Keeps the account to this transaction, and first carries out whatever has fallen due.
     pub fn lock(tx: &mut Tx, id: AccountId) -> Result<Self> {
         accounts::lock(tx, id)?;
-        let mut standing = Self::read(tx, id)?;
-        if let Some(ended) = &standing.ended_plan {
-            standing = changes::record_end(tx, &standing, ended)?;
+        Self::read(tx, id)?.catch_up(tx)
+    }
+
+    /// Something has fallen due that is not yet written down.
+    pub(super) fn is_behind(&self) -> bool {
+        self.ended_plan.is_some() || self.month_is_over()
+    }
+
+    /// It must have been read under the account's lock.
+    pub(super) fn catch_up(mut self, tx: &mut Tx) -> Result<Self> {
+        if let Some(ended) = &self.ended_plan {
+            self = changes::record_end(tx, &self, ended)?;
         }
-        credits::renew(tx, &mut standing)?;
-        Ok(standing)
+        credits::renew(tx, &mut self)?;
+        Ok(self)
     }
 
     pub fn id(&self) -> AccountId {

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Error, Result, Standing,
     accounts::{AccountId, logins},
+    basis::Basis,
     keys,
     meter::Refusal,
     trials,
@@ -99,10 +100,25 @@ impl Visitor {
 
     /// `None` for a stranger: someone with no trial and no live login.
     pub fn standing(&self, tx: &mut Tx) -> Result<Option<Standing>> {
-        if self.is_logged_in() {
-            return Standing::of_login(tx, &self.credential);
-        }
-        self.account(tx)?.map(|account| Standing::read(tx, account)).transpose()
+        Ok(self.standing_and(tx, ())?.0)
+    }
+
+    /// Takes another errand along.
+    pub fn standing_and<E: Errand>(
+        &self,
+        tx: &mut Tx,
+        errand: E,
+    ) -> Result<(Option<Standing>, E::Output)> {
+        let (credential, now) = (&self.credential, tx.now);
+        let (basis, outcome) = match credential {
+            Credential::Trial(_) => (Basis::of_trial(credential, now), errand).run(tx)?,
+            Credential::Login(_) => (Basis::of_login(credential, now), errand).run(tx)?,
+            Credential::Key(_) => match self.account(tx)? {
+                Some(account) => (Basis::of(account, now), errand).run(tx)?,
+                None => return Ok((None, errand.run(tx)?)),
+            },
+        };
+        Ok((Standing::upon(tx, basis)?, outcome))
     }
 
     /// Like `standing`, and keeps the account to this transaction.

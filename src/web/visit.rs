@@ -31,7 +31,7 @@ use crate::{
         workspaces::{Access, Need, WorkspaceId},
     },
     features::chat::sending::Sent,
-    platform::db::{Mode, Tx},
+    platform::db::{Errand, Mode, Tx},
 };
 
 const CREDENTIAL: &str = "c";
@@ -98,10 +98,19 @@ impl Visit {
         &self,
         load: impl FnOnce(&mut Tx, Option<Standing>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        self.read_with((), |tx, standing, ()| load(tx, standing)).await
+    }
+
+    /// Like `read`, and takes an errand along while it finds out who is asking.
+    pub async fn read_with<E: Errand + Send + 'static, T: Send + 'static>(
+        &self,
+        errand: E,
+        load: impl FnOnce(&mut Tx, Option<Standing>, E::Output) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         let visitor = self.visitor.clone();
         let identified = move |tx: &mut Tx| {
-            let standing = visitor.standing(tx)?;
-            Ok::<_, Error>((standing.is_some(), load(tx, standing)))
+            let (standing, found) = visitor.standing_and(tx, errand)?;
+            Ok::<_, Error>((standing.is_some(), load(tx, standing, found)))
         };
         let (is_known, loaded) = self.run(Mode::Read, identified).await?;
         if !is_known && self.visitor.is_logged_in() {

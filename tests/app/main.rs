@@ -42,6 +42,7 @@ mod own_site;
 mod plans;
 mod provider;
 mod random_orders;
+mod recurring_revenue;
 mod reports;
 mod security;
 mod seeded_plans;

@@ -70,6 +70,7 @@ async fn everything_is_copied_into_postgresql_once_or_not_at_all() {
             .await
             .is(201);
     }
+    Browser::new(&server.url).sign_up("ben@example.com").await.redirect();
     let export = user.get("/account/export").await.json();
     server.child.kill().await.unwrap();
 
@@ -83,7 +84,12 @@ async fn everything_is_copied_into_postgresql_once_or_not_at_all() {
     assert_eq!(target.db.count("pg_tables WHERE schemaname = 'public'"), 0);
     stored.execute("UPDATE runs SET detail = '' WHERE position = 120");
 
+    stored.execute(
+        "INSERT INTO subscriptions SELECT id, 'stripe', 'agency', 1, 700, 'INR', NULL, '', '2001-01-01 00:00:00',
+         '2001-01-01 00:00:00', FALSE, FALSE, FALSE FROM accounts WHERE email = 'ben@example.com'",
+    );
     assert!(source.must_run(&["copy-db", &target.db.url]).await.contains("documents: 131\n"));
+    assert_eq!(target.db.column("amount", "recurring"), ["700"]);
     assert!(source.run(&["copy-db", &target.db.url]).await.1.contains("not empty"));
     let server = target.serve().await;
     let user = user.at(&server.url);

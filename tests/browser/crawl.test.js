@@ -52,11 +52,12 @@ test("every page that any role can reach is whole, accessible and within the CSP
   await post(agency, `${workspace}/article`, { title: "On shoes", keyword: "trail shoes", body: "They fit." });
 
   const seenByAnyone = new Set();
-  for (const [role, { page, faults }] of Object.entries(roles)) {
+  const tour = async ([role, { page, faults }]) => {
     if (role !== "staff") await post(page, "/chats", { message: "Which ad campaign has the best return?" });
     const pages = await crawl(role, page, role === "staff" ? ["/admin"] : ["/"], seenByAnyone);
     t.diagnostic(`${role}: ${pages} pages`);
     assert.ok(pages >= 20, `${role} reached ${pages} pages`);
     assert.deepEqual(faults.filter((fault) => !fault.includes("status of 403")), []);
-  }
+  };
+  await Promise.all(Object.entries(roles).map(tour));
 });

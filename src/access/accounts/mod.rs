@@ -27,7 +27,7 @@ use super::{
 };
 use crate::platform::{
     clock::Time,
-    db::{Tx, direct, id_type, schema::accounts, text_enum},
+    db::{Tx, id_type, schema::accounts, text_enum},
     mail::Mail,
     secrets::random_token,
 };
@@ -112,7 +112,7 @@ impl Account {
 }
 
 pub fn find(tx: &mut Tx, id: AccountId) -> Result<Account> {
-    Ok(direct!(tx, |conn| accounts::table.find(id).select(Account::as_select()).first(conn))?)
+    Ok(accounts::table.find(id).select(Account::as_select()).first(tx.conn)?)
 }
 
 pub fn with_email(tx: &mut Tx, email: &Email) -> Result<Option<AccountId>> {

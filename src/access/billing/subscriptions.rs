@@ -16,10 +16,10 @@ use crate::{
         },
     },
     platform::{
-        clock::Time,
+        clock::{Time, next_midnight},
         db::{
             Tx,
-            schema::{invoices, seat_pools, subscriptions},
+            schema::{invoices, recurring, seat_pools, subscriptions},
             text_enum, total,
         },
         mail::Mail,
@@ -78,21 +78,32 @@ pub fn live(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
 
 /// What is paid for a month, by plan, seats included and what is cancelled left out.
 pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
-    let goes_on = subscriptions::cancelling
-        .eq(false)
-        .and(subscriptions::ends_at.is_null().or(subscriptions::ends_at.gt(tx.now)));
-    let by_term =
-        subscriptions::table.filter(goes_on).group_by((subscriptions::plan, subscriptions::months));
-    let by_term: Vec<(String, i64, i64)> = by_term
-        .select((subscriptions::plan, subscriptions::months, total(subscriptions::amount)))
+    let by_term = recurring::table
+        .filter(recurring::ends_on.gt(tx.now.date()))
+        .group_by((recurring::plan, recurring::months));
+    let mut terms: Vec<(String, i64, i64)> = by_term
+        .select((recurring::plan, recurring::months, total(recurring::amount)))
         .load(tx.conn)?;
+    // The sums are by day, so they cannot say which of today's have ended.
+    let later_today =
+        subscriptions::ends_at.gt(tx.now).and(subscriptions::ends_at.lt(next_midnight(tx.now)));
+    terms.extend(
+        subscriptions::table
+            .filter(later_today.and(subscriptions::cancelling.ne(true)))
+            .select((subscriptions::plan, subscriptions::months, subscriptions::amount))
+            .load::<(String, i64, i64)>(tx.conn)?,
+    );
+    let mut by_term = BTreeMap::<_, i64>::new();
+    for (plan, months, amount) in terms {
+        *by_term.entry((plan, months)).or_default() += amount;
+    }
     let pools = seat_pools::table
         .filter(seat_pools::ends_at.gt(tx.now))
         .select((seat_pools::plan, seat_pools::monthly_amount));
     let mut sums = BTreeMap::new();
     for (plan, amount) in by_term
         .into_iter()
-        .map(|(plan, months, sum)| (plan, sum / months))
+        .map(|((plan, months), sum)| (plan, sum / months))
         .chain(pools.load(tx.conn)?)
     {
         *sums.entry(plan).or_default() += amount;

@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use crate::{
     access::Result,
-    platform::db::{Tx, direct, prepared_update, schema::totals, text_enum},
+    platform::db::{Errand, Tx, errands, prepared_upsert, schema::totals, text_enum},
 };
 
 text_enum!(
@@ -38,26 +38,23 @@ pub struct Row {
 }
 
 pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> Result<()> {
-    add_each(tx, &[(name, change)], day, key)
+    Ok(adding(&[(name, change)], day, key).run(tx)?)
 }
 
 /// All totals share one lock, which is taken after any account's. So no two transactions can hold
 /// two of these rows in opposite orders.
-pub fn add_each(tx: &mut Tx, changes: &[(Total, i64)], day: NaiveDate, key: &str) -> Result<()> {
-    for (place, &(name, change)) in changes.iter().filter(|(_, change)| *change != 0).enumerate() {
-        if place == 0 {
-            tx.lock("totals", "")?;
-        }
+pub fn adding<'a>(
+    changes: &[(Total, i64)],
+    day: NaiveDate,
+    key: &'a str,
+) -> impl Errand<Output = ()> + use<'a> {
+    let raise = |&(name, change): &(Total, i64)| {
         let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key));
-        let more = totals::value.eq(totals::value + change);
-        let raise = prepared_update(totals::table, row.0.and(row.1).and(row.2), more);
-        if direct!(tx, |conn| raise.execute(conn))? == 0 {
-            diesel::insert_into(totals::table)
-                .values((row, totals::value.eq(change)))
-                .execute(tx.conn)?;
-        }
-    }
-    Ok(())
+        let (begun, more) = (totals::value.eq(change), totals::value.eq(totals::value + change));
+        errands::change(prepared_upsert(totals::table, (row, begun), "name, day, key", more))
+    };
+    let raises: Vec<_> = changes.iter().filter(|(_, change)| *change != 0).map(raise).collect();
+    ((!raises.is_empty()).then(|| errands::lock("totals", "")), raises).map(drop)
 }
 
 pub fn since(tx: &mut Tx, name: Total, first: NaiveDate) -> Result<Vec<Row>> {

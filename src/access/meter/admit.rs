@@ -58,7 +58,8 @@ pub fn admit_with<E: Errand>(
     let hold = prepare(tx, owner, work)?;
     let row = &hold.row;
     let insert = errands::change(diesel::insert_into(holds::table).values(row));
-    counters::raise_with(tx, owner.id(), &row.period, row.uses_allowance, (insert, store(&hold)))?;
+    (counters::raising(owner.id(), &row.period, row.uses_allowance), insert, store(&hold))
+        .run(tx)?;
     counters::raised_by(row.uses_allowance).iter().for_each(|limit| owner.used.note(*limit, 1));
     trials::record_status(tx, owner)?;
     // Last, since all of a pool's accounts wait for its lock.

@@ -6,19 +6,10 @@ use chrono::{NaiveDate, NaiveTime};
 use diesel::prelude::*;
 
 use crate::{
-    access::{
-        Result,
-        accounts::{Account, AccountId, logins},
-        plans::Limit,
-        visitor::Credential,
-    },
+    access::{Result, accounts::AccountId, plans::Limit},
     platform::{
         clock::{Time, next_midnight},
-        db::{
-            Errand, Tx, direct, errands, prepared_update,
-            schema::{self, accounts, counters, revision},
-            total,
-        },
+        db::{Errand, Tx, errands, prepared_update, prepared_upsert, schema::counters, total},
     },
 };
 
@@ -49,44 +40,14 @@ impl fmt::Display for Period {
 
 /// What an account has used in one period, running work included.
 #[derive(Clone, Default)]
-pub struct Counts(Vec<Count>);
-type Count = (Limit, i64);
-
-/// Nearly every request needs an account, its use today and the stamp, so one query brings all three.
-macro_rules! today_with_account {
-    ($tx:ident, $which:expr) => {{
-        let today = counters::period.eq(Period::Day($tx.now.date()).to_string());
-        let query = accounts::table
-            .left_join(counters::table.on(counters::account_id.eq(accounts::id).and(today)))
-            .filter($which);
-        let stamp = revision::table.select(revision::stamp).single_value();
-        let counted = (counters::name, counters::used).nullable();
-        let mut rows: Vec<(Account, Option<i64>, Option<Count>)> =
-            direct!($tx, |conn| query.select((Account::as_select(), stamp, counted)).load(conn))?;
-        let counts = Counts(rows.iter().filter_map(|row| row.2).collect());
-        $tx.stamp = rows.first().and_then(|row| row.1);
-        Ok(rows.pop().map(|(account, ..)| (counts, account)))
-    }};
-}
+pub struct Counts(pub(in crate::access) Vec<(Limit, i64)>);
 
 impl Counts {
-    pub fn load(tx: &mut Tx, account: AccountId, period: Period) -> Result<Self> {
+    pub fn during(account: AccountId, period: Period) -> impl Errand<Output = Self> {
         let of_period =
             counters::account_id.eq(account).and(counters::period.eq(period.to_string()));
         let rows = counters::table.filter(of_period).select((counters::name, counters::used));
-        Ok(Self(direct!(tx, |conn| rows.load(conn))?))
-    }
-
-    pub fn today_with_account(tx: &mut Tx, id: AccountId) -> Result<Option<(Self, Account)>> {
-        today_with_account!(tx, accounts::id.eq(id))
-    }
-
-    pub fn today_with_account_of(
-        tx: &mut Tx,
-        login: &Credential,
-    ) -> Result<Option<(Self, Account)>> {
-        let holder = logins::live(login.hash(), tx.now).select(schema::logins::account_id);
-        today_with_account!(tx, accounts::id.nullable().eq(holder.single_value()))
+        errands::rows(rows).map(Self)
     }
 
     pub fn of(&self, limit: Limit) -> i64 {
@@ -117,22 +78,19 @@ pub(super) fn add(
     Ok(())
 }
 
-/// Counts one AI operation, and takes another errand along. The account must be locked.
-pub(super) fn raise_with(
-    tx: &mut Tx,
-    account: AccountId,
-    period: &str,
-    uses_allowance: bool,
-    errand: impl Errand,
-) -> Result<()> {
-    let limits = raised_by(uses_allowance);
-    let named = counters::name.eq(limits[0]).or(counters::name.eq(limits[limits.len() - 1]));
-    let rows = counters::account_id.eq(account).and(counters::period.eq(period)).and(named);
-    let more = prepared_update(counters::table, rows, counters::used.eq(counters::used + 1));
-    let (raised, _): (Vec<(Limit,)>, _) =
-        (errands::rows(more.returning((counters::name,))), errand).run(tx)?;
-    let mut new = limits.iter().filter(|limit| !raised.contains(&(**limit,)));
-    new.try_for_each(|limit| add(tx, account, period, *limit, 1))
+/// Counts one AI operation. The account must be locked.
+pub(super) fn raising(account: AccountId, period: &str, uses_allowance: bool) -> impl Errand {
+    let raise = |&limit: &Limit| {
+        let row = (
+            counters::account_id.eq(account),
+            counters::period.eq(period),
+            counters::name.eq(limit),
+        );
+        let (begun, more) = (counters::used.eq(1), counters::used.eq(counters::used + 1));
+        let key = "account_id, period, name";
+        errands::change(prepared_upsert(counters::table, (row, begun), key, more))
+    };
+    Vec::from_iter(raised_by(uses_allowance).iter().map(raise))
 }
 
 /// Since sign-up.

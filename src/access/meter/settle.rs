@@ -1,15 +1,21 @@
 use diesel::prelude::*;
 
-use super::{counters, hold::Hold, spend};
+use super::{
+    counters,
+    hold::{Hold, HoldId},
+    spend,
+};
 use crate::{
     access::{
-        Error, Result, Standing, credits,
+        Result, Standing, accounts,
+        basis::Basis,
+        credits,
         demo::visitors,
         funnel::totals::{self, Total},
         trials,
     },
     platform::db::{
-        Tx, direct,
+        Errand, Tx, errands,
         schema::{holds, usages},
     },
     services::completion::Usage,
@@ -26,21 +32,42 @@ pub struct Outcome {
 }
 
 /// Charges what was used, never above the hold, and frees the rest. Only the first call for a hold
-/// does anything. `store` runs under the account's lock, and before those that all accounts share.
-pub fn settle(
+/// does anything. `look` is read under the account's lock. `store` takes what it found, and gives what
+/// is to be written with the usage, before any lock that all accounts share.
+pub fn settle<L: Errand, S: Errand>(
     tx: &mut Tx,
     hold: &Hold,
     outcome: &Outcome,
-    store: impl FnOnce(&mut Tx) -> Result<()>,
+    look: L,
+    store: impl FnOnce(&mut Tx, L::Output) -> Result<S>,
 ) -> Result<()> {
-    let (row, model, usage) = (&hold.row, &hold.model, outcome.usage);
-    let mut owner = match row.account_id.map(|account| Standing::lock(tx, account)) {
-        None | Some(Err(Error::NotFound)) => None,
-        Some(standing) => Some(standing?),
-    };
-    if direct!(tx, |conn| diesel::delete(holds::table.find(row.id)).execute(conn))? == 0 {
+    let row = &hold.row;
+    row.account_id.map(|account| accounts::lock(tx, account)).transpose()?;
+    let basis = row.account_id.map(|account| Basis::of(account, tx.now));
+    let release = diesel::delete(holds::table.find(row.id)).returning((holds::id,));
+    let (basis, released, found) = (basis, errands::rows::<(HoldId,), _>(release), look).run(tx)?;
+    if released.is_empty() {
         return Ok(());
     }
+    let (cost, record) = charge(tx, basis, hold, outcome)?;
+    (record, store(tx, found)?).run(tx)?;
+    // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
+    let key = format!("{} {} {}", row.pool, row.plan, hold.model.id);
+    let totals = totals::adding(&[(Total::Calls, 1), (Total::Cost, cost)], tx.now.date(), &key);
+    (totals, spend::correction(row.pool, row.admitted_at, cost - row.cost_micros)).run(tx)?;
+    Ok(())
+}
+
+/// Returns what the call cost the operator, and its usage row to be written.
+fn charge<'a>(
+    tx: &mut Tx,
+    basis: Option<Basis>,
+    hold: &'a Hold,
+    outcome: &'a Outcome,
+) -> Result<(i64, impl Errand + use<'a>)> {
+    let (row, model, usage) = (&hold.row, &hold.model, outcome.usage);
+    let owner = basis.map(|basis| Standing::upon(tx, basis)).transpose()?.flatten();
+    let mut owner = owner.map(|owner| owner.catch_up(tx)).transpose()?;
     let charged = match (&mut owner, &outcome.failure) {
         (Some(owner), None) => {
             let price = model.credits(usage.tokens_in + usage.tokens_out).min(row.credits);
@@ -72,12 +99,7 @@ pub fn settle(
         usages::day.eq(tx.now.date()),
         usages::created_at.eq(tx.now),
     );
-    direct!(tx, |conn| diesel::insert_into(usages::table).values(record).execute(conn))?;
-    store(tx)?;
-    // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
-    let key = format!("{} {} {}", row.pool, row.plan, model.id);
-    totals::add_each(tx, &[(Total::Calls, 1), (Total::Cost, cost)], tx.now.date(), &key)?;
-    spend::correct(tx, row.pool, row.admitted_at, cost - row.cost_micros)
+    Ok((cost, errands::change(diesel::insert_into(usages::table).values(record))))
 }
 
 /// To the period that was counted, which may be yesterday, or a trial that has since been adopted.

@@ -11,7 +11,7 @@ use crate::{
     platform::{
         cap::Cap,
         clock::Time,
-        db::{Tx, direct, prepared_update, schema::spend, text_enum},
+        db::{Errand, Tx, errands, prepared_upsert, schema::spend, text_enum},
         money::dollars,
     },
 };
@@ -101,7 +101,9 @@ impl Guard {
 
 /// What each of a pool's guards has counted in its present span, running calls at their worst.
 pub fn used(tx: &mut Tx, pool: Pool) -> Result<Vec<(Guard, i64)>> {
-    let rows = spend::table.filter(windows(pool, tx.now));
+    let present = |span: Span| spend::span.eq(span).and(spend::ends_at.eq(span.end(tx.now)));
+    let windows = present(Span::Minute).or(present(Span::Hour)).or(present(Span::Day));
+    let rows = spend::table.filter(spend::pool.eq(pool).and(windows));
     Ok(by_guard(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))
 }
 
@@ -118,7 +120,7 @@ pub(super) fn take(tx: &mut Tx, pool: Pool, worst_micros: i64, calls: i64) -> Re
     if pool == Pool::Unpaid && tx.site.unpaid_paused {
         return Err(Refusal::UnpaidPaused.into());
     }
-    let used = by_guard(pool, &add(tx, pool, tx.now, worst_micros, calls)?);
+    let used = by_guard(pool, &adding(pool, tx.now, worst_micros, calls).run(tx)?);
     let asked = |guard: Guard| if guard.is_cost { worst_micros } else { calls };
     let tripped =
         used.into_iter().filter(|&(guard, used)| asked(guard) > 0 && !guard.cap(tx).allows(used));
@@ -129,11 +131,8 @@ pub(super) fn take(tx: &mut Tx, pool: Pool, worst_micros: i64, calls: i64) -> Re
 }
 
 /// Puts the true cost in place of the worst case, in the spans that the call began in.
-pub(super) fn correct(tx: &mut Tx, pool: Pool, admitted_at: Time, change: i64) -> Result<()> {
-    if change == 0 {
-        return Ok(());
-    }
-    add(tx, pool, admitted_at, change, 0).map(drop)
+pub(super) fn correction(pool: Pool, admitted_at: Time, change: i64) -> impl Errand {
+    (change != 0).then(|| adding(pool, admitted_at, change, 0))
 }
 
 /// Once a day for each cap, however long a flood keeps tripping it.
@@ -158,36 +157,17 @@ pub fn forget_old(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-/// The rows of the spans that `time` lies in.
-#[diesel::dsl::auto_type(no_type_alias)]
-fn windows(pool: Pool, time: Time) -> _ {
-    let (minute, hour, day): (Span, Span, Span) = (Span::Minute, Span::Hour, Span::Day);
-    let (minute_ends, hour_ends, day_ends): (Time, Time, Time) =
-        (minute.end(time), hour.end(time), day.end(time));
-    let of_minute =
-        spend::pool.eq(pool).and(spend::span.eq(minute)).and(spend::ends_at.eq(minute_ends));
-    let of_hour = spend::pool.eq(pool).and(spend::span.eq(hour)).and(spend::ends_at.eq(hour_ends));
-    let of_day = spend::pool.eq(pool).and(spend::span.eq(day)).and(spend::ends_at.eq(day_ends));
-    of_minute.or(of_hour).or(of_day)
-}
-
-/// Returns the new counts. Only a call begins a span.
-fn add(tx: &mut Tx, pool: Pool, time: Time, micros: i64, calls: i64) -> Result<Vec<Counted>> {
-    tx.lock("spend", pool)?;
-    let more = (spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls));
-    let raised = prepared_update(spend::table, windows(pool, time), more);
-    let mut counts: Vec<Counted> = direct!(tx, |conn| raised
-        .returning((spend::span, spend::micros, spend::calls))
-        .load(conn))?;
-    for &span in Span::ALL {
-        if calls > 0 && counts.iter().all(|(begun, ..)| *begun != span) {
-            let window =
-                (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));
-            diesel::insert_into(spend::table)
-                .values((window, spend::micros.eq(micros), spend::calls.eq(calls)))
-                .execute(tx.conn)?;
-            counts.push((span, micros, calls));
-        }
-    }
-    Ok(counts)
+/// Gives the new counts of the spans that `time` lies in.
+fn adding(pool: Pool, time: Time, micros: i64, calls: i64) -> impl Errand<Output = Vec<Counted>> {
+    let raise = |&span: &Span| {
+        let window =
+            (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));
+        let begun = (window, spend::micros.eq(micros), spend::calls.eq(calls));
+        let more =
+            (spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls));
+        let raised = prepared_upsert(spend::table, begun, "pool, span, ends_at", more);
+        errands::rows::<Counted, _>(raised.returning((spend::span, spend::micros, spend::calls)))
+    };
+    (errands::lock("spend", pool.as_str()), Vec::from_iter(Span::ALL.iter().map(raise)))
+        .map(|((), counts)| counts.concat())
 }

@@ -71,9 +71,8 @@ pub fn lasts_days(tx: &mut Tx) -> Result<i64> {
     Ok(tx.config.trial.trial_ttl_days.or(of_plan).unwrap_or(7))
 }
 
-pub(super) fn of(tx: &mut Tx, account: AccountId) -> Result<Trial> {
-    let trial = trials::table.filter(trials::account_id.eq(account));
-    Ok(trial.select(Trial::as_select()).first(tx.conn)?)
+pub(super) fn of(account: AccountId) -> impl Errand<Output = Option<Trial>> {
+    errands::records(trials::table.filter(trials::account_id.eq(account))).map(errands::first)
 }
 
 /// Lets a deleted guest's browser start afresh.

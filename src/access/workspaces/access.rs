@@ -10,6 +10,7 @@ use crate::{
     access::{
         Error, Result, Standing,
         accounts::{self, AccountId},
+        basis::Basis,
         demo::{self, Pass, passes},
         meter::{self, Refusal},
         visitor::{Holder, Visitor},
@@ -57,17 +58,28 @@ impl Access {
     /// For the workspace's own automations, with its owner locked.
     pub fn unattended(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
         let account = find(tx, id)?.account_id;
-        Ok(Self::locked(tx, account, |tx| Ok(((), find(tx, id)?)))?.0)
+        let look = |tx: &mut Tx, owner| {
+            let (basis, workspace) = (Basis::of(owner, tx.now), with_id(id)).run(tx)?;
+            Ok((basis, (), workspace.ok_or(Error::NotFound)?))
+        };
+        Ok(Self::locked(tx, account, look)?.0)
     }
 
-    /// `look` finds the workspace, and whatever else must be seen under the lock.
+    /// `look` finds this account, the workspace, and whatever else must be seen under the lock.
     fn locked<T>(
         tx: &mut Tx,
         mut account: AccountId,
-        look: impl Fn(&mut Tx) -> Result<(T, Workspace)>,
+        look: impl Fn(&mut Tx, AccountId) -> Result<(Basis, T, Workspace)>,
     ) -> Result<(Self, T)> {
         loop {
-            let (owner, (seen, workspace)) = (Standing::lock(tx, account)?, look(tx)?);
+            accounts::lock(tx, account)?;
+            let (basis, mut seen, mut workspace) = look(tx, account)?;
+            let mut owner = Standing::upon(tx, basis)?.ok_or(Error::NotFound)?;
+            if owner.is_behind() {
+                // The end of a plan can pause the workspace.
+                owner = owner.catch_up(tx)?;
+                (_, seen, workspace) = look(tx, account)?;
+            }
             // Otherwise it was handed to another account while this waited.
             if workspace.account_id == account {
                 return Ok((Self::as_owner(owner, workspace), seen));
@@ -93,7 +105,7 @@ impl Access {
     }
 
     pub fn read(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
-        let (holder, workspace) = holder_and_workspace(tx, visitor, id)?;
+        let (holder, workspace) = holder_and(tx, visitor, with_id(id))?;
         let capacity = capacity(tx, holder, &workspace)?;
         let owner = Standing::read(tx, workspace.account_id)?;
         Self { owner, workspace, actor: holder.account, capacity }.with_pass(tx)?.require(need)
@@ -108,9 +120,25 @@ impl Access {
         change: impl FnOnce(&mut Tx, &mut Self) -> Result<T>,
     ) -> Result<T> {
         let mut access = Self::for_writing(tx, visitor, id, need)?;
-        let capacity = access.capacity;
-        let is_member = matches!(capacity, Capacity::Member(_));
-        change(tx, &mut access).map_err(|error| match error {
+        change(tx, &mut access).map_err(|error| access.reworded(error))
+    }
+
+    /// Like `write`, for a record that `find` gives with its workspace.
+    pub fn write_to<R, E: Errand<Output = Option<(R, Workspace)>>, T>(
+        tx: &mut Tx,
+        visitor: &Visitor,
+        find: impl Fn() -> E,
+        need: Need,
+        change: impl FnOnce(&mut Tx, &mut Self, R) -> Result<T>,
+    ) -> Result<T> {
+        let (mut access, record) = Self::for_writing_to(tx, visitor, find, need)?;
+        change(tx, &mut access, record).map_err(|error| access.reworded(error))
+    }
+
+    /// A refusal, as it is put to someone whose plan it is not.
+    fn reworded(&self, error: Error) -> Error {
+        let is_member = matches!(self.capacity, Capacity::Member(_));
+        match error {
             Error::Refused(refusal) if is_member && refusal.is_about_the_plan() => {
                 Refusal::OfOwner(Box::new(refusal)).into()
             }
@@ -118,17 +146,32 @@ impl Access {
                 Refusal::Cap { limit, .. }
                 | Refusal::Batch { limit, .. }
                 | Refusal::Storage { limit, .. },
-            ) if capacity == Capacity::Visitor => Refusal::DemoShared(limit).into(),
+            ) if self.capacity == Capacity::Visitor => Refusal::DemoShared(limit).into(),
             other => other,
-        })
+        }
     }
 
     fn for_writing(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
+        let find = || with_id(id).map(|workspace| Some(((), workspace?)));
+        Ok(Self::for_writing_to(tx, visitor, find, need)?.0)
+    }
+
+    fn for_writing_to<R, E: Errand<Output = Option<(R, Workspace)>>>(
+        tx: &mut Tx,
+        visitor: &Visitor,
+        find: impl Fn() -> E,
+        need: Need,
+    ) -> Result<(Self, R)> {
         // Asked before the lock, so that a stranger cannot take it, and again under it.
-        let (asker, workspace) = holder_and_workspace(tx, visitor, id)?;
+        let (asker, (_, workspace)) = holder_and(tx, visitor, find())?;
         capacity(tx, asker, &workspace)?;
-        let (locked, holder) =
-            Self::locked(tx, workspace.account_id, |tx| holder_and_workspace(tx, visitor, id))?;
+        let look = |tx: &mut Tx, owner| {
+            let both =
+                (Basis::of(owner, tx.now), find()).map(|(basis, found)| Some((basis, found?)));
+            let (holder, (basis, (record, workspace))) = holder_and(tx, visitor, both)?;
+            Ok((basis, (holder, record), workspace))
+        };
+        let (locked, (holder, record)) = Self::locked(tx, workspace.account_id, look)?;
         let capacity = capacity(tx, holder, &locked.workspace)?;
         let access =
             Self { actor: holder.account, capacity, ..locked }.with_pass(tx)?.require(need)?;
@@ -138,7 +181,7 @@ impl Access {
         {
             return Err(Refusal::Suspended.into());
         }
-        Ok(access)
+        Ok((access, record))
     }
 
     pub fn require(self, need: Need) -> Result<Self> {
@@ -200,15 +243,15 @@ impl Access {
     }
 }
 
-fn holder_and_workspace(
+fn holder_and<T>(
     tx: &mut Tx,
     visitor: &Visitor,
-    id: WorkspaceId,
-) -> Result<(Holder, Workspace)> {
+    wanted: impl Errand<Output = Option<T>>,
+) -> Result<(Holder, T)> {
     let has_lapsed = visitor.is_logged_in() || visitor.has_key();
-    let (holder, workspace) = visitor.holder_and(tx, with_id(id))?;
+    let (holder, found) = visitor.holder_and(tx, wanted)?;
     let holder = holder.ok_or(if has_lapsed { Error::LoginRequired } else { Error::NotFound })?;
-    Ok((holder, workspace.ok_or(Error::NotFound)?))
+    Ok((holder, found.ok_or(Error::NotFound)?))
 }
 
 fn find(tx: &mut Tx, id: WorkspaceId) -> Result<Workspace> {

@@ -133,7 +133,7 @@ pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Resu
         if copy.is_question() {
             question = copy.body;
         } else {
-            super::search::index(tx, copy.id, to, &question, &copy.body)?;
+            super::search::entry(copy.id, to, &question, &copy.body).run(tx)?;
         }
     }
     Ok(chat.id)

@@ -13,8 +13,7 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Cursor, Errand, Paged, QuickTime, Tx, direct, errands, id_type, newest_first,
-            prepared_update,
+            Cursor, Errand, Paged, QuickTime, Tx, errands, id_type, newest_first, prepared_update,
             schema::{chats, workspaces},
         },
         text::{one_line, shorten},
@@ -45,15 +44,21 @@ pub struct Chat {
 
 /// For its owner or a member to read.
 pub fn find(tx: &mut Tx, reader: &Standing, id: ChatId) -> Result<(Chat, Access)> {
-    let placed = chats::table.find(id).inner_join(workspaces::table);
-    let (chat, workspace) =
-        direct!(tx, |conn| placed.select((Chat::as_select(), Workspace::as_select())).first(conn))?;
+    let (chat, workspace) = placed(id).run(tx)?.ok_or(Error::NotFound)?;
     Ok((chat, Access::to(tx, reader, workspace)?))
+}
+
+/// Whoever's it is. Nothing of it may be shown before `Access` has admitted the reader.
+pub fn placed(id: ChatId) -> impl Errand<Output = Option<(Chat, Workspace)>> {
+    let home = chats::table.find(id).select(chats::workspace_id).single_value();
+    let workspace = workspaces::table.filter(workspaces::id.nullable().eq(home));
+    (errands::records(chats::table.find(id)), errands::records(workspace))
+        .map(|(chat, workspace)| errands::first(chat).zip(errands::first(workspace)))
 }
 
 pub fn within(tx: &mut Tx, access: &Access, id: ChatId) -> Result<Option<Chat>> {
     let chat = chats::table.find(id).filter(chats::workspace_id.eq(access.workspace.id));
-    Ok(direct!(tx, |conn| chat.select(Chat::as_select()).first(conn)).optional()?)
+    Ok(chat.select(Chat::as_select()).first(tx.conn).optional()?)
 }
 
 /// For its owner or an editor, with the owner locked.
@@ -63,13 +68,16 @@ pub(super) fn change<T>(
     id: ChatId,
     change: impl FnOnce(&mut Tx, &mut Access, Chat) -> Result<T>,
 ) -> Result<T> {
-    let workspace =
-        direct!(tx, |conn| chats::table.find(id).select(chats::workspace_id).first(conn))?;
-    Access::write(tx, visitor, workspace, Need::Contribute, |tx, access| {
-        let chat = within(tx, access, id)?.ok_or(Error::NotFound)?;
-        things::admit_change(tx, access, id.0)?;
-        change(tx, access, chat)
-    })
+    Access::write_to(
+        tx,
+        visitor,
+        || placed(id),
+        Need::Contribute,
+        |tx, access, chat| {
+            things::admit_change(tx, access, id.0)?;
+            change(tx, access, chat)
+        },
+    )
 }
 
 /// Latest first, as far back as the plan's history goes.

@@ -10,14 +10,11 @@ use tokio::{
 
 use super::{
     markdown,
-    messages::{self, Message, MessageId},
+    messages::{Message, MessageId, find_reply},
 };
 use crate::{
-    access::{Error, Result, Standing, visitor::Visitor},
-    platform::{
-        Platform,
-        db::{Mode, Tx},
-    },
+    access::{Result, Standing, visitor::Visitor},
+    platform::{Platform, db::Mode},
 };
 
 const FRAME: Duration = Duration::from_millis(40);
@@ -68,7 +65,7 @@ impl Follower {
         visitor: Visitor,
         id: MessageId,
     ) -> Result<(Message, Standing)> {
-        platform.run(Mode::Read, visitor.claim(), move |tx| find(tx, &visitor, id)).await
+        platform.run(Mode::Read, visitor.claim(), move |tx| find_reply(tx, &visitor, id)).await
     }
 
     pub async fn next(&mut self) -> Result<Update> {
@@ -105,7 +102,8 @@ impl Follower {
 
     async fn poll(&mut self) -> Result<Option<Update>> {
         let (visitor, id) = (self.visitor.clone(), self.id);
-        let (reply, owner) = self.platform.read_owed(move |tx| find(tx, &visitor, id)).await?;
+        let (reply, owner) =
+            self.platform.read_owed(move |tx| find_reply(tx, &visitor, id)).await?;
         if !reply.is_pending() || reply.attempt != self.attempt || self.live.is_some() {
             return Ok(Some(Update::Ended(Box::new((reply, owner)))));
         }
@@ -115,11 +113,6 @@ impl Follower {
         }
         Ok(update)
     }
-}
-
-fn find(tx: &mut Tx, visitor: &Visitor, id: MessageId) -> Result<(Message, Standing)> {
-    let owner = visitor.standing(tx)?.ok_or(Error::NotFound)?;
-    Ok((messages::find_reply(tx, &owner, id)?, owner))
 }
 
 /// How much of the text the viewer has.

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     access::{
-        Result, Standing,
+        Error, Result, Standing,
         accounts::AccountId,
         meter::HoldId,
         models::BUILT_IN_NAME,
@@ -22,7 +22,7 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Errand, Paged, QuickTime, Tx, direct, errands, id_type,
+            Errand, Paged, QuickTime, Tx, errands, id_type,
             schema::{self, accounts, messages, workspaces},
             text_enum,
         },
@@ -153,13 +153,16 @@ fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::O
     )
 }
 
-/// For its owner or a member to read.
-pub fn find_reply(tx: &mut Tx, reader: &Standing, id: MessageId) -> Result<Message> {
-    let placed = reply_with(id).inner_join(schema::chats::table.inner_join(workspaces::table));
-    let (reply, workspace) = direct!(tx, |conn| placed
-        .select((Message::as_select(), Workspace::as_select()))
-        .first(conn))?;
-    Access::to(tx, reader, workspace).map(|_| reply)
+/// For its owner or a member to read, with their own standing.
+pub fn find_reply(tx: &mut Tx, visitor: &Visitor, id: MessageId) -> Result<(Message, Standing)> {
+    let home = reply_with(id).inner_join(schema::chats::table).select(schema::chats::workspace_id);
+    let workspace = workspaces::table.filter(workspaces::id.nullable().eq(home.single_value()));
+    let placed = (errands::records(reply_with(id)), errands::records::<Workspace, _>(workspace))
+        .map(|(reply, workspace)| errands::first(reply).zip(errands::first(workspace)));
+    let (reader, placed) = visitor.standing_and(tx, placed)?;
+    let (reader, (reply, workspace)) = reader.zip(placed).ok_or(Error::NotFound)?;
+    Access::to(tx, &reader, workspace)?;
+    Ok((reply, reader))
 }
 
 /// For its owner or an editor, with the owner locked.

@@ -39,13 +39,11 @@ pub(super) fn request_stop(tx: &mut Tx, hold: HoldId) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn finish(
-    tx: &mut Tx,
-    hold: HoldId,
-    text: &str,
-    findings: &Findings,
-    status: Status,
-) -> Result<()> {
+/// A reply, its workspace and its question.
+type Place = (MessageId, WorkspaceId, Option<String>);
+
+/// `None` if an edit has set the reply aside, or it is deleted.
+pub(super) fn place(hold: HoldId) -> impl Errand<Output = Option<Place>> {
     let asked = diesel::alias!(messages as asked);
     let question = asked
         .filter(asked.field(messages::chat_id).eq(messages::chat_id))
@@ -56,6 +54,16 @@ pub(super) fn finish(
         .inner_join(chats::table)
         .filter(messages::hold_id.eq(hold).and(messages::version.eq(LIVE)))
         .select((messages::id, chats::workspace_id, question.single_value()));
+    errands::rows(place).map(errands::first)
+}
+
+pub(super) fn finish(
+    hold: HoldId,
+    place: Option<Place>,
+    text: &str,
+    findings: &Findings,
+    status: Status,
+) -> impl Errand {
     let has_succeeded = matches!(status, Status::Complete | Status::Cut);
     let ending = (
         messages::body.eq(text),
@@ -65,9 +73,8 @@ pub(super) fn finish(
         has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),
     );
     let end = errands::change(prepared_update(messages::table, messages::hold_id.eq(hold), ending));
-    let (places, ()): (Vec<(MessageId, WorkspaceId, Option<String>)>, _) =
-        (errands::rows(place), end).run(tx)?;
-    places.into_iter().try_for_each(|(id, workspace, question)| {
-        search::index(tx, id, workspace, &question.unwrap_or_default(), text)
-    })
+    let index = |(id, workspace, question): Place| {
+        search::entry(id, workspace, &question.unwrap_or_default(), text)
+    };
+    (end, place.map(index))
 }

@@ -45,5 +45,5 @@ pub fn post(
     for message in [cause, post] {
         messages::store(Message { status: Status::Posted, ..message }, None).run(tx)?;
     }
-    super::search::index(tx, id, access.workspace.id, sender, text)
+    Ok(super::search::entry(id, access.workspace.id, sender, text).run(tx)?)
 }

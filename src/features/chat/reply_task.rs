@@ -187,9 +187,9 @@ impl ReplyTask<'_> {
 
 /// Stores the reply and settles its hold, together and once.
 pub fn record(tx: &mut Tx, hold: &Hold, ending: &Ending) -> Result<()> {
-    meter::settle(tx, hold, &ending.outcome, |tx| {
+    meter::settle(tx, hold, &ending.outcome, pending::place(hold.id()), |tx, place| {
         ending.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
-        pending::finish(tx, hold.id(), &ending.text, &ending.findings, ending.status)
+        Ok(pending::finish(hold.id(), place, &ending.text, &ending.findings, ending.status))
     })
 }
 

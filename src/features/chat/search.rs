@@ -16,7 +16,7 @@ use crate::{
     platform::{
         clock::Time,
         db::{
-            Tx,
+            Errand, Tx,
             schema::{chats, messages as rows, search_terms},
             search,
         },
@@ -36,14 +36,13 @@ pub struct Hit {
     pub excerpt: String,
 }
 
-pub(super) fn index(
-    tx: &mut Tx,
+pub(super) fn entry(
     reply: MessageId,
     workspace: WorkspaceId,
     question: &str,
     answer: &str,
-) -> Result<()> {
-    Ok(search::index(tx, reply.0, workspace.0, &format!("{question}\n{answer}"))?)
+) -> impl Errand<Output = ()> + use<> {
+    search::entry(reply.0, workspace.0, &format!("{question}\n{answer}"))
 }
 
 pub(super) fn forget(tx: &mut Tx, reply: MessageId) -> Result<()> {

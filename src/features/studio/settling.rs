@@ -96,7 +96,7 @@ pub fn record(
     let usage =
         Usage { cost_micros: Some(tally.cost_micros(hold)), ..tally.used().unwrap_or_default() };
     let estimated = tally.usage.is_some() && !tally.is_reported;
-    meter::settle(tx, hold, &Outcome { usage, estimated, failure }, |tx| {
+    meter::settle(tx, hold, &Outcome { usage, estimated, failure }, (), |tx, ()| {
         tally.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
         tasks::end(tx, hold.id(), status, problem.as_deref())
     })

@@ -97,16 +97,3 @@ impl Conn {
         self.batch_execute(ending)
     }
 }
-
-/// Compiles a query for each database apart. `Conn` spells out a query's SQL anew on each call, and
-/// this does not, which is worth its build time for the few queries that nearly every request makes.
-macro_rules! direct {
-    ($tx:expr, |$conn:ident| $query:expr) => {
-        match $tx.conn {
-            $crate::platform::db::Conn::Postgres($conn) => $query,
-            $crate::platform::db::Conn::Sqlite($conn) => $query,
-        }
-    };
-}
-
-pub(crate) use direct;

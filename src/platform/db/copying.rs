@@ -15,6 +15,8 @@ use crate::platform::clock::Time;
 /// Small, since a row may be a document of 1 MB. Files go one at a time.
 const BATCH: i64 = 100;
 
+const KEPT_BY_TRIGGERS: [&str; 2] = ["recurring", "revision"];
+
 /// In the order that they were made, which puts each after those that it refers to.
 const TABLES: &str = "SELECT relname::text AS text FROM pg_class
     WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY oid";
@@ -58,10 +60,9 @@ pub fn copy(
     );
     migrate(target)?;
     let target = postgres(target)?;
-    for table in tables(target)?
-        .iter()
-        .filter(|table| !table.starts_with("__diesel") && *table != "revision")
-    {
+    for table in tables(target)?.iter().filter(|table| {
+        !table.starts_with("__diesel") && !KEPT_BY_TRIGGERS.contains(&table.as_str())
+    }) {
         copy_table(source, target, table, &mut progress)
             .with_context(|| format!("cannot copy the table {table}"))?;
     }

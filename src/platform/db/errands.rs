@@ -19,7 +19,7 @@ use diesel::{
     sql_types::{Array, Record, Untyped},
 };
 
-use super::{Conn, Tx};
+use super::{Conn, Tx, advisory_lock};
 
 #[must_use = "an errand does nothing until it is run"]
 pub trait Errand: Sized {
@@ -72,12 +72,19 @@ pub fn value<T>(rows: Vec<(T,)>) -> Option<T> {
     first(rows).map(|(value,)| value)
 }
 
-/// An insert, a delete or a `prepared_update` that returns nothing.
+/// An insert, a delete or a prepared change that returns nothing.
 pub fn change<Q>(statement: Q) -> impl Errand<Output = ()>
 where
     Q: QueryFragment<Pg> + ExecuteDsl<SqliteConnection>,
 {
     Change(statement)
+}
+
+/// `Tx::lock` without a trip of its own, for a lock that all accounts wait for. It is taken before the
+/// errands that follow it, and before every `change`. Their view of the rows may be from before the wait,
+/// so it can guard only `prepared_upsert`s, which always find the latest.
+pub fn lock(kind: &str, name: &str) -> impl Errand<Output = ()> + use<> {
+    Lock(advisory_lock(format!("{kind}:{name}")))
 }
 
 /// Statements, each with whether it gives rows.
@@ -171,6 +178,26 @@ impl<Q: QueryFragment<Pg> + ExecuteDsl<SqliteConnection>> Errand for Change<Q> {
     }
 }
 
+struct Lock<Q>(Q);
+
+impl<Q: QueryFragment<Pg>> Errand for Lock<Q> {
+    type Output = ();
+
+    fn on_sqlite(self, _: &mut SqliteConnection) -> QueryResult<()> {
+        Ok(())
+    }
+
+    // PostgreSQL runs no query whose rows nobody asks for.
+    fn join<'a>(&'a self, trip: &mut Trip<'a>) {
+        trip.0.push((&self.0, true));
+    }
+
+    fn collect(self, answers: &mut Answers) -> QueryResult<()> {
+        answers.taken += 1;
+        Ok(())
+    }
+}
+
 struct Mapped<E, F>(E, F);
 
 impl<E: Errand, T, F: FnOnce(E::Output) -> T> Errand for Mapped<E, F> {
@@ -202,6 +229,22 @@ impl<E: Errand> Errand for Option<E> {
 
     fn collect(self, answers: &mut Answers) -> QueryResult<Self::Output> {
         self.map(|errand| errand.collect(answers)).transpose()
+    }
+}
+
+impl<E: Errand> Errand for Vec<E> {
+    type Output = Vec<E::Output>;
+
+    fn on_sqlite(self, conn: &mut SqliteConnection) -> QueryResult<Self::Output> {
+        self.into_iter().map(|errand| errand.on_sqlite(conn)).collect()
+    }
+
+    fn join<'a>(&'a self, trip: &mut Trip<'a>) {
+        self.iter().for_each(|errand| errand.join(trip));
+    }
+
+    fn collect(self, answers: &mut Answers) -> QueryResult<Self::Output> {
+        self.into_iter().map(|errand| errand.collect(answers)).collect()
     }
 }
 

@@ -34,13 +34,12 @@ pub use self::{
     lanes::{Database, Unavailable},
     migrations::migrate,
     paging::{Cursor, Paged},
-    prepared::prepared_update,
+    prepared::{prepared_update, prepared_upsert},
     queue::Claim,
     remembered::Remembered,
 };
 pub(crate) use self::{
     columns::{id_type, json_column, text_enum},
-    connection::direct,
     paging::newest_first,
 };
 use super::{clock::Time, config::Config, secrets::Keys, site::Site};
@@ -104,11 +103,16 @@ impl Tx<'_> {
     pub fn lock(&mut self, kind: &str, name: impl std::fmt::Display) -> QueryResult<()> {
         self.stamp = None;
         if let Conn::Postgres(conn) = self.conn {
-            diesel::select(pg_advisory_xact_lock(hashtextextended(format!("{kind}:{name}"), 0)))
-                .execute(conn)?;
+            advisory_lock(format!("{kind}:{name}")).execute(conn)?;
         }
         Ok(())
     }
+}
+
+fn advisory_lock(
+    name: String,
+) -> diesel::dsl::select<pg_advisory_xact_lock<hashtextextended<String, i64>>> {
+    diesel::select(pg_advisory_xact_lock(hashtextextended(name, 0)))
 }
 
 /// An error that can end a transaction.

@@ -579,6 +579,15 @@ diesel::table! {
 }
 
 diesel::table! {
+    recurring (ends_on, plan, months) {
+        ends_on -> Date,
+        plan -> Text,
+        months -> BigInt,
+        amount -> BigInt,
+    }
+}
+
+diesel::table! {
     revision (id) {
         id -> BigInt,
         stamp -> BigInt,

@@ -9,7 +9,7 @@ use diesel::{
 };
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Conn, Tx, schema::search_terms};
+use super::{Conn, Errand, Tx, errands, schema::search_terms};
 use crate::platform::{clock::Time, text::searchable};
 
 const MOST_TERMS: usize = 5000;
@@ -52,14 +52,14 @@ pub fn place(workspace: i64) -> String {
     format!("{workspace:x}x")
 }
 
-pub fn index(tx: &mut Tx, message: i64, workspace: i64, text: &str) -> QueryResult<()> {
+pub fn entry(message: i64, workspace: i64, text: &str) -> impl Errand<Output = ()> + use<> {
     let terms = Vec::from_iter(terms(text)).join(" ");
     let row = (
         search_terms::message_id.eq(message),
         search_terms::place.eq(place(workspace)),
         search_terms::terms.eq(terms),
     );
-    diesel::insert_into(search_terms::table).values(row).execute(tx.conn).map(drop)
+    errands::change(diesel::insert_into(search_terms::table).values(row))
 }
 
 /// The latest messages that have a word beginning with each of `terms`. Neither list may be empty.

@@ -8,7 +8,7 @@ use super::{
     sidebar::Sidebar,
 };
 use crate::{
-    access::{Result, Standing, demo::things},
+    access::{Error, Result, Standing, demo::things, workspaces::Access},
     features::chat::{
         chats::{self, Chat, ChatId},
         messages::{self, Message, MessageId},
@@ -42,9 +42,11 @@ pub struct ChatPage {
 
 /// `before` asks for an earlier page, `at` for the page of a position, and `edit` for a question in the composer.
 pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
-    let site = theme::site();
-    let load = move |tx: &mut Tx, reader: Standing| {
-        let mut page = ChatPage::load(tx, reader, *id, query.optional("before")?)?;
+    let (site, placed) = (theme::site(), chats::placed(*id));
+    let load = move |tx: &mut Tx, reader: Option<Standing>, placed| {
+        let (reader, (chat, workspace)) = reader.zip(placed).ok_or(Error::NotFound)?;
+        let access = Access::to(tx, &reader, workspace)?;
+        let mut page = ChatPage::of(tx, reader, (chat, access), query.optional("before")?)?;
         if let Some(at) = query
             .optional::<i64>("at")?
             .filter(|at| page.messages.next.is_some_and(|first| *at < first))
@@ -59,7 +61,7 @@ pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
         let mut html = String::with_capacity(USUAL_BYTES);
         Ok(theme::with(site, || page.render_into(&mut html)).map(|()| html))
     };
-    Ok(drawn(StatusCode::OK, visit.read_own(load).await??))
+    Ok(drawn(StatusCode::OK, visit.read_with(placed, load).await??))
 }
 
 /// A refused message leaves the form's address in the address bar, where it may be opened again.
@@ -69,7 +71,17 @@ pub async fn back(visit: Visit, id: Path<ChatId>) -> Reply {
 
 impl ChatPage {
     pub fn load(tx: &mut Tx, reader: Standing, id: ChatId, before: Option<i64>) -> Result<Self> {
-        let (chat, access) = chats::find(tx, &reader, id)?;
+        let found = chats::find(tx, &reader, id)?;
+        Self::of(tx, reader, found, before)
+    }
+
+    fn of(
+        tx: &mut Tx,
+        reader: Standing,
+        (chat, access): (Chat, Access),
+        before: Option<i64>,
+    ) -> Result<Self> {
+        let id = chat.id;
         let stored = Stored::gather(Some(&reader), Some(&access), Destination::Chat(id));
         let (messages, stored, sidebar) =
             (messages::page(id, before), stored, Sidebar::gather(reader, Some(&access))).run(tx)?;
