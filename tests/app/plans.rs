@@ -140,6 +140,25 @@ async fn a_downgrade_pauses_and_hides_and_an_upgrade_brings_it_all_back() {
 }
 
 #[tokio::test]
+async fn a_workspace_is_paused_from_the_moment_that_its_plan_ends_though_no_job_has_run() {
+    let site = Site::start().await;
+    let user = site.user("ana@example.com").await;
+    user.post("/account/try-out", &TRY_PROFESSIONAL).await.redirect();
+    let mut last = String::new();
+    for name in ["One", "Two", "Three"] {
+        site.clock.advance(TimeDelta::seconds(1));
+        last = user.post("/workspaces", &[("name", name)]).await.redirect();
+    }
+    let question = [("message", "Hello"), ("workspace", last.trim_start_matches("/workspaces/"))];
+    let chat = user.post("/chats", &question).await.redirect();
+    user.answered(&chat).await;
+
+    site.db.execute(&format!("UPDATE accounts SET plan_ends_at = '{}'", site.clock.now()));
+    user.say(&chat, "More").await.is(403).says("Your plan allows 2 active workspaces");
+    assert_eq!(site.provider.calls(), 1);
+}
+
+#[tokio::test]
 async fn plan_then_try_out_then_override_then_setting() {
     let site = Site::with(&[("TRIAL_MAX_MSG", "3")]).await;
     let (user, (guest, _)) = (site.user("ana@example.com").await, site.guest().await);
