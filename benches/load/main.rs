@@ -64,9 +64,10 @@ async fn report_speed(install: &Install, provider: &Provider) {
     drop(server);
     let server = install.start().await;
     println!(
-        "Start to first page: {:.0?}\nIdle memory: {} MiB",
+        "Start to first page: {:.0?}\nIdle memory: {} MiB, with {} of mapped files",
         server.started_in,
-        server.mebibytes("VmRSS")
+        server.mebibytes("VmRSS"),
+        server.mebibytes("RssFile")
     );
     let users: Vec<_> = users.iter().map(|user| user.at(&server.url)).collect();
     let whole = measures::slow_replies(&users, provider).await;
