@@ -21,6 +21,8 @@ pub struct Update<T, Rows, Change>(T, Rows, Change);
 
 pub struct Upsert<Insert, Change>(Insert, &'static str, Change);
 
+type PreparedUpsert<T, Values, Change> = Prepared<T, Upsert<InsertStatement<T, Values>, Change>>;
+
 pub fn prepared_update<T: Table, Rows, Change>(
     table: T,
     rows: Rows,
@@ -40,7 +42,7 @@ pub fn prepared_upsert<T: Table, Row, Change>(
     row: Row,
     key: &'static str,
     change: Change,
-) -> Prepared<T, Upsert<InsertStatement<T, Row::Values>, Change::Changeset>>
+) -> PreparedUpsert<T, Row::Values, Change::Changeset>
 where
     Row: Insertable<T>,
     Change: AsChangeset<Target = T>,
