@@ -32,6 +32,9 @@ use crate::{
 
 /// Within the 30 s that most supervisors allow between SIGTERM and SIGKILL.
 const DRAIN: Duration = Duration::from_secs(25);
+/// Longer than proxies keep one (Caddy: 2 minutes), so that they hang up first. Otherwise a request
+/// that is sent just as we do is lost.
+const IDLE_CONNECTION: Duration = Duration::from_secs(130);
 
 #[derive(Clone)]
 pub struct App {
@@ -64,6 +67,7 @@ impl App {
         let http = HttpServer::new(move || web::service(Arc::clone(&state)))
             .disable_signals()
             .tcp_nodelay(true)
+            .keep_alive(IDLE_CONNECTION)
             .shutdown_timeout(DRAIN.as_secs() + 3)
             .listen(listener)?
             .run();

@@ -1,4 +1,10 @@
+use std::time::Duration;
+
 use chrono::TimeDelta;
+use tokio::{
+    io::{AsyncReadExt, AsyncWriteExt},
+    net::TcpStream,
+};
 
 use crate::support::*;
 
@@ -30,6 +36,21 @@ async fn forwarded_addresses_count_for_nothing_from_anyone_else() {
     let site = Site::with(&[TEN_A_MINUTE]).await;
     assert_eq!(let_through(&site.browser_from("203.0.113.1"), 10).await, 10);
     assert_eq!(let_through(&site.browser_from("203.0.113.2"), 1).await, 0);
+}
+
+#[tokio::test]
+async fn a_connection_that_a_proxy_left_idle_still_answers() {
+    let site = Site::start().await;
+    let mut socket = TcpStream::connect(site.url.trim_start_matches("http://")).await.unwrap();
+    socket.write_all(b"GET /healthz HTTP/1.1\r\nHost: a\r\n\r\n").await.unwrap();
+    socket.readable().await.unwrap();
+    // Left to itself, Actix hangs up after 5 s.
+    tokio::time::sleep(Duration::from_secs(6)).await;
+    let last = b"GET /healthz HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n";
+    socket.write_all(last).await.unwrap();
+    let mut answers = String::new();
+    socket.read_to_string(&mut answers).await.unwrap();
+    assert_eq!(answers.matches("HTTP/1.1 200").count(), 2, "{answers}");
 }
 
 #[tokio::test]
