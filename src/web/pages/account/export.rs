@@ -6,6 +6,7 @@ use futures_util::{StreamExt, stream};
 use crate::{
     access::Error,
     features::export::Export,
+    platform::db::Mode,
     web::{respond::Reply, visit::Visit},
 };
 
@@ -14,12 +15,12 @@ use crate::{
 pub async fn download(visit: Visit) -> Reply {
     let (opening, export) =
         visit.read(|tx, owner| Export::begin(tx, owner.ok_or(Error::LoginRequired)?)).await?;
-    let platform = Arc::clone(&visit.state.platform);
+    let (platform, claim) = (Arc::clone(&visit.state.platform), visit.visitor.claim());
     let rest = stream::unfold(Some(export), move |export| {
         let platform = Arc::clone(&platform);
         async move {
             let export = export?;
-            Some(match platform.read(|tx| export.advance(tx)).await {
+            Some(match platform.run(Mode::Read, claim, |tx| export.advance(tx)).await {
                 Ok((piece, rest)) => (Ok(Bytes::from(piece)), rest),
                 Err(error) => (Err(error), None),
             })
