@@ -169,3 +169,19 @@ async fn several_can_start_at_once_and_a_newer_database_is_refused() {
     install.db.execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
     assert!(install.run(&["check"]).await.1.contains("newer than this program"));
 }
+
+#[tokio::test]
+async fn a_first_start_waits_for_another_that_is_setting_the_database_up() {
+    let install = Install::new();
+    install.db.execute(if install.db.is_postgres() {
+        "BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('setup:migrations', 0))"
+    } else {
+        "BEGIN IMMEDIATE"
+    });
+    let mut start = std::pin::pin!(install.run(&["check"]));
+    let early = tokio::time::timeout(std::time::Duration::from_secs(1), &mut start).await;
+    assert!(early.is_err(), "{early:?}");
+    install.db.execute("ROLLBACK");
+    let (passed, output) = start.await;
+    assert!(passed, "{output}");
+}

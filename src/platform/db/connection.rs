@@ -1,4 +1,8 @@
-use std::path::PathBuf;
+use std::{
+    path::PathBuf,
+    thread,
+    time::{Duration, Instant},
+};
 
 use anyhow::anyhow;
 use diesel::{
@@ -6,6 +10,9 @@ use diesel::{
     prelude::*,
 };
 use secrecy::{ExposeSecret, SecretString};
+
+/// How long SQLite waits for a lock that another process holds.
+const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(diesel::MultiConnection)]
 pub enum Conn {
@@ -46,9 +53,10 @@ impl Conn {
             }
             Location::Sqlite(path) => {
                 let mut conn = SqliteConnection::establish(&path.to_string_lossy())?;
+                conn.batch_execute(&format!("PRAGMA busy_timeout = {}", LOCK_WAIT.as_millis()))?;
+                switch_to_wal(&mut conn, LOCK_WAIT)?;
                 conn.batch_execute(&format!(
-                    "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL;
-                     PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY;
+                    "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY;
                      PRAGMA secure_delete = FAST; PRAGMA query_only = {read_only};"
                 ))?;
                 Ok(Self::Sqlite(conn))
@@ -95,5 +103,36 @@ impl Conn {
         self.batch_execute("SAVEPOINT task")?;
         let ending = if work(self) { "RELEASE task" } else { "ROLLBACK TO task; RELEASE task" };
         self.batch_execute(ending)
+    }
+}
+
+/// On a new file this turns a read lock into a write lock, for which SQLite never waits by itself.
+fn switch_to_wal(conn: &mut SqliteConnection, patience: Duration) -> QueryResult<()> {
+    let began = Instant::now();
+    loop {
+        match conn.batch_execute("PRAGMA journal_mode = WAL") {
+            // Diesel passes on the message and not the code.
+            Err(error)
+                if error.to_string() == "database is locked" && began.elapsed() < patience =>
+            {
+                thread::sleep(Duration::from_millis(10));
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lock_that_is_never_given_up_ends_in_an_error() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let open = || SqliteConnection::establish(file.path().to_str().unwrap()).unwrap();
+        let mut holder = open();
+        holder.batch_execute("BEGIN IMMEDIATE").unwrap();
+        let error = switch_to_wal(&mut open(), Duration::from_millis(50)).unwrap_err();
+        assert_eq!(error.to_string(), "database is locked");
     }
 }
