@@ -31,7 +31,7 @@ use crate::{
         reports::delivery,
     },
     platform::{
-        db::Tx,
+        db::{Claim, Tx},
         jobs::{self, Job},
         mail,
     },
@@ -129,7 +129,7 @@ impl Worker {
         {
             let Some(job) = self.write(move |tx| Ok(jobs::claim(tx, id)?)).await? else { continue };
             let outcome = tokio::select! {
-                outcome = self.perform(&job) => outcome,
+                outcome = Claim::Owed.cover(self.perform(&job)) => outcome,
                 lost = self.keep_lease(&job) => lost,
             };
             let failure = outcome.err().map(|error| format!("{error:#}"));

@@ -33,6 +33,11 @@ pub enum Credential {
 }
 
 impl Credential {
+    /// Only the signed cookie can be believed before the database has been asked.
+    pub fn claim(&self) -> Claim {
+        if matches!(self, Self::Login(_)) { Claim::SignedIn } else { Claim::Anyone }
+    }
+
     pub fn new_trial() -> Self {
         Self::Trial(random_token())
     }
@@ -89,9 +94,8 @@ impl Visitor {
         matches!(self.credential, Credential::Login(_))
     }
 
-    /// Only the signed cookie can be believed before the database has been asked.
     pub fn claim(&self) -> Claim {
-        if self.is_logged_in() { Claim::SignedIn } else { Claim::Anyone }
+        self.credential.claim()
     }
 
     pub fn has_key(&self) -> bool {

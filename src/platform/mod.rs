@@ -70,7 +70,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Read, Claim::Anyone, work).await
+        self.run(Mode::Read, Claim::current(), work).await
     }
 
     /// Like `read`, but every query sees the same instant.
@@ -78,7 +78,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Snapshot, Claim::Anyone, work).await
+        self.run(Mode::Snapshot, Claim::current(), work).await
     }
 
     /// Runs one transaction. Any error, a refusal included, undoes all of it.
@@ -86,10 +86,10 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Write, Claim::Anyone, work).await
+        self.run(Mode::Write, Claim::current(), work).await
     }
 
-    /// Like `read`, for a reply or a job that is under way, so overload does not refuse it.
+    /// Like `read`, for work that is under way, so overload does not refuse it.
     pub async fn read_owed<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,

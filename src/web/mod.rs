@@ -112,6 +112,7 @@ pub fn service(
         .wrap(from_fn(guards::refuse_cross_site))
         .wrap(from_fn(error::present))
         .wrap(from_fn(theme::provide))
+        .wrap(from_fn(visit::choose_line))
         .wrap(cookie::middleware(&state.platform))
         .wrap(guards::headers(&state.platform.config))
         .wrap(Compress::default())

@@ -8,8 +8,10 @@ use std::{
 use actix_session::{Session, SessionExt};
 use actix_web::{
     FromRequest, HttpRequest, HttpResponse,
-    dev::Payload,
+    body::MessageBody,
+    dev::{Payload, ServiceRequest, ServiceResponse},
     http::{Method, header},
+    middleware::Next,
     web::Data,
 };
 use anyhow::Context;
@@ -31,7 +33,7 @@ use crate::{
         workspaces::{Access, Need, WorkspaceId},
     },
     features::chat::sending::Sent,
-    platform::db::{Errand, Mode, Tx},
+    platform::db::{Claim, Errand, Mode, Tx},
 };
 
 const CREDENTIAL: &str = "c";
@@ -39,6 +41,23 @@ const REFERRAL: &str = "r";
 const FIRST_SEEN: &str = "t";
 const BY_SHARE: &str = "s";
 const SHARED: &str = "/shared/";
+
+/// All of a request's queries wait in its visitor's line, whichever layer makes them.
+pub async fn choose_line(
+    request: ServiceRequest,
+    next: Next<impl MessageBody>,
+) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
+    let claim = presented(request.request()).map_or(Claim::Anyone, |known| known.claim());
+    claim.cover(next.call(request)).await
+}
+
+/// A key counts before the cookie.
+fn presented(request: &HttpRequest) -> Option<Credential> {
+    match api::presented_key(request) {
+        Some(key) => Some(Credential::Key(key.into())),
+        None => request.get_session().get(CREDENTIAL).ok().flatten(),
+    }
+}
 
 /// It makes no query itself: the cookie is looked up in the handler's one hop to the database.
 pub struct Visit {
@@ -51,11 +70,10 @@ pub struct Visit {
 impl Visit {
     pub fn of(request: &HttpRequest) -> Result<Self> {
         let (state, session) = (state_of(request)?, request.get_session());
-        let credential = match (api::presented_key(request), session.get(CREDENTIAL)) {
-            (Some(key), _) => Credential::Key(key.into()),
-            (_, Ok(Some(credential))) => credential,
-            _ if api::serves(request.path()) => Credential::new_trial(),
-            _ => {
+        let credential = match presented(request) {
+            Some(credential) => credential,
+            None if api::serves(request.path()) => Credential::new_trial(),
+            None => {
                 session
                     .insert(FIRST_SEEN, state.platform.clock.now().and_utc().timestamp())
                     .context("writing the cookie")?;

@@ -230,3 +230,37 @@ async fn a_stalled_writer_turns_the_overflow_away_at_once_and_loses_none_of_the_
     assert!(made > 0);
     assert_eq!(install.db.count("workspaces"), i64::try_from(made).unwrap());
 }
+
+#[tokio::test]
+#[ignore = "opens 600 connections"]
+async fn while_guests_overflow_users_still_upgrade_change_passwords_and_use_the_studio() {
+    let install = Install::new().set("RATE_LIMIT_POSTS_PER_MINUTE", "off");
+    let server = install.serve().await;
+    let [buyer, changer, writer, guest] = [(); 4].map(|()| Browser::new(&server.url));
+    for (user, name) in [(&buyer, "ana"), (&changer, "ben"), (&writer, "cai")] {
+        user.sign_up(&format!("{name}@example.com")).await.redirect();
+    }
+    let workspace = writer.workspace().await;
+    crate::keywords::paste(&writer, &workspace, "trail shoes, road shoes").await.redirect();
+    install.db.execute(if install.db.is_postgres() {
+        "BEGIN; LOCK accounts IN EXCLUSIVE MODE"
+    } else {
+        "BEGIN IMMEDIATE"
+    });
+
+    let mut crowd: FuturesUnordered<_> = (0..600).map(|_| guest.ask("Hello?")).collect();
+    crowd.next().await.unwrap().is(503);
+    let task = format!("{workspace}/task");
+    let (bought, changed, started, ()) = tokio::join!(
+        buyer.choose_plan("agency"),
+        changer.post("/account/password", &[("password", PASSWORD), ("new_password", "a new one")]),
+        writer.post(&task, &[("operation", "cluster")]),
+        async {
+            // Time for the three to meet the full line.
+            sleep(Duration::from_secs(1)).await;
+            install.db.execute("ROLLBACK");
+        },
+    );
+    assert_eq!([bought.status, changed.status, started.status], [303; 3]);
+    assert_eq!(install.db.count("invoices"), 1);
+}

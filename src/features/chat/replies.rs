@@ -128,7 +128,7 @@ impl Replies {
                 ReplyTask { platform, gateway, text: &text, stop, shutdown }.run(call).await,
             ));
         };
-        self.tasks.spawn_on(task, &self.runtime);
+        self.tasks.spawn_on(Claim::current().cover(task), &self.runtime);
         admitted.await.context("admitting a completion")?
     }
 
@@ -137,7 +137,7 @@ impl Replies {
         &self,
         work: impl FnOnce(CancellationToken) -> F,
     ) {
-        self.tasks.spawn_on(work(self.shutdown.clone()), &self.runtime);
+        self.tasks.spawn_on(Claim::current().cover(work(self.shutdown.clone())), &self.runtime);
     }
 
     pub async fn follow(&self, visitor: Visitor, id: MessageId) -> Result<Follower> {

@@ -21,7 +21,10 @@ use crate::{
         meter::{self, Gateway, Hold, HoldId, Operation, Outcome},
     },
     features::analysis::Findings,
-    platform::{Platform, db::Tx},
+    platform::{
+        Platform,
+        db::{Claim, Tx},
+    },
     services::completion::{Event, Finish, Prompt, Role, Usage, estimate_tokens},
 };
 
@@ -46,7 +49,7 @@ pub struct Ending {
 
 impl ReplyTask<'_> {
     pub async fn run(self, Call { hold, source, question }: Call) -> Arc<Ending> {
-        let ending = Arc::new(self.moderated(&hold, source, &question).await);
+        let ending = Arc::new(Claim::Owed.cover(self.moderated(&hold, source, &question)).await);
         if let Some(cause) = &ending.outcome.failure {
             tracing::warn!(model = hold.model().remote_id, hold = %hold.id(), cause, "a reply failed");
         }

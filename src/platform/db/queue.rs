@@ -23,6 +23,20 @@ pub enum Claim {
     Owed,
 }
 
+tokio::task_local!(static CLAIM: Claim);
+
+impl Claim {
+    /// Holds for all that `work` asks of the database, but not for tasks that it spawns.
+    pub fn cover<F: Future>(self, work: F) -> impl Future<Output = F::Output> {
+        CLAIM.scope(self, work)
+    }
+
+    /// That of the request, reply or job which is running.
+    pub fn current() -> Self {
+        CLAIM.try_with(|claim| *claim).unwrap_or(Self::Anyone)
+    }
+}
+
 pub(super) struct Queue<T> {
     common: Line<T>,
     preferred: Line<T>,
