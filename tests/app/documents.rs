@@ -90,7 +90,10 @@ async fn the_first_byte_past_20_mb_is_refused_also_under_a_burst() {
     let site = Site::start().await;
     let project = site.project().await;
     let keys: Vec<_> = (0..24).map(|n| n.to_string()).collect();
-    let writes = burst(24, |n| project.put(&keys[n], of_size(1_000_000))).await;
+    // Encoded ahead: the server gives a connection 5 s to send, which encoding 24 can use up.
+    let body = of_size(1_000_000).to_string();
+    let paths: Vec<_> = keys.iter().map(|key| project.path(&format!("/data/{key}"))).collect();
+    let writes = burst(24, |n| project.key.call_raw("PUT", &paths[n], body.clone())).await;
     assert_eq!((with_status(&writes, 201), with_status(&writes, 429)), (20, 4));
     let refusal = project.put("one", json!(1)).await.refuses(429, "storage_limit");
     assert_eq!(

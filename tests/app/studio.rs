@@ -385,6 +385,7 @@ async fn each_operation_has_its_own_model_until_a_downgrade() {
         )
         .await
         .redirect();
+    site.app.run_all_jobs().await.unwrap();
 
     let desk = Desk::on(&site, "enterprise").await;
     let (luna, id) =

@@ -58,7 +58,10 @@ impl FakeStudio {
         let (route, query) = exchange.route.split_once('?').unwrap_or((&exchange.route, ""));
         let query: HashMap<_, _> = url::form_urlencoded::parse(query.as_bytes()).collect();
         let request = serde_json::from_slice(&exchange.body).unwrap_or(json!(query));
-        self.requests.lock().unwrap().push(request.clone());
+        // The daily check of models may come at any moment, and is no call.
+        if route != "GET /v1/models" {
+            self.requests.lock().unwrap().push(request.clone());
+        }
         let usual = match route {
             _ if !exchange
                 .headers
