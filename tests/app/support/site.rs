@@ -199,8 +199,12 @@ impl Site {
     pub async fn pass(&self, time: TimeDelta) {
         self.clock.advance(time);
         self.app.run_all_jobs().await.unwrap();
-        // The background worker may have been quicker to a job, and still be running it.
-        let is_idle = async || self.db.count("jobs WHERE leased_until IS NOT NULL") == 0;
+        // The background worker may have been quicker to a job, and be running it or its sequel.
+        // That is due a little after now, since each reading moves the clock.
+        let soon = self.clock.now() + TimeDelta::milliseconds(100);
+        let due = format!("NOT dead AND run_at <= '{soon}'");
+        let busy = format!("jobs WHERE leased_until IS NOT NULL OR ({due})");
+        let is_idle = async || self.db.count(&busy) == 0;
         eventually("all jobs end", is_idle).await;
     }
 
