@@ -102,7 +102,12 @@ async fn talk(
         let (tokens_in, tokens_out) = (dice.random_range(300..1500), dice.random_range(150..700));
         let (asker, usage) = (
             visitor.clone(),
-            Usage { tokens_in, tokens_out, cost_micros: Some(tokens_in + tokens_out * 5) },
+            Usage {
+                tokens_in,
+                tokens_out,
+                cost_micros: Some(tokens_in + tokens_out * 5),
+                ..Usage::default()
+            },
         );
         let ask = move |tx: &mut Tx| {
             let sent = sending::send(

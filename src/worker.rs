@@ -1,12 +1,18 @@
 //! Runs the job queue, and says which job is which work.
 
 use std::{
+    iter::repeat_n,
+    panic::AssertUnwindSafe,
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, anyhow};
 use chrono::TimeDelta;
+use futures_util::{
+    FutureExt,
+    future::{join_all, join3},
+};
 use tokio::time::sleep;
 
 use crate::{
@@ -31,7 +37,8 @@ use crate::{
         reports::delivery,
     },
     platform::{
-        db::{Claim, Tx},
+        client::{Client, Priority},
+        db::Tx,
         jobs::{self, Job},
         mail,
     },
@@ -45,9 +52,20 @@ const MODEL_CHECK: &str = "model-check";
 const SCHEDULES: &str = "scheduled-triggers";
 const DEMO_RESET: &str = "demo-reset";
 const DATA_UPKEEP: &str = "data-upkeep";
-/// These have runners of their own, so that no mail waits behind one.
-const SLOW: [&str; 4] = [DAILY_CLEAN_UP, uploads::JOB, syncing::JOB, delivery::JOB];
+/// Kinds of job that have runners of their own, so that none waits behind a slow service or a long
+/// task of another queue. All other kinds are quick, and share one runner.
+const QUEUES: [Queue; 4] = [
+    Queue { kinds: &[mail::JOB], runners: 1 },
+    Queue { kinds: &[billing::SYNC_JOB], runners: 1 },
+    Queue { kinds: &[syncing::JOB, MODEL_CHECK], runners: 2 },
+    Queue { kinds: &[DAILY_CLEAN_UP, uploads::JOB, delivery::JOB], runners: 2 },
+];
 const POLL: Duration = Duration::from_secs(1);
+
+struct Queue {
+    kinds: &'static [&'static str],
+    runners: usize,
+}
 
 pub fn schedule(tx: &mut Tx) -> Result<()> {
     jobs::recur(tx, DAILY_CLEAN_UP, TimeDelta::days(1))?;
@@ -66,19 +84,11 @@ pub struct Worker {
 impl Worker {
     /// Holds are watched apart from the queue, so that no long job delays a refund.
     pub async fn keep_running(self) {
-        let queue = async |is_slow| {
-            loop {
-                if let Err(error) = self.run_due(is_slow).await {
-                    tracing::error!("cannot run jobs: {error:#}");
-                }
-                sleep(POLL).await;
-            }
-        };
+        let own_queues = QUEUES.iter().flat_map(|queue| repeat_n(Some(queue), queue.runners));
+        let runners = own_queues.chain([None]).map(|queue| self.keep_running_jobs(queue));
         let holds = async {
             loop {
-                if let Err(error) = self.state.replies.recover().await {
-                    tracing::error!("cannot free abandoned holds: {error:#}");
-                }
+                logged("free abandoned holds", self.state.replies.recover()).await;
                 self.flush_visits().await;
                 self.state.pacer.forget_idle();
                 sleep(POLL * 5).await;
@@ -87,12 +97,18 @@ impl Worker {
         let settings = async {
             loop {
                 sleep(POLL).await;
-                if let Err(error) = staff::refresh_site(&self.state.platform).await {
-                    tracing::error!("cannot read the site's settings: {error:#}");
-                }
+                logged("read the site's settings", staff::refresh_site(&self.state.platform)).await;
             }
         };
-        tokio::join!(queue(false), queue(true), queue(true), holds, settings);
+        AssertUnwindSafe(join3(join_all(runners), holds, settings)).catch_unwind().await.ok();
+        self.state.readiness.note_worker_end();
+    }
+
+    async fn keep_running_jobs(&self, queue: Option<&'static Queue>) {
+        loop {
+            logged("run jobs", self.run_due(queue)).await;
+            sleep(POLL).await;
+        }
     }
 
     /// Recurring jobs only sweep up what is due, so running one early does no harm.
@@ -102,11 +118,16 @@ impl Worker {
         self.state.replies.recover().await?;
         self.write(|tx| Ok(jobs::hasten_recurring(tx)?)).await?;
         let mut all = 0;
-        // A job of one lane may leave one for the other.
-        while let ran @ 1.. = self.run_due(false).await? + self.run_due(true).await? {
-            all += ran;
+        // A job of one queue may leave one for another.
+        loop {
+            let before = all;
+            for queue in QUEUES.iter().map(Some).chain([None]) {
+                all += self.run_due(queue).await?;
+            }
+            if all == before {
+                return Ok(all);
+            }
         }
-        Ok(all)
     }
 
     pub async fn flush_visits(&self) {
@@ -119,27 +140,34 @@ impl Worker {
         }
     }
 
-    async fn run_due(&self, is_slow: bool) -> Result<usize> {
+    /// Runs the queue's due jobs, or with `None` those of no queue, and returns how many ran.
+    async fn run_due(&self, queue: Option<&'static Queue>) -> Result<usize> {
+        let next_due = move |tx: &mut Tx| -> Result<_> {
+            let queued: Vec<_> = QUEUES.iter().flat_map(|queue| queue.kinds).copied().collect();
+            Ok(jobs::next_due(tx, queue.map_or(&queued, |queue| queue.kinds), queue.is_some())?)
+        };
         let mut ran = 0;
-        while let Some(id) = self
-            .state
-            .platform
-            .read_owed(move |tx| Result::<_>::Ok(jobs::next_due(tx, &SLOW, is_slow)?))
-            .await?
-        {
-            let Some(job) = self.write(move |tx| Ok(jobs::claim(tx, id)?)).await? else { continue };
-            let outcome = tokio::select! {
-                outcome = Claim::Owed.cover(self.perform(&job)) => outcome,
-                lost = self.keep_lease(&job) => lost,
-            };
-            let failure = outcome.err().map(|error| format!("{error:#}"));
-            if let Some(cause) = &failure {
-                tracing::warn!(job = job.kind, cause, "a job failed");
+        while let Some(id) = self.state.platform.read_owed(next_due).await? {
+            if let Some(job) = self.write(move |tx| Ok(jobs::claim(tx, id)?)).await? {
+                self.run(job.clone(), self.perform(&job)).await?;
+                ran += 1;
             }
-            self.write(move |tx| Ok(jobs::finish(tx, &job, failure.as_deref())?)).await?;
-            ran += 1;
         }
         Ok(ran)
+    }
+
+    /// Does a claimed job's work under its lease, and records how that ended.
+    async fn run(&self, job: Job, work: impl Future<Output = Result<()>>) -> Result<()> {
+        let client = Client::default().with_priority(Priority::InFlight);
+        let outcome = tokio::select! {
+            outcome = client.scope(without_panic(work)) => outcome,
+            lost = self.keep_lease(&job) => lost,
+        };
+        let failure = outcome.err().map(|error| format!("{error:#}"));
+        if let Some(cause) = &failure {
+            tracing::warn!(job = job.kind, cause, "a job failed");
+        }
+        self.write(move |tx| Ok(jobs::finish(tx, &job, failure.as_deref())?)).await
     }
 
     async fn perform(&self, job: &Job) -> Result<()> {
@@ -233,5 +261,43 @@ impl Worker {
         work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.state.platform.write_owed(work).await
+    }
+}
+
+/// Turns a panic into an error, so that it ends one piece of work and not the worker.
+async fn without_panic<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let outcome = AssertUnwindSafe(work).catch_unwind().await;
+    outcome.unwrap_or_else(|_| Err(anyhow!("it panicked; the log says where").into()))
+}
+
+async fn logged<T>(what: &str, work: impl Future<Output = Result<T>>) {
+    if let Err(error) = without_panic(work).await {
+        tracing::error!("cannot {what}: {error:#}");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::platform::{Platform, clock::Clock, config::Config};
+
+    #[tokio::test]
+    async fn a_job_that_panics_is_recorded_as_failed_and_the_worker_goes_on() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = Config::from_pairs([("DATA_DIR", folder.path().to_str().unwrap())]).unwrap();
+        let platform = Platform::open(config, Clock::default()).await.unwrap();
+        let worker = Worker { state: Arc::new(State::new(platform).unwrap()) };
+        let claim = |tx: &mut Tx| {
+            jobs::enqueue(tx, "any", String::new())?;
+            let id = jobs::next_due(tx, &["any"], true)?.unwrap();
+            Ok(jobs::claim(tx, id)?.unwrap())
+        };
+        let job = worker.write(claim).await.unwrap();
+
+        worker.run(job, async { panic!("a fault in a job") }).await.unwrap();
+
+        let failing = worker.write(|tx| Ok(jobs::failing(tx, None)?)).await.unwrap();
+        assert!(failing.items[0].last_error.as_ref().unwrap().contains("panicked"));
+        assert_eq!(worker.state.readiness.problem(&worker.state.platform).await, None);
     }
 }

@@ -1,5 +1,8 @@
 use super::meter::Refusal;
-use crate::platform::{db::Unavailable, form::Form};
+use crate::platform::{
+    db::{self, Unavailable},
+    form::Form,
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -34,6 +37,9 @@ pub enum Error {
     Payment(anyhow::Error),
     #[error("too busy")]
     Busy,
+    /// The database is down, or its disk is full.
+    #[error("the database is unavailable")]
+    Storage,
     #[error(transparent)]
     Internal(#[from] anyhow::Error),
 }
@@ -41,6 +47,12 @@ pub enum Error {
 impl Error {
     pub fn invalid(field: &str, message: impl Into<String>) -> Self {
         Self::Invalid(Problems::one(field, message))
+    }
+
+    /// Logs the cause here, since a failed transaction may report only its failed rollback.
+    fn storage(cause: impl std::fmt::Display) -> Self {
+        tracing::error!("the database is down or its disk is full: {cause}");
+        Self::Storage
     }
 }
 
@@ -54,6 +66,7 @@ impl From<diesel::result::Error> for Error {
     fn from(error: diesel::result::Error) -> Self {
         match error {
             diesel::result::Error::NotFound => Self::NotFound,
+            other if db::is_outage(&other) => Self::storage(other),
             other => Self::Internal(other.into()),
         }
     }
@@ -64,10 +77,7 @@ impl From<Unavailable> for Error {
         match error {
             Unavailable::Busy => Self::Busy,
             Unavailable::Abandoned => Self::Internal(error.into()),
-            Unavailable::Connection(_) | Unavailable::Transaction(_) => {
-                tracing::error!("{error}");
-                Self::Busy
-            }
+            Unavailable::Connection(_) | Unavailable::Transaction(_) => Self::storage(error),
         }
     }
 }

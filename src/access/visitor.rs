@@ -15,7 +15,7 @@ use super::{
 };
 use crate::platform::{
     clock::Time,
-    db::{Claim, Errand, Tx},
+    db::{Errand, Tx},
     secrets::{random_token, token_hash},
     site::{SharedNetwork, Site},
 };
@@ -33,11 +33,6 @@ pub enum Credential {
 }
 
 impl Credential {
-    /// Only the signed cookie can be believed before the database has been asked.
-    pub fn claim(&self) -> Claim {
-        if matches!(self, Self::Login(_)) { Claim::SignedIn } else { Claim::Anyone }
-    }
-
     pub fn new_trial() -> Self {
         Self::Trial(random_token())
     }
@@ -55,6 +50,15 @@ pub struct Network(IpAddr);
 impl Network {
     pub fn shared(self, site: &Site) -> Option<&SharedNetwork> {
         site.shared_network(self.0)
+    }
+
+    /// The keyed hash that is stored in its place.
+    pub fn hash(self, tx: &Tx) -> String {
+        tx.keys.fingerprint("network", &self.0.to_string())
+    }
+
+    pub fn address(self) -> IpAddr {
+        self.0
     }
 
     pub fn of(address: IpAddr) -> Self {
@@ -92,10 +96,6 @@ pub struct Visitor {
 impl Visitor {
     pub fn is_logged_in(&self) -> bool {
         matches!(self.credential, Credential::Login(_))
-    }
-
-    pub fn claim(&self) -> Claim {
-        self.credential.claim()
     }
 
     pub fn has_key(&self) -> bool {
@@ -158,7 +158,7 @@ impl Visitor {
     }
 
     pub fn network_hash(&self, tx: &Tx) -> String {
-        tx.keys.fingerprint("network", &self.network.0.to_string())
+        self.network.hash(tx)
     }
 
     /// Mixed with the network, so that one browser cannot be followed from place to place.

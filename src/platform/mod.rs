@@ -1,6 +1,7 @@
 //! What every other layer stands on: settings, time, secrets, the database and the job queue.
 
 pub mod cap;
+pub mod client;
 pub mod clock;
 pub mod colour;
 pub mod config;
@@ -9,7 +10,9 @@ pub mod form;
 pub mod jobs;
 pub mod mail;
 pub mod money;
+pub mod readiness;
 pub mod secrets;
+pub mod shares;
 pub mod site;
 pub mod text;
 pub mod turns;
@@ -19,9 +22,10 @@ use std::sync::{Arc, PoisonError, RwLock};
 use anyhow::Context;
 
 use self::{
+    client::{Client, Priority},
     clock::Clock,
     config::Config,
-    db::{Claim, Database, Mode, Remembered, Tx, TxError},
+    db::{Database, Mode, Remembered, Tx, TxError},
     secrets::Keys,
     site::Site,
     turns::Turns,
@@ -70,7 +74,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Read, Claim::current(), work).await
+        self.run(Mode::Read, Client::current(), work).await
     }
 
     /// Like `read`, but every query sees the same instant.
@@ -78,7 +82,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Snapshot, Claim::current(), work).await
+        self.run(Mode::Snapshot, Client::current(), work).await
     }
 
     /// Runs one transaction. Any error, a refusal included, undoes all of it.
@@ -86,7 +90,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Write, Claim::current(), work).await
+        self.run(Mode::Write, Client::current(), work).await
     }
 
     /// Like `read`, for work that is under way, so overload does not refuse it.
@@ -94,7 +98,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Read, Claim::Owed, work).await
+        self.run(Mode::Read, Client::current().with_priority(Priority::InFlight), work).await
     }
 
     /// Like `write`, and as `read_owed`.
@@ -102,7 +106,7 @@ impl Platform {
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
-        self.run(Mode::Write, Claim::Owed, work).await
+        self.run(Mode::Write, Client::current().with_priority(Priority::InFlight), work).await
     }
 
     /// For a result that exists only in memory, and so must outlast a short loss of the database.
@@ -121,11 +125,11 @@ impl Platform {
         }
     }
 
-    /// Any of these, in the line that `claim` belongs to.
+    /// Any of these, for a client other than the current one.
     pub async fn run<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         mode: Mode,
-        claim: Claim,
+        client: Client,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
         let platform = Arc::clone(self);
@@ -140,12 +144,13 @@ impl Platform {
                 keys,
                 remembered,
                 stamp: None,
+                network: client.origin.map(|origin| origin.network),
                 site: &platform.site(),
             });
             let commit = result.is_ok();
             sender.send(result).is_ok() && commit
         });
-        self.database.run(mode, claim, task).await?;
+        self.database.run(mode, client, task).await?;
         receiver.try_recv().unwrap_or_else(|_| Err(db::Unavailable::Abandoned.into()))
     }
 }

@@ -1,19 +1,24 @@
 //! Streams from Anthropic's Messages API.
 
-use std::ops::ControlFlow;
-
+use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Value, json};
 
 use super::{
     completion::{Event, Failure, Finish, Image, Listener, Request, Usage},
-    transport::{Transport, error_in, token_count},
+    transport::{OptionalField, Step, Transport, error_in, token_count},
 };
 
 /// This version refuses `temperature`, `top_p` and `top_k`.
 pub(super) const VERSION: &str = "2026-10-21";
 const INPUT_FIELDS: [&str; 3] =
     ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
+
+/// Older models have no effort to set.
+const OPTIONAL: [OptionalField; 2] = [
+    OptionalField { name: "output_config", signs: &["output_config", "effort"] },
+    OptionalField { name: "thinking", signs: &["thinking"] },
+];
 
 pub struct Anthropic<'a> {
     pub transport: &'a Transport,
@@ -41,16 +46,18 @@ impl Anthropic<'_> {
         if !request.prompt.system.is_empty() {
             body["system"] = request.prompt.system.as_str().into();
         }
+        // Claude thinks unless it is told not to, and only Haiku can be told so.
+        match request.reasoning_effort.unwrap_or("none") {
+            "none" if request.model.contains("haiku") => {
+                body["thinking"] = json!({ "type": "disabled" })
+            }
+            "none" | "minimal" => body["output_config"] = json!({ "effort": "low" }),
+            effort => body["output_config"] = json!({ "effort": effort }),
+        }
         let key = self.key.map_or("", |key| key.expose_secret().trim());
-        let post = || {
-            self.transport
-                .http
-                .post(&url)
-                .bearer_auth(key)
-                .header("anthropic-version", VERSION)
-                .json(&body)
-        };
-        let response = self.transport.open(post).await?;
+        let sign =
+            |post: RequestBuilder| post.bearer_auth(key).header("anthropic-version", VERSION);
+        let response = self.transport.post(&url, body, &OPTIONAL, sign).await?;
         listener(Event::Accepted);
 
         let mut reply = Reply::default();
@@ -66,7 +73,7 @@ struct Reply {
 }
 
 impl Reply {
-    fn take(&mut self, data: &str, listener: Listener) -> Result<ControlFlow<()>, Failure> {
+    fn take(&mut self, data: &str, listener: Listener) -> Result<Step, Failure> {
         let event: Value = serde_json::from_str(data)
             .map_err(|error| Failure(format!("an event was not JSON: {error}")))?;
         if let Some(failure) = error_in(&event) {
@@ -77,27 +84,33 @@ impl Reply {
             "content_block_delta" if event["delta"]["type"] == "text_delta" => {
                 listener(Event::Text(event["delta"]["text"].as_str().unwrap_or_default()));
             }
+            "content_block_delta" => {
+                listener(Event::Reasoning(event["delta"]["thinking"].as_str().unwrap_or_default()))
+            }
+            "content_block_start" | "content_block_stop" => {}
             "message_delta" => {
                 self.note_input(&event["usage"]);
                 if let Some(tokens_out) = token_count(&event["usage"]["output_tokens"]) {
+                    let [_, cache_written, cache_read] = self.input;
                     listener(Event::Usage(Usage {
                         tokens_in: self.input.iter().sum(),
                         tokens_out,
+                        cache_read,
+                        cache_written,
                         cost_micros: None,
                     }));
                 }
                 self.finish = match event["delta"]["stop_reason"].as_str() {
-                    Some("max_tokens" | "model_context_window_exceeded" | "refusal") => {
-                        Some(Finish::Cut)
-                    }
+                    Some("max_tokens" | "model_context_window_exceeded") => Some(Finish::Cut),
+                    Some("refusal") => Some(Finish::Refused),
                     Some(_) => Some(Finish::Complete),
                     None => self.finish,
                 };
             }
-            "message_stop" => return Ok(ControlFlow::Break(())),
-            _ => {}
+            "message_stop" => return Ok(Step::Done),
+            _ => return Ok(Step::Idle),
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(Step::Progress)
     }
 
     /// Counts are cumulative, so a later one replaces an earlier.

@@ -46,6 +46,8 @@ pub struct Request<'a> {
     pub prompt: &'a Prompt,
     pub output_cap: i64,
     pub reasoning_effort: Option<&'a str>,
+    /// The reply begins inside a `<think>` block that the prompt opened.
+    pub starts_in_thought: bool,
     /// Lets a provider tell users apart without knowing who they are.
     pub user_hash: &'a str,
 }
@@ -54,6 +56,9 @@ pub struct Request<'a> {
 pub struct Usage {
     pub tokens_in: i64,
     pub tokens_out: i64,
+    /// Of `tokens_in`, those read from the provider's cache, and those written to it.
+    pub cache_read: i64,
+    pub cache_written: i64,
     /// Where the provider states its own price.
     pub cost_micros: Option<i64>,
 }
@@ -63,6 +68,8 @@ pub enum Event<'a> {
     /// The provider has begun, so the call may cost money whatever follows.
     Accepted,
     Text(&'a str),
+    /// Billed as output, and not shown.
+    Reasoning(&'a str),
     Usage(Usage),
 }
 
@@ -72,8 +79,10 @@ pub type Listener<'a> = &'a mut (dyn FnMut(Event) + Send);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Finish {
     Complete,
-    /// Ended early, by the output cap or the provider's filter.
+    /// Ended early, by the output cap.
     Cut,
+    /// The model or the provider's filter declined to go on.
+    Refused,
 }
 
 /// Why a call failed, in the provider's words. It is for staff and the log, never for visitors.

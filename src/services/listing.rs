@@ -77,6 +77,7 @@ impl Endpoint<'_> {
                 request.bearer_auth(key.expose_secret().trim())
             })
         };
-        self.transport.read_json(self.transport.open(signed).await?, LARGEST_ANSWER).await
+        let transport = self.transport.waiting_for(patience);
+        transport.read_json(transport.open(signed).await?, LARGEST_ANSWER).await
     }
 }

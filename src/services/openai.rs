@@ -1,20 +1,26 @@
 //! Streams chat completions from OpenAI, and from servers that speak its API.
 
-use std::ops::ControlFlow;
-
+use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
-    completion::{Event, Failure, Finish, Listener, Request, Usage},
+    completion::{Event, Failure, Finish, Image, Listener, Request, Usage},
     thinking::ThinkingFilter,
-    transport::{Transport, error_in, failure_of, token_count},
+    transport::{OptionalField, Step, Transport, error_in, failure_of, token_count},
 };
 use crate::platform::{config::OutputCapField, text::length};
 
 /// No honest reply averages this many characters a token; past it, the server is ignoring the cap.
 const MOST_CHARACTERS_PER_TOKEN: i64 = 6;
+
+const OPTIONAL: [OptionalField; 4] = [
+    OptionalField { name: "stream_options", signs: &["stream_options"] },
+    OptionalField { name: "safety_identifier", signs: &["safety_identifier"] },
+    OptionalField { name: "reasoning_effort", signs: &["reasoning", "think"] },
+    OptionalField { name: "thinking", signs: &["thinking"] },
+];
 
 pub struct OpenAi<'a> {
     pub transport: &'a Transport,
@@ -30,25 +36,23 @@ impl OpenAi<'_> {
         request: &Request<'_>,
         listener: Listener<'_>,
     ) -> Result<Finish, Failure> {
-        let (url, body) = (format!("{}/chat/completions", self.base_url), self.body(request));
-        let post = || {
-            let post = self.transport.http.post(&url).json(&body);
-            match self.key {
-                Some(key) => post.bearer_auth(key.expose_secret().trim()),
-                None => post,
-            }
+        let url = format!("{}/chat/completions", self.base_url);
+        let sign = |post: RequestBuilder| match self.key {
+            Some(key) => post.bearer_auth(key.expose_secret().trim()),
+            None => post,
         };
-        let response = self.transport.open(post).await?;
+        let response = self.transport.post(&url, self.body(request), &OPTIONAL, sign).await?;
         listener(Event::Accepted);
 
         let characters_left = request.output_cap * MOST_CHARACTERS_PER_TOKEN;
-        let mut reply = Reply { characters_left, ..Reply::default() };
+        let thinking = ThinkingFilter::new(request.starts_in_thought);
+        let mut reply = Reply { characters_left, thinking, ..Reply::default() };
         let mut in_events = Ok(());
         let read = self.transport.read_events(response, |data| {
             let step = reply.take(data, listener);
             Ok(step.unwrap_or_else(|failure| {
                 in_events = Err(failure);
-                ControlFlow::Break(())
+                Step::Done
             }))
         });
         let on_the_wire = read.await;
@@ -63,7 +67,12 @@ impl OpenAi<'_> {
     fn body(&self, request: &Request) -> Value {
         let system = json!({ "role": "system", "content": request.prompt.system });
         let turns = request.prompt.turns.iter();
-        let turns = turns.map(|turn| turn.message(|image| json!({ "type": "image_url", "image_url": { "url": format!("data:{};base64,{}", image.media_type, image.base64) } })));
+        let image = |image: &Image| {
+            let url = format!("data:{};base64,{}", image.media_type, image.base64);
+            // Left to itself, OpenAI keeps the full size, and bills or refuses that.
+            json!({ "type": "image_url", "image_url": { "url": url, "detail": "high" } })
+        };
+        let turns = turns.map(|turn| turn.message(image));
         let mut body = json!({
             "model": request.model,
             "messages": Some(system).filter(|_| !request.prompt.system.is_empty()).into_iter().chain(turns).collect::<Vec<_>>(),
@@ -72,7 +81,11 @@ impl OpenAi<'_> {
         });
         // A model that reasons refuses these, and OpenAI's own reason unless told not to.
         let is_compatible = matches!(self.output_cap_field, OutputCapField::MaxTokens);
-        if request.reasoning_effort.map_or(is_compatible, |effort| effort == "none") {
+        let takes_sampling = match request.reasoning_effort {
+            Some(effort) => effort == "none" || request.model.contains("gemini"),
+            None => is_compatible,
+        };
+        if takes_sampling {
             request.prompt.sampling.iter().for_each(|(name, value)| body[name] = (*value).into());
         }
         match self.output_cap_field {
@@ -83,8 +96,12 @@ impl OpenAi<'_> {
                 body["safety_identifier"] = request.user_hash.into();
             }
         }
-        if let Some(effort) = request.reasoning_effort {
-            body["reasoning_effort"] = effort.into();
+        // DeepSeek's own server has a switch of its own. At Ollama its models have a tag.
+        let is_deepseek = request.model.starts_with("deepseek-") && !request.model.contains(':');
+        match request.reasoning_effort {
+            Some("none") if is_deepseek => body["thinking"] = json!({ "type": "disabled" }),
+            Some(effort) => body["reasoning_effort"] = effort.into(),
+            None => {}
         }
         body
     }
@@ -117,23 +134,49 @@ struct Delta {
     reasoning_content: Value,
 }
 
+impl Delta {
+    /// The text, and the reasoning that came apart from it. Mistral sends both as a list of parts.
+    fn text_and_reasoning(&self) -> (String, String) {
+        let parts = |kind: &str| -> String {
+            let all = self.content.as_array().into_iter().flatten();
+            all.filter(|part| part["type"] == kind).map(|part| text_of(&part[kind])).collect()
+        };
+        let text = self.content.as_str().map_or_else(|| parts("text"), String::from);
+        // Some servers send the same reasoning under both names.
+        let reasoning =
+            [text_of(&self.reasoning), text_of(&self.reasoning_content), parts("thinking")];
+        (
+            text + &text_of(&self.refusal),
+            reasoning.into_iter().max_by_key(String::len).unwrap_or_default(),
+        )
+    }
+}
+
+/// A string, or the text of a list of parts.
+fn text_of(value: &Value) -> String {
+    match value.as_array() {
+        Some(parts) => parts.iter().filter_map(|part| part["text"].as_str()).collect(),
+        None => value.as_str().unwrap_or_default().into(),
+    }
+}
+
 #[derive(Default)]
 struct Reply {
     thinking: ThinkingFilter,
     characters_left: i64,
+    has_refusal: bool,
     finish: Option<Finish>,
 }
 
 impl Reply {
-    fn take(&mut self, data: &str, listener: Listener) -> Result<ControlFlow<()>, Failure> {
+    fn take(&mut self, data: &str, listener: Listener) -> Result<Step, Failure> {
         match data.trim() {
-            "[DONE]" => return Ok(ControlFlow::Break(())),
-            "" => return Ok(ControlFlow::Continue(())),
+            "[DONE]" => return Ok(Step::Done),
+            "" => return Ok(Step::Idle),
             _ => {}
         }
-        let chunk: Chunk = match serde_json::from_str(data) {
-            Ok(chunk) => chunk,
-            Err(_) => return unusual(data).map(ControlFlow::Continue),
+        let Ok(chunk) = serde_json::from_str::<Chunk>(data) else {
+            return unusual(data).map(|()| Step::Idle);
         };
         if let Some(usage) = usage_in(&chunk.usage) {
             listener(Event::Usage(usage));
@@ -144,27 +187,45 @@ impl Reply {
         {
             return Err(failure);
         }
-        let delta = choice.delta.unwrap_or_default();
-        let [content, refusal, reasoning, reasoning_content] =
-            [&delta.content, &delta.refusal, &delta.reasoning, &delta.reasoning_content]
-                .map(|field| field.as_str().unwrap_or_default());
-        let written = [content, refusal].concat();
-        let answer = self.thinking.push(&written);
-        if !answer.is_empty() {
-            listener(Event::Text(&answer));
-        }
-        self.characters_left -= length(&written) + length(reasoning).max(length(reasoning_content));
+        let characters = self.pass_on(&choice.delta.unwrap_or_default(), listener);
+        self.characters_left -= characters;
         match choice.finish_reason.as_str() {
-            Some("error") => return Err(Failure("the finish reason was \"error\"".into())),
-            Some("length" | "content_filter") => self.finish = Some(Finish::Cut),
+            Some(reason @ ("error" | "aborted" | "abort" | "insufficient_system_resource")) => {
+                return Err(Failure(format!("the finish reason was \"{reason}\"")));
+            }
             Some("") | None => {}
-            Some(_) => self.finish = Some(Finish::Complete),
+            Some("length") => self.finish = Some(Finish::Cut),
+            Some(reason) if reason == "content_filter" || self.has_refusal => {
+                self.finish = Some(Finish::Refused)
+            }
+            Some(_) => {
+                self.finish = Some(Finish::Complete);
+                if let Some(answer) = self.thinking.finish() {
+                    listener(Event::Text(&answer));
+                }
+            }
         }
         if self.characters_left < 0 {
             self.finish.get_or_insert(Finish::Cut);
-            return Ok(ControlFlow::Break(()));
+            return Ok(Step::Done);
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(if characters > 0 { Step::Progress } else { Step::Idle })
+    }
+
+    /// Reports the delta's answer and reasoning, and returns how many characters they came to.
+    fn pass_on(&mut self, delta: &Delta, listener: Listener) -> i64 {
+        let (written, reasoning) = delta.text_and_reasoning();
+        self.has_refusal |= !text_of(&delta.refusal).is_empty();
+        if !reasoning.is_empty() {
+            self.thinking.expect_no_open_thought();
+            listener(Event::Reasoning(&reasoning));
+        }
+        match self.thinking.push(&written) {
+            answer if !answer.is_empty() => listener(Event::Text(&answer)),
+            _ if !written.is_empty() => listener(Event::Reasoning(&written)),
+            _ => {}
+        }
+        length(&written) + length(&reasoning)
     }
 }
 
@@ -176,13 +237,27 @@ fn unusual(data: &str) -> Result<(), Failure> {
 }
 
 fn usage_in(usage: &Value) -> Option<Usage> {
-    let tokens = |field: &str| token_count(&usage[field]);
-    let dollars = usage["cost"].as_f64().filter(|cost| (0.0..1e6).contains(cost));
+    // No prompt is empty, so zero is a server's placeholder and not a count.
+    let tokens_in = token_count(&usage["prompt_tokens"]).filter(|tokens| *tokens > 0)?;
+    // Gemini counts its reasoning only in the total.
+    let beyond_prompt = token_count(&usage["total_tokens"]).map_or(0, |total| total - tokens_in);
+    let cached = |field: &str| {
+        token_count(&usage["prompt_tokens_details"][field]).unwrap_or_default().min(tokens_in)
+    };
+    // With the operator's own key at OpenRouter, `cost` is only OpenRouter's fee.
+    let upstream = match usage["is_byok"].as_bool() {
+        Some(true) => usage["cost_details"]["upstream_inference_cost"].as_f64(),
+        _ => Some(0.0),
+    };
+    let dollars = usage["cost"].as_f64().zip(upstream).map(|(cost, upstream)| cost + upstream);
     Some(Usage {
-        // No prompt is empty, so zero is a server's placeholder and not a count.
-        tokens_in: tokens("prompt_tokens").filter(|tokens| *tokens > 0)?,
-        tokens_out: tokens("completion_tokens")?,
-        cost_micros: dollars.and_then(|cost| format!("{:.0}", cost * 1e6).parse().ok()),
+        tokens_in,
+        tokens_out: token_count(&usage["completion_tokens"])?.max(beyond_prompt),
+        cache_read: cached("cached_tokens"),
+        cache_written: cached("cache_write_tokens"),
+        cost_micros: dollars
+            .filter(|cost| (0.0..1e6).contains(cost))
+            .and_then(|cost| format!("{:.0}", cost * 1e6).parse().ok()),
     })
 }
 

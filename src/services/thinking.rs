@@ -8,15 +8,36 @@ pub struct ThinkingFilter {
     undecided: String,
     thinking: bool,
     answering: bool,
+    /// The prompt opened a thought, so all is held back until a closing tag or the end.
+    began_inside: bool,
 }
 
 impl ThinkingFilter {
+    pub fn new(began_inside: bool) -> Self {
+        Self { began_inside, ..Self::default() }
+    }
+
+    /// For a server that sends the reasoning apart, and so has taken the tags out itself.
+    pub fn expect_no_open_thought(&mut self) {
+        self.began_inside = false;
+    }
+
+    /// What was held back for a closing tag that never came, which was the answer after all.
+    pub fn finish(&mut self) -> Option<String> {
+        let held = std::mem::take(&mut self.undecided);
+        (self.began_inside && !held.is_empty()).then(|| held.trim_start().into())
+    }
     /// The part of the answer that this piece brings.
     pub fn push(&mut self, piece: &str) -> String {
         if self.answering {
             return piece.into();
         }
         self.undecided.push_str(piece);
+        if self.began_inside {
+            let Some((_, answer)) = self.undecided.split_once(CLOSE) else { return String::new() };
+            self.undecided = answer.into();
+            self.began_inside = false;
+        }
         self.thinking |= self.undecided.trim_start().starts_with(OPEN);
         if self.thinking {
             let Some((_, answer)) = self.undecided.split_once(CLOSE) else {

@@ -1,14 +1,15 @@
 //! What streaming providers share: time-outs, retries before the first token, and error bodies.
 
 use std::{
-    ops::ControlFlow,
-    sync::{Arc, LazyLock},
+    collections::HashSet,
+    sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
+use futures_util::future::BoxFuture;
 use reqwest::{RequestBuilder, Response, header::HeaderMap};
 use serde_json::Value;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::{completion::Failure, event_stream::EventStream};
 
@@ -30,6 +31,25 @@ pub(super) type Http = Arc<LazyLock<reqwest::Client>>;
 pub struct Transport {
     pub(super) http: Http,
     silence: Duration,
+    /// Asked before each further try of a request.
+    may_retry: Arc<dyn Fn() -> BoxFuture<'static, bool> + Send + Sync>,
+    /// The optional fields that servers have refused, each with its URL, model and value.
+    refused: Arc<Mutex<HashSet<String>>>,
+}
+
+/// A field that a request can do without, and the words by which a server's refusal names it.
+pub(super) struct OptionalField {
+    pub name: &'static str,
+    pub signs: &'static [&'static str],
+}
+
+/// What one event of a stream came to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    /// A keep-alive, which does not put off the time-out.
+    Idle,
+    Progress,
+    Done,
 }
 
 impl Transport {
@@ -44,7 +64,66 @@ impl Transport {
                 .build()
                 .expect("OpenSSL starts")
         };
-        Self { http: Arc::new(LazyLock::new(client)), silence }
+        Self {
+            http: Arc::new(LazyLock::new(client)),
+            silence,
+            may_retry: Arc::new(|| Box::pin(async { true })),
+            refused: Arc::default(),
+        }
+    }
+
+    pub fn retrying_if<F: Future<Output = bool> + Send + 'static>(
+        &self,
+        may_retry: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self {
+        Self { may_retry: Arc::new(move || Box::pin(may_retry())), ..self.clone() }
+    }
+
+    /// A copy that bears at least this much silence.
+    pub(super) fn waiting_for(&self, patience: Duration) -> Self {
+        Self { silence: self.silence.max(patience), ..self.clone() }
+    }
+
+    /// Posts the body. If the server refuses an optional field, it goes again without, as do later ones.
+    pub(super) async fn post(
+        &self,
+        url: &str,
+        mut body: Value,
+        optional: &[OptionalField],
+        sign: impl Fn(RequestBuilder) -> RequestBuilder,
+    ) -> Result<Response, Failure> {
+        let mut sent = Vec::new();
+        for field in
+            optional.iter().filter(|field| body.get(field.name).is_some()).collect::<Vec<_>>()
+        {
+            let key = format!("{url} {} {} {}", body["model"], field.name, body[field.name]);
+            if self.refused().contains(&key) {
+                remove(&mut body, field.name);
+            } else {
+                sent.push((field, key));
+            }
+        }
+        let mut dropped = Vec::new();
+        loop {
+            let failure = match self.open(|| sign(self.http.post(url).json(&body))).await {
+                Err(failure) => failure,
+                accepted => {
+                    // Only now is it sure that the field was the cause, and no word quoted from a prompt.
+                    self.refused().extend(dropped);
+                    return accepted;
+                }
+            };
+            let named = sent.iter().position(|(field, _)| field.is_refused_by(&failure));
+            let Some((field, key)) = named.map(|place| sent.remove(place)) else {
+                return Err(failure);
+            };
+            if !(self.may_retry)().await {
+                return Err(failure);
+            }
+            tracing::warn!(field = field.name, "a provider refused a field, which is left out");
+            remove(&mut body, field.name);
+            dropped.push(key);
+        }
     }
 
     /// Sends the request until it is accepted. A time-out is not retried: that call may be running,
@@ -68,29 +147,37 @@ impl Transport {
                 Some(wait) if attempt < RETRIES && wait <= LONGEST_WAIT => sleep(wait).await,
                 _ => return Err(failure),
             }
+            if !(self.may_retry)().await {
+                return Err(failure);
+            }
             attempt += 1;
         }
     }
 
-    /// Hands each event's data to `take`, until it breaks or the stream ends.
+    /// Hands each event's data to `take`, until that is done or the stream ends.
     pub(super) async fn read_events(
         &self,
         mut response: Response,
-        mut take: impl FnMut(&str) -> Result<ControlFlow<()>, Failure>,
+        mut take: impl FnMut(&str) -> Result<Step, Failure>,
     ) -> Result<(), Failure> {
         let content_type = header(response.headers(), "content-type").unwrap_or_default();
         if content_type.starts_with("application/json") {
             return Err(Failure(format!("200, but no stream: {}", self.body(response).await)));
         }
         let mut stream = EventStream::default();
-        while let Some(bytes) = self.within_silence(response.chunk()).await?.map_err(described)? {
+        let mut deadline = Instant::now() + self.silence;
+        while let Some(bytes) = self.by(deadline, response.chunk()).await?.map_err(described)? {
             for data in stream.push(&bytes)? {
-                if take(&data)?.is_break() {
-                    // Only a body that was read to its end leaves its connection fit for the next call.
-                    tokio::spawn(timeout(Duration::from_secs(1), async move {
-                        response.chunk().await.ok();
-                    }));
-                    return Ok(());
+                match take(&data)? {
+                    Step::Idle => {}
+                    Step::Progress => deadline = Instant::now() + self.silence,
+                    Step::Done => {
+                        // Only a body that was read to its end leaves its connection fit for the next call.
+                        tokio::spawn(timeout(Duration::from_secs(1), async move {
+                            response.chunk().await.ok();
+                        }));
+                        return Ok(());
+                    }
                 }
             }
         }
@@ -133,9 +220,10 @@ impl Transport {
     }
 
     async fn body(&self, mut response: Response) -> String {
+        let deadline = Instant::now() + self.silence;
         let mut body = Vec::new();
         while body.len() < LARGEST_ERROR_BODY
-            && let Ok(Ok(Some(bytes))) = self.within_silence(response.chunk()).await
+            && let Ok(Ok(Some(bytes))) = self.by(deadline, response.chunk()).await
         {
             body.extend(bytes);
         }
@@ -143,9 +231,33 @@ impl Transport {
     }
 
     async fn within_silence<T>(&self, step: impl Future<Output = T>) -> Result<T, Failure> {
-        let silent = |_| Failure(format!("silent for {} s", self.silence.as_secs()));
-        timeout(self.silence, step).await.map_err(silent)
+        self.by(Instant::now() + self.silence, step).await
     }
+
+    async fn by<T>(&self, deadline: Instant, step: impl Future<Output = T>) -> Result<T, Failure> {
+        let silent = || Failure(format!("silent for {} s", self.silence.as_secs()));
+        // A step that is ready would pass a deadline that is over.
+        if deadline <= Instant::now() {
+            return Err(silent());
+        }
+        timeout_at(deadline, step).await.map_err(|_| silent())
+    }
+
+    fn refused(&self) -> MutexGuard<'_, HashSet<String>> {
+        self.refused.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl OptionalField {
+    fn is_refused_by(&self, Failure(cause): &Failure) -> bool {
+        let cause = cause.to_lowercase();
+        (cause.starts_with("400:") || cause.starts_with("422:"))
+            && self.signs.iter().any(|sign| cause.contains(sign))
+    }
+}
+
+fn remove(body: &mut Value, field: &str) {
+    body.as_object_mut().map(|body| body.remove(field));
 }
 
 /// The error that a body or an event holds.

@@ -5,16 +5,18 @@ use std::time::Duration;
 use actix_multipart::Multipart;
 use actix_web::{FromRequest, HttpMessage, HttpRequest, dev::Payload};
 use futures_util::{TryStreamExt, future::LocalBoxFuture};
-use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::timeout;
 
-use super::{LARGEST_FORM, fields::Fields};
-use crate::access::{Error, Result};
+use super::{LARGEST_FORM, fields::Fields, visit::Visit};
+use crate::{
+    access::{Error, Result},
+    platform::{shares::Reservation, text::count},
+};
 
 const MOST_FIELDS: usize = 100;
 const PATIENCE: Duration = Duration::from_secs(300);
 
-/// Bytes of all the files that this node is receiving.
-static ROOM: Semaphore = Semaphore::const_new(160_000_000);
+const LONGEST_STALL: Duration = Duration::from_secs(30);
 
 /// A post whose files, if it has any, are still unread.
 pub enum Incoming {
@@ -36,26 +38,28 @@ pub struct Attached {
     /// Names and bytes.
     files: Vec<(String, Vec<u8>)>,
     fault: Option<Error>,
-    room: Vec<SemaphorePermit<'static>>,
+    memory: Option<Reservation>,
 }
 
 impl Incoming {
     /// Call it only once the request has passed the rate limit. A file that is too large is not read to its end.
-    pub async fn receive(self, wanted: &Wanted) -> Attached {
-        let (mut attached, mut pairs) = (Attached::default(), Vec::new());
+    pub async fn receive(self, visit: &Visit, wanted: &Wanted) -> Attached {
+        let mut attached = Attached::default();
         match self {
             Self::Plain(form) => attached.form = form,
             Self::WithFiles(body) => {
+                // Without the database, the text is still read, so that it can be given back.
+                visit.identify().await.ok();
+                attached.memory = visit.state.body_memory.reserve(0);
                 let late = Error::invalid(
                     wanted.field,
                     "The file took more than five minutes to arrive. Try again, or send a smaller one.",
                 );
-                attached.fault =
-                    tokio::time::timeout(PATIENCE, attached.read(body, wanted, &mut pairs))
-                        .await
-                        .unwrap_or(Err(late))
-                        .err();
+                let mut pairs = Vec::new();
+                let read = timeout(PATIENCE, attached.read(body, wanted, &mut pairs)).await;
+                attached.fault = read.unwrap_or(Err(late)).err();
                 attached.form = Fields::default().filled(pairs);
+                attached.form.keep_for_retry(visit.request());
             }
         }
         attached
@@ -73,11 +77,9 @@ impl Attached {
         wanted: &Wanted,
         pairs: &mut Vec<(String, String)>,
     ) -> Result<()> {
-        let unreadable =
-            |_| Error::invalid(wanted.field, "The form did not arrive whole. Send it again.");
         let mut left = [LARGEST_FORM, wanted.largest];
         for _ in 0..MOST_FIELDS {
-            let Some(mut part) = body.try_next().await.map_err(unreadable)? else { return Ok(()) };
+            let Some(mut part) = arriving(body.try_next(), wanted).await? else { return Ok(()) };
             let (key, mut value) = (part.name().unwrap_or_default().to_owned(), Vec::new());
             let is_file = key == wanted.field;
             let too_large = || {
@@ -90,13 +92,12 @@ impl Attached {
                     },
                 )
             };
-            while let Some(chunk) = part.try_next().await.map_err(unreadable)? {
+            while let Some(chunk) = arriving(part.try_next(), wanted).await? {
                 left[usize::from(is_file)] =
                     left[usize::from(is_file)].checked_sub(chunk.len()).ok_or_else(too_large)?;
-                self.room.push(
-                    ROOM.try_acquire_many(u32::try_from(chunk.len()).unwrap_or(u32::MAX))
-                        .map_err(|_| Error::Busy)?,
-                );
+                if !self.memory.as_mut().is_some_and(|memory| memory.grow(count(chunk.len()))) {
+                    return Err(Error::Busy);
+                }
                 value.extend(chunk);
             }
             match part
@@ -119,7 +120,7 @@ impl FromRequest for Incoming {
     type Future = LocalBoxFuture<'static, actix_web::Result<Self>>;
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
-        if request.content_type().eq_ignore_ascii_case("multipart/form-data") {
+        if is_multipart(request) {
             return Box::pin(std::future::ready(Ok(Self::WithFiles(Multipart::new(
                 request.headers(),
                 payload.take(),
@@ -128,4 +129,16 @@ impl FromRequest for Incoming {
         let form = Fields::from_request(request, payload);
         Box::pin(async { form.await.map(Self::Plain) })
     }
+}
+
+pub fn is_multipart(request: &HttpRequest) -> bool {
+    request.content_type().eq_ignore_ascii_case("multipart/form-data")
+}
+
+/// Waits for the next piece of the body, unless it is broken or has stalled.
+async fn arriving<T, E>(piece: impl Future<Output = Result<T, E>>, wanted: &Wanted) -> Result<T> {
+    let piece = timeout(LONGEST_STALL, piece).await.ok().and_then(Result::ok);
+    piece.ok_or_else(|| {
+        Error::invalid(wanted.field, "The form did not arrive whole. Send it again.")
+    })
 }

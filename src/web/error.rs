@@ -36,7 +36,7 @@ impl ResponseError for WebError {
             Self::Domain(Error::LoginRequired) => StatusCode::UNAUTHORIZED,
             Self::Domain(Error::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
             Self::Domain(Error::Refused(refusal)) => status_of(refusal),
-            Self::Domain(Error::Busy) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Domain(Error::Busy | Error::Storage) => StatusCode::SERVICE_UNAVAILABLE,
             Self::Domain(Error::BadSignature) => StatusCode::BAD_REQUEST,
             Self::Domain(Error::Conflict(_)) => StatusCode::CONFLICT,
             Self::Domain(Error::Stale) => StatusCode::PRECONDITION_FAILED,
@@ -75,7 +75,7 @@ pub async fn present(
     let response = next.call(request).await?.map_into_boxed_body();
     let Some(error) = response.response().error() else { return Ok(response) };
     let visit = Visit::of(response.request()).map_err(WebError::from)?;
-    let is_api = api::serves(response.request().path());
+    let is_api = api::serves(visit.path());
     let presented = match error.as_error() {
         Some(WebError::Domain(Error::Refused(refusal))) => {
             let body = match is_api {
@@ -136,7 +136,10 @@ fn apologise(error: &actix_web::Error, known: Option<&WebError>, status: StatusC
                 "Look under Billing to see where things stand, and try again in a moment.".into(),
             )
         }
-        (_, 409) => ("conflict", "That did not work", error.to_string()),
+        (Some(WebError::Domain(Error::Storage)), _) => (
+"storage_unavailable", "The site cannot save anything just now", "Its database is down or has no room left. The fault has been logged. Try again in a little while.".into(),
+),
+(_, 409) => ("conflict", "That did not work", error.to_string()),
         (_, 412) => ("precondition_failed", "That has changed", "The stored document is not the version that If-Match or If-None-Match asks for. Read it again.".into()),
         (_, 502) => ("model_failed", "The model failed", "The model gave no answer, and you were not charged. Try again.".into()),
         (_, 401) => ("unauthorized", "Log in first", "This needs a trial or a login.".into()),

@@ -1,7 +1,7 @@
 use std::{borrow::Borrow, str::FromStr, sync::Arc};
 
 use actix_web::{
-    FromRequest, HttpRequest,
+    FromRequest, HttpMessage, HttpRequest,
     dev::Payload,
     web::{Form, Query},
 };
@@ -82,6 +82,19 @@ impl Fields {
         Self { is_posted: true, ..self }
     }
 
+    /// Leaves the form with the request, so that an error page can offer to send it again.
+    pub fn keep_for_retry(&self, request: &HttpRequest) {
+        request.extensions_mut().insert(self.clone());
+    }
+
+    /// The fields of the request's form, unless one is a secret, which no page may hold.
+    pub fn kept_for_retry(request: &HttpRequest) -> Vec<(String, String)> {
+        let is_secret =
+            |name: &str| name.contains("password") || ["key", "code", "secret"].contains(&name);
+        let pairs = request.extensions().get::<Self>().map(|form| form.pairs.to_vec());
+        pairs.filter(|pairs| !pairs.iter().any(|(name, _)| is_secret(name))).unwrap_or_default()
+    }
+
     pub fn is_posted(&self) -> bool {
         self.is_posted
     }
@@ -95,6 +108,7 @@ impl Fields {
         Some(match self.get("done") {
             "saved" => "Saved.",
             "mailed" => "A link is on its way. Open it to confirm the address.",
+            "kept" => "The change is cancelled, and its link no longer works.",
             "verified" => "Your address is verified.",
             "password" => "Your password is changed, and every other browser is logged out.",
             "plan" => "Your plan is changed.",
@@ -124,10 +138,15 @@ impl FromRequest for Fields {
         // A script may post to a button's route with no body at all.
         let has_form = is_posted && request.headers().contains_key("content-type");
         let form = has_form.then(|| Form::<Vec<_>>::from_request(request, payload));
+        let request = request.clone();
         Box::pin(async move {
             let mut pairs = if let Some(form) = form { form.await?.0 } else { Vec::new() };
             pairs.extend(query?.0);
-            Ok(Self { pairs: Arc::new(pairs), is_posted, problems: Problems::default() })
+            let fields = Self { pairs: Arc::new(pairs), is_posted, problems: Problems::default() };
+            if has_form {
+                fields.keep_for_retry(&request);
+            }
+            Ok(fields)
         })
     }
 }

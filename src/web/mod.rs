@@ -4,6 +4,7 @@ mod admin;
 mod api;
 mod assets;
 mod attached;
+mod client;
 mod client_address;
 mod cookie;
 mod csv;
@@ -37,12 +38,18 @@ use crate::{
         meter::{Gateway, Pacer},
     },
     features::{chat::Replies, documents, studio::Studio},
-    platform::{Platform, mail::Mailer},
+    platform::{
+        Platform,
+        mail::Mailer,
+        readiness::Readiness,
+        shares::{Bound, Quota},
+    },
     services::reporting::Reporting,
 };
 
 /// Fits the longest message when each character is four bytes, percent-encoded.
 const LARGEST_FORM: usize = 256 * 1024;
+const BODY_MEMORY: i64 = 160_000_000;
 
 /// What one node's requests and jobs share.
 pub struct State {
@@ -57,6 +64,9 @@ pub struct State {
     pub visits: Visits,
     /// Those of them that began at a shared chat.
     pub share_visits: Visits,
+    pub readiness: Readiness,
+    /// Bytes of the bodies and files that are being received.
+    body_memory: Quota,
     passwords: Passwords,
     traffic: Traffic,
 }
@@ -78,6 +88,8 @@ impl State {
             reporting: Reporting::new(Arc::clone(&platform), gateway.transport()),
             visits: Visits::default(),
             share_visits: Visits::default(),
+            readiness: Readiness::default(),
+            body_memory: Quota::new(Bound::Total(BODY_MEMORY)),
             passwords: Passwords::default(),
             traffic: Traffic::default(),
             gateway,
@@ -108,11 +120,12 @@ pub fn service(
         .route("/theme/{colour}.{format}", get(theme::show_colour))
         .route("/metrics", get(metrics::show))
         .default_service(web::to(error::not_found))
+        .wrap(from_fn(client::reserve_body))
         .wrap(from_fn(theme::hide_parts))
         .wrap(from_fn(guards::refuse_cross_site))
         .wrap(from_fn(error::present))
         .wrap(from_fn(theme::provide))
-        .wrap(from_fn(visit::choose_line))
+        .wrap(from_fn(client::scope))
         .wrap(cookie::middleware(&state.platform))
         .wrap(guards::headers(&state.platform.config))
         .wrap(Compress::default())

@@ -12,7 +12,11 @@ use actix_web::{
     web::Path,
 };
 
-use super::{error::WebError, respond::Reply, visit::state_of};
+use super::{
+    error::WebError,
+    respond::Reply,
+    visit::{routed_path, state_of},
+};
 use crate::{
     access::Error,
     platform::{
@@ -36,7 +40,7 @@ pub async fn hide_parts(
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse<BoxBody>> {
-    match site().has(part_of(request.path())) {
+    match site().has(part_of(routed_path(request.request()))) {
         true => Ok(next.call(request).await?.map_into_boxed_body()),
         false => Ok(request.error_response(WebError::from(Error::NotFound))),
     }

@@ -8,10 +8,8 @@ use std::{
 use actix_session::{Session, SessionExt};
 use actix_web::{
     FromRequest, HttpRequest, HttpResponse,
-    body::MessageBody,
-    dev::{Payload, ServiceRequest, ServiceResponse},
+    dev::Payload,
     http::{Method, header},
-    middleware::Next,
     web::Data,
 };
 use anyhow::Context;
@@ -19,6 +17,7 @@ use chrono::DateTime;
 
 use super::{
     State, api,
+    client::presented,
     client_address::client_address,
     error::WebError,
     fields::Fields,
@@ -33,31 +32,17 @@ use crate::{
         workspaces::{Access, Need, WorkspaceId},
     },
     features::chat::sending::Sent,
-    platform::db::{Claim, Errand, Mode, Tx},
+    platform::{
+        client::Client,
+        db::{Errand, Tx},
+    },
 };
 
-const CREDENTIAL: &str = "c";
+pub(super) const CREDENTIAL: &str = "c";
 const REFERRAL: &str = "r";
 const FIRST_SEEN: &str = "t";
 const BY_SHARE: &str = "s";
 const SHARED: &str = "/shared/";
-
-/// All of a request's queries wait in its visitor's line, whichever layer makes them.
-pub async fn choose_line(
-    request: ServiceRequest,
-    next: Next<impl MessageBody>,
-) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
-    let claim = presented(request.request()).map_or(Claim::Anyone, |known| known.claim());
-    claim.cover(next.call(request)).await
-}
-
-/// A key counts before the cookie.
-fn presented(request: &HttpRequest) -> Option<Credential> {
-    match api::presented_key(request) {
-        Some(key) => Some(Credential::Key(key.into())),
-        None => request.get_session().get(CREDENTIAL).ok().flatten(),
-    }
-}
 
 /// It makes no query itself: the cookie is looked up in the handler's one hop to the database.
 pub struct Visit {
@@ -72,13 +57,13 @@ impl Visit {
         let (state, session) = (state_of(request)?, request.get_session());
         let credential = match presented(request) {
             Some(credential) => credential,
-            None if api::serves(request.path()) => Credential::new_trial(),
+            None if api::serves(routed_path(request)) => Credential::new_trial(),
             None => {
                 session
                     .insert(FIRST_SEEN, state.platform.clock.now().and_utc().timestamp())
                     .context("writing the cookie")?;
                 state.visits.add(is_a_persons_page_view(request).into());
-                if request.path().starts_with(SHARED) {
+                if routed_path(request).starts_with(SHARED) {
                     session.insert(BY_SHARE, true).context("writing the cookie")?;
                     state.share_visits.add(is_a_persons_page_view(request).into());
                 }
@@ -103,14 +88,6 @@ impl Visit {
         Ok(Self { state, visitor, request: request.clone(), session })
     }
 
-    async fn run<T: Send + 'static>(
-        &self,
-        mode: Mode,
-        work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.state.platform.run(mode, self.visitor.claim(), work).await
-    }
-
     /// Reads for anyone. A stranger has no standing.
     pub async fn read<T: Send + 'static>(
         &self,
@@ -128,13 +105,24 @@ impl Visit {
         let visitor = self.visitor.clone();
         let identified = move |tx: &mut Tx| {
             let (standing, found) = visitor.standing_and(tx, errand)?;
-            Ok::<_, Error>((standing.is_some(), load(tx, standing, found)))
+            Ok::<_, Error>((standing.as_ref().map(Standing::id), load(tx, standing, found)))
         };
-        let (is_known, loaded) = self.run(Mode::Read, identified).await?;
-        if !is_known && self.visitor.is_logged_in() {
-            self.become_holder_of(Credential::new_trial())?;
+        let (account, loaded) = self.state.platform.read(identified).await?;
+        match account {
+            Some(account) => Client::identify(account.0, Client::current().priority),
+            None if self.visitor.is_logged_in() => self.become_holder_of(Credential::new_trial())?,
+            None => {}
         }
         loaded
+    }
+
+    /// Looks the visitor up, so that the rest of the request counts against their account's shares.
+    pub async fn identify(&self) -> Result<()> {
+        let visitor = self.visitor.clone();
+        if let Some(holder) = self.state.platform.read(move |tx| visitor.holder(tx)).await? {
+            Client::identify(holder.account.0, Client::current().priority);
+        }
+        Ok(())
     }
 
     /// Reads a record that someone owns, which a stranger therefore cannot find.
@@ -160,7 +148,7 @@ impl Visit {
         change: impl FnOnce(&mut Tx, &Visitor) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let visitor = self.paced(pace)?;
-        let changed = self.run(Mode::Write, move |tx| change(tx, &visitor)).await;
+        let changed = self.state.platform.write(move |tx| change(tx, &visitor)).await;
         meter::noted(&self.state.platform, &self.visitor, changed).await
     }
 
@@ -226,7 +214,9 @@ impl Visit {
         self.read_staff(|_, _| Ok(())).await?;
         let (visitor, form) = (self.visitor.clone(), form.clone());
         let outcome = self
-            .run(Mode::Write, move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
+            .state
+            .platform
+            .write(move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
             .await?;
         staff::refresh_site(&self.state.platform).await.map(|()| outcome)
     }
@@ -264,7 +254,7 @@ impl Visit {
         admit: impl FnOnce(&mut Tx, &Visitor) -> Result<Sent> + Send + 'static,
     ) -> Result<Sent> {
         let visitor = self.paced(pace)?;
-        let sent = self.state.replies.start(visitor.claim(), move |tx| admit(tx, &visitor)).await;
+        let sent = self.state.replies.start(move |tx| admit(tx, &visitor)).await;
         meter::noted(&self.state.platform, &self.visitor, sent).await
     }
 
@@ -294,7 +284,11 @@ impl Visit {
     }
 
     pub fn path(&self) -> &str {
-        self.request.path()
+        routed_path(&self.request)
+    }
+
+    pub fn request(&self) -> &HttpRequest {
+        &self.request
     }
 
     pub fn is_htmx(&self) -> bool {
@@ -341,8 +335,8 @@ fn is_a_persons_page_view(request: &HttpRequest) -> bool {
             .iter()
             .any(|sign| agent.contains(sign));
     request.method() == Method::GET
-        && (["/", "/pricing", "/signup", "/demo"].contains(&request.path())
-            || request.path().starts_with(SHARED))
+        && (["/", "/pricing", "/signup", "/demo"].contains(&routed_path(request))
+            || routed_path(request).starts_with(SHARED))
         && !is_machine
 }
 
@@ -357,4 +351,10 @@ pub fn state_of(request: &HttpRequest) -> Result<Arc<State>> {
 
 pub fn header_text<'a>(request: &'a HttpRequest, name: &str) -> Option<&'a str> {
     request.headers().get(name)?.to_str().ok()
+}
+
+/// The path as the router reads it, with escapes such as `%63` decoded. Every check of a path must use
+/// this, or an escape would pass the check and still reach the route.
+pub fn routed_path(request: &HttpRequest) -> &str {
+    request.match_info().as_str()
 }

@@ -13,6 +13,7 @@ use futures_util::{StreamExt, stream::FuturesUnordered};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use reqwest::{Method, RequestBuilder, Response};
 
+use serde_json::json;
 use tokio::{process::Command, time::sleep};
 
 use crate::support::{fake_provider::*, *};
@@ -263,4 +264,72 @@ async fn while_guests_overflow_users_still_upgrade_change_passwords_and_use_the_
     );
     assert_eq!([bought.status, changed.status, started.status], [303; 3]);
     assert_eq!(install.db.count("invoices"), 1);
+}
+
+#[tokio::test]
+#[ignore = "needs Linux, or on PostgreSQL the right to bar connections"]
+async fn without_storage_the_node_is_not_ready_names_the_cause_and_keeps_the_message() {
+    let install = Install::new();
+    let server = install.serve().await;
+    let user = Browser::new(&server.url);
+    let chat = user.start_chat("How is traffic?").await;
+    let set_storage = async |works: bool| match install.db.is_postgres() {
+        true => install.db.allow_connections(works),
+        false => {
+            let size = if works { "unlimited" } else { "0" };
+            shell(&format!("prlimit --pid {} --fsize={size}:", server.child.id().unwrap())).await;
+        }
+    };
+
+    set_storage(false).await;
+    user.get("/readyz").await.is(503).says("database");
+    let refused = user.say(&chat, "And this week?").await;
+    refused.is(503).says("down or has no room left").lacks("busy");
+    assert_eq!(refused.draft(), "And this week?");
+    user.get("/healthz").await.is(200);
+
+    set_storage(true).await;
+    eventually("it is ready again", async || user.get("/readyz").await.status == 200).await;
+    user.submit(&refused, "#retry", &[("message", "And this week?")]).await.redirect();
+}
+
+#[tokio::test]
+#[ignore = "opens 600 connections"]
+async fn a_customers_key_does_not_wait_with_the_guests_and_one_guest_cannot_fill_their_queue() {
+    let install = Install::new()
+        .set("RATE_LIMIT_POSTS_PER_MINUTE", "off")
+        .set("TRUSTED_PROXIES", "127.0.0.1");
+    let server = install.serve().await;
+    let customer = Browser::new(&server.url);
+    customer.sign_up("ana@example.com").await.redirect();
+    let made = customer.call("POST", "/api/keys", json!({ "name": "Backend" })).await.json();
+    let program = Browser::new(&server.url).with_key(&made["key"]);
+    let from = |network: usize| {
+        Browser::new(&server.url).with("x-forwarded-for", &format!("203.0.113.{network}"))
+    };
+
+    for (networks, a_visitor_gets) in [(1, 303), (100, 503)] {
+        install.db.execute(if install.db.is_postgres() {
+            "BEGIN; LOCK accounts IN EXCLUSIVE MODE"
+        } else {
+            "BEGIN IMMEDIATE"
+        });
+        let mut crowd: FuturesUnordered<_> = (0..600)
+            .map(async |index| from(index % networks).ask("How is traffic?").await)
+            .collect();
+        for _ in 0..50 {
+            crowd.next().await.unwrap().is(503);
+        }
+        let visitor = from(200 + networks % 50);
+        let (asked, created, ()) = tokio::join!(
+            visitor.ask("How is traffic?"),
+            program.call("POST", "/api/projects", json!({ "name": "Shop" })),
+            async {
+                sleep(Duration::from_secs(1)).await;
+                install.db.execute("ROLLBACK");
+            },
+        );
+        assert_eq!([asked.status, created.status], [a_visitor_gets, 201], "{networks}");
+        crowd.collect::<Vec<_>>().await;
+    }
 }

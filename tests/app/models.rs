@@ -114,7 +114,8 @@ async fn anthropic_streams_with_cumulative_usage_retries_and_errors() {
     );
     assert_eq!(
         site.db.column("tokens_in || ' ' || tokens_out || ' ' || cost_micros", "usages"),
-        ["40 10 90"]
+        // Half of the prompt was read from the cache, at a tenth of the price.
+        ["40 10 72"]
     );
 
     let out_of_money =

@@ -74,8 +74,10 @@ async fn errors_are_friendly_and_keep_their_cause_to_themselves() {
         guest.get(path).await.is(404).says("There is nothing here");
     }
     guest.get("/readyz").await.is(200);
-    site.db.execute("ALTER TABLE messages RENAME TO gone; ALTER TABLE revision RENAME TO lost");
+    // The cause names the table that is missing.
+    site.db.execute("ALTER TABLE messages RENAME TO gone");
     guest.get(&chat).await.is(500).says("Something went wrong here").lacks("messages");
+    site.db.execute("ALTER TABLE revision RENAME TO lost");
     guest.get("/readyz").await.is(503);
     guest.get("/healthz").await.is(200);
 }

@@ -419,3 +419,20 @@ async fn each_operation_has_its_own_model_until_a_downgrade() {
         ["gpt-image-2.6-sunburst", "runware:97@1"]
     );
 }
+
+#[tokio::test]
+async fn an_image_may_take_longer_than_a_text_model_may_be_silent() {
+    let fake = FakeStudio::start().await;
+    let runware = format!("{}/v1", fake.url);
+    let site = Site::with(&[
+        ("AI_RUNWARE_API_KEY", "sk-runware"),
+        ("AI_RUNWARE_BASE_URL", &runware),
+        ("AI_TIMEOUT_SECONDS", "1"),
+    ])
+    .await;
+    let desk = Desk::on(&site, "professional").await;
+    *fake.delay.lock().unwrap() = std::time::Duration::from_millis(1500);
+
+    desk.end(desk.start("image", &desk.article().await).await).await;
+    assert_eq!((site.db.count("files"), desk.credits().await), (1, 999));
+}

@@ -111,16 +111,17 @@ async fn a_second_guest_on_the_same_network_finds_nothing_of_the_first() {
     let second = site.visitor().await;
     second.ask("Mine").await.redirect();
 
-    for other in [second, site.visitor().await, site.user("eve@example.com").await] {
-        for path in [
-            chat.clone(),
-            workspace.clone(),
-            format!("{reply}/stream"),
-            workspace.replace("/workspaces/", "/chats/new?workspace="),
-        ] {
-            let page = other.get(&path).await;
-            page.lacks("A secret");
-            assert!(page.status == 404 || !page.has(".sidebar"), "{path}");
+    let stranger = site.visitor().await;
+    let new_chat = workspace.replace("/workspaces/", "/chats/new?workspace=");
+    assert!(!stranger.get(&new_chat).await.is(200).lacks("A secret").has("[name=workspace]"));
+    let user = site.user("eve@example.com").await;
+    for other in [&second, &user] {
+        other.get(&new_chat).await.is(404);
+    }
+
+    for other in [second, stranger, user] {
+        for path in [chat.clone(), workspace.clone(), format!("{reply}/stream")] {
+            other.get(&path).await.is(404).lacks("A secret");
         }
         for (record, actions) in [
             (&chat, "messages rename delete"),

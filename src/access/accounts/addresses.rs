@@ -12,15 +12,35 @@ use crate::{
         funnel::{self, Step},
         meter::attempts,
         plans::changes,
+        visitor::Visitor,
     },
     platform::{db::Tx, mail::Mail},
 };
 
+/// A verification link, as its page shows it.
+pub struct Verification {
+    pub email: Email,
+    /// It gives the account a new address, which only the account's own login may confirm.
+    pub is_change: bool,
+    pub is_own: bool,
+}
+
+/// Mails a verification link to the pending address, or else to an unverified present one.
 pub fn ask_to_verify(tx: &mut Tx, account: &Account) -> Result<()> {
-    match &account.email {
-        Some(email) if !account.verified => mail_link(tx, account.id, &Email::field(email)?),
-        _ => Ok(()),
+    let unverified = account.email.clone().filter(|_| !account.verified);
+    match pending(tx, account)?.or(unverified) {
+        Some(email) => mail_link(tx, account.id, &Email::field(&email)?),
+        None => Ok(()),
     }
+}
+
+/// The address that the account has asked to change to, until that is confirmed or cancelled.
+pub fn pending(tx: &mut Tx, account: &Account) -> Result<Option<String>> {
+    links::unconfirmed_address(tx, account)
+}
+
+pub fn cancel_change(tx: &mut Tx, account: &Account) -> Result<()> {
+    links::revoke_unconfirmed(tx, account)
 }
 
 /// The new address takes over once its link is used. Where no mail is sent, it does so at once.
@@ -30,6 +50,8 @@ pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<(
     if super::with_email(tx, email)?.is_some() {
         return Err(Error::invalid("email", "That address has an account already."));
     }
+    // The earlier request may have been a typing error, whose link is in a stranger's inbox.
+    cancel_change(tx, &owner.account)?;
     if tx.config.sends_mail() {
         mail_link(tx, account, email)
     } else {
@@ -37,8 +59,23 @@ pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<(
     }
 }
 
-/// It logs nobody in: the link proves an address, not who holds the account.
-pub fn verify(tx: &mut Tx, token: &str) -> Result<()> {
+pub fn verification(tx: &mut Tx, reader: Option<&Standing>, token: &str) -> Result<Verification> {
+    let link = links::find(tx, Purpose::Verify, token)?;
+    Ok(Verification {
+        is_change: super::find(tx, link.account)?.email.as_deref() != Some(link.email.as_str()),
+        is_own: reader.is_some_and(|reader| reader.id() == link.account),
+        email: link.email,
+    })
+}
+
+/// Uses a verification link. It logs nobody in: it proves an address, not who holds the account.
+pub fn verify(tx: &mut Tx, visitor: &Visitor, token: &str) -> Result<()> {
+    let user = visitor.standing(tx)?.filter(|user| !user.is_guest());
+    let Verification { is_change, is_own, .. } = verification(tx, user.as_ref(), token)?;
+    if is_change && !is_own {
+        let problem = "This link is for another account. Log out, and open it again.";
+        return Err(user.map_or(Error::LoginRequired, |_| Error::invalid("", problem)));
+    }
     let link = links::redeem(tx, Purpose::Verify, token)?;
     if super::with_email(tx, &link.email)?.is_some_and(|holder| holder != link.account) {
         return Err(Error::invalid(

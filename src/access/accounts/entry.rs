@@ -13,7 +13,7 @@ use crate::{
         Error, Name, Problems, Result, Standing,
         credits::referrals,
         funnel::{self, Step},
-        keys::sessions,
+        keys::{self, sessions},
         meter::{monthly, proof},
         plans, staff,
         trials::adoption,
@@ -233,6 +233,9 @@ fn register(
         Voucher::FirstStaff(token) => staff::become_first(tx, &owner, token)?,
     }
     let owner = Standing::lock(tx, id)?;
+    if !arrival.visitor.has_key() {
+        keys::warn_of_trial_keys(tx, &owner.account)?;
+    }
     // Neither a throttled mail nor a type that needs more details may stand in the way.
     for step in [
         addresses::ask_to_verify(tx, &owner.account),

@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::{AccountId, Email};
+use super::{Account, AccountId, Email};
 use crate::{
     access::{Error, Result},
     platform::{
@@ -66,6 +66,28 @@ pub(super) fn redeem(tx: &mut Tx, purpose: Purpose, token: &str) -> Result<Link>
         0 => Err(Error::DeadLink),
         _ => Ok(link),
     }
+}
+
+/// The address, other than its present one, that the account has a live verification link for.
+pub(super) fn unconfirmed_address(tx: &mut Tx, account: &Account) -> Result<Option<String>> {
+    let present = account.email.as_deref().unwrap_or_default();
+    let live = links::table
+        .filter(links::account_id.eq(account.id))
+        .filter(links::purpose.eq(Purpose::Verify))
+        .filter(links::expires_at.gt(tx.now))
+        .filter(links::email.ne(present));
+    Ok(live.order(links::expires_at.desc()).select(links::email).first(tx.conn).optional()?)
+}
+
+/// Revokes the verification links to every address but the account's present one.
+pub(super) fn revoke_unconfirmed(tx: &mut Tx, account: &Account) -> Result<()> {
+    let present = account.email.as_deref().unwrap_or_default();
+    let unconfirmed = links::table
+        .filter(links::account_id.eq(account.id))
+        .filter(links::purpose.eq(Purpose::Verify))
+        .filter(links::email.ne(present));
+    diesel::delete(unconfirmed).execute(tx.conn)?;
+    Ok(())
 }
 
 pub(super) fn revoke_all(tx: &mut Tx, account: AccountId) -> Result<()> {

@@ -115,6 +115,11 @@ pub fn find(tx: &mut Tx, id: AccountId) -> Result<Account> {
     Ok(accounts::table.find(id).select(Account::as_select()).first(tx.conn)?)
 }
 
+/// Whether the account is a user's, and not a guest's.
+pub fn is_registered(tx: &mut Tx, id: AccountId) -> Result<bool> {
+    Ok(accounts::table.find(id).select(accounts::email.is_not_null()).first(tx.conn)?)
+}
+
 pub fn with_email(tx: &mut Tx, email: &Email) -> Result<Option<AccountId>> {
     let holder = accounts::table.filter(accounts::email.eq(email.as_str()));
     Ok(holder.select(accounts::id).first(tx.conn).optional()?)

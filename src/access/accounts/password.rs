@@ -9,7 +9,7 @@ use crate::{
 const SHORTEST: i64 = 8;
 const LONGEST: i64 = 128;
 /// Each hash takes 19 MiB and a core, so a flood of logins must wait, and past this, leave.
-const WAITING: usize = 64;
+const WAITING: i64 = 128;
 
 #[derive(Clone)]
 pub struct Password(SecretString);
@@ -28,7 +28,7 @@ impl Password {
     }
 }
 
-/// Argon2id at OWASP's parameters, off the web workers and on half the cores at most.
+/// Argon2id at OWASP's parameters, off the web workers and on about half the cores.
 pub struct Passwords(Turns);
 
 impl Default for Passwords {

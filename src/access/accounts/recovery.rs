@@ -6,12 +6,11 @@ use super::{
     Account, AccountId, Email, Password, Passwords, addresses,
     entry::{self, Arrival, Entered},
     links::{self, Purpose, RESET_HOURS},
-    second_factor, security,
+    second_factor,
+    security::{self, ApiKeys},
 };
 use crate::{
-    access::{
-        Error, Result, Standing, keys, meter::attempts, models::own_keys, workspaces::members,
-    },
+    access::{Error, Result, Standing, meter::attempts, models::own_keys, workspaces::members},
     platform::{Platform, db::Tx, mail::Mail},
 };
 
@@ -69,8 +68,7 @@ pub async fn reset(
             own_keys::remove_all(tx, link.account)?;
             members::remove_all(tx, link.account)?;
         }
-        keys::revoke_all(tx, link.account)?;
-        security::set_password(tx, &owner.account, &hash)?;
+        security::set_password(tx, &owner.account, &hash, ApiKeys::Revoke)?;
         let proved = owner.account.verified || tx.config.sends_mail();
         addresses::adopt(tx, owner, &link.email, proved)?;
         attempts::forgive_all(tx, &link.email, &arrival.visitor)?;

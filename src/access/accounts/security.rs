@@ -10,6 +10,7 @@ use crate::{
     access::{
         Error, Result,
         billing::invoices,
+        keys,
         meter::attempts::{self, Attempt},
         trials,
         visitor::{Credential, Visitor},
@@ -18,6 +19,7 @@ use crate::{
         Platform,
         db::{Tx, schema::accounts},
         mail::Mail,
+        text::counted,
     },
 };
 
@@ -111,15 +113,23 @@ impl Proof {
     }
 }
 
+/// What becomes of an account's API keys when its password changes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ApiKeys {
+    Keep,
+    Revoke,
+}
+
 /// Logs out every other browser, and returns this one's new login.
 pub fn change_password(
     tx: &mut Tx,
     proof: Proof,
     visitor: &Visitor,
     hash: &str,
+    api_keys: ApiKeys,
 ) -> Result<Credential> {
     let account = proof.spend(tx).and_then(|id| super::find(tx, id))?;
-    set_password(tx, &account, hash)?;
+    set_password(tx, &account, hash, api_keys)?;
     logins::open(tx, account.id, visitor)
 }
 
@@ -156,12 +166,27 @@ pub(in crate::access) fn shut_out(
     links::revoke_all(tx, account)
 }
 
-pub(super) fn set_password(tx: &mut Tx, account: &Account, hash: &str) -> Result<()> {
+pub(super) fn set_password(
+    tx: &mut Tx,
+    account: &Account,
+    hash: &str,
+    api_keys: ApiKeys,
+) -> Result<()> {
     shut_out(tx, account.id, Some(hash))?;
+    let live = keys::summary(tx, account)?.all;
+    if api_keys == ApiKeys::Revoke {
+        keys::revoke_all(tx, account.id)?;
+    }
     let notice = Mail::new("Your password was changed")
         .say(
             "Every other browser has been logged out. If that was not you, reset the password now.",
         )
         .button("Reset the password", "/forgot");
+    let keys = counted(live, "API key");
+    let notice = match api_keys {
+        _ if live == 0 => notice,
+        ApiKeys::Keep => notice.say(format!("Your account still has {keys}. A key needs no password, so revoke any that you do not know, under Account, Keys.")),
+        ApiKeys::Revoke => notice.say(format!("The change also revoked {keys}. Make new ones for your programs under Account, Keys.")),
+    };
     account.mail(tx, notice)
 }

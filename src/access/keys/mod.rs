@@ -7,7 +7,7 @@ use diesel::prelude::*;
 
 use super::{
     Name, Result, Standing,
-    accounts::{AccountId, logins::LOGIN_DAYS},
+    accounts::{Account, AccountId, logins::LOGIN_DAYS},
     meter,
     plans::Limit,
     visitor::{Credential, Visitor},
@@ -16,7 +16,9 @@ use super::{
 use crate::platform::{
     clock::Time,
     db::{Cursor, Paged, Tx, id_type, newest_first, schema::api_keys, text_enum},
+    mail::Mail,
     secrets::{random_token, token_hash},
+    text::counted,
 };
 
 id_type!(KeyId);
@@ -55,6 +57,14 @@ pub struct Starter {
     pub user_key: String,
     pub project_key: String,
     pub session_token: String,
+}
+
+/// How many keys open an account.
+#[derive(Clone, Copy, Default)]
+pub struct KeySummary {
+    pub all: i64,
+    /// Made before sign-up, by whoever held the trial.
+    pub from_trial: i64,
 }
 
 impl Key {
@@ -124,6 +134,26 @@ pub fn list(tx: &mut Tx, owner: &Standing, before: Option<Cursor>) -> Result<Pag
 
 pub fn count(tx: &mut Tx, owner: &Standing, kind: Kind) -> Result<i64> {
     Ok(listed(owner.id()).filter(api_keys::kind.eq(kind)).count().get_result(tx.conn)?)
+}
+
+pub fn summary(tx: &mut Tx, account: &Account) -> Result<KeySummary> {
+    let from_trial = listed(account.id).filter(api_keys::created_at.lt(account.started_at));
+    Ok(KeySummary {
+        all: listed(account.id).count().get_result(tx.conn)?,
+        from_trial: from_trial.count().get_result(tx.conn)?,
+    })
+}
+
+/// Mails a new user about the keys that came with their trial, which they may not have made.
+pub(super) fn warn_of_trial_keys(tx: &mut Tx, account: &Account) -> Result<()> {
+    let keys = summary(tx, account)?.all;
+    if keys == 0 {
+        return Ok(());
+    }
+    let mail = Mail::new("API keys from your trial still work")
+        .say(format!("Your account has {} from its trial. Whoever holds a key can use your account, with no password. Revoke any that you did not make.", counted(keys, "API key")))
+        .button("See your keys", "/account/keys");
+    account.mail(tx, mail)
 }
 
 pub fn presented(tx: &mut Tx, credential: &Credential) -> Result<Option<Key>> {

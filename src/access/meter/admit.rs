@@ -4,7 +4,7 @@ use super::{
     Refusal, counters,
     hold::{Hold, HoldId, HoldRow, LEASE, Operation},
     quote::{PromptSize, Quote, Shortfall, Terms, quote},
-    rules,
+    rules, shares,
     spend::{self, Pool},
 };
 use crate::{
@@ -17,6 +17,7 @@ use crate::{
         },
         plans::Limit,
         trials,
+        visitor::Network,
         workspaces::Workspace,
     },
     platform::{
@@ -64,7 +65,7 @@ pub fn admit_with<E: Errand>(
     trials::record_status(tx, owner)?;
     // Last, since all of a pool's accounts wait for its lock.
     if !row.own_key {
-        spend::take(tx, row.pool, row.cost_micros, row.operation.most_calls())?;
+        spend::take(tx, row, row.cost_micros, row.operation.most_calls())?;
     }
     Ok(hold)
 }
@@ -80,6 +81,10 @@ fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
         && counters::model_calls_ever(tx, owner.id())? >= UNVERIFIED_OPERATIONS
     {
         return Err(Refusal::Unverified { cap: UNVERIFIED_OPERATIONS }.into());
+    }
+    // The demo's visitors share one account, and one of them must not close it to all.
+    if !owner.is_demo() {
+        shares::admit_after_failures(tx, owner)?;
     }
     if let Some(pass) = &owner.spender {
         if pass.left() == 0 {
@@ -118,6 +123,7 @@ fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
         pool: Pool::of(owner),
         admitted_at: tx.now,
         leased_until: tx.now + LEASE,
+        network_hash: tx.network.map(|address| Network::of(address).hash(tx)).unwrap_or_default(),
     };
     let provider = work
         .catalogue

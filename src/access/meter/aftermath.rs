@@ -16,6 +16,11 @@ pub async fn noted<T>(platform: &Arc<Platform>, visitor: &Visitor, result: Resul
         &Err(Error::Refused(Refusal::Spend { guard, .. })) => {
             platform.write(move |tx| spend::tell_staff(tx, guard)).await
         }
+        &Err(Error::Refused(Refusal::SpendShare { guard, .. }))
+            if guard.pool == spend::Pool::Paid =>
+        {
+            platform.write(move |tx| spend::tell_staff_of_share(tx, guard)).await
+        }
         Err(Error::Refused(Refusal::DemoPoolEmpty { .. })) => {
             platform.write(tell_of_empty_pool).await
         }

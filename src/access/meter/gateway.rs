@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use chrono::NaiveDate;
 use secrecy::ExposeSecret;
 
-use super::Hold;
+use super::{Hold, spend};
 use crate::{
     access::models::providers::{Dialect, Provider},
     platform::{
@@ -55,10 +55,13 @@ impl Gateway {
             model: &hold.model.remote_id,
             prompt,
             output_cap: hold.row.tokens_out,
-            reasoning_effort: hold.model.reasoning_effort.as_deref(),
+            reasoning_effort: hold.model.effort(),
+            starts_in_thought: hold.model.starts_in_thought,
             user_hash: &self.platform.keys.fingerprint("provider-user", &account),
         };
-        let call = tokio::time::timeout(LONGEST_CALL, self.call(provider, &request, listener));
+        let transport = self.transport_for(hold);
+        let call =
+            tokio::time::timeout(LONGEST_CALL, call(&transport, provider, &request, listener));
         let ending =
             call.await.unwrap_or_else(|_| Err(Failure("still running after 15 minutes".into())));
         ending.map_err(|failure| {
@@ -75,10 +78,9 @@ impl Gateway {
     ) -> Result<Painting, Failure> {
         let provider =
             hold.provider.as_ref().ok_or_else(|| Failure("the model has no provider".into()))?;
-        let (endpoint, commission) = (
-            self.endpoint(provider),
-            Commission { model: &hold.model.remote_id, description, size },
-        );
+        let transport = self.transport_for(hold);
+        let endpoint = Endpoint { transport: &transport, ..self.endpoint(provider) };
+        let commission = Commission { model: &hold.model.remote_id, description, size };
         let painted = match provider.dialect {
             Dialect::Runware => commission.by_runware(&endpoint).await,
             _ => commission.by_openai(&endpoint).await,
@@ -115,24 +117,35 @@ impl Gateway {
         }
     }
 
-    async fn call(
-        &self,
-        provider: &Provider,
-        request: &Request<'_>,
-        listener: Listener<'_>,
-    ) -> Result<Finish, Failure> {
-        let (transport, base_url, key) =
-            (&self.transport, provider.base_url.as_str(), provider.key.as_ref());
-        let output_cap_field = match provider.dialect {
-            Dialect::Anthropic => {
-                return Anthropic { transport, base_url, key }.complete(request, listener).await;
-            }
-            Dialect::Runware => return Err(Failure("Runware makes only images".into())),
-            Dialect::OpenAi => OutputCapField::MaxCompletionTokens,
-            Dialect::Compatible => OutputCapField::MaxTokens,
-        };
-        OpenAi { transport, base_url, key, output_cap_field }.complete(request, listener).await
+    /// A transport whose retries each count against the spend caps, and stop at one.
+    fn transport_for(&self, hold: &Hold) -> Transport {
+        let platform = Arc::clone(&self.platform);
+        let row = hold.row.clone();
+        self.transport.retrying_if(move || {
+            let platform = Arc::clone(&platform);
+            let row = row.clone();
+            async move { platform.write_owed(move |tx| spend::take_retry(tx, &row)).await.is_ok() }
+        })
     }
+}
+
+async fn call(
+    transport: &Transport,
+    provider: &Provider,
+    request: &Request<'_>,
+    listener: Listener<'_>,
+) -> Result<Finish, Failure> {
+    let base_url = provider.base_url.as_str();
+    let key = provider.key.as_ref();
+    let output_cap_field = match provider.dialect {
+        Dialect::Anthropic => {
+            return Anthropic { transport, base_url, key }.complete(request, listener).await;
+        }
+        Dialect::Runware => return Err(Failure("Runware makes only images".into())),
+        Dialect::OpenAi => OutputCapField::MaxCompletionTokens,
+        Dialect::Compatible => OutputCapField::MaxTokens,
+    };
+    OpenAi { transport, base_url, key, output_cap_field }.complete(request, listener).await
 }
 
 /// Some servers quote the key or the prompt back, and neither belongs in a log.

@@ -87,6 +87,8 @@ pub(super) struct HoldRow {
     pub pool: Pool,
     pub admitted_at: Time,
     pub leased_until: Time,
+    /// Of the network that asked for it. Empty for an automation's.
+    pub network_hash: String,
 }
 
 impl Hold {

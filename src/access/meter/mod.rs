@@ -13,11 +13,13 @@ mod gateway;
 mod hold;
 pub mod monthly;
 mod pace;
+mod progress;
 pub mod proof;
 mod quote;
 mod refusal;
 mod rules;
 mod settle;
+mod shares;
 pub mod spend;
 pub mod storage;
 pub mod usage;
@@ -29,6 +31,7 @@ pub use self::{
     gateway::Gateway,
     hold::{Hold, HoldId, Operation, abandoned, renew_lease},
     pace::{Pace, Pacer},
+    progress::CallProgress,
     quote::PromptSize,
     refusal::{Refusal, Severity},
     rules::{

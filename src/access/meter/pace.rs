@@ -1,5 +1,5 @@
-//! The rate limit on posts. It is kept in memory, so that a flood costs no query, and therefore
-//! holds for each node.
+//! The rate limit on posts, and the limit on open streams. They are kept in memory, so that a flood
+//! costs no query, and therefore hold for each node.
 
 use std::{collections::HashMap, num::NonZeroU32, time::Duration};
 
@@ -9,8 +9,17 @@ use governor::{Quota, RateLimiter, middleware::NoOpMiddleware, state::keyed::Has
 use super::Refusal;
 use crate::{
     access::visitor::{Network, Visitor},
-    platform::{cap::Cap, clock::Clock, config::Config, site::Site},
+    platform::{
+        cap::Cap,
+        clock::Clock,
+        config::Config,
+        shares::{self, Bound, Reservation},
+        site::Site,
+    },
 };
+
+const STREAMS_FOR_AN_ACCOUNT: i64 = 32;
+const STREAMS_FOR_A_NETWORK: i64 = 320;
 
 /// Each kind of post has its own allowance, so that chatting never uses up signing up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,6 +47,7 @@ pub struct Pacer {
     for_users: Cap,
     for_keys: Cap,
     by_rate: HashMap<i64, Limiter>,
+    streams: shares::Quota,
 }
 
 impl Pacer {
@@ -50,7 +60,18 @@ impl Pacer {
             Some((cap.finite()?, RateLimiter::hashmap_with_clock(quota, clock.clone())))
         };
         let by_rate = [for_networks, for_users, for_keys].into_iter().filter_map(limiter).collect();
-        Self { clock: clock.clone(), for_networks, for_users, for_keys, by_rate }
+        let streams = shares::Quota::new(match for_networks {
+            Cap::Unlimited => Bound::Each { account: i64::MAX, network: i64::MAX },
+            Cap::At(_) => {
+                Bound::Each { account: STREAMS_FOR_AN_ACCOUNT, network: STREAMS_FOR_A_NETWORK }
+            }
+        });
+        Self { clock: clock.clone(), for_networks, for_users, for_keys, by_rate, streams }
+    }
+
+    /// Counts one more open stream of a reply for the current client, until the result is dropped.
+    pub fn admit_stream(&self) -> Result<Reservation, Refusal> {
+        self.streams.reserve(1).ok_or(Refusal::Streams { cap: STREAMS_FOR_AN_ACCOUNT })
     }
 
     pub fn admit(&self, site: &Site, visitor: &Visitor, pace: Pace) -> Result<(), Refusal> {

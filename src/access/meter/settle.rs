@@ -3,6 +3,7 @@ use diesel::prelude::*;
 use super::{
     counters,
     hold::{Hold, HoldId},
+    shares::Change,
     spend,
 };
 use crate::{
@@ -29,6 +30,8 @@ pub struct Outcome {
     pub estimated: bool,
     /// The person pays nothing for a failure. The operator's cost is recorded all the same.
     pub failure: Option<String>,
+    /// Of the calls that the hold allowed, how many were never made.
+    pub unused_calls: i64,
 }
 
 /// Charges what was used, never above the hold, and frees the rest. Only the first call for a hold
@@ -54,7 +57,13 @@ pub fn settle<L: Errand, S: Errand>(
     // Admission may take the totals' lock before the spend guard's, so this keeps to that order.
     let key = format!("{} {} {}", row.pool, row.plan, hold.model.id);
     let totals = totals::adding(&[(Total::Calls, 1), (Total::Cost, cost)], tx.now.date(), &key);
-    (totals, spend::correction(row.pool, row.admitted_at, cost - row.cost_micros)).run(tx)?;
+    let change = Change {
+        micros: cost - row.cost_micros,
+        calls: if row.own_key { 0 } else { -outcome.unused_calls },
+        answered: outcome.failure.is_none().into(),
+        failed: outcome.failure.is_some().into(),
+    };
+    (totals, spend::correction(row, change)).run(tx)?;
     Ok(())
 }
 
@@ -78,9 +87,7 @@ fn charge<'a>(
         (Some(owner), Some(_)) => give_back(tx, owner, hold).map(|()| 0)?,
         (None, _) => 0,
     };
-    let cost =
-        usage.cost_micros.unwrap_or_else(|| model.cost_micros(usage.tokens_in, usage.tokens_out));
-    let cost = if row.own_key { 0 } else { cost };
+    let cost = if row.own_key { 0 } else { model.cost_of(usage) };
     let record = (
         usages::id.eq(row.id),
         usages::account_id.eq(owner.map(|owner| owner.id())),

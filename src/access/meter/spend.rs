@@ -2,12 +2,18 @@
 //! counted with its hold and corrected when it settles, so neither a burst nor a second node can
 //! pass a cap.
 
+use std::cmp::Reverse;
+
 use chrono::{DurationRound, TimeDelta};
 use diesel::prelude::*;
 
-use super::{Refusal, attempts};
+use super::{
+    Refusal, attempts,
+    hold::HoldRow,
+    shares::{self, Change},
+};
 use crate::{
-    access::{Result, Standing, staff::notices},
+    access::{Result, Standing, accounts, staff::notices},
     platform::{
         cap::Cap,
         clock::Time,
@@ -51,10 +57,20 @@ impl Pool {
 }
 
 impl Span {
-    fn end(self, now: Time) -> Time {
-        let length =
-            [TimeDelta::minutes(1), TimeDelta::hours(1), TimeDelta::days(1)][self as usize];
-        now.duration_trunc(length).unwrap_or(now) + length
+    pub(super) fn start(self, now: Time) -> Time {
+        now.duration_trunc(self.length()).unwrap_or(now)
+    }
+
+    pub(super) fn end(self, now: Time) -> Time {
+        self.start(now) + self.length()
+    }
+
+    fn length(self) -> TimeDelta {
+        match self {
+            Self::Minute => TimeDelta::minutes(1),
+            Self::Hour => TimeDelta::hours(1),
+            Self::Day => TimeDelta::days(1),
+        }
     }
 }
 
@@ -115,24 +131,52 @@ fn by_guard(pool: Pool, rows: &[Counted]) -> Vec<(Guard, i64)> {
     Guard::of(pool).map(of).collect()
 }
 
+/// Counts a cost and calls against the hold's pool, account and network, or refuses them.
 /// It counts first and looks afterwards, to hold the lock for one query less. A refusal undoes the count.
-pub(super) fn take(tx: &mut Tx, pool: Pool, worst_micros: i64, calls: i64) -> Result<()> {
-    if pool == Pool::Unpaid && tx.site.unpaid_paused {
+pub(super) fn take(tx: &mut Tx, hold: &HoldRow, micros: i64, calls: i64) -> Result<()> {
+    if hold.pool == Pool::Unpaid && tx.site.unpaid_paused {
         return Err(Refusal::UnpaidPaused.into());
     }
-    let used = by_guard(pool, &adding(pool, tx.now, worst_micros, calls).run(tx)?);
-    let asked = |guard: Guard| if guard.is_cost { worst_micros } else { calls };
-    let tripped =
-        used.into_iter().filter(|&(guard, used)| asked(guard) > 0 && !guard.cap(tx).allows(used));
-    match tripped.max_by_key(|(guard, _)| guard.span) {
-        Some((guard, _)) => Err(Refusal::Spend { guard, renews_at: guard.span.end(tx.now) }.into()),
-        None => Ok(()),
+    let mut used = by_guard(hold.pool, &adding(hold.pool, tx.now, micros, calls).run(tx)?);
+    used.retain(|(guard, _)| if guard.is_cost { micros > 0 } else { calls > 0 });
+    // The longest wait is the one to tell of.
+    used.sort_by_key(|(guard, _)| Reverse(guard.span));
+    if let Some(&(guard, _)) = used.iter().find(|(guard, used)| !guard.cap(tx).allows(*used)) {
+        return Err(Refusal::Spend { guard, renews_at: guard.span.end(tx.now) }.into());
     }
+    used.into_iter().try_for_each(|(guard, used)| shares::admit(tx, hold, guard, used))?;
+    shares::adding(hold, Change { micros, calls, ..Change::default() }).run(tx)?;
+    Ok(())
 }
 
-/// Puts the true cost in place of the worst case, in the spans that the call began in.
-pub(super) fn correction(pool: Pool, admitted_at: Time, change: i64) -> impl Errand {
-    (change != 0).then(|| adding(pool, admitted_at, change, 0))
+/// Counts a further try of the hold's call, or refuses it.
+pub(super) fn take_retry(tx: &mut Tx, hold: &HoldRow) -> Result<()> {
+    if hold.own_key {
+        return Ok(());
+    }
+    // Settling takes the account's rows before the pool's lock, so this must too.
+    hold.account_id.map(|account| accounts::lock(tx, account)).transpose()?;
+    take(tx, &HoldRow { admitted_at: tx.now, ..hold.clone() }, 0, 1)
+}
+
+/// Puts the true cost and calls in place of the worst case, in the spans that the call began in.
+pub(super) fn correction(hold: &HoldRow, change: Change) -> impl Errand + use<> {
+    let Change { micros, calls, .. } = change;
+    let of_pool =
+        ((micros, calls) != (0, 0)).then(|| adding(hold.pool, hold.admitted_at, micros, calls));
+    (shares::adding(hold, change), of_pool)
+}
+
+/// Tells staff, once a day for each cap, that a customer was refused for their share of it.
+pub(super) fn tell_staff_of_share(tx: &mut Tx, guard: Guard) -> Result<()> {
+    if !attempts::is_first(tx, &format!("share {}", guard.name()), TimeDelta::days(1))? {
+        return Ok(());
+    }
+    let body = format!(
+        "Over half of {} was used, so its heaviest users were asked to wait and the rest was kept for others. If that use is welcome, raise the cap.",
+        guard.name()
+    );
+    notices::tell(tx, None, "A customer reached their share of a spend cap", &body)
 }
 
 /// Once a day for each cap, however long a flood keeps tripping it.
@@ -154,7 +198,7 @@ pub(super) fn tell_staff(tx: &mut Tx, guard: Guard) -> Result<()> {
 pub fn forget_old(tx: &mut Tx) -> Result<()> {
     diesel::delete(spend::table.filter(spend::ends_at.lt(tx.now - TimeDelta::days(1))))
         .execute(tx.conn)?;
-    Ok(())
+    shares::forget_old(tx)
 }
 
 /// Gives the new counts of the spans that `time` lies in.

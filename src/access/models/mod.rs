@@ -12,9 +12,12 @@ pub use self::{
     setup::set_up,
 };
 use super::Result;
-use crate::platform::{
-    clock::Time,
-    db::{Tx, id_type, schema::models, text_enum},
+use crate::{
+    platform::{
+        clock::Time,
+        db::{Tx, id_type, schema::models, text_enum},
+    },
+    services::completion::Usage,
 };
 
 id_type!(ModelId);
@@ -51,6 +54,8 @@ pub struct Model {
     /// What its provider's list says of its end.
     pub warning: Option<String>,
     pub created_at: Time,
+    /// Its prompt template opens `<think>`, so a reply has only the closing tag.
+    pub starts_in_thought: bool,
 }
 
 impl Model {
@@ -77,6 +82,7 @@ impl Model {
             image_sizes: String::new(),
             warning: None,
             created_at: Time::default(),
+            starts_in_thought: false,
         }
     }
 
@@ -113,6 +119,42 @@ impl Model {
     pub fn credits(&self, tokens: i64) -> i64 {
         let by_tokens = |per_credit: i64| ((tokens + per_credit - 1) / per_credit).max(1);
         self.tokens_per_credit.map_or(self.credits_per_use, by_tokens)
+    }
+
+    /// The reasoning effort to ask for. Reasoning comes out of the output cap and can use all of it up,
+    /// so a model that is known to reason by default gets the least that it accepts.
+    pub fn effort(&self) -> Option<&str> {
+        let id = self.remote_id.trim_start_matches("models/");
+        let is_of = |families: &[&str]| families.iter().any(|family| id.starts_with(family));
+        let least = match self.provider.as_str() {
+            providers::OLLAMA => Some("none"),
+            _ if is_of(&["claude-haiku", "deepseek-", setup::LUNA]) => Some("none"),
+            _ if is_of(&["claude-", "gemini-", "gpt-6"]) => Some("low"),
+            _ => None,
+        };
+        self.reasoning_effort.as_deref().or(least)
+    }
+
+    /// The tokens that an image of this many pixels counts as, once its provider has scaled it down.
+    pub fn image_tokens(&self, (width, height): (i64, i64)) -> i64 {
+        let patches = |side: i64| ((width + side - 1) / side) * ((height + side - 1) / side);
+        let tokens = if self.remote_id.contains("claude") {
+            patches(28).min(4784)
+        } else {
+            patches(32).min(2500) * 6 / 5
+        };
+        tokens.max(100)
+    }
+
+    /// What a call cost the operator: the provider's own figure, or else by the model's prices.
+    pub fn cost_of(&self, usage: Usage) -> i64 {
+        // These two bill a read of their cache at a tenth of the price, and a write at a quarter more.
+        let prices_its_cache =
+            self.remote_id.contains("claude") || self.remote_id.contains("gpt-6");
+        let adjustment =
+            if prices_its_cache { usage.cache_written / 4 - usage.cache_read * 9 / 10 } else { 0 };
+        let tokens_in = (usage.tokens_in + adjustment).max(0);
+        usage.cost_micros.unwrap_or_else(|| self.cost_micros(tokens_in, usage.tokens_out))
     }
 
     /// The operator's cost in millionths of a dollar, rounded up.

@@ -61,6 +61,12 @@ pub(super) fn all(tx: &mut Tx) -> Result<Vec<Provider>> {
     Ok(all)
 }
 
+/// Whether the address is Azure's, whose models go by the names that their deployments were given.
+pub fn is_azure(base_url: &str) -> bool {
+    Url::parse(base_url)
+        .is_ok_and(|url| url.domain().is_some_and(|host| host.ends_with(".azure.com")))
+}
+
 /// People paste it with a slash, or with the route on its end.
 pub fn base_url(typed: &str) -> String {
     typed.trim_end_matches('/').trim_end_matches("/chat/completions").into()
@@ -80,6 +86,9 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
     let main = main_slug(ai).map(|slug| {
         let dialect = match (ai.ai_output_cap_field, slug) {
             (Some(OutputCapField::MaxCompletionTokens), _) | (None, OPENAI) => Dialect::OpenAi,
+            (None, _) if ai.ai_base_url.as_ref().is_some_and(|url| is_azure(url.as_str())) => {
+                Dialect::OpenAi
+            }
             _ => Dialect::Compatible,
         };
         let name = if slug == OPENAI { "OpenAI" } else { "This site’s model server" };
@@ -129,4 +138,22 @@ pub(super) fn main_slug(ai: &AiSettings) -> Option<&'static str> {
         .as_deref()
         .is_none_or(|model| [super::setup::LUNA, super::setup::SOL].contains(&model));
     Some(if is_seeded || url.host_str() == Some("api.openai.com") { OPENAI } else { COMPATIBLE })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::platform::config::Config;
+
+    #[test]
+    fn azure_gets_the_output_cap_field_that_its_reasoning_models_accept() {
+        for (url, dialect) in [
+            ("https://shop.openai.azure.com/openai/v1", Dialect::OpenAi),
+            ("https://shop.services.ai.azure.com/openai/v1/", Dialect::OpenAi),
+            ("https://azure.com.example.com/v1", Dialect::Compatible),
+        ] {
+            let config = Config::from_pairs([("AI_BASE_URL", url), ("AI_MODEL", "mine")]).unwrap();
+            assert_eq!(of_settings(&config.ai)[0].dialect, dialect, "{url}");
+        }
+    }
 }

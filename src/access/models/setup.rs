@@ -40,6 +40,7 @@ pub fn set_up(tx: &mut Tx) -> Result<()> {
         find_or_add(tx, Model::unknown(provider, ai.ai_model.as_deref().unwrap_or(LUNA)))?;
     model.micros_per_mtok_in = ai.ai_usd_per_mtok_in.unwrap_or(model.micros_per_mtok_in);
     model.micros_per_mtok_out = ai.ai_usd_per_mtok_out.unwrap_or(model.micros_per_mtok_out);
+    model.reasoning_effort = ai.ai_reasoning_effort.clone().or(model.reasoning_effort);
     model.context_tokens = ai.ai_context_tokens.unwrap_or(model.context_tokens);
     if ai.ai_model.is_some() {
         model = Model { is_default: true, active: true, ..model.of_class(Class::Basic) };

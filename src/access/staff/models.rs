@@ -11,7 +11,7 @@ use crate::{
     },
     platform::{
         clock::Time,
-        config::{micro_dollars, service_url},
+        config::{micro_dollars, model_server_url},
         db::{
             Tx,
             schema::{self, providers, usages},
@@ -31,8 +31,8 @@ pub fn save_provider(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
             .check("dialect", Dialect::parse(form.get("dialect")).ok_or("Choose an API.".into())),
         problems.check(
             "base_url",
-            service_url(form.get("base_url"))
-                .map_err(|_| "Enter a URL that starts with http:// or https://.".into()),
+            model_server_url(form.get("base_url"))
+                .map_err(|problem| format!("{}.", problem.replacen("expected", "Enter", 1))),
         ),
         problems.check("key", key.map(own_keys::parse).transpose()),
     ) else {
@@ -161,6 +161,7 @@ fn edit_images(model: &mut Model, problems: &mut Problems, form: &impl Form) {
 fn edit_text(model: &mut Model, problems: &mut Problems, form: &impl Form) {
     let tokens = |typed: &str| whole_number(typed, 1, 100_000_000);
     model.sees = form.is_on("sees");
+    model.starts_in_thought = form.is_on("starts_in_thought");
     problems.edit(form, "price_in", &mut model.micros_per_mtok_in, price);
     problems.edit(form, "price_out", &mut model.micros_per_mtok_out, price);
     problems.edit(form, "tokens_per_credit", &mut model.tokens_per_credit, |typed| {
@@ -188,18 +189,20 @@ pub fn note_listing(
     provider: &str,
     listed: &[(String, Option<NaiveDate>)],
 ) -> Result<()> {
-    // llama.cpp lists its one file whatever name it is asked by.
-    let is_telling = listed.len() > 1;
-    for model in Catalogue::load(tx)?
+    let catalogue = Catalogue::load(tx)?;
+    let is_azure = catalogue
+        .providers
+        .iter()
+        .any(|known| known.slug == provider && models::providers::is_azure(&known.base_url));
+    // llama.cpp lists its one file whatever name it is asked by, and Azure lists no deployments.
+    let is_telling = listed.len() > 1 && !is_azure;
+    for model in catalogue
         .models
         .clone()
         .into_iter()
         .filter(|model| model.provider == provider && (model.active || model.warning.is_some()))
     {
-        let is_it = |id: &str| {
-            id.strip_prefix(&model.remote_id)
-                .is_some_and(|rest| ["", ":latest"].contains(&rest) || rest.starts_with("-20"))
-        };
+        let is_it = |id: &str| names_the_model(id, &model.remote_id);
         let warning = match listed.iter().filter(|(id, _)| is_it(id)).min_by_key(|(id, _)| id.len())
         {
             Some((_, shutdown)) => shutdown
@@ -221,6 +224,16 @@ pub fn note_listing(
         }
     }
     Ok(())
+}
+
+/// Lists add `models/` (Gemini), `:latest` (Ollama) or a date, and leave out OpenRouter's routing suffixes.
+fn names_the_model(listed: &str, remote_id: &str) -> bool {
+    let routed = [":nitro", ":floor", ":online", ":exacto"]
+        .iter()
+        .find_map(|suffix| remote_id.strip_suffix(suffix));
+    let wanted = routed.unwrap_or(remote_id).trim_start_matches("models/");
+    let rest = listed.trim_start_matches("models/").strip_prefix(wanted);
+    rest.is_some_and(|rest| ["", ":latest"].contains(&rest) || rest.starts_with("-20"))
 }
 
 /// The latest failed calls: when, which model, and the provider's own words.

@@ -20,12 +20,7 @@ use crate::{
         posting,
         sending::{self, Submission},
     },
-    platform::{
-        Platform,
-        db::{Claim, Tx},
-        jobs,
-        secrets::random_token,
-    },
+    platform::{Platform, client::Client, db::Tx, jobs, secrets::random_token},
 };
 
 pub const JOB: &str = "ask-agent";
@@ -71,7 +66,8 @@ pub async fn ask(platform: &Arc<Platform>, replies: &Arc<Replies>, payload: &str
             None,
         )
     };
-    let outcome = match replies.start(Claim::Anyone, send).await {
+    // It is new work, so it has none of a running job's priority.
+    let outcome = match Client::default().scope(replies.start(send)).await {
         Err(error @ (Error::Invalid(_) | Error::Refused(_))) => {
             let log = move |tx: &mut Tx| {
                 let access = Access::unattended(tx, workspace)?;

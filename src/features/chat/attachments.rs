@@ -1,11 +1,13 @@
 //! Files sent with a question. What a file is, its content says, and never its name.
 
+use std::time::{Duration, Instant};
+
 use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::chats::ChatId;
+use super::{chats::ChatId, pdf};
 use crate::{
-    access::{Error, Result, workspaces::Access},
+    access::{Error, Result, models::Model, workspaces::Access},
     features::files::{self, FileId, Part},
     platform::{
         Platform,
@@ -23,8 +25,11 @@ const LARGEST_IMAGE: usize = 5_000_000;
 const LONGEST_SIDE: usize = 8000;
 /// Bytes. More than any plan's tokens.
 const LONGEST_TEXT: usize = 1_000_000;
-const LARGEST_PDF_STREAM: usize = 8_000_000;
-const MOST_PAGES: usize = 200;
+/// For all of a message's files.
+const READING_TIME: Duration = Duration::from_secs(10);
+/// What an image's stored `tokens` rest on. `counted_for` gives a model's own count.
+const PIXELS_FOR_A_TOKEN: usize = 750;
+const MOST_STORED_TOKENS: i64 = 1600;
 const PLAIN: &str = "text/plain";
 
 /// As its message keeps it.
@@ -37,14 +42,18 @@ pub struct Attachment {
     pub tokens: i64,
     /// The file that holds its text. An image has none.
     text_id: Option<FileId>,
+    /// An image's width and height, unless it was stored before these were kept.
+    #[serde(default)]
+    pixels: Option<(i64, i64)>,
 }
 
 pub struct Checked {
     name: String,
     media_type: &'static str,
     bytes: Vec<u8>,
-    pub(super) text: Option<String>,
+    text: Option<String>,
     tokens: i64,
+    pixels: Option<(i64, i64)>,
 }
 
 impl Attachment {
@@ -54,6 +63,18 @@ impl Attachment {
 
     pub fn size(&self) -> String {
         size(self.bytes)
+    }
+
+    /// With an image's tokens as this model's provider counts them.
+    pub(super) fn counted_for(self, model: &Model) -> Self {
+        if !self.is_image() {
+            return self;
+        }
+        let side = match self.tokens {
+            MOST_STORED_TOKENS => count(LONGEST_SIDE),
+            tokens => (tokens * count(PIXELS_FOR_A_TOKEN)).isqrt(),
+        };
+        Self { tokens: model.image_tokens(self.pixels.unwrap_or((side, side))), ..self }
     }
 
     pub(super) fn add_to(&self, tx: &mut Tx, chat: ChatId, turn: &mut Turn) -> Result<()> {
@@ -74,14 +95,16 @@ pub async fn check(platform: &Platform, files: Vec<(String, Vec<u8>)>) -> Result
     if files.len() > MOST {
         return Err(Error::invalid("message", format!("A message can have {MOST} files.")));
     }
-    let check = |(name, bytes): (String, Vec<u8>)| {
+    let turn = platform.turns.take().await?;
+    let deadline = Instant::now() + READING_TIME;
+    let check = move |(name, bytes): (String, Vec<u8>)| {
         let name = Some(shorten(&one_line(&name), 100))
             .filter(|name| !name.is_empty())
             .unwrap_or("A file".into());
-        Checked::of(name.clone(), bytes)
+        Checked::of(name.clone(), bytes, deadline)
             .map_err(|problem| Error::invalid("message", format!("“{name}” {problem}")))
     };
-    platform.turns.take().await?.run(move || files.into_iter().map(check).collect()).await?
+    turn.run(move || files.into_iter().map(check).collect()).await?
 }
 
 pub(super) fn store(
@@ -104,11 +127,12 @@ pub(super) fn store(
         bytes: count(file.bytes.len()),
         tokens: file.tokens,
         text_id,
+        pixels: file.pixels,
     })
 }
 
 impl Checked {
-    fn of(name: String, bytes: Vec<u8>) -> Result<Self, String> {
+    fn of(name: String, bytes: Vec<u8>, deadline: Instant) -> Result<Self, String> {
         if let Some(media_type) = files::image_type(&bytes) {
             let size = imagesize::blob_size(&bytes).map_err(|_| "is a damaged image.")?;
             if bytes.len() > LARGEST_IMAGE || size.width.max(size.height) > LONGEST_SIDE {
@@ -116,9 +140,10 @@ impl Checked {
                     "is too large. An image can have 5 MB, and {LONGEST_SIDE} pixels on a side."
                 ));
             }
-            // Providers scale a large image down, and count about a token for 750 pixels.
             return Ok(Self {
-                tokens: count(size.width * size.height / 750).clamp(100, 1600),
+                tokens: count(size.width * size.height / PIXELS_FOR_A_TOKEN)
+                    .clamp(100, MOST_STORED_TOKENS),
+                pixels: Some((count(size.width), count(size.height))),
                 name,
                 media_type,
                 bytes,
@@ -126,7 +151,7 @@ impl Checked {
             });
         }
         let (media_type, text) = if bytes.starts_with(b"%PDF-") {
-            ("application/pdf", pdf_text(&bytes)?)
+            ("application/pdf", pdf::text(&bytes, LONGEST_TEXT, deadline)?)
         } else {
             (PLAIN, plain_text(&bytes)?)
         };
@@ -146,6 +171,7 @@ impl Checked {
                 name,
                 media_type,
                 text: Some(text),
+                pixels: None,
             }),
         }
     }
@@ -171,30 +197,4 @@ fn plain_text(bytes: &[u8]) -> Result<String, String> {
     } else {
         Ok(text.into())
     }
-}
-
-fn pdf_text(bytes: &[u8]) -> Result<String, String> {
-    let read = || {
-        let options = lopdf::LoadOptions {
-            max_decompressed_size: Some(LARGEST_PDF_STREAM),
-            ..Default::default()
-        };
-        let document = lopdf::Document::load_mem_with_options(bytes, options)
-            .ok()
-            .filter(|document| !document.is_encrypted())?;
-        let (pages, mut text) = (document.get_pages(), String::new());
-        if pages.len() > MOST_PAGES {
-            return Some(Err(format!("has more than {MOST_PAGES} pages. Attach a part of it.")));
-        }
-        for page in pages.keys() {
-            if text.len() <= LONGEST_TEXT {
-                text += &document.extract_text_with_limit(&[*page], LARGEST_PDF_STREAM).ok()?;
-            }
-        }
-        Some(Ok(text))
-    };
-    std::panic::catch_unwind(read)
-        .ok()
-        .flatten()
-        .unwrap_or(Err("could not be read. It may be damaged, or need a password.".into()))
 }

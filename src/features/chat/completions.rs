@@ -92,12 +92,12 @@ pub fn admit_in(
         tokens_out: order.tokens_out,
     };
     let hold = meter::admit(tx, &mut access.owner, work)?;
-    // The caller wrote all of it, whatever the roles say, so all of it is moderated.
-    let said = std::iter::once(&prompt.system).chain(prompt.turns.iter().map(|turn| &turn.text));
-    let question = said.map(String::as_str).collect::<Vec<_>>().join("\n");
     let source = match model.is_built_in() {
-        true => Source::Computed(Agent::Automatic.inquiry(tx, access, &questions)),
+        true => Source::Computed {
+            inquiry: Agent::Automatic.inquiry(tx, access, &questions),
+            question: questions.join("\n"),
+        },
         false => Source::Provider(Draft::of(prompt)),
     };
-    Ok(Call { hold, source, question })
+    Ok(Call { hold, source })
 }

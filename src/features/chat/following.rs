@@ -13,8 +13,8 @@ use super::{
     messages::{Message, MessageId, find_reply},
 };
 use crate::{
-    access::{Result, Standing, visitor::Visitor},
-    platform::{Platform, db::Mode},
+    access::{Result, Standing, accounts::AccountId, visitor::Visitor},
+    platform::Platform,
 };
 
 const FRAME: Duration = Duration::from_millis(40);
@@ -39,6 +39,7 @@ pub enum Update {
 pub struct Follower {
     platform: Arc<Platform>,
     visitor: Visitor,
+    reader: AccountId,
     id: MessageId,
     /// `None` if another node runs the reply, whose checkpoints are then polled.
     live: Option<watch::Receiver<String>>,
@@ -56,8 +57,13 @@ impl Follower {
         live: Option<watch::Receiver<String>>,
     ) -> Self {
         let (id, attempt) = (seen.0.id, seen.0.attempt);
+        let reader = seen.1.id();
         let ended = (!seen.0.is_pending()).then(|| Box::new(seen));
-        Self { platform, visitor, id, live, attempt, ended, shown: Shown::new() }
+        Self { platform, visitor, reader, id, live, attempt, ended, shown: Shown::new() }
+    }
+
+    pub fn reader(&self) -> AccountId {
+        self.reader
     }
 
     pub async fn look(
@@ -65,7 +71,7 @@ impl Follower {
         visitor: Visitor,
         id: MessageId,
     ) -> Result<(Message, Standing)> {
-        platform.run(Mode::Read, visitor.claim(), move |tx| find_reply(tx, &visitor, id)).await
+        platform.read(move |tx| find_reply(tx, &visitor, id)).await
     }
 
     pub async fn next(&mut self) -> Result<Update> {

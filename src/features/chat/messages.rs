@@ -45,6 +45,8 @@ text_enum!(Status {
     Failed = "failed",
     /// Moderation withheld it, or kept its question from the model.
     Blocked = "blocked",
+    /// The model or its provider declined to answer.
+    Refused = "refused",
     /// Its task died, with the server most likely.
     Interrupted = "interrupted",
     /// By an automation, with no model.

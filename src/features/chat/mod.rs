@@ -9,6 +9,7 @@ mod following;
 pub mod markdown;
 pub mod messages;
 pub mod moderation;
+mod pdf;
 mod pending;
 pub mod posting;
 mod prompt;

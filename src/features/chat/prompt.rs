@@ -24,7 +24,10 @@ const ABOUT_FINDINGS: &str = "\n\nThese findings were calculated from the user's
 pub enum Source {
     Provider(Draft),
     /// The built-in analyst's answer, which needs no call.
-    Computed(Inquiry),
+    Computed {
+        inquiry: Inquiry,
+        question: String,
+    },
 }
 
 /// A prompt without its heavy parts, which no transaction should wait for.
@@ -33,11 +36,15 @@ pub struct Draft {
     /// Each with the place of its turn.
     files: Vec<(usize, ChatId, Attachment)>,
     inquiry: Option<Inquiry>,
+    /// What users wrote of the prompt apart from its last turn, and no earlier call has had moderated.
+    unmoderated: String,
 }
 
 pub struct Conversation {
     chat: ChatId,
     instructions: String,
+    /// Of the instructions, those of the workspace and the agent.
+    users_instructions: String,
     /// Questions with their answers, latest first.
     exchanges: Vec<(Asked, String)>,
     question: Asked,
@@ -82,6 +89,7 @@ impl Conversation {
                 .attachments()
                 .into_iter()
                 .filter(|file| model.sees || !file.is_image())
+                .map(|file| file.counted_for(model))
                 .collect(),
             text: message.body,
         };
@@ -123,6 +131,7 @@ impl Conversation {
             chat: question.chat_id,
             inquiry,
             instructions: instructions.join("\n\n"),
+            users_instructions: [&access.workspace.instructions, agent.instructions()].join("\n"),
             question: asked(question.clone()),
             is_built_in: model.is_built_in(),
             exchanges,
@@ -143,7 +152,7 @@ impl Conversation {
     pub fn within(self, tokens: i64) -> Source {
         let mut room = tokens - self.size().least;
         if self.is_built_in {
-            return Source::Computed(self.inquiry);
+            return Source::Computed { inquiry: self.inquiry, question: self.question.text };
         }
         let fits = |exchange: &(Asked, String)| {
             room -= tokens_of(exchange);
@@ -166,28 +175,52 @@ impl Conversation {
             prompt,
             files,
             inquiry: Some(self.inquiry).filter(Inquiry::has_work),
+            unmoderated: self.users_instructions,
         })
     }
 }
 
-impl Draft {
-    pub fn of(prompt: Prompt) -> Self {
-        Self { prompt, files: Vec::new(), inquiry: None }
+impl Source {
+    /// Puts the stored files into the prompt.
+    pub async fn with_files(self, platform: &Arc<Platform>) -> Result<Self> {
+        match self {
+            Self::Provider(mut draft) if !draft.files.is_empty() => {
+                let add = move |tx: &mut Tx| {
+                    for (turn, chat, file) in draft.files.drain(..) {
+                        file.add_to(tx, chat, &mut draft.prompt.turns[turn])?;
+                    }
+                    Ok(Self::Provider(draft))
+                };
+                platform.read_owed(add).await
+            }
+            other => Ok(other),
+        }
     }
 
-    pub async fn complete(self, platform: &Arc<Platform>) -> Result<(Prompt, Findings)> {
-        let Self { mut prompt, files, inquiry } = self;
-        if !files.is_empty() {
-            let add = move |tx: &mut Tx| {
-                files
-                    .iter()
-                    .try_for_each(|(turn, chat, file)| {
-                        file.add_to(tx, *chat, &mut prompt.turns[*turn])
-                    })
-                    .map(|()| prompt)
-            };
-            prompt = platform.read_owed(add).await?;
+    /// All that users wrote of it and that must be moderated. Call `with_files` first.
+    pub fn users_text(&self) -> String {
+        match self {
+            Self::Computed { question, .. } => question.clone(),
+            Self::Provider(draft) => {
+                let question = draft.prompt.turns.last().map_or("", |turn| &turn.text);
+                format!("{}\n{question}", draft.unmoderated).trim_start().into()
+            }
         }
+    }
+}
+
+impl Draft {
+    /// A prompt that a program sent. It wrote all of it, whatever the roles say.
+    pub fn of(prompt: Prompt) -> Self {
+        let earlier = prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.as_str());
+        let unmoderated =
+            std::iter::once(prompt.system.as_str()).chain(earlier).collect::<Vec<_>>().join("\n");
+        Self { prompt, files: Vec::new(), inquiry: None, unmoderated }
+    }
+
+    /// Runs the analysis, if there is one, and adds its findings.
+    pub async fn complete(self, platform: &Arc<Platform>) -> Result<(Prompt, Findings)> {
+        let Self { mut prompt, inquiry, .. } = self;
         let Some(inquiry) = inquiry else { return Ok((prompt, Findings::default())) };
         let ((findings, _), room) =
             (inquiry.run(platform).await?, FINDINGS_TOKENS - estimate_tokens(ABOUT_FINDINGS) - 2);

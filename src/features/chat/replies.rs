@@ -30,10 +30,7 @@ use crate::{
         meter::{self, Gateway, HoldId, Outcome},
         visitor::Visitor,
     },
-    platform::{
-        Platform,
-        db::{Claim, Mode, Tx},
-    },
+    platform::{Platform, client::Client, db::Tx},
     services::completion::{Usage, estimate_tokens},
 };
 
@@ -79,13 +76,13 @@ impl Replies {
     /// Admits and runs a reply in one task, so that a request that goes away strands no hold.
     pub async fn start(
         self: &Arc<Self>,
-        claim: Claim,
+
         admit: impl FnOnce(&mut Tx) -> Result<Sent> + Send + 'static,
     ) -> Result<Sent> {
         let replies = Arc::clone(self);
         let (answer, admitted) = oneshot::channel();
         let task = async move {
-            let mut sent = replies.platform.run(Mode::Write, claim, admit).await;
+            let mut sent = replies.platform.write(admit).await;
             let Some(call) = sent.as_mut().ok().and_then(|sent| sent.call.take()) else {
                 return drop(answer.send(sent));
             };
@@ -97,7 +94,7 @@ impl Replies {
             ReplyTask { platform, gateway, text: &text, stop, shutdown }.run(call).await;
             replies.running().remove(&hold);
         };
-        self.tasks.spawn_on(task, &self.runtime);
+        self.tasks.spawn_on(Client::current().scope(task), &self.runtime);
         admitted.await.context("admitting a reply")?
     }
 
@@ -128,7 +125,7 @@ impl Replies {
                 ReplyTask { platform, gateway, text: &text, stop, shutdown }.run(call).await,
             ));
         };
-        self.tasks.spawn_on(Claim::current().cover(task), &self.runtime);
+        self.tasks.spawn_on(Client::current().scope(task), &self.runtime);
         admitted.await.context("admitting a completion")?
     }
 
@@ -137,7 +134,7 @@ impl Replies {
         &self,
         work: impl FnOnce(CancellationToken) -> F,
     ) {
-        self.tasks.spawn_on(Claim::current().cover(work(self.shutdown.clone())), &self.runtime);
+        self.tasks.spawn_on(Client::current().scope(work(self.shutdown.clone())), &self.runtime);
     }
 
     pub async fn follow(&self, visitor: Visitor, id: MessageId) -> Result<Follower> {
@@ -148,13 +145,12 @@ impl Replies {
 
     /// Stops a reply on whichever node runs it. If that is this one, it has ended on return.
     pub async fn stop(&self, visitor: Visitor, id: MessageId) -> Result<()> {
-        let claim = visitor.claim();
         let flag = move |tx: &mut Tx| {
             messages::change_reply(tx, &visitor, id, |tx, _, _, reply| {
                 reply.hold_id.map(|hold| pending::request_stop(tx, hold).map(|()| hold)).transpose()
             })
         };
-        let hold = self.platform.run(Mode::Write, claim, flag).await?;
+        let hold = self.platform.write(flag).await?;
         if let Some(mut running) = hold.and_then(|hold| self.running().get(&hold).cloned()) {
             running.stop.cancel();
             let ended = running.text.wait_for(|_| false);
@@ -178,10 +174,14 @@ impl Replies {
                     let usage = Usage {
                         tokens_in: hold.tokens_in(),
                         tokens_out: estimate_tokens(&text),
-                        cost_micros: None,
+                        ..Usage::default()
                     };
-                    let outcome =
-                        Outcome { usage, estimated: true, failure: Some("its task died".into()) };
+                    let outcome = Outcome {
+                        usage,
+                        estimated: true,
+                        failure: Some("its task died".into()),
+                        unused_calls: 0,
+                    };
                     record(
                         tx,
                         &hold,

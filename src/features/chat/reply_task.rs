@@ -1,6 +1,6 @@
 //! Runs one admitted reply and settles it. No request owns it, so a closed tab changes nothing.
 
-use std::{sync::Arc, time::Duration};
+use std::{convert::Infallible, sync::Arc, time::Duration};
 
 use tokio::{
     sync::watch,
@@ -17,15 +17,16 @@ use super::{
 };
 use crate::{
     access::{
-        Result,
-        meter::{self, Gateway, Hold, HoldId, Operation, Outcome},
+        Error, Result,
+        meter::{self, CallProgress, Gateway, Hold, HoldId, Operation, Outcome},
     },
     features::analysis::Findings,
     platform::{
         Platform,
-        db::{Claim, Tx},
+        client::{Client, Priority},
+        db::Tx,
     },
-    services::completion::{Event, Finish, Prompt, Role, Usage, estimate_tokens},
+    services::completion::{Event, Finish, Prompt, Role, Usage},
 };
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
@@ -47,9 +48,30 @@ pub struct Ending {
     pub flags: Vec<Flagged>,
 }
 
+impl Ending {
+    /// A reply that called no provider.
+    fn without_call(text: String, status: Status, failure: Option<String>) -> Self {
+        let outcome =
+            Outcome { unused_calls: failure.is_some().into(), failure, ..Outcome::default() };
+        Self { text, status, outcome, findings: Findings::default(), flags: Vec::new() }
+    }
+
+    fn unreadable(error: Error) -> Self {
+        Self::without_call(
+            String::new(),
+            Status::Failed,
+            Some(format!("its data could not be read: {error:#}")),
+        )
+    }
+}
+
 impl ReplyTask<'_> {
-    pub async fn run(self, Call { hold, source, question }: Call) -> Arc<Ending> {
-        let ending = Arc::new(Claim::Owed.cover(self.moderated(&hold, source, &question)).await);
+    pub async fn run(self, Call { hold, source }: Call) -> Arc<Ending> {
+        let client = Client::current().with_priority(Priority::InFlight);
+        let ending = tokio::select! {
+            ending = client.scope(self.moderated(&hold, source)) => Arc::new(ending),
+            never = self.keep_lease(&hold) => match never {},
+        };
         if let Some(cause) = &ending.outcome.failure {
             tracing::warn!(model = hold.model().remote_id, hold = %hold.id(), cause, "a reply failed");
         }
@@ -59,44 +81,22 @@ impl ReplyTask<'_> {
     }
 
     /// A blocked question reaches no model and costs nothing. A blocked reply is charged, and withheld.
-    async fn moderated(&self, hold: &Hold, source: Source, question: &str) -> Ending {
+    async fn moderated(&self, hold: &Hold, source: Source) -> Ending {
+        let source = match source.with_files(self.platform).await {
+            Ok(source) => source,
+            Err(error) => return Ending::unreadable(error),
+        };
         let site = self.platform.site();
-        let asked = moderation::check(&site, self.gateway, hold, Role::User, question).await;
-        let plain = |text, status, failure| Ending {
-            text,
-            status,
-            outcome: Outcome { failure, ..Outcome::default() },
-            findings: Findings::default(),
-            flags: Vec::new(),
-        };
-        let unanalysed = |error| {
-            plain(
+        let asked =
+            moderation::check(&site, self.gateway, hold, Role::User, &source.users_text()).await;
+        let mut ending = if asked.as_ref().is_some_and(|flag| flag.blocked) {
+            Ending::without_call(
                 String::new(),
-                Status::Failed,
-                Some(format!("its data could not be read: {error:#}")),
+                Status::Blocked,
+                Some("blocked by moderation".into()),
             )
-        };
-        let mut ending = match source {
-            _ if asked.as_ref().is_some_and(|flag| flag.blocked) => {
-                plain(String::new(), Status::Blocked, Some("blocked by moderation".into()))
-            }
-            Source::Provider(draft) => match draft.complete(self.platform).await {
-                Ok((prompt, findings)) => {
-                    let ending = self.call(hold, &prompt).await;
-                    // A failed reply is free, so it brings no analysis either.
-                    if ending.outcome.failure.is_some() {
-                        ending
-                    } else {
-                        Ending { findings, ..ending }
-                    }
-                }
-                Err(error) => unanalysed(error),
-            },
-            Source::Computed(inquiry) => {
-                inquiry.run(self.platform).await.map_or_else(unanalysed, |(findings, text)| {
-                    Ending { findings, ..plain(text, Status::Complete, None) }
-                })
-            }
+        } else {
+            self.answer(hold, source).await.unwrap_or_else(Ending::unreadable)
         };
         ending.flags.extend(asked);
         if !ending.text.is_empty()
@@ -112,52 +112,68 @@ impl ReplyTask<'_> {
         ending
     }
 
+    async fn answer(&self, hold: &Hold, source: Source) -> Result<Ending> {
+        match source {
+            Source::Provider(draft) => {
+                let (prompt, findings) = draft.complete(self.platform).await?;
+                let ending = self.call(hold, &prompt).await;
+                // A failed reply is free, so it brings no analysis either.
+                Ok(if ending.outcome.failure.is_some() {
+                    ending
+                } else {
+                    Ending { findings, ..ending }
+                })
+            }
+            Source::Computed { inquiry, .. } => {
+                let (findings, text) = inquiry.run(self.platform).await?;
+                Ok(Ending { findings, ..Ending::without_call(text, Status::Complete, None) })
+            }
+        }
+    }
+
     async fn call(&self, hold: &Hold, prompt: &Prompt) -> Ending {
-        let (mut accepted, mut reported) = (false, None);
-        let mut listener = |event: Event| match event {
-            Event::Accepted => accepted = true,
-            Event::Text(piece) => self.text.send_modify(|text| text.extend(piece.split('\0'))),
-            Event::Usage(usage) => reported = Some(usage),
+        let mut progress = CallProgress::of(prompt);
+        let mut listener = |event: Event| {
+            progress.note(&event);
+            if let Event::Text(piece) = event {
+                self.text.send_modify(|text| text.extend(piece.split('\0')));
+            }
         };
-        let is_stored = hold.operation() == Operation::Chat;
         let (status, failure) = tokio::select! {
+            biased;
+            () = self.stop.cancelled() => (Status::Stopped, None),
+            () = self.shutdown.cancelled() => (Status::Interrupted, Some("the server shut down".into())),
             finish = self.gateway.complete(hold, prompt, &mut listener) => match finish {
                 Err(failure) => (Status::Failed, Some(failure.0)),
+                Ok(Finish::Refused) => (Status::Refused, None),
                 Ok(_) if self.text.borrow().trim().is_empty() => (Status::Failed, Some("the reply had no text".into())),
                 Ok(Finish::Cut) => (Status::Cut, None),
                 Ok(Finish::Complete) => (Status::Complete, None),
             },
-            () = self.stop.cancelled() => (Status::Stopped, None),
-            () = self.keep_lease(hold.id()), if !is_stored => (Status::Stopped, None),
-            () = self.checkpoint_until_unwanted(hold.id()), if is_stored => (Status::Stopped, None),
-            () = self.shutdown.cancelled() => (Status::Interrupted, Some("the server shut down".into())),
         };
         let text = self.text.borrow().clone();
-        let usage = reported.unwrap_or_else(|| match status {
-            Status::Failed if !accepted => Usage::default(),
-            _ => Usage {
-                tokens_in: prompt.estimate(),
-                tokens_out: estimate_tokens(&text),
-                cost_micros: None,
-            },
-        });
-        Ending {
-            text,
-            status,
-            outcome: Outcome { usage, estimated: reported.is_none(), failure },
-            findings: Findings::default(),
-            flags: Vec::new(),
-        }
+        let usage = match status {
+            Status::Failed if !progress.is_accepted => Usage::default(),
+            _ => progress.usage(hold, &text),
+        };
+        let outcome =
+            Outcome { usage, estimated: progress.reported.is_none(), failure, unused_calls: 0 };
+        Ending { text, status, outcome, findings: Findings::default(), flags: Vec::new() }
     }
 
-    /// Returns only if the hold has been given up for dead.
-    async fn keep_lease(&self, hold: HoldId) {
+    /// Renews the hold's lease for as long as the task runs, whatever it is waiting for, and stops a
+    /// reply that is no longer wanted.
+    async fn keep_lease(&self, hold: &Hold) -> Infallible {
+        let id = hold.id();
+        if hold.operation() == Operation::Chat {
+            self.checkpoint_until_unwanted(id).await;
+            self.stop.cancel();
+        }
         loop {
             sleep(RENEW_LEASE_EVERY).await;
-            if let Ok(false) =
-                self.platform.write_owed(move |tx| meter::renew_lease(tx, hold)).await
+            if let Ok(false) = self.platform.write_owed(move |tx| meter::renew_lease(tx, id)).await
             {
-                return;
+                self.stop.cancel();
             }
         }
     }

@@ -55,7 +55,6 @@ pub struct Sent {
 pub struct Call {
     pub hold: Hold,
     pub source: Source,
-    pub question: String,
 }
 
 /// A filled-in composer.
@@ -174,10 +173,7 @@ pub fn ask(
         )
     };
     let answerer = Answerer { catalogue: &catalogue, wishes: [choice, preferred], agent: &agent };
-    let mut call = admit(tx, access, answerer, (&question, &mut reply), history, store)?;
-    // So that files are moderated too.
-    call.question
-        .extend(form.files.iter().flat_map(|file| &file.text).flat_map(|text| ["\n", text]));
+    let call = admit(tx, access, answerer, (&question, &mut reply), history, store)?;
     Ok(Sent {
         chat,
         messages: vec![question, reply],
@@ -265,11 +261,7 @@ fn admit<E: Errand>(
         reply.hold_id = Some(hold.id());
         store(reply)
     })?;
-    Ok(Call {
-        source: conversation.within(hold.tokens_in()),
-        hold,
-        question: question.body.clone(),
-    })
+    Ok(Call { source: conversation.within(hold.tokens_in()), hold })
 }
 
 fn sent_before(key: &str) -> impl Errand<Output = Option<ChatId>> {

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     access::{
         Result,
-        meter::{self, Gateway, Hold, HoldId},
+        meter::{self, CallProgress, Gateway, Hold, HoldId},
         visitor::Visitor,
         workspaces::{Access, Need, WorkspaceId},
     },
@@ -112,6 +112,9 @@ impl Studio {
             (_, Some(prompt)) => {
                 for _ in 0..order.operation.most_calls() {
                     let finish = self.call(hold, prompt, tally).await?;
+                    if finish == Finish::Refused {
+                        return Ok(Ending::Refused);
+                    }
                     let text = tally.borrow().text.clone();
                     if let Some(made) =
                         order.understand(&text).filter(|_| finish == Finish::Complete)
@@ -139,18 +142,19 @@ impl Studio {
     ) -> Result<Finish, Ending> {
         tally.send_modify(|tally| {
             *tally = Tally {
-                wasted_micros: tally.cost_micros(hold),
+                call: CallProgress::of(prompt),
+                calls: tally.calls + 1,
+                wasted_micros: tally.usage(hold).cost_micros.unwrap_or_default(),
                 flags: tally.flags.clone(),
                 ..Tally::default()
             }
         });
         let mut listener = |event: Event| {
-            tally.send_modify(|tally| match event {
-                Event::Accepted => {
-                    tally.usage = Some(Usage { tokens_in: prompt.estimate(), ..Usage::default() })
+            tally.send_modify(|tally| {
+                tally.call.note(&event);
+                if let Event::Text(piece) = event {
+                    tally.text += piece;
                 }
-                Event::Text(piece) => tally.text += piece,
-                Event::Usage(usage) => (tally.usage, tally.is_reported) = (Some(usage), true),
             });
         };
         self.gateway
@@ -167,14 +171,18 @@ impl Studio {
         tally: &watch::Sender<Tally>,
     ) -> Result<Ending, Ending> {
         // No sign comes that the provider has begun, so a cancelled image counts as made.
-        tally
-            .send_modify(|tally| (tally.usage, tally.is_reported) = (Some(Usage::default()), true));
-        let painted = self.gateway.paint(hold, description, size).await;
         tally.send_modify(|tally| {
-            tally.usage = painted
-                .as_ref()
-                .ok()
-                .map(|painting| Usage { cost_micros: painting.cost_micros, ..Usage::default() })
+            tally.calls = 1;
+            tally.call.is_accepted = true;
+            tally.call.reported = Some(Usage::default());
+        });
+        let painted = self.gateway.paint(hold, description, size).await;
+        tally.send_modify(|tally| match &painted {
+            Ok(painting) => {
+                tally.call.reported =
+                    Some(Usage { cost_micros: painting.cost_micros, ..Usage::default() })
+            }
+            Err(_) => tally.call = CallProgress::default(),
         });
         match painted.map_err(|failure| Ending::Failed("The model made no image.", failure.0))? {
             painting if painting.is_flagged => Ok(Ending::Blocked),

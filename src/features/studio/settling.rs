@@ -7,12 +7,12 @@ use super::{
 use crate::{
     access::{
         Error, Result,
-        meter::{self, Hold, Outcome},
+        meter::{self, CallProgress, Hold, Outcome},
         workspaces::Access,
     },
     features::chat::moderation::{self, Flagged},
     platform::db::Tx,
-    services::completion::{Usage, estimate_tokens},
+    services::completion::Usage,
 };
 
 pub const BLOCKED: &str = "This site’s moderation stopped it.";
@@ -20,9 +20,10 @@ pub const BLOCKED: &str = "This site’s moderation stopped it.";
 /// What a run has used and written so far, which outlasts its cancelling.
 #[derive(Clone, Default)]
 pub struct Tally {
-    /// Of the present call. `None` until the provider has taken it on.
-    pub usage: Option<Usage>,
-    pub is_reported: bool,
+    /// Of the present call.
+    pub call: CallProgress,
+    /// How many calls it has begun.
+    pub calls: i64,
     pub text: String,
     /// The cost of a malformed answer, which is the operator's alone.
     pub wasted_micros: i64,
@@ -34,28 +35,18 @@ pub enum Ending {
     Cancelled,
     /// Charged, and withheld.
     Blocked,
+    /// By the model. It is charged.
+    Refused,
     /// What the person is told, and what staff are.
     Failed(&'static str, String),
 }
 
 impl Tally {
-    fn used(&self) -> Option<Usage> {
-        self.usage.map(|usage| {
-            if self.is_reported {
-                usage
-            } else {
-                Usage { tokens_out: estimate_tokens(&self.text), ..usage }
-            }
-        })
-    }
-
-    pub fn cost_micros(&self, hold: &Hold) -> i64 {
-        let of = |usage: Usage| {
-            usage
-                .cost_micros
-                .unwrap_or_else(|| hold.model().cost_micros(usage.tokens_in, usage.tokens_out))
-        };
-        self.wasted_micros + self.used().map_or(0, of)
+    /// What the present call has used, with the cost of all the calls so far.
+    pub fn usage(&self, hold: &Hold) -> Usage {
+        let usage = self.call.is_accepted.then(|| self.call.usage(hold, &self.text));
+        let cost = self.wasted_micros + usage.map_or(0, |usage| hold.model().cost_of(usage));
+        Usage { cost_micros: Some(cost), ..usage.unwrap_or_default() }
     }
 }
 
@@ -89,14 +80,21 @@ pub fn record(
         },
         (Ending::Made(_) | Ending::Cancelled, _) => (Status::Cancelled, None, None),
         (Ending::Blocked, _) => (Status::Failed, Some(BLOCKED.into()), None),
+        (Ending::Refused, _) => {
+            (Status::Failed, Some("The model declined to do this.".into()), None)
+        }
         (Ending::Failed(problem, cause), _) => {
             (Status::Failed, Some((*problem).into()), Some(cause.clone()))
         }
     };
-    let usage =
-        Usage { cost_micros: Some(tally.cost_micros(hold)), ..tally.used().unwrap_or_default() };
-    let estimated = tally.usage.is_some() && !tally.is_reported;
-    meter::settle(tx, hold, &Outcome { usage, estimated, failure }, (), |tx, ()| {
+    let outcome = Outcome {
+        usage: tally.usage(hold),
+        estimated: tally.call.is_accepted && tally.call.reported.is_none(),
+        // Work that is done with no model counts as one call, as the built-in analyst's does.
+        unused_calls: order.operation.most_calls() - tally.calls.max(failure.is_none().into()),
+        failure,
+    };
+    meter::settle(tx, hold, &outcome, (), |tx, ()| {
         tally.flags.iter().try_for_each(|flag| moderation::record(tx, hold, flag))?;
         tasks::end(tx, hold.id(), status, problem.as_deref())
     })

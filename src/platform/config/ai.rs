@@ -8,7 +8,7 @@ use super::values;
 #[command(next_help_heading = "Models")]
 pub struct AiSettings {
     /// An OpenAI-compatible server, such as http://localhost:11434/v1
-    #[arg(long, env, value_parser = values::service_url)]
+    #[arg(long, env, value_parser = values::model_server_url)]
     pub ai_base_url: Option<Url>,
     /// That server's key; alone, it means OpenAI
     #[arg(long, env)]
@@ -25,6 +25,9 @@ pub struct AiSettings {
     /// That model's context window. Set it for Ollama and llama.cpp, which often run with 4096 [default: 128000, where it is not known]
     #[arg(long, env, value_parser = values::within::<1024, 100_000_000>)]
     pub ai_context_tokens: Option<i64>,
+    /// That model's reasoning effort, such as none, low or medium [default: the least that a known model takes, else its own]
+    #[arg(long, env, value_parser = effort)]
+    pub ai_reasoning_effort: Option<String>,
     /// max_completion_tokens, as OpenAI needs, or max_tokens, since Ollama silently ignores the first [default: by server]
     #[arg(long, env, ignore_case = true)]
     pub ai_output_cap_field: Option<OutputCapField>,
@@ -35,7 +38,7 @@ pub struct AiSettings {
     #[arg(long, env)]
     pub ai_anthropic_api_key: Option<SecretString>,
     /// Anthropic's address
-    #[arg(long, env, default_value = "https://api.anthropic.com", value_parser = values::service_url)]
+    #[arg(long, env, default_value = "https://api.anthropic.com", value_parser = values::model_server_url)]
     pub ai_anthropic_base_url: Url,
     /// Its models, each as "ID [CLASS [USD_IN USD_OUT]]", with commas
     #[arg(long, env, value_delimiter = ',', value_parser = listed_model, default_value = "claude-haiku-5-5")]
@@ -44,13 +47,13 @@ pub struct AiSettings {
     #[arg(long, env)]
     pub ai_openrouter_api_key: Option<SecretString>,
     /// OpenRouter's address
-    #[arg(long, env, default_value = "https://openrouter.ai/api/v1", value_parser = values::service_url)]
+    #[arg(long, env, default_value = "https://openrouter.ai/api/v1", value_parser = values::model_server_url)]
     pub ai_openrouter_base_url: Url,
     /// Its models, written like Anthropic's
     #[arg(long, env, value_delimiter = ',', value_parser = listed_model)]
     pub ai_openrouter_models: Vec<ListedModel>,
     /// Sets up Ollama, such as http://localhost:11434/v1
-    #[arg(long, env, value_parser = values::service_url)]
+    #[arg(long, env, value_parser = values::model_server_url)]
     pub ai_ollama_base_url: Option<Url>,
     /// Its models, written like Anthropic's
     #[arg(long, env, value_delimiter = ',', value_parser = listed_model)]
@@ -59,7 +62,7 @@ pub struct AiSettings {
     #[arg(long, env)]
     pub ai_runware_api_key: Option<SecretString>,
     /// Runware's address
-    #[arg(long, env, default_value = "https://api.runware.ai/v1", value_parser = values::service_url)]
+    #[arg(long, env, default_value = "https://api.runware.ai/v1", value_parser = values::model_server_url)]
     pub ai_runware_base_url: Url,
 }
 
@@ -94,4 +97,8 @@ fn listed_model(typed: &str) -> Result<ListedModel, &'static str> {
         }
         _ => Err("expected an id, then perhaps a class, then perhaps two prices"),
     }
+}
+
+fn effort(typed: &str) -> Result<String, &'static str> {
+    values::word(typed).map(|word| word.to_lowercase())
 }

@@ -19,7 +19,7 @@ pub use self::ai::{AiSettings, ListedModel, OutputCapField};
 pub use self::{
     platforms::PlatformSettings,
     spend::dollar_cap,
-    values::{micro_dollars, service_url, switch},
+    values::{micro_dollars, model_server_url, switch},
 };
 use self::{spend::SpendSettings, values::Networks};
 use super::{cap::Cap, db::Location, money::Currency};

@@ -41,6 +41,13 @@ pub fn service_url(typed: &str) -> Result<Url, &'static str> {
         .ok_or("expected a URL that starts with http:// or https://")
 }
 
+/// A URL that routes are added to, which therefore can have no query.
+pub fn model_server_url(typed: &str) -> Result<Url, &'static str> {
+    Some(service_url(typed)?).filter(|url| url.query().is_none() && url.fragment().is_none()).ok_or(
+        "expected a URL with no ? or #. For Azure, use https://NAME.openai.azure.com/openai/v1, which needs no api-version",
+    )
+}
+
 pub fn origin(typed: &str) -> Result<Url, &'static str> {
     let url = service_url(typed)?;
     if url.path() == "/" { Ok(url) } else { Err("expected a URL with no path") }

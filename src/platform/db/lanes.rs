@@ -13,9 +13,9 @@ use tokio::{runtime::Handle, sync::oneshot};
 
 use super::{
     connection::{Conn, Location, Mode},
-    queue::{Claim, Queue},
+    queue::Queue,
 };
-use crate::platform::secrets::private_folder;
+use crate::platform::{client::Client, secrets::private_folder};
 
 /// More only take turns at a small machine's cores, and slow each other.
 const READERS: usize = 4;
@@ -83,10 +83,10 @@ impl Database {
         Ok(database)
     }
 
-    pub async fn run(&self, mode: Mode, claim: Claim, work: Work) -> Result<(), Unavailable> {
+    pub async fn run(&self, mode: Mode, client: Client, work: Work) -> Result<(), Unavailable> {
         let lane = if mode == Mode::Write { &self.writers } else { &self.readers };
         let (answer, answered) = oneshot::channel();
-        if lane.enqueue(claim, Task { mode, work, answer })? {
+        if lane.enqueue(client, Task { mode, work, answer })? {
             let lane = Arc::clone(lane);
             self.runtime.spawn_blocking(move || lane.work_off());
         }
@@ -117,9 +117,9 @@ struct Link {
 
 impl Lane {
     /// Says whether to start another thread.
-    fn enqueue(&self, claim: Claim, task: Task) -> Result<bool, Unavailable> {
+    fn enqueue(&self, client: Client, task: Task) -> Result<bool, Unavailable> {
         let mut state = self.state();
-        if !state.waiting.join(claim, Instant::now(), task) {
+        if !state.waiting.join(client, Instant::now(), task) {
             return Err(Unavailable::Busy);
         }
         if let Some(thread) = state.lingering.pop() {
@@ -245,7 +245,7 @@ mod tests {
             let reads = (0..READERS).map(|_| {
                 let all_running = Arc::clone(&all_running);
                 let meet = Box::new(move |_: &mut Conn| all_running.wait().is_leader());
-                database.run(Mode::Read, Claim::Anyone, meet)
+                database.run(Mode::Read, Client::default(), meet)
             });
             assert!(join_all(reads).await.iter().all(Result::is_ok));
             assert!(database.readers.state().threads <= READERS);

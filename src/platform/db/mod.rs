@@ -15,6 +15,8 @@ mod remembered;
 pub mod schema;
 pub mod search;
 
+use std::net::IpAddr;
+
 use chrono::TimeDelta;
 use diesel::{
     connection::SimpleConnection,
@@ -35,7 +37,6 @@ pub use self::{
     migrations::migrate,
     paging::{Cursor, Paged},
     prepared::{prepared_update, prepared_upsert},
-    queue::Claim,
     remembered::Remembered,
 };
 pub(crate) use self::{
@@ -54,6 +55,8 @@ pub struct Tx<'a> {
     pub config: &'a Config,
     pub keys: &'a Keys,
     pub site: &'a Site,
+    /// Where the request came from. A job has none.
+    pub network: Option<IpAddr>,
     pub remembered: &'a Remembered,
     /// What `remember` would ask for, if another query has brought it along since the last lock.
     pub stamp: Option<i64>,
@@ -113,6 +116,19 @@ fn advisory_lock(
     name: String,
 ) -> diesel::dsl::select<pg_advisory_xact_lock<hashtextextended<String, i64>>> {
     diesel::select(pg_advisory_xact_lock(hashtextextended(name, 0)))
+}
+
+/// Whether a query failed because the database is down or cannot write, and not for what it asked.
+pub fn is_outage(error: &diesel::result::Error) -> bool {
+    use diesel::result::{DatabaseErrorKind::*, Error::DatabaseError};
+    // Diesel passes on the messages of these and not their codes.
+    let signs =
+        ["disk is full", "disk I/O error", "No space left on device", "terminating connection"];
+    match error {
+        DatabaseError(ClosedConnection | UnableToSendCommand | ReadOnlyTransaction, _) => true,
+        DatabaseError(_, cause) => signs.iter().any(|sign| cause.message().contains(sign)),
+        _ => false,
+    }
 }
 
 /// An error that can end a transaction.

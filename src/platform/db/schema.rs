@@ -59,6 +59,7 @@ diesel::table! {
         image_sizes -> Text,
         warning -> Nullable<Text>,
         created_at -> Timestamp,
+        starts_in_thought -> Bool,
     }
 }
 
@@ -205,6 +206,7 @@ diesel::table! {
         pool -> Text,
         admitted_at -> Timestamp,
         leased_until -> Timestamp,
+        network_hash -> Text,
     }
 }
 
@@ -457,6 +459,19 @@ diesel::table! {
         ends_at -> Timestamp,
         micros -> BigInt,
         calls -> BigInt,
+    }
+}
+
+diesel::table! {
+    spend_shares (account_id, minute, pool, network_hash) {
+        account_id -> BigInt,
+        minute -> Timestamp,
+        pool -> Text,
+        network_hash -> Text,
+        micros -> BigInt,
+        calls -> BigInt,
+        answered -> BigInt,
+        failed -> BigInt,
     }
 }
 

@@ -36,13 +36,14 @@ pub struct Mailer {
 impl Mailer {
     pub fn new(platform: Arc<Platform>) -> anyhow::Result<Self> {
         let config = &platform.config;
-        let domain = config.base_url.as_ref().and_then(Url::domain).unwrap_or("localhost");
+        let site_domain = config.base_url.as_ref().and_then(Url::domain);
+        let domain = site_domain.unwrap_or("localhost");
         let from = match &config.mail.mail_from {
             Some(from) => from.clone(),
             None => format!("anteroom@{domain}").parse().context("MAIL_FROM is needed")?,
         };
         let smtp = config.mail.smtp_url.as_ref().map(|url| {
-            smtp(url.expose_secret())
+            smtp(url.expose_secret(), site_domain.unwrap_or(from.email.domain()))
                 .context("SMTP_URL must be like smtps://USER:PASSWORD@HOST or smtp://HOST:587")
         });
         Ok(Self { from, smtp: smtp.transpose()?, platform })
@@ -82,13 +83,17 @@ impl Mailer {
 }
 
 /// Mail that leaves this machine is encrypted, unless the URL says `?tls=none`.
-fn smtp(url: &str) -> Option<Smtp> {
+fn smtp(url: &str, own_domain: &str) -> Option<Smtp> {
     let mut url = Url::parse(url.trim()).ok()?;
     let is_local = matches!(url.host_str()?, "localhost" | "127.0.0.1" | "[::1]");
     match url.query() {
         Some("tls=none") => url.set_query(None),
         None if url.scheme() == "smtp" && !is_local => url.set_query(Some("tls=required")),
         _ => {}
+    }
+    // lettre greets the server with the URL's path, or else as [127.0.0.1], which relays refuse.
+    if url.path().trim_matches('/').is_empty() {
+        url.set_path(own_domain);
     }
     Some(Smtp::from_url(url.as_str()).ok()?.build())
 }

@@ -9,8 +9,8 @@ use super::{
 
 /// Each costs a request, of which a new project gets under 3,000 a day.
 const MOST_ROOTS: usize = 50;
-const CLIENTS: &str = "SELECT customer_client.id, customer_client.descriptive_name, customer_client.currency_code, customer_client.manager \
-    FROM customer_client WHERE customer_client.status = 'ENABLED'";
+const CLIENTS: &str = "SELECT customer_client.id, customer_client.descriptive_name, customer_client.currency_code, customer_client.manager, \
+    customer_client.status, customer_client.test_account FROM customer_client";
 
 /// Those that the person can open, and those under their managers. A manager has no figures itself.
 pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
@@ -37,6 +37,8 @@ pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account
         for found in items(list(&batches), "results")
             .map(|result| &result["customerClient"])
             .filter(|found| found["manager"] != true)
+            // A test account's status is always CLOSED.
+            .filter(|found| found["status"] == "ENABLED" || found["testAccount"] == true)
         {
             let account = Account::new(
                 text(&found["id"]),

@@ -18,8 +18,8 @@ const CONVERSIONS: [&str; 5] = [
     "offsite_conversion.fb_pixel_lead",
 ];
 
-/// Without it, the spend of campaigns that have been archived is left out.
-const WITH_ARCHIVED: &str = r#"[{"field":"campaign.effective_status","operator":"IN","value":["ACTIVE","PAUSED","ARCHIVED","IN_PROCESS","WITH_ISSUES"]}]"#;
+/// Without it, the spend of campaigns that have been archived or deleted is left out.
+const EVERY_STATUS: &str = r#"[{"field":"campaign.effective_status","operator":"IN","value":["ACTIVE","PAUSED","ARCHIVED","DELETED","IN_PROCESS","WITH_ISSUES"]}]"#;
 
 pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
     let pages = get(client, tokens, "/me/adaccounts", &[("fields", "id,name,currency")]).await?;
@@ -48,7 +48,7 @@ pub async fn report(
             ("time_increment", "1"),
             ("time_range", &range),
             ("fields", fields),
-            ("filtering", WITH_ARCHIVED),
+            ("filtering", EVERY_STATUS),
         ],
     )
     .await?;

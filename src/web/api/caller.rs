@@ -8,10 +8,13 @@ use serde::de::DeserializeOwned;
 
 use crate::{
     access::{
-        Error, Problems, Result, Standing, keys,
+        Error, Problems, Result, Standing, accounts, keys,
         workspaces::{Access, Need, WorkspaceId},
     },
-    platform::db::Tx,
+    platform::{
+        client::{Client, Priority},
+        db::{Mode, Tx},
+    },
     web::{error::WebError, visit::Visit},
 };
 
@@ -50,14 +53,26 @@ impl Caller {
         let visit = visit?;
         let (platform, visitor) = (&visit.state.platform, visit.visitor.clone());
         let look_up = move |tx: &mut Tx| -> Result<_> {
-            if !visitor.has_key() {
-                return visitor.holder(tx)?.map(|_| None).ok_or(Error::LoginRequired);
-            }
-            let key = keys::presented(tx, &visitor.credential)?.ok_or(Error::LoginRequired)?;
-            Ok(key.is_due_a_use_note(tx.now).then_some(key.id))
+            let key =
+                visitor.has_key().then(|| keys::presented(tx, &visitor.credential)).transpose()?;
+            let account = match &key {
+                Some(key) => key.as_ref().map(|key| key.account_id),
+                None => visitor.holder(tx)?.map(|holder| holder.account),
+            };
+            let account = account.ok_or(Error::LoginRequired)?;
+            let priority = if accounts::is_registered(tx, account)? {
+                Priority::SignedIn
+            } else {
+                Priority::Guest
+            };
+            Ok((account, priority, key.flatten().filter(|key| key.is_due_a_use_note(tx.now))))
         };
-        if let Some(key) = platform.read(look_up).await? {
-            platform.write(move |tx| keys::note_use(tx, key)).await?;
+        // Until it is looked up, any key may be a customer's.
+        let client = Client::current().with_priority(Priority::SignedIn);
+        let (account, priority, unnoted) = platform.run(Mode::Read, client, look_up).await?;
+        Client::identify(account.0, priority);
+        if let Some(key) = unnoted {
+            platform.write(move |tx| keys::note_use(tx, key.id)).await?;
         }
         Ok(Self(visit))
     }

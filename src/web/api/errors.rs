@@ -163,7 +163,8 @@ fn respond(visit: &Visit, status: StatusCode, failure: Failure) -> HttpResponse 
         _ => "server_error",
     };
     // OpenAI's clients would retry a 429 by themselves, and they expect bad input to be a 400.
-    if r#type == "insufficient_quota" {
+    // A failed model has been tried three times already.
+    if r#type == "insufficient_quota" || status == StatusCode::BAD_GATEWAY {
         response.insert_header(("x-should-retry", "false"));
     } else if status == StatusCode::UNPROCESSABLE_ENTITY {
         response.status(StatusCode::BAD_REQUEST);

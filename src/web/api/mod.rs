@@ -24,7 +24,10 @@ mod webhooks;
 use actix_web::{HttpRequest, web::ServiceConfig};
 
 pub use self::errors::{failed, refused};
-use super::{get, post, visit::header_text};
+use super::{
+    get, post,
+    visit::{header_text, routed_path},
+};
 
 pub fn routes(config: &mut ServiceConfig) {
     for endpoint in table::sections().into_iter().flat_map(|(_, endpoints)| endpoints) {
@@ -49,5 +52,8 @@ pub fn presented_key(request: &HttpRequest) -> Option<&str> {
     let bearer = authorization
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
         .map(|(_, key)| key);
-    bearer.or(header_text(request, "x-api-key")).map(str::trim).filter(|_| serves(request.path()))
+    bearer
+        .or(header_text(request, "x-api-key"))
+        .map(str::trim)
+        .filter(|_| serves(routed_path(request)))
 }

@@ -11,6 +11,7 @@ use crate::{
             entry::{self, Arrival, Entered, Login, Newcomer, Voucher},
             logins,
         },
+        keys,
         meter::Pace,
         visitor::Credential,
     },
@@ -42,6 +43,8 @@ pub struct Door {
     pub has_pass: bool,
     pub chats: Vec<Chat>,
     pub more_chats: i64,
+    /// The trial's API keys.
+    pub keys: i64,
 }
 
 #[derive(Template)]
@@ -228,6 +231,7 @@ impl Door {
             Some(guest) => (chats::latest(tx, guest, CHATS_NAMED)?, chats::count(tx, guest)?),
             None => (Vec::new(), 0),
         };
+        let keys = guest.map(|guest| keys::summary(tx, &guest.account)).transpose()?;
         if let Some(chat) = chats.first().filter(|_| form.return_to().as_str() == "/") {
             form = form.with("return_to", format!("/chats/{}", chat.id));
         }
@@ -236,6 +240,7 @@ impl Door {
             has_trial: guest.is_some(),
             has_pass: guest.is_some_and(|guest| guest.pass.is_some()),
             more_chats: all - count(chats.len()),
+            keys: keys.unwrap_or_default().all,
             chats,
         })
     }

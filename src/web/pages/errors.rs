@@ -5,6 +5,7 @@ use crate::{
     access::{meter::Refusal, visitor::Credential},
     web::{
         error::Apology,
+        fields::Fields,
         respond::{LocalPath, Reply, html, html_with},
         visit::Visit,
     },
@@ -16,6 +17,9 @@ struct ErrorPage<'a> {
     signed_in: bool,
     apology: &'a Apology,
     page: LocalPath,
+    /// The path and the fields of a form that the server's own fault kept from being saved.
+    action: &'a str,
+    unsaved: Vec<(String, String)>,
 }
 
 #[derive(Template)]
@@ -35,10 +39,15 @@ pub fn failed(visit: &Visit, apology: &Apology) -> Reply {
     if visit.is_htmx() {
         return html_with(apology.status, &ErrorDialog { apology });
     }
-    html_with(
-        apology.status,
-        &ErrorPage { signed_in: visit.visitor.is_logged_in(), apology, page: visit.page() },
-    )
+    let can_retry = matches!(apology.status.as_u16(), 500 | 503);
+    let page = ErrorPage {
+        signed_in: visit.visitor.is_logged_in(),
+        apology,
+        page: visit.page(),
+        action: visit.request().path(),
+        unsaved: if can_retry { Fields::kept_for_retry(visit.request()) } else { Vec::new() },
+    };
+    html_with(apology.status, &page)
 }
 
 pub async fn refused(visit: &Visit, refusal: Refusal) -> Reply {

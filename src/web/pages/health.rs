@@ -1,19 +1,27 @@
 //! What machines ask for.
 
-use actix_web::web::Data;
+use actix_web::{HttpResponse, http::header::ContentType, web::Data};
 
 use crate::{
     access::{Error, models::Catalogue},
-    web::{State, error::WebError},
+    web::State,
 };
 
 pub async fn alive() -> &'static str {
     "ok\n"
 }
 
-pub async fn ready(state: Data<State>) -> Result<&'static str, WebError> {
-    state.platform.read(Catalogue::load).await.map_err(|_| Error::Busy)?;
-    Ok("ok\n")
+pub async fn ready(state: Data<State>) -> HttpResponse {
+    let problem = match state.platform.read(Catalogue::load).await {
+        Err(Error::Busy) => Some("the site is too busy"),
+        Err(_) => Some("the database cannot be read"),
+        Ok(_) => state.readiness.problem(&state.platform).await,
+    };
+    let mut response = match problem {
+        Some(_) => HttpResponse::ServiceUnavailable(),
+        None => HttpResponse::Ok(),
+    };
+    response.content_type(ContentType::plaintext()).body(format!("{}\n", problem.unwrap_or("ok")))
 }
 
 pub async fn robots() -> &'static str {

@@ -8,10 +8,12 @@ use crate::{
     access::{
         Standing,
         accounts::{
-            Email, addresses,
+            self, Email,
+            addresses::{self, Verification},
             links::{self, Link, Purpose},
             recovery,
         },
+        keys,
         meter::Pace,
     },
     platform::db::Tx,
@@ -37,6 +39,7 @@ struct ResetPage {
     token: String,
     email: Email,
     asks_for_code: bool,
+    keys: i64,
     door: Door,
 }
 
@@ -45,7 +48,7 @@ struct ResetPage {
 struct VerifyPage {
     signed_in: bool,
     token: String,
-    email: Email,
+    link: Verification,
 }
 
 pub async fn forgot_form(visit: Visit, form: Fields) -> Reply {
@@ -63,11 +66,13 @@ pub async fn forgot(visit: Visit, form: Fields) -> Reply {
 pub async fn reset_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let load = move |tx: &mut Tx, standing: Option<Standing>| {
         let Link { account, email } = links::find(tx, Purpose::Reset, &token)?;
+        let owner = accounts::find(tx, account)?;
         Ok(ResetPage {
             signed_in: false,
             token: token.into_inner(),
             email,
             asks_for_code: recovery::asks_for_code(tx, account)?,
+            keys: keys::summary(tx, &owner)?.all,
             door: Door::load(tx, standing.as_ref(), form)?,
         })
     };
@@ -94,12 +99,14 @@ pub async fn reset(visit: Visit, token: Path<String>, form: Fields) -> Reply {
 
 pub async fn verify_form(visit: Visit, token: Path<String>) -> Reply {
     let looked_up = token.clone();
-    let email = visit.read(move |tx, _| links::find(tx, Purpose::Verify, &looked_up)).await?.email;
-    html(&VerifyPage { signed_in: visit.visitor.is_logged_in(), token: token.into_inner(), email })
+    let link = visit
+        .read(move |tx, reader| addresses::verification(tx, reader.as_ref(), &looked_up))
+        .await?;
+    html(&VerifyPage { signed_in: visit.visitor.is_logged_in(), token: token.into_inner(), link })
 }
 
 pub async fn verify(visit: Visit, token: Path<String>) -> Reply {
-    visit.write(Pace::Entry, move |tx, _| addresses::verify(tx, &token)).await?;
+    visit.write(Pace::Entry, move |tx, visitor| addresses::verify(tx, visitor, &token)).await?;
     visit.redirect(if visit.visitor.is_logged_in() {
         "/account?done=verified"
     } else {

@@ -6,12 +6,13 @@ use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 
 use crate::{
-    access::{Standing, meter::Pace},
+    access::{Error, Standing, meter::Pace},
     features::chat::{
         Follower, Update,
         messages::{Message, MessageId},
         sending,
     },
+    platform::client::Client,
     web::{
         error::WebError,
         respond::{Reply, event_stream, html},
@@ -44,6 +45,8 @@ pub struct Seen {
 pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
     let id = *id;
     let follower = visit.state.replies.follow(visit.visitor.clone(), id).await?;
+    Client::identify(follower.reader().0, Client::current().priority);
+    let place = visit.state.pacer.admit_stream().map_err(Error::from)?;
     let updates = stream::unfold(Some(follower), |follower| async move {
         let mut follower = follower?;
         // On an error the stream just ends, and the browser connects again.
@@ -52,7 +55,10 @@ pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
         Some((update, goes_on.then_some(follower)))
     });
     let site = theme::site();
-    Ok(event_stream(updates.map(move |update| theme::with(site.clone(), || event(id, update)))))
+    Ok(event_stream(updates.map(move |update| {
+        let _held_while_open = &place;
+        theme::with(site.clone(), || event(id, update))
+    })))
 }
 
 pub async fn stop(visit: Visit, id: Path<MessageId>) -> Reply {

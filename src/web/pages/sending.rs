@@ -10,6 +10,7 @@ use crate::{
     access::{
         Error, Standing,
         meter::{Pace, Refusal},
+        visitor::Visitor,
     },
     features::chat::{
         attachments,
@@ -60,11 +61,14 @@ async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
     let too_large =
         format!("A message’s files can have {} MB together.", attachments::LARGEST / 1_000_000);
     let mut sent = body
-        .receive(&Wanted {
-            field: "files",
-            largest: if paced.is_ok() { attachments::LARGEST } else { 0 },
-            too_large,
-        })
+        .receive(
+            &visit,
+            &Wanted {
+                field: "files",
+                largest: if paced.is_ok() { attachments::LARGEST } else { 0 },
+                too_large,
+            },
+        )
         .await;
     let (form, visit) = (sent.form.clone(), &visit.with_proof(sent.form.get("altcha")));
     let (to, replaces) = (
@@ -73,18 +77,22 @@ async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
     );
     let admit = async {
         let files = paced.and_then(|_| sent.files())?;
-        let submission = Submission {
-            files: if files.is_empty() {
-                Vec::new()
-            } else {
-                attachments::check(&visit.state.platform, files).await?
-            },
+        let mut submission = Submission {
+            files: Vec::new(),
             message: form.get("message").into(),
             nonce: form.get("nonce").into(),
             model: form.get("model").into(),
             agent: form.all("agent").next().map(String::from),
             replaces,
         };
+        if !files.is_empty() {
+            // Reading a file takes a core, so only a message that would be admitted gets that far.
+            let dry_run = move |tx: &mut Tx, visitor: &Visitor| {
+                tx.rehearse(|tx| sending::send(tx, visitor, to, &submission)).map(|_| submission)
+            };
+            submission = visit.write(Pace::Sequel, dry_run).await?;
+            submission.files = attachments::check(&visit.state.platform, files).await?;
+        }
         visit
             .start_reply(Pace::Sequel, move |tx, visitor| {
                 sending::send(tx, visitor, to, &submission)

@@ -1,10 +1,11 @@
-use std::{path::Path, sync::Mutex};
+use std::{fs::File, io::Read, path::Path, sync::Mutex};
 
 use diesel::{
     connection::SimpleConnection,
     prelude::*,
     sql_types::{Nullable, Text},
 };
+use flate2::read::GzDecoder;
 
 #[derive(diesel::MultiConnection)]
 enum Conn {
@@ -40,6 +41,29 @@ impl Database {
         Self { url: server.into(), conn: conn.into(), postgres_name: Some(name) }
     }
 
+    /// A copy of the database that a released version stored.
+    pub fn released(folder: &Path, version: &Path) -> Self {
+        let unzipped = |name| {
+            let mut bytes = Vec::new();
+            GzDecoder::new(File::open(version.join(name)).unwrap())
+                .read_to_end(&mut bytes)
+                .unwrap();
+            bytes
+        };
+        if postgres_server().is_none() {
+            std::fs::write(folder.join("anteroom.db"), unzipped("sqlite.db.gz")).unwrap();
+            return Self::create(folder);
+        }
+        let dump = String::from_utf8(unzipped("postgres.sql.gz")).unwrap();
+        let is_for_psql =
+            |line: &&str| line.starts_with("\\restrict") || line.starts_with("\\unrestrict");
+        let db = Self::create(folder);
+        db.execute(&dump.lines().filter(|line| !is_for_psql(line)).collect::<Vec<_>>().join("\n"));
+        // The dump leaves its connection with no search path.
+        db.reconnect();
+        db
+    }
+
     /// A SQLite file.
     pub fn open(path: &Path) -> Self {
         let mut conn = SqliteConnection::establish(path.to_str().unwrap()).unwrap();
@@ -54,6 +78,19 @@ impl Database {
     /// After PostgreSQL has restarted.
     pub fn reconnect(&self) {
         *self.conn.lock().unwrap() = Conn::Postgres(PgConnection::establish(&self.url).unwrap());
+    }
+
+    /// Makes PostgreSQL seem down to every client of this database, or up again.
+    pub fn allow_connections(&self, allowed: bool) {
+        let name = self.postgres_name.as_ref().unwrap();
+        let mut server = PgConnection::establish(postgres_server().unwrap().as_str()).unwrap();
+        server
+            .batch_execute(&format!("ALTER DATABASE {name} ALLOW_CONNECTIONS {allowed}"))
+            .unwrap();
+        let others = format!("pg_stat_activity WHERE datname = '{name}' AND NOT {allowed}");
+        server
+            .batch_execute(&format!("SELECT pg_terminate_backend(pid, 5000) FROM {others}"))
+            .unwrap();
     }
 
     pub fn is_postgres(&self) -> bool {

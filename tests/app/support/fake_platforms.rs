@@ -147,12 +147,21 @@ impl Script {
                 json!({ "resourceNames": ["customers/8", "customers/9"] })
             }
             "POST /ads/customers/9/googleAds:searchStream" => {
-                let client = |id: &str, name, manager| json!({ "results": [{ "customerClient": { "id": id, "descriptiveName": name, "manager": manager } }] });
-                json!([
-                    client("9", "Agency", true),
-                    client("1", "Blog", false),
-                    client("2", "Shop", false)
-                ])
+                let query = body["query"].as_str().unwrap();
+                let clients = [
+                    json!({ "id": "9", "descriptiveName": "Agency", "manager": true, "status": "ENABLED" }),
+                    json!({ "id": "1", "descriptiveName": "Blog", "status": "CLOSED", "testAccount": true }),
+                    json!({ "id": "2", "descriptiveName": "Shop", "status": "ENABLED" }),
+                    json!({ "id": "3", "descriptiveName": "Given up", "status": "CANCELED" }),
+                ];
+                let is_asked_for = |client: &&Value| {
+                    client["status"] == "ENABLED" || !query.contains("status = 'ENABLED'")
+                };
+                clients
+                    .iter()
+                    .filter(is_asked_for)
+                    .map(|client| json!({ "results": [{ "customerClient": client }] }))
+                    .collect()
             }
             "POST /ads/customers/2/googleAds:searchStream"
                 if header("login-customer-id") == "9" =>
@@ -174,12 +183,15 @@ impl Script {
                 let [first, last] = ["since", "until"].map(|end| {
                     date(query["time_range"].parse::<Value>().unwrap()[end].as_str().unwrap())
                 });
-                return self.report(
-                    route,
-                    first,
-                    last,
-                    query.get("after").map_or(0, |after| after.parse().unwrap()),
-                );
+                let offset = query.get("after").map_or(0, |after| after.parse().unwrap());
+                let (status, mut page) = self.report(route, first, last, offset);
+                // The second campaign has been deleted.
+                if let Some(rows) = page["data"].as_array_mut()
+                    && !query["filtering"].contains("DELETED")
+                {
+                    rows.retain(|row| row["campaign_name"] != "Line 2");
+                }
+                return (status, page);
             }
             "GET /linkedin/adAnalytics"
                 if raw_query.contains("accounts=List(urn%3Ali%3AsponsoredAccount%3A2)") =>

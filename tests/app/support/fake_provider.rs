@@ -24,6 +24,8 @@ pub enum Step {
     Stall,
     /// Milliseconds.
     Pause(u64),
+    /// Sends comments, pings and empty deltas until the client hangs up.
+    KeepAlive,
     /// Ends the connection with a TCP reset.
     Reset,
     /// The finish reason, then the usage: tokens in and out.
@@ -56,6 +58,7 @@ struct State {
     requests: Vec<Value>,
     hang_ups: usize,
     listed: Option<Value>,
+    stalls_moderation: bool,
 }
 
 impl FakeProvider {
@@ -90,6 +93,11 @@ impl FakeProvider {
         self.state.lock().unwrap().listed = Some(models);
     }
 
+    /// From now on moderation waits for `release`.
+    pub fn stall_moderation(&self) {
+        self.state.lock().unwrap().stalls_moderation = true;
+    }
+
     pub fn release(&self) {
         self.released.send_replace(true);
     }
@@ -114,6 +122,10 @@ impl FakeProvider {
     }
 
     async fn answer(self, mut exchange: Exchange) {
+        if exchange.route == "POST /v1/moderations" && self.state.lock().unwrap().stalls_moderation
+        {
+            self.outlast_stall(&mut exchange).await;
+        }
         if let Some((status, body)) = self.free_answer(&exchange) {
             exchange.begin(status, "application/json", "").await;
             return exchange.write(body.to_string()).await;
@@ -124,7 +136,10 @@ impl FakeProvider {
         let steps = {
             let mut state = self.state.lock().unwrap();
             state.requests.push(request.clone());
-            let rejection = objection(&exchange, &request).map(|rejection| vec![rejection]);
+            let rejection = objection(&exchange, &request).or_else(|| models_objection(&request));
+            let rejection = rejection
+                .map(|rejection| vec![rejection])
+                .or_else(|| thinking_to_the_cap(&request));
             rejection.or_else(|| state.next.pop_front()).unwrap_or_else(|| state.usual.clone())
         };
         if let Some(Step::Reject(status, headers, body)) = steps.first() {
@@ -167,6 +182,17 @@ impl FakeProvider {
                     tokio::time::sleep(std::time::Duration::from_millis(millis)).await
                 }
                 Step::Reset => return exchange.reset(),
+                Step::KeepAlive => {
+                    for _ in 0..600 {
+                        exchange
+                            .write(format!(
+                                ": busy\n\ndata: {{\"type\":\"ping\"}}\n\n{}",
+                                delta(json!({}), None)
+                            ))
+                            .await;
+                        tokio::time::sleep(std::time::Duration::from_millis(100)).await;
+                    }
+                }
                 Step::Stall if !self.outlast_stall(&mut exchange).await => return,
                 Step::Stall | Step::Reject(..) => {}
             }
@@ -245,7 +271,11 @@ fn as_anthropic(steps: Vec<Step>) -> Vec<Step> {
                     json!({ "type": "message_delta", "delta": { "stop_reason": reason }, "usage": { "output_tokens": tokens } }),
                 )
             };
-            let reason = if reason == "length" { "max_tokens" } else { "end_turn" };
+            let reason = match reason {
+                "length" => "max_tokens",
+                "content_filter" => "refusal",
+                _ => "end_turn",
+            };
             vec![
                 so_far(None, 2),
                 so_far(Some(reason), usage.map_or(0, |(_, tokens)| tokens)),
@@ -291,4 +321,50 @@ fn objection(exchange: &Exchange, request: &Value) -> Option<Step> {
         .into_iter()
         .find(|field| is_openai && request.get(field).is_some())?;
     reject(400, format!("unsupported parameter {unsupported}"))
+}
+
+/// What one family of models refuses, beyond what its API does.
+fn models_objection(request: &Value) -> Option<Step> {
+    let is = |family: &str| request["model"].as_str().unwrap().starts_with(family);
+    let parts = request["messages"]
+        .as_array()?
+        .iter()
+        .filter_map(|turn| turn["content"].as_array())
+        .flatten();
+    let has_full_size_image = parts
+        .filter(|part| part["type"] == "image_url")
+        .any(|part| part["image_url"]["detail"].is_null());
+    if is("mistral") && request["stream_options"].is_object() {
+        let detail = json!([{ "type": "extra_forbidden", "loc": ["body", "stream_options"] }]);
+        return Some(Step::Reject(
+            422,
+            "",
+            json!({ "object": "error", "message": { "detail": detail } }),
+        ));
+    }
+    let message = match () {
+        () if is("claude-opus") && request["thinking"]["type"] == "disabled" => {
+            "thinking cannot be disabled"
+        }
+        () if is("claude-3") && request["output_config"].is_object() => {
+            "This model does not support the effort parameter."
+        }
+        () if (is("gpt-6.1-sol") || is("deepseek-v4")) && request["reasoning_effort"] == "none" => {
+            "reasoning_effort does not support 'none'"
+        }
+        () if is("gpt-6") && has_full_size_image => "the image has too many patches",
+        () => return None,
+    };
+    Some(Step::Reject(400, "", json!({ "error": { "message": message } })))
+}
+
+/// These models reason unless they are told not to, and here use their whole output cap for it.
+fn thinking_to_the_cap(request: &Value) -> Option<Vec<Step>> {
+    let families = ["claude-haiku-5", "claude-opus-5", "gpt-6", "deepseek-", "gemini-", "qwen3:"];
+    let reasons =
+        families.iter().any(|family| request["model"].as_str().unwrap().starts_with(family));
+    let is_told = ["reasoning_effort", "thinking", "output_config"]
+        .iter()
+        .any(|field| request.get(field).is_some());
+    (reasons && !is_told).then(|| vec![Step::Finish("length", Some((40, 1000)))])
 }

@@ -42,6 +42,8 @@ pub struct FakeSmtp {
     pub url: String,
     inbox: Arc<Mutex<Vec<Letter>>>,
     down: Arc<AtomicBool>,
+    /// The names that clients gave for themselves.
+    pub greetings: Arc<Mutex<Vec<String>>>,
 }
 
 impl FakeSmtp {
@@ -73,6 +75,11 @@ impl FakeSmtp {
         let mut lines = BufReader::new(reader).lines();
         writer.write_all(b"220 ready\r\n").await?;
         while let Some(command) = lines.next_line().await? {
+            // As Google's relay does.
+            if command == "EHLO [127.0.0.1]" {
+                return writer.write_all(b"421 try again later\r\n").await;
+            }
+            self.greetings.lock().unwrap().extend(command.strip_prefix("EHLO ").map(String::from));
             if command == "DATA" {
                 writer.write_all(b"354 go on\r\n").await?;
                 let mut raw = String::new();

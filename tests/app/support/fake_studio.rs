@@ -3,6 +3,7 @@
 use std::{
     collections::{HashMap, VecDeque},
     sync::{Arc, Mutex},
+    time::Duration,
 };
 
 use base64::prelude::*;
@@ -18,6 +19,8 @@ pub struct FakeStudio {
     pub url: String,
     requests: Arc<Mutex<Vec<Value>>>,
     next: Arc<Mutex<VecDeque<(u16, Value)>>>,
+    /// How long each answer takes.
+    pub delay: Arc<Mutex<Duration>>,
 }
 
 impl FakeStudio {
@@ -79,6 +82,8 @@ impl FakeStudio {
             .map_or((400, json!({ "errors": [{ "message": "invalid" }] })), |body| {
                 self.next.lock().unwrap().pop_front().unwrap_or((200, body))
             });
+        let delay = *self.delay.lock().unwrap();
+        tokio::time::sleep(delay).await;
         exchange.begin(status, "application/json", "").await;
         exchange.write(body.to_string()).await;
     }

@@ -35,8 +35,20 @@ impl Site {
     /// An empty value takes a setting out. `{provider}`, `{smtp}` and `{stripe}` stand for the fakes' addresses.
     pub async fn with(settings: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let (db, provider) = (Database::create(folder.path()), FakeProvider::start().await);
-        let clock = Clock::manual("2027-03-10T12:00:00".parse().unwrap());
+        let db = Database::create(folder.path());
+        Self::over(folder, db, "2027-03-10T12:00:00", settings).await
+    }
+
+    /// With the rate limits that a new site has. Addresses are told apart by `browser_from`.
+    pub async fn with_rate_limits(settings: &[(&str, &str)]) -> Self {
+        let usual = [("RATE_LIMIT_POSTS_PER_MINUTE", ""), ("TRUSTED_PROXIES", "127.0.0.1")];
+        Self::with(&[&usual, settings].concat()).await
+    }
+
+    /// Over a database that may hold data already, with the clock at `now`.
+    pub async fn over(folder: TempDir, db: Database, now: &str, settings: &[(&str, &str)]) -> Self {
+        let provider = FakeProvider::start().await;
+        let clock = Clock::manual(now.parse().unwrap());
         let smtp = FakeSmtp::start().await;
         let stripe = FakeStripe::start(clock.clone()).await;
         let fakes =

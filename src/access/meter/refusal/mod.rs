@@ -3,7 +3,7 @@ mod words;
 use super::spend::{Guard, Pool};
 use crate::{
     access::plans::{Feature, Limit},
-    platform::clock::Time,
+    platform::{clock::Time, shares::Scope},
 };
 
 /// Why work was refused. Dialog, page and JSON all speak from this.
@@ -79,6 +79,19 @@ pub enum Refusal {
     Spend {
         guard: Guard,
         renews_at: Time,
+    },
+    /// The cap has room, which is kept for those who have used less of it.
+    SpendShare {
+        guard: Guard,
+        scope: Scope,
+        renews_at: Time,
+    },
+    FailedCalls {
+        failed: i64,
+        renews_at: Time,
+    },
+    Streams {
+        cap: i64,
     },
     UnpaidPaused,
     SeatsTaken {
@@ -170,6 +183,9 @@ impl Refusal {
             Self::SecondFactorNeeded => "second_factor_needed",
             Self::ProofNeeded => "proof_needed",
             Self::Spend { .. } => "spend_cap",
+            Self::SpendShare { .. } => "spend_share",
+            Self::FailedCalls { .. } => "failed_calls_limit",
+            Self::Streams { .. } => "streams_limit",
             Self::UnpaidPaused => "unpaid_use_paused",
             Self::SeatsTaken { .. } => "seats_taken",
             Self::Mails { .. } => "mail_limit",
@@ -198,6 +214,8 @@ impl Refusal {
             | Self::Credits { renews_at, .. }
             | Self::DemoPoolEmpty { renews_at }
             | Self::Spend { renews_at, .. }
+            | Self::SpendShare { renews_at, .. }
+            | Self::FailedCalls { renews_at, .. }
             | Self::Budget { renews_at, .. }
             | Self::Mails { renews_at, .. }
             | Self::NetworkTrials { renews_at, .. }
@@ -216,6 +234,7 @@ impl Refusal {
             Self::SharedMailbox
             | Self::DemoUsedUp { .. }
             | Self::DemoFull
+            | Self::Streams { .. }
             | Self::Monthly { .. }
             | Self::Storage { .. }
             | Self::Documents { .. } => Severity::UsedUp,
@@ -238,9 +257,11 @@ impl Refusal {
             Self::Batch { cap, used, more, .. } => Some((cap, used + more)),
             Self::OfOwner(ref refusal) => refusal.figures(),
             Self::Credits { balance, held, needed, .. } => Some((balance, held + needed)),
+            Self::FailedCalls { failed, .. } => Some((failed, failed + 1)),
             Self::Budget { budget, spent, .. } => Some((budget, spent + 1)),
             Self::NetworkTrials { cap, .. }
             | Self::Documents { cap }
+            | Self::Streams { cap }
             | Self::Mails { cap, .. }
             | Self::LoginAttempts { cap, .. }
             | Self::Pace { per_minute: cap, .. } => Some((cap, cap + 1)),
@@ -286,8 +307,16 @@ impl Refusal {
             )
     }
 
-    /// Whether a short wait is the whole remedy, so that there is nothing to offer.
+    /// Whether waiting is the whole remedy, so that there is nothing to offer.
     pub fn is_brief(&self) -> bool {
-        matches!(self, Self::Pace { .. } | Self::LoginAttempts { .. } | Self::Mails { .. })
+        matches!(
+            self,
+            Self::SpendShare { .. }
+                | Self::FailedCalls { .. }
+                | Self::Streams { .. }
+                | Self::Pace { .. }
+                | Self::LoginAttempts { .. }
+                | Self::Mails { .. }
+        )
     }
 }

@@ -3,7 +3,10 @@
 use super::Refusal;
 use crate::{
     access::{meter::spend::Pool, plans::Limit},
-    platform::text::{counted, grouped},
+    platform::{
+        shares::Scope,
+        text::{counted, grouped},
+    },
 };
 
 impl Refusal {
@@ -32,6 +35,9 @@ impl Refusal {
             Self::SecondFactorNeeded => "Turn two-step login on first",
             Self::ProofNeeded => "Checking your browser",
             Self::Spend { .. } | Self::UnpaidPaused => "Answers are paused for a while",
+            Self::SpendShare { .. } => "You have had your share for now",
+            Self::FailedCalls { .. } => "Too many replies have failed",
+            Self::Streams { .. } => "Too many replies are open",
             Self::SeatsTaken { .. } => "Those seats are all taken",
             Self::Mails { .. } => "Enough mail for now",
             Self::TrialExpired { .. } => "Your trial has ended",
@@ -140,6 +146,12 @@ impl Refusal {
             Self::Spend { guard, .. } => {
                 format!("This site has reached its limit for this {}, and its staff have been told. Nothing was counted against you.", guard.span)
             }
+            Self::SpendShare { guard, scope, .. } => {
+                let who = if scope == Scope::Account { "This account" } else { "Your network" };
+                format!("{who} has used its share of what the site spends on answers in one {}. The rest is kept for others. Nothing was counted against you.", guard.span)
+            }
+            Self::FailedCalls { failed, .. } => format!("This hour {} of yours failed or were blocked. You were charged for none, and no more can start for now.", counted(failed, "call")),
+            Self::Streams { cap } => format!("One account can follow {cap} replies at once, and one network ten times as many. Close some tabs, and reload."),
             Self::UnpaidPaused => "This site’s staff have paused free use. Nothing was counted against you, and paid plans are not affected.".into(),
             Self::TrialsOff => "Guest trials are switched off on this site.".into(),
             Self::NetworkTrials { cap, .. } => {

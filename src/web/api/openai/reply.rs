@@ -160,7 +160,7 @@ fn finish_reason(ending: &Ending) -> Result<&'static str> {
     match ending.status {
         Status::Complete => Ok("stop"),
         Status::Cut => Ok("length"),
-        Status::Blocked => Ok("content_filter"),
+        Status::Blocked | Status::Refused => Ok("content_filter"),
         _ => Err(Error::ModelFailed),
     }
 }

@@ -6,7 +6,7 @@ use futures_util::{StreamExt, stream};
 use crate::{
     access::Error,
     features::export::Export,
-    platform::db::Mode,
+    platform::{client::Client, db::Mode},
     web::{respond::Reply, visit::Visit},
 };
 
@@ -15,12 +15,13 @@ use crate::{
 pub async fn download(visit: Visit) -> Reply {
     let (opening, export) =
         visit.read(|tx, owner| Export::begin(tx, owner.ok_or(Error::LoginRequired)?)).await?;
-    let (platform, claim) = (Arc::clone(&visit.state.platform), visit.visitor.claim());
+    let platform = Arc::clone(&visit.state.platform);
+    let client = Client::current();
     let rest = stream::unfold(Some(export), move |export| {
         let platform = Arc::clone(&platform);
         async move {
             let export = export?;
-            Some(match platform.run(Mode::Read, claim, |tx| export.advance(tx)).await {
+            Some(match platform.run(Mode::Read, client, |tx| export.advance(tx)).await {
                 Ok((piece, rest)) => (Ok(Bytes::from(piece)), rest),
                 Err(error) => (Err(error), None),
             })

@@ -39,6 +39,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/account/provider-keys/delete", post(models::remove_key))
         .route("/account/security", get(security::show))
         .route("/account/email", post(security::change_email))
+        .route("/account/email/cancel", post(security::cancel_email_change))
         .route("/account/password", post(security::change_password))
         .route("/account/logins/delete", post(security::log_out_everywhere))
         .route("/account/logins/{id}/delete", post(security::log_out_one))

@@ -25,6 +25,7 @@ use crate::{
 #[template(path = "account/profile.html")]
 struct ProfilePage {
     sidebar: Sidebar,
+    pending_email: Option<String>,
     education: Education,
     /// The link, and how many it has brought in this month. `None` while referrals are off.
     referral: Option<(String, i64)>,
@@ -46,6 +47,7 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
         let referral = Some((link, referrals::rewarded_this_month(tx, &user)?))
             .filter(|_| tx.config.sends_mail());
         Ok(ProfilePage {
+            pending_email: addresses::pending(tx, &user.account)?,
             education: education::find(tx, &user)?,
             referral,
             sidebar: Sidebar::load(tx, user, None)?,

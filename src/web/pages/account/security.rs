@@ -5,10 +5,11 @@ use crate::{
     access::{
         Error, Result, Standing,
         accounts::{
-            Email, Password,
+            Email, Password, addresses,
             logins::{self, Login, LoginId},
-            security::{self, Proof},
+            security::{self, ApiKeys, Proof},
         },
+        keys::{self, KeySummary},
         meter::Pace,
         visitor::Credential,
     },
@@ -25,6 +26,8 @@ use crate::{
 #[template(path = "account/security.html")]
 struct SecurityPage {
     sidebar: Sidebar,
+    pending_email: Option<String>,
+    keys: KeySummary,
     logins: Vec<Login>,
     this_login: String,
     form: Fields,
@@ -34,6 +37,8 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
     let this_login = visit.visitor.credential.hash();
     let load = |tx: &mut Tx, user: Standing| {
         Ok(SecurityPage {
+            pending_email: addresses::pending(tx, &user.account)?,
+            keys: keys::summary(tx, &user.account)?,
             logins: logins::list(tx, user.id())?,
             this_login,
             sidebar: Sidebar::load(tx, user, None)?,
@@ -55,13 +60,19 @@ pub async fn change_email(visit: Visit, form: Fields) -> Reply {
     visit.conclude(changed.map(|()| format!("/account/security?done={done}")), form, show).await
 }
 
+pub async fn cancel_email_change(visit: Visit, form: Fields) -> Reply {
+    visit.write_user(&form, |tx, user, _| addresses::cancel_change(tx, &user.account)).await?;
+    visit.redirect("/account/security?done=kept")
+}
+
 pub async fn change_password(visit: Visit, form: Fields) -> Reply {
     let change = async {
         let password = Password::parse(form.get("new_password"))
             .map_err(|problem| Error::invalid("new_password", problem))?;
         let proof = prove(&visit, &form, "password").await?;
         let (hash, visitor) = (visit.state.passwords.hash(password).await?, visit.visitor.clone());
-        let change = move |tx: &mut Tx| security::change_password(tx, proof, &visitor, &hash);
+        let keys = if form.is_on("revoke_keys") { ApiKeys::Revoke } else { ApiKeys::Keep };
+        let change = move |tx: &mut Tx| security::change_password(tx, proof, &visitor, &hash, keys);
         visit.become_holder_of(visit.state.platform.write(change).await?)
     };
     let changed = change.await;

@@ -70,11 +70,14 @@ pub async fn save_brand(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -
     let id = *path;
     visit.write_in(Pace::Work, id, Need::Own, |_, access| brand::admit(access)).await?;
     let mut sent = body
-        .receive(&Wanted {
-            field: "logo",
-            largest: LARGEST_LOGO,
-            too_large: format!("A logo can have {} kB.", LARGEST_LOGO / 1000),
-        })
+        .receive(
+            &visit,
+            &Wanted {
+                field: "logo",
+                largest: LARGEST_LOGO,
+                too_large: format!("A logo can have {} kB.", LARGEST_LOGO / 1000),
+            },
+        )
         .await;
     let form = sent.form.clone();
     let save = async {

@@ -48,11 +48,14 @@ pub async fn receive(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -> R
     visit.write_in(Pace::Work, id, Need::Write, |_, access| uploads::admit(access)).await?;
     let keep = async {
         let mut sent = body
-            .receive(&Wanted {
-                field: "file",
-                largest: reading::LARGEST_FILE,
-                too_large: reading::too_large(),
-            })
+            .receive(
+                &visit,
+                &Wanted {
+                    field: "file",
+                    largest: reading::LARGEST_FILE,
+                    too_large: reading::too_large(),
+                },
+            )
             .await;
         let (name, bytes) =
             sent.files()?.pop().ok_or_else(|| Error::invalid("file", "Choose a file."))?;

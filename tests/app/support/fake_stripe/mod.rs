@@ -37,6 +37,8 @@ pub struct Traffic {
     site: String,
     pub routes: Vec<String>,
     pub is_down: bool,
+    /// It takes requests, and never answers.
+    pub hangs: bool,
     /// The answer to this route is lost once, after it has been carried out.
     pub loses_answer_to: Option<&'static str>,
     replays: HashMap<String, (u16, Value)>,
@@ -117,6 +119,10 @@ impl FakeStripe {
         let (method, target) = route.split_once(' ').unwrap();
         if let Some(session) = target.strip_prefix("/pay/") {
             return self.checkout_page(exchange, method, session).await;
+        }
+        if self.traffic().hangs {
+            self.traffic().routes.push("hung".into());
+            return exchange.closed_by_client().await;
         }
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let given = spec::nested(if method == "POST" { &exchange.body } else { query.as_bytes() });

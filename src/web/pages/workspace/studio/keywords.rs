@@ -80,11 +80,14 @@ pub async fn add(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -> Reply
     let id = *path;
     visit.write_in(Pace::Work, id, Need::Contribute, |_, access| access.admit_change()).await?;
     let mut sent = body
-        .receive(&Wanted {
-            field: "file",
-            largest: LARGEST_FILE,
-            too_large: format!("A file of keywords can have {}.", size(count(LARGEST_FILE))),
-        })
+        .receive(
+            &visit,
+            &Wanted {
+                field: "file",
+                largest: LARGEST_FILE,
+                too_large: format!("A file of keywords can have {}.", size(count(LARGEST_FILE))),
+            },
+        )
         .await;
     let add = async {
         let file = sent.files()?.pop().map(|(_, bytes)| bytes);

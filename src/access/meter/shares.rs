@@ -1,0 +1,115 @@
+//! What each account and each network has used of the spend caps, so that none can use a cap up, and
+//! how many of an account's calls have failed, so that refunds have a bound.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use super::{
+    Refusal,
+    hold::HoldRow,
+    spend::{Guard, Pool, Span},
+};
+use crate::{
+    access::{Result, Standing},
+    platform::{
+        db::{Errand, Tx, errands, prepared_upsert, schema::spend_shares as rows, total},
+        shares::Scope,
+    },
+};
+
+/// A cap of fewer calls than this is too small to divide.
+const FEWEST_CALLS_TO_SHARE: i64 = 20;
+
+/// A change to an account's counts.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Change {
+    pub micros: i64,
+    pub calls: i64,
+    pub answered: i64,
+    pub failed: i64,
+}
+
+/// Refuses a call that would take a rationed part of the cap for someone who has had their share.
+/// `total_used` includes the call, and the pool must be locked.
+pub(super) fn admit(tx: &mut Tx, hold: &HoldRow, guard: Guard, total_used: i64) -> Result<()> {
+    let cap = guard.cap(tx).finite().filter(|cap| guard.is_cost || *cap >= FEWEST_CALLS_TO_SHARE);
+    let Some(cap) = cap else { return Ok(()) };
+    for scope in [Scope::Account, Scope::Network] {
+        if scope.is_rationed(cap, total_used)
+            && !scope.is_within_share(cap, used(tx, hold, guard, scope)?)
+        {
+            return Err(
+                Refusal::SpendShare { guard, scope, renews_at: guard.span.end(tx.now) }.into()
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Refuses an account whose failed calls this hour outnumber its answered ones by its pool's bound.
+pub(super) fn admit_after_failures(tx: &mut Tx, owner: &Standing) -> Result<()> {
+    let cap = match Pool::of(owner) {
+        Pool::Unpaid => 20,
+        Pool::Paid => 200,
+    };
+    let (failed, answered): (i64, i64) = rows::table
+        .filter(rows::account_id.eq(owner.id()))
+        .filter(rows::minute.ge(Span::Hour.start(tx.now)))
+        .select((total(rows::failed), total(rows::answered)))
+        .first(tx.conn)?;
+    if failed - answered >= cap {
+        return Err(Refusal::FailedCalls { failed, renews_at: Span::Hour.end(tx.now) }.into());
+    }
+    Ok(())
+}
+
+/// Adds to the counts of the minute in which the hold was admitted.
+pub(super) fn adding(hold: &HoldRow, change: Change) -> impl Errand + use<> {
+    hold.account_id.map(|account| {
+        let first = (
+            rows::account_id.eq(account),
+            rows::minute.eq(Span::Minute.start(hold.admitted_at)),
+            rows::pool.eq(hold.pool),
+            rows::network_hash.eq(hold.network_hash.clone()),
+            rows::micros.eq(change.micros),
+            rows::calls.eq(change.calls),
+            rows::answered.eq(change.answered),
+            rows::failed.eq(change.failed),
+        );
+        let more = (
+            rows::micros.eq(rows::micros + change.micros),
+            rows::calls.eq(rows::calls + change.calls),
+            rows::answered.eq(rows::answered + change.answered),
+            rows::failed.eq(rows::failed + change.failed),
+        );
+        errands::change(prepared_upsert(
+            rows::table,
+            first,
+            "account_id, minute, pool, network_hash",
+            more,
+        ))
+    })
+}
+
+pub(super) fn forget_old(tx: &mut Tx) -> Result<()> {
+    let old = rows::table.filter(rows::minute.lt(tx.now - TimeDelta::days(1)));
+    diesel::delete(old).execute(tx.conn)?;
+    Ok(())
+}
+
+/// What the hold's account or network has used of the guard's present span.
+fn used(tx: &mut Tx, hold: &HoldRow, guard: Guard, scope: Scope) -> Result<i64> {
+    let in_span = rows::table
+        .filter(rows::pool.eq(guard.pool).and(rows::minute.ge(guard.span.start(tx.now))))
+        .select((total(rows::micros), total(rows::calls)));
+    let (micros, calls) = match scope {
+        Scope::Account => {
+            in_span.filter(rows::account_id.nullable().eq(hold.account_id)).first(tx.conn)?
+        }
+        Scope::Network if hold.network_hash.is_empty() => (0, 0),
+        Scope::Network => {
+            in_span.filter(rows::network_hash.eq(&hold.network_hash)).first(tx.conn)?
+        }
+    };
+    Ok(if guard.is_cost { micros } else { calls })
+}

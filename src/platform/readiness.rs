@@ -1,0 +1,64 @@
+//! Whether this node can do its work: store a write, and run jobs.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Instant,
+};
+
+use diesel::prelude::*;
+use tokio::sync::Mutex;
+
+use super::{
+    Platform,
+    db::{Tx, prepared_upsert, schema::site_settings},
+};
+
+#[derive(Default)]
+pub struct Readiness {
+    worker_has_ended: AtomicBool,
+    /// When the latest test write began, and whether it was stored.
+    latest: Mutex<Option<(Instant, bool)>>,
+}
+
+impl Readiness {
+    pub fn note_worker_end(&self) {
+        self.worker_has_ended.store(true, Ordering::Relaxed);
+    }
+
+    /// Why the node is not ready, if it is not.
+    pub async fn problem(&self, platform: &Arc<Platform>) -> Option<&'static str> {
+        if self.worker_has_ended.load(Ordering::Relaxed) {
+            return Some("background jobs have stopped");
+        }
+        (!self.can_write(platform).await).then_some("the database is down or its disk is full")
+    }
+
+    /// Callers that wait together share one write, so a flood of them puts one in the queue.
+    async fn can_write(&self, platform: &Arc<Platform>) -> bool {
+        let asked_at = Instant::now();
+        let mut latest = self.latest.lock().await;
+        if let Some((_, was_stored)) = latest.filter(|(began, _)| *began >= asked_at) {
+            return was_stored;
+        }
+        let began = Instant::now();
+        let written = platform.write_owed(write_the_time).await;
+        let was_stored = written
+            .inspect_err(|error| {
+                tracing::error!("the database is down or its disk is full: {error:#}")
+            })
+            .is_ok();
+        *latest = Some((began, was_stored));
+        was_stored
+    }
+}
+
+/// The value must change, since SQLite skips a write that would leave the page as it is.
+fn write_the_time(tx: &mut Tx) -> anyhow::Result<()> {
+    let time = site_settings::value.eq(tx.now.to_string());
+    let row = (site_settings::name.eq("readiness"), time.clone());
+    prepared_upsert(site_settings::table, row, "name", time).execute(tx.conn)?;
+    Ok(())
+}

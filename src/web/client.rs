@@ -1,0 +1,82 @@
+//! Ties each request to its client, so that it gets a fair share of this node's queues and memory.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use actix_session::SessionExt;
+use actix_web::{
+    HttpRequest,
+    body::{BoxBody, MessageBody},
+    dev::{ServiceRequest, ServiceResponse},
+    middleware::Next,
+};
+
+use super::{
+    api, attached,
+    client_address::client_address,
+    error::WebError,
+    visit::{CREDENTIAL, header_text, state_of},
+};
+use crate::{
+    access::{
+        Error,
+        visitor::{Credential, Network},
+    },
+    features::documents,
+    platform::{
+        client::{Client, Origin, Party, Priority},
+        config::Config,
+        text::count,
+    },
+};
+
+pub async fn scope(
+    request: ServiceRequest,
+    next: Next<impl MessageBody>,
+) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
+    let state = state_of(request.request()).map_err(WebError::from)?;
+    client_of(request.request(), &state.platform.config).scope(next.call(request)).await
+}
+
+/// Reserves memory for a body that will be read whole. Files reserve theirs as they arrive.
+pub async fn reserve_body(
+    request: ServiceRequest,
+    next: Next<impl MessageBody + 'static>,
+) -> actix_web::Result<ServiceResponse<BoxBody>> {
+    let state = state_of(request.request()).map_err(WebError::from)?;
+    match buffered_bytes(request.request()).map(|bytes| state.body_memory.reserve(bytes)) {
+        Some(None) => Ok(request.error_response(WebError::from(Error::Busy))),
+        _reserved => Ok(next.call(request).await?.map_into_boxed_body()),
+    }
+}
+
+/// The credential that the request shows. A key counts before the cookie.
+pub fn presented(request: &HttpRequest) -> Option<Credential> {
+    match api::presented_key(request) {
+        Some(key) => Some(Credential::Key(key.into())),
+        None => request.get_session().get(CREDENTIAL).ok().flatten(),
+    }
+}
+
+/// Only the signed cookie can be believed before the database has been asked.
+fn client_of(request: &HttpRequest, config: &Config) -> Client {
+    let network = Network::of(client_address(request, config)).address();
+    let (priority, user) = match presented(request) {
+        Some(Credential::Login(token)) => (Priority::SignedIn, cookie(&token)),
+        Some(Credential::Trial(token)) => (Priority::Guest, cookie(&token)),
+        Some(Credential::Key(_)) | None => (Priority::Guest, Party::Anonymous(network)),
+    };
+    Client { priority, origin: Some(Origin { user, network }) }
+}
+
+fn cookie(token: &str) -> Party {
+    let mut hasher = DefaultHasher::new();
+    token.hash(&mut hasher);
+    Party::Cookie(hasher.finish())
+}
+
+fn buffered_bytes(request: &HttpRequest) -> Option<i64> {
+    let stated = header_text(request, "content-length").and_then(|length| length.parse().ok());
+    let unstated = request.headers().contains_key("transfer-encoding").then_some(usize::MAX);
+    let bytes = stated.or(unstated).filter(|_| !attached::is_multipart(request))?;
+    Some(count(bytes.min(documents::LARGEST)))
+}

@@ -1,0 +1,89 @@
+//! Each folder under `released` holds what one released version stored, and what must still show.
+
+use std::path::{Path, PathBuf};
+
+use chrono::TimeDelta;
+use serde_json::Value;
+
+use crate::support::*;
+
+fn versions() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/app/released");
+    let versions: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(!versions.is_empty());
+    versions
+}
+
+fn json(version: &Path, name: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(version.join(name)).unwrap()).unwrap()
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().unwrap()
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+/// Opens a copy of the version's database, late on the day that it was made.
+async fn upgraded(version: &Path) -> (Site, Value) {
+    let expected = json(version, "expected.json");
+    let folder = tempfile::tempdir().unwrap();
+    let db = Database::released(folder.path(), version);
+    let now = format!("{}T23:00:00", text(&expected["made_on"]));
+    let site = Site::over(folder, db, &now, &[("SECRET_KEY", text(&expected["secret_key"]))]).await;
+    (site, expected)
+}
+
+async fn logged_in(site: &Site, email: &str, expected: &Value) -> Browser {
+    let browser = site.browser();
+    let login = [("email", email), ("password", text(&expected["password"]))];
+    browser.post("/login", &login).await.redirect();
+    browser
+}
+
+#[tokio::test]
+async fn all_that_a_released_version_stored_still_shows_and_goes_on_working() {
+    for version in versions() {
+        let (site, expected) = upgraded(&version).await;
+        for wanted in items(&expected["pages"]).iter().chain(items(&expected["calls"])) {
+            let reader = match wanted["as"].as_str() {
+                Some(email) => logged_in(&site, email, &expected).await,
+                None if wanted["key"].is_string() => site.browser().with_key(&wanted["key"]),
+                None => site.browser(),
+            };
+            let page = reader.get(text(&wanted["path"])).await;
+            for words in items(&wanted["shows"]) {
+                assert!(page.is(200).body.contains(text(words)), "{words} is not in {wanted}");
+            }
+        }
+        site.settled().await;
+
+        let user = logged_in(&site, "free@example.com", &expected).await;
+        user.get(&user.start_chat("Are you still there?").await).await.says("A fine answer");
+        site.pass(TimeDelta::days(1)).await;
+        assert_eq!(site.db.column("last_error", "jobs WHERE last_error IS NOT NULL"), [""; 0]);
+        site.settled().await;
+    }
+}
+
+#[tokio::test]
+async fn every_released_setting_command_and_api_route_still_exists() {
+    let help = Install::new().must_run(&["--help"]).await;
+    let spec = Site::start().await.browser().get("/api/openapi.json").await.json();
+    for version in versions() {
+        let expected = json(&version, "expected.json");
+        for setting in items(&expected["settings"]) {
+            assert!(help.contains(&format!("[env: {}]", text(setting))), "{setting}");
+        }
+        for command in items(&expected["commands"]) {
+            assert!(help.contains(&format!("\n  {} ", text(command))), "{command}");
+        }
+        for (path, methods) in json(&version, "openapi.json")["paths"].as_object().unwrap() {
+            for method in methods.as_object().unwrap().keys() {
+                assert!(!spec["paths"][path][method].is_null(), "{method} {path}");
+            }
+        }
+    }
+}
