@@ -56,7 +56,7 @@ const DATA_UPKEEP: &str = "data-upkeep";
 /// task of another queue. All other kinds are quick, and share one runner.
 const QUEUES: [Queue; 4] = [
     Queue { kinds: &[mail::JOB], runners: 1 },
-    Queue { kinds: &[billing::SYNC_JOB], runners: 1 },
+    Queue { kinds: &[billing::SYNC_JOB, billing::STOP_JOB], runners: 1 },
     Queue { kinds: &[syncing::JOB, MODEL_CHECK], runners: 2 },
     Queue { kinds: &[DAILY_CLEAN_UP, uploads::JOB, delivery::JOB], runners: 2 },
 ];
@@ -199,12 +199,8 @@ impl Worker {
                 }
                 Ok(())
             }
-            billing::SYNC_JOB => self
-                .state
-                .billing
-                .sync(payload.parse().context("not an account's id")?)
-                .await
-                .map(drop),
+            billing::SYNC_JOB => self.state.billing.sync(account_in(job)?).await.map(drop),
+            billing::STOP_JOB => self.state.billing.stop_billing(account_in(job)?).await,
             MODEL_CHECK => {
                 for provider in self.state.platform.read(Catalogue::load).await?.providers.clone() {
                     // Not every server has a list, and staff have a button that shows why.
@@ -262,6 +258,10 @@ impl Worker {
     ) -> Result<T> {
         self.state.platform.write_owed(work).await
     }
+}
+
+fn account_in(job: &Job) -> Result<AccountId> {
+    Ok(job.payload.parse().context("not an account's id")?)
 }
 
 /// Turns a panic into an error, so that it ends one piece of work and not the worker.

@@ -131,6 +131,11 @@ impl Standing {
         self.pass.as_ref().filter(|pass| pass.expires_at > self.at)
     }
 
+    /// The price of one credit, where the account can buy top-ups.
+    pub fn credit_price(&self) -> Option<i64> {
+        self.plan.credit_price.filter(|_| !self.account.trying_out)
+    }
+
     pub fn balance(&self) -> i64 {
         let monthly = match self.account.monthly_credits {
             _ if self.month_is_over() => self.monthly_grant(),
@@ -173,13 +178,26 @@ impl Standing {
         self.limits.history_begins(self.at)
     }
 
+    /// How much of a limit on messages or model calls is used.
+    pub fn used_of(&self, limit: Limit) -> i64 {
+        match limit {
+            Limit::Messages if self.limits.chat_costs_credits() => self.messages_sent(),
+            _ => self.used.of(limit),
+        }
+    }
+
+    /// All of this period's messages, however they were paid for.
+    pub fn messages_sent(&self) -> i64 {
+        self.used.of(Limit::Messages) + self.used.credit_messages()
+    }
+
     /// Messages left, and of how many, by whichever of messages and model calls runs out first.
     pub fn allowance(&self) -> Option<(i64, i64)> {
         [Limit::Messages, Limit::ModelCalls]
             .into_iter()
             .filter_map(|limit| {
                 let cap = self.limits.of(limit).finite()?;
-                Some(((cap - self.used.of(limit)).max(0), cap))
+                Some(((cap - self.used_of(limit)).max(0), cap))
             })
             .min_by_key(|(left, _)| *left)
     }

@@ -5,6 +5,11 @@ use std::str::FromStr;
 use super::text::{grouped, whole_number};
 
 const NO_DECIMALS: &str = "BIF CLP DJF GNF ISK JPY KMF KRW MGA PYG RWF UGX VND VUV XAF XOF XPF";
+/// In whole units.
+const LARGEST: i64 = 1_000_000_000;
+/// Words for large numbers, each with its zeros. "m" is left out, since it may mean a month.
+const MULTIPLES: [(&str, u32); 7] =
+    [("k", 3), ("thousand", 3), ("lakh", 5), ("lac", 5), ("million", 6), ("cr", 7), ("crore", 7)];
 const THREE_DECIMALS: &str = "BHD IQD JOD KWD LYD OMR TND";
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -15,19 +20,44 @@ impl Currency {
         &self.0
     }
 
-    /// An amount as it is typed: "₹1,00,000", "299.5", "INR 99". A decimal comma is refused, not guessed.
+    /// An amount as it is typed: "₹1,00,000", "299.5", "INR 99", "25k", "2 lakh". A decimal comma,
+    /// another currency and any other word are refused, not guessed.
     pub fn read(&self, typed: &str) -> Result<i64, String> {
-        let bare: String = typed.chars().filter(|c| !c.is_whitespace()).collect();
-        let bare = bare.trim_matches(|c: char| c.is_alphabetic() || "₹$€£¥".contains(c));
-        let (whole, fraction) = bare.split_once('.').unwrap_or((bare, ""));
-        let width = self.decimals() as usize;
-        let is_fraction =
-            fraction.len() <= width && fraction.bytes().all(|digit| digit.is_ascii_digit());
-        let minor = whole_number(whole, 0, 1_000_000_000).ok().filter(|_| is_fraction);
-        let minor = minor.and_then(|whole| format!("{whole}{fraction:0<width$}").parse().ok());
-        minor.ok_or_else(|| {
-            format!("Enter an amount like 1,299{}.", if width == 0 { "" } else { ".50" })
+        let typed = typed.trim().to_lowercase();
+        let is_digit = |c: char| c.is_ascii_digit();
+        let (before, rest) = typed.split_at(typed.find(is_digit).unwrap_or(typed.len()));
+        let (number, after) = rest.split_at(rest.rfind(is_digit).map_or(0, |last| last + 1));
+        let after = after.trim().trim_end_matches("/-");
+        let word = after.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+        let multiple = MULTIPLES
+            .iter()
+            .find(|(name, _)| *name == word || word.strip_suffix('s') == Some(name));
+        let (unit, zeros) =
+            multiple.map_or((after, 0), |(_, zeros)| (&after[word.len()..], *zeros));
+
+        let is_own = [before, unit].iter().all(|mark| self.is_written_as(mark.trim()));
+        let minor = shifted(number, self.decimals() + zeros).filter(|_| is_own);
+        minor.filter(|minor| *minor <= LARGEST * 10_i64.pow(self.decimals())).ok_or_else(|| {
+            format!(
+                "Enter an amount in {}, like 1,299{}.",
+                self.0,
+                if self.decimals() == 0 { "" } else { ".50" }
+            )
         })
+    }
+
+    /// Whether a lower-case sign or word beside a number is this currency's, or is nothing.
+    fn is_written_as(&self, mark: &str) -> bool {
+        let own: &[&str] = match self.0.as_str() {
+            "INR" => &["₹", "rs", "rs.", "rupee", "rupees"],
+            "USD" => &["$", "us$", "dollar", "dollars"],
+            "AUD" | "CAD" | "HKD" | "MXN" | "NZD" | "SGD" => &["$"],
+            "EUR" => &["€", "euro", "euros"],
+            "GBP" => &["£", "pound", "pounds"],
+            "JPY" | "CNY" => &["¥"],
+            _ => &[],
+        };
+        mark.is_empty() || mark.eq_ignore_ascii_case(&self.0) || own.contains(&mark)
     }
 
     pub fn decimals(&self) -> u32 {
@@ -98,6 +128,16 @@ pub fn plain(amount: i64, decimals: u32) -> String {
         .into()
 }
 
+/// A number with its point moved right by `places`, unless that leaves a fraction.
+fn shifted(number: &str, places: u32) -> Option<i64> {
+    let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
+    let whole = whole_number(&whole.replace(char::is_whitespace, ","), 0, LARGEST).ok()?;
+    let width = places as usize;
+    let is_fraction =
+        fraction.len() <= width && fraction.bytes().all(|digit| digit.is_ascii_digit());
+    format!("{whole}{fraction:0<width$}").parse().ok().filter(|_| is_fraction)
+}
+
 /// Three digits, and then twos.
 fn in_lakhs(number: i64) -> String {
     let mut digits = number.to_string();
@@ -140,5 +180,38 @@ mod tests {
                 .all(|typed| rupees.read(typed).is_err())
         );
         assert!(yen.read("29.9").is_err());
+    }
+
+    #[test]
+    fn words_for_large_numbers_multiply_and_other_words_and_currencies_are_refused() {
+        let rupees = Currency("INR".into());
+        for typed in [
+            "250k",
+            "250 K",
+            "2.5 lakh",
+            "Rs. 2.5 Lakhs",
+            "₹0.025cr",
+            "250 000",
+            "2,50,000/-",
+            "250k INR",
+        ] {
+            assert_eq!(rupees.read(typed), Ok(25_000_000), "{typed}");
+        }
+        for typed in [
+            "$500",
+            "500 USD",
+            "€5",
+            "5m",
+            "5 a month",
+            "k5",
+            ".5",
+            "1 5",
+            "5kg",
+            "1e3",
+            "101 crore",
+        ] {
+            assert!(rupees.read(typed).is_err(), "{typed}");
+        }
+        assert_eq!(Currency("USD".into()).read("$1.5k"), Ok(150_000));
     }
 }

@@ -112,6 +112,7 @@ impl Fields {
             "verified" => "Your address is verified.",
             "password" => "Your password is changed, and every other browser is logged out.",
             "plan" => "Your plan is changed.",
+            "changed" => "Your plan is changed. Any charge for that is under Past payments, below.",
             "link" => "A link is on its way. Open it to finish signing up.",
             "queued" => "The change is under way. A large set takes a moment.",
             "answered" => "The provider answered, and its models were checked.",

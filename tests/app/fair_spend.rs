@@ -39,7 +39,6 @@ async fn a_visitor_gets_a_first_answer(site: &Site) {
 #[tokio::test]
 async fn the_main_journey_works_within_the_default_rate_limits() {
     let site = Site::with_rate_limits(&[("SMTP_URL", "{smtp}")]).await;
-    let staff = site.staff().await;
     let (guest, chat) = site.guest().await;
     for _ in 0..5 {
         guest.converse(&chat, "And then?").await;
@@ -53,7 +52,7 @@ async fn the_main_journey_works_within_the_default_rate_limits() {
     assert_eq!(guest.converse(&chat, "One more").await.texts(".reply").len(), 7);
 
     let invoice = guest.choose_plan("professional").await.redirect();
-    staff.post(&format!("{}/paid", invoice.replace("/account", "/admin")), &[]).await.redirect();
+    site.mark_paid(&invoice).await.redirect();
     assert_eq!(guest.standing().await, "professional active");
     guest.converse(&chat, "As a customer").await.says("149 of 150");
     site.settled().await;

@@ -160,7 +160,7 @@ async fn content_in_parts_shows_its_text_and_counts_its_thinking_against_the_cap
 
 #[tokio::test]
 async fn a_reply_that_the_provider_aborts_has_failed_and_is_not_charged() {
-    let site = site_with("deepseek-v4-flash").await;
+    let site = site_with("any").await;
     for reason in ["insufficient_system_resource", "aborted"] {
         let steps = [text("Half"), Step::Finish(reason, Some((40, 10)))];
         first_reply(&site, &steps).await.says("The reply failed").says("6 of 6");

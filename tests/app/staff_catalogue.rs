@@ -66,6 +66,8 @@ async fn a_plan_is_copied_sold_and_retired() {
     };
     copy("agency").await.is(422).says("has this id already");
     copy("Studio 2027").await.redirect();
+    user.get("/pricing").await.lacks("₹1,499.50");
+    site.db.execute("UPDATE plans SET internal = FALSE WHERE slug = 'studio-2027'");
     user.get("/pricing").await.says("₹1,499.50").says("400 messages a day");
     user.post("/account/try-out", &[("plan", "studio-2027")]).await.redirect();
 
@@ -91,7 +93,9 @@ async fn a_limit_that_a_setting_fixes_is_shown_as_fixed() {
         (page.attributes("input[disabled]", "id"), page.attribute("#plan-messages", "value")),
         (vec!["plan-messages".into()], "3".into())
     );
-    staff.post("/admin/plans/guest", &[("messages", "9"), ("chats", "4")]).await.redirect();
+    let fixed = staff.post("/admin/plans/guest", &[("messages", "9"), ("chats", "4")]).await;
+    fixed.is(422).says("is fixed by a TRIAL_ setting");
+    staff.post("/admin/plans/guest", &[("chats", "4")]).await.redirect();
     let limits = site.guest().await.0.me().await["limits"].take();
     assert_eq!((&limits["messages"], &limits["chats"]), (&3.into(), &4.into()));
     staff.get("/admin/audit").await.says("chats from 1 to 4");
@@ -185,4 +189,93 @@ async fn unlimited_credits_show_as_such_and_a_size_that_fits_no_message_is_refus
         .says("no message would fit");
     staff.post("/admin/plans/agency", &[("monthly_credits", "unlimited")]).await.redirect();
     user.get("/account/usage").await.says("Credits this month 0 with no limit");
+}
+
+#[tokio::test]
+async fn a_mistyped_model_can_be_mended_or_removed_even_after_it_was_called() {
+    let site = Site::start().await;
+    let staff = site.staff().await;
+    let add = async || {
+        staff
+            .post("/admin/models", &[("provider", "openai"), ("remote_id", "gpt-5-mnii")])
+            .await
+            .redirect()
+    };
+    let model = add().await;
+    let edit = async |id| {
+        staff.post(&model, &[("remote_id", id), ("active", "1"), ("is_default", "1")]).await
+    };
+    edit("gpt-6-luna").await.is(422).says("in the catalogue already");
+    edit("gpt-5-mini").await.redirect();
+    let user = site.user_on("agency").await;
+    let chat =
+        user.post("/chats", &[("message", "Hello"), ("model", "gpt-5-mini")]).await.redirect();
+    user.answered(&chat).await.says("gpt-5-mini").lacks("mnii");
+    assert_eq!(site.provider.last_request()["model"], "gpt-5-mini");
+
+    edit("gpt-5-mnii").await.redirect();
+    staff.post(&format!("{model}/delete"), &[]).await.redirect();
+    staff.get(&model).await.is(404);
+    staff.get("/admin/models").await.lacks("gpt-5");
+    user.converse(&chat, "And now?").await;
+    assert_eq!(site.provider.last_request()["model"], "gpt-6-luna");
+    assert_ne!(add().await, model);
+    site.settled().await;
+}
+
+#[tokio::test]
+async fn a_provider_is_replaced_only_by_one_of_its_own_name() {
+    let site = Site::with_no_provider().await;
+    let staff = site.staff().await;
+    let save = async |name, port: u16| {
+        let url = format!("http://127.0.0.1:{port}/v1");
+        staff
+            .post(
+                "/admin/providers",
+                &[("provider_name", name), ("dialect", "compatible"), ("base_url", &url)],
+            )
+            .await
+    };
+    // Stored under the slug that an earlier release gave it.
+    site.db.execute(
+        "INSERT INTO providers VALUES ('--', '本地', 'compatible', 'http://127.0.0.1:1', NULL)",
+    );
+    for (name, port) in [("远程", 2), ("Наш", 3), ("My lab", 4), ("本地", 5), ("MY LAB", 6)]
+    {
+        save(name, port).await.redirect();
+    }
+    save("my-lab", 7).await.is(422).says("too like “MY LAB”");
+    let stored = site.db.column("name || substr(base_url, 17, 2)", "providers ORDER BY base_url");
+    assert_eq!(stored, ["远程:2", "Наш:3", "本地:5", "MY LAB:6"]);
+}
+
+#[tokio::test]
+async fn the_audit_names_the_account_and_gives_each_change_in_words() {
+    let site = Site::start().await;
+    let staff = site.staff().await;
+    site.user_on("agency").await;
+    let luna = &site.db.column("id", "models WHERE remote_id = 'gpt-6-luna'")[0];
+    for (path, field) in [
+        ("/admin/plans/professional", ("monthly_price", "349")),
+        ("/admin/plans/agency/copy", ("slug", "agency-2026")),
+        (&format!("/admin/models/{luna}"), ("price_in", "0.2")),
+        ("/admin/spend", ("SPEND_CAP_USD_PER_DAY", "25")),
+        ("/admin/site", ("dollar_rate", "88")),
+        ("/admin/accounts/bulk?on_plan=agency&found=1", ("plan", "agency-2026")),
+    ] {
+        staff.post(path, &[field]).await.redirect();
+    }
+    let audit = staff.get("/admin/audit").await.texts("#audit").concat();
+    for words in [
+        "agency@example.com: Put on Agency",
+        "price a month from ₹299 to ₹349",
+        "as a copy of Agency: card on the pricing page from on to off",
+        "price of a million tokens in from $0.10 to $0.20",
+        "SPEND_CAP_USD_PER_DAY from the default to $25.00",
+        "dollar rate from none to ₹88",
+        "for 1 account on agency",
+    ] {
+        assert!(audit.contains(words), "{words} is not in {audit}");
+    }
+    assert!(!audit.contains(['{', '[', '"']), "{audit}");
 }

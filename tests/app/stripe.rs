@@ -72,7 +72,11 @@ async fn the_way_back_from_checkout_asks_stripe_and_believes_no_redirect() {
         .replace(&site.url, "")
         .replace("{CHECKOUT_SESSION_ID}", session["id"].as_str().unwrap());
     let page = user.get(&back).await;
-    user.submit(&page, "#confirm", &[]).await.is(200).says("on its way");
+    user.submit(&page, "#confirm", &[])
+        .await
+        .is(200)
+        .says("No payment was made")
+        .lacks("on its way");
     assert_eq!(user.standing().await, "free trial");
 
     site.stripe.pay(&checkout);

@@ -113,7 +113,9 @@ async fn a_second_guest_on_the_same_network_finds_nothing_of_the_first() {
 
     let stranger = site.visitor().await;
     let new_chat = workspace.replace("/workspaces/", "/chats/new?workspace=");
-    assert!(!stranger.get(&new_chat).await.is(200).lacks("A secret").has("[name=workspace]"));
+    stranger.get(&new_chat).await.is(200).lacks("A secret");
+    let id = workspace.trim_start_matches("/workspaces/");
+    stranger.post("/chats", &[("message", "Hi"), ("workspace", id)]).await.is(404);
     let user = site.user("eve@example.com").await;
     for other in [&second, &user] {
         other.get(&new_chat).await.is(404);

@@ -87,3 +87,32 @@ async fn every_released_setting_command_and_api_route_still_exists() {
         }
     }
 }
+
+#[tokio::test]
+async fn released_invoices_and_subscriptions_gain_what_later_versions_keep() {
+    let folder = tempfile::tempdir().unwrap();
+    let version = versions().into_iter().find(|version| version.ends_with("e07e95f")).unwrap();
+    let db = Database::released(folder.path(), &version);
+    let subscriber = db.number("MIN(account_id)", "subscriptions");
+    // That release's sample has no letterhead, no contract and no subscriber whom staff have moved.
+    db.execute(&format!(
+        "INSERT INTO site_settings VALUES ('site', '{{\"name\": \"Shop\", \"invoice_issuer\": \"Old Ltd\"}}');
+         UPDATE accounts SET plan = 'agency' WHERE id = {subscriber};
+         UPDATE invoices SET status = 'open' WHERE number IN (2, 3);
+         INSERT INTO audit SELECT 1, 'staff', account_id, 'Issued INV-00002 for ₹299: A plan', created_at
+             FROM invoices WHERE number = 2"
+    ));
+    let site = Site::over(folder, db, "2026-12-24T23:00:00", &[]).await;
+
+    let paid = "invoices WHERE status = 'paid'";
+    assert_eq!(
+        site.db.count(&format!("{paid} AND issuer = 'Old Ltd' AND paid_at >= created_at")),
+        site.db.count(paid)
+    );
+    assert_eq!(site.db.column("number", "invoices WHERE is_contract"), ["2"]);
+    assert_eq!(
+        site.db.column("plan", &format!("subscriptions WHERE account_id = {subscriber}")),
+        ["agency"]
+    );
+    assert_eq!(site.db.count("accounts WHERE status = 'active' AND NOT try_out_used"), 0);
+}

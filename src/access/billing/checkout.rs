@@ -1,11 +1,11 @@
-//! What a person sets going at Stripe.
+//! Buying at Stripe: Checkout, the portal, and the customer that both need.
 
 use url::form_urlencoded::byte_serialize;
 
-use super::{Billing, Order, customers, orders::Item};
+use super::{Billing, Order, card_changes::needs_new_mandate, customers, orders::Item};
 use crate::{
     access::{Error, Result, Standing, accounts::AccountId},
-    services::stripe::{self, Amount, Exits, Price, Snapshot, Subscription},
+    services::stripe::{self, CheckoutState, Exits},
 };
 
 impl Billing {
@@ -23,36 +23,35 @@ impl Billing {
             config.base_url()
         );
         let exits = Exits { paid: &paid, cancelled: &format!("{}{return_to}", config.base_url()) };
-        let amount = Amount { minor: order.amount, currency: config.plans.currency.clone() };
+        let account = user.id();
+        let price = order.at_stripe(config);
         if order.item == Item::Credits {
-            return match stripe
-                .top_up_checkout(&customer, order.quantity, &order.description(), &amount, &exits)
+            let hosted = match stripe
+                .top_up_checkout(
+                    &customer,
+                    order.quantity,
+                    &order.description(),
+                    &price.amount,
+                    &exits,
+                )
                 .await
             {
                 Err(error) if stripe::is_rejection(&error) => {
                     tracing::warn!("a top-up was refused: {error:#}");
-                    Err(Error::invalid(
+                    return Err(Error::invalid(
                         "credits",
                         "Stripe refused that amount. It may be below its least payment: try more credits.",
-                    ))
+                    ));
                 }
-                hosted => Ok(hosted.map_err(Error::Payment)?.url),
+                hosted => hosted.map_err(Error::Payment)?,
             };
+            self.platform.write(move |tx| customers::note_checkout(tx, account)).await?;
+            return Ok(hosted.url);
         }
 
-        let price = Price {
-            plan: &order.plan.slug,
-            name: &order.plan.name,
-            yearly: order.months == 12,
-            amount,
-        };
-        let price = stripe.price(&price).await.map_err(Error::Payment)?;
         // Stripe is asked, not our own row: a payment of a moment ago may not have reached us yet.
-        let snapshot = self.sync(user.id()).await?.ok_or(Error::NotFound)?;
-        let has_paid = |known: &Subscription| {
-            snapshot.invoices.iter().any(|invoice| invoice.subscription == known.id)
-        };
-        match snapshot
+        let snapshot = self.sync(account).await?.ok_or(Error::NotFound)?;
+        let replaces = match snapshot
             .subscriptions
             .iter()
             .find(|known| known.is_running() && !known.plan.is_empty())
@@ -60,9 +59,10 @@ impl Billing {
             // Its grace is over or its first payment has failed, so starting afresh is the way on.
             Some(dead)
                 if (dead.is_overdue() && !user.account.is_paying())
-                    || (dead.has_void_invoice && !has_paid(dead)) =>
+                    || (dead.has_void_invoice && !snapshot.has_paid_for(dead)) =>
             {
                 stripe.cancel_now(&dead.id).await.map_err(Error::Payment)?;
+                None
             }
             Some(running) if running.is_overdue() => {
                 return Err(Error::invalid(
@@ -70,26 +70,27 @@ impl Billing {
                     "Your last renewal is unpaid. Settle it under Billing first.",
                 ));
             }
-            Some(running) if !has_paid(running) => {
+            Some(running) if !snapshot.has_paid_for(running) => {
                 return Err(Error::invalid(
                     "plan",
                     "A payment of yours is still on its way. Your plan changes as soon as it arrives.",
                 ));
             }
+            Some(running) if needs_new_mandate(running, order) => Some(running.id.as_str()),
             Some(running) => {
                 return Ok(self
-                    .change_plan(user, running, order, &price)
+                    .change_plan(user, running, order)
                     .await?
                     .unwrap_or(return_to.into()));
             }
-            None => {}
-        }
+            None => None,
+        };
         let hosted = stripe
-            .subscription_checkout(&customer, &price, &exits)
+            .subscription_checkout(&customer, &price, replaces, &exits)
             .await
             .map_err(Error::Payment)?;
         // Each Checkout ends the one before it, so that two tabs cannot both be paid.
-        let (account, latest) = (user.id(), hosted.id);
+        let latest = hosted.id;
         if let Some(earlier) =
             self.platform.write(move |tx| customers::swap_checkout(tx, account, &latest)).await?
         {
@@ -98,12 +99,12 @@ impl Billing {
         Ok(hosted.url)
     }
 
-    /// Back from Checkout, which proves nothing by itself. Says whether Stripe has the money.
-    pub async fn confirm(&self, account: AccountId, checkout: &str) -> Result<bool> {
-        let is_paid = |snapshot: &Snapshot| {
-            snapshot.checkouts.iter().any(|known| known.id == checkout && known.is_paid)
-        };
-        Ok(self.sync(account).await?.is_some_and(|snapshot| is_paid(&snapshot)))
+    /// Asks Stripe about a Checkout that someone has come back from, which proves nothing by itself.
+    pub async fn confirm(&self, account: AccountId, checkout: &str) -> Result<CheckoutState> {
+        Ok(self
+            .sync(account)
+            .await?
+            .map_or(CheckoutState::Unpaid, |snapshot| snapshot.state_of(checkout)))
     }
 
     pub async fn portal(&self, account: AccountId) -> Result<String> {
@@ -137,49 +138,6 @@ impl Billing {
             Ok(())
         };
         close.await.map_err(Error::Payment)
-    }
-
-    pub(super) async fn set_cancelling_at_stripe(
-        &self,
-        account: AccountId,
-        id: &str,
-        cancelling: bool,
-    ) -> Result<()> {
-        let snapshot = self.sync(account).await?.ok_or(Error::NotFound)?;
-        if let Some(subscription) =
-            snapshot.subscriptions.iter().find(|known| known.id == id && !known.is_over())
-        {
-            self.stripe()?
-                .set_cancelling(subscription, cancelling)
-                .await
-                .map_err(Error::Payment)?;
-        }
-        self.sync(account).await.map(drop)
-    }
-
-    /// Returns the page at which to pay, if the change waits for that.
-    async fn change_plan(
-        &self,
-        user: &Standing,
-        running: &Subscription,
-        order: &Order,
-        price: &str,
-    ) -> Result<Option<String>> {
-        let stripe = self.stripe()?;
-        // First, so that the change is priced for a subscription that goes on.
-        stripe.set_cancelling(running, false).await.map_err(Error::Payment)?;
-        // Taking one's own plan up again is no reason to move to a newer price.
-        let is_same = (running.plan.as_str(), running.months) == (&order.plan.slug, order.months);
-        let change = stripe.change_price(running, price, !super::has_outspent(user, &order.plan));
-        let pending = if is_same { None } else { change.await.map_err(Error::Payment)? };
-        self.sync(user.id()).await?;
-        match pending {
-            Some(url) if url.is_empty() => Err(Error::invalid(
-                "plan",
-                "The payment for the change did not go through, so your plan is as it was.",
-            )),
-            pending => Ok(pending),
-        }
     }
 
     async fn customer(&self, user: &Standing) -> Result<String> {

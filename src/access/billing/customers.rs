@@ -3,12 +3,14 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
+use super::subscriptions::{self, Source, Subscription};
 use crate::{
     access::{
         Result,
         accounts::{self, AccountId},
     },
     platform::{
+        clock::Time,
         db::{
             Tx,
             schema::{customers, stripe_events},
@@ -18,6 +20,11 @@ use crate::{
 };
 
 pub const SYNC_JOB: &str = "stripe-sync";
+pub const STOP_JOB: &str = "stripe-stop-billing";
+/// Stripe expires a Checkout after this.
+const CHECKOUT_LIFETIME: TimeDelta = TimeDelta::days(1);
+/// For this long after a subscription has ended here, Stripe may still collect its failed renewal.
+const RETRY_PERIOD: TimeDelta = TimeDelta::days(60);
 
 #[derive(Clone, Queryable, Selectable, Insertable)]
 pub(super) struct Customer {
@@ -66,7 +73,23 @@ pub(super) fn swap_checkout(
     diesel::update(customers::table.find(account))
         .set(customers::checkout_id.eq(checkout))
         .execute(tx.conn)?;
-    Ok(earlier)
+    note_checkout(tx, account).map(|()| earlier)
+}
+
+/// Has the daily job read the customer, until a reading finds that no Checkout can still be paid.
+pub(super) fn note_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
+    diesel::update(customers::table.find(account))
+        .set(customers::checkout_at.eq(tx.now))
+        .execute(tx.conn)?;
+    Ok(())
+}
+
+pub(super) fn forget_expired_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
+    let expired = customers::table
+        .find(account)
+        .filter(customers::checkout_at.lt(tx.now - CHECKOUT_LIFETIME));
+    diesel::update(expired).set(customers::checkout_at.eq(None::<Time>)).execute(tx.conn)?;
+    Ok(())
 }
 
 pub(super) fn begin_sync(tx: &mut Tx, account: AccountId) -> Result<Option<Customer>> {
@@ -90,15 +113,27 @@ pub(super) fn queue_sync(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(jobs::enqueue(tx, SYNC_JOB, account.to_string())?)
 }
 
-/// The daily reconciliation, a batch at a time. Returns where the next batch begins.
+/// The daily reconciliation, a batch at a time. Returns where the next batch begins. Stripe limits
+/// reads by an account's sales, so it reads only those who subscribe or have a Checkout open.
 pub fn queue_syncs(tx: &mut Tx, after: AccountId) -> Result<Option<AccountId>> {
     let batch = customers::table
         .filter(customers::account_id.gt(after))
         .order(customers::account_id)
         .limit(200);
-    let batch: Vec<AccountId> = batch.select(customers::account_id).load(tx.conn)?;
-    batch.iter().try_for_each(|&account| queue_sync(tx, account))?;
-    Ok(batch.last().copied())
+    let batch: Vec<(AccountId, bool)> = batch
+        .select((customers::account_id, customers::checkout_at.is_not_null()))
+        .load(tx.conn)?;
+    let now = tx.now;
+    for &(account, has_checkout) in &batch {
+        let is_watched = |held: Subscription| {
+            let watched_after_end = if held.cancelling { TimeDelta::zero() } else { RETRY_PERIOD };
+            held.source == Source::Stripe && !held.has_ended(now - watched_after_end)
+        };
+        if has_checkout || subscriptions::find(tx, account)?.is_some_and(is_watched) {
+            queue_sync(tx, account)?;
+        }
+    }
+    Ok(batch.last().map(|(account, _)| *account))
 }
 
 pub(super) fn has_seen(tx: &mut Tx, event: &str) -> Result<bool> {

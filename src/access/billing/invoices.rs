@@ -15,7 +15,7 @@ use crate::{
         accounts::{self, AccountId, Email},
         meter::attempts,
         plans,
-        staff::audit::Deed,
+        staff::{audit::Deed, notices},
     },
     platform::{
         clock::Time,
@@ -23,6 +23,7 @@ use crate::{
         form::Form,
         mail::Mail,
         money::Currency,
+        site::Site,
         text::whole_number,
     },
 };
@@ -52,6 +53,19 @@ pub struct Invoice {
     pub return_to: String,
     pub created_at: Time,
     pub lapses_at: Time,
+    /// Issued by staff.
+    pub is_contract: bool,
+    pub paid_at: Option<Time>,
+    /// Who it is from, fixed once it is paid.
+    issuer: Option<String>,
+}
+
+/// Why an invoice is issued.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reason {
+    Request,
+    Renewal,
+    Contract,
 }
 
 impl Invoice {
@@ -63,16 +77,26 @@ impl Invoice {
         format!("/account/invoices/{}", self.id)
     }
 
+    pub fn issuer<'a>(&'a self, site: &'a Site) -> &'a str {
+        let letterhead =
+            if site.invoice_issuer.is_empty() { &site.name } else { &site.invoice_issuer };
+        self.issuer.as_ref().unwrap_or(letterhead)
+    }
+
+    /// Whether a user's request for this kind of thing would take its place.
+    pub fn gives_way_to(&self, item: Item) -> bool {
+        self.item == item && !self.is_renewal && !self.is_contract
+    }
+
     pub fn total(&self) -> String {
         self.currency.show(self.amount)
     }
 }
 
-/// Asking again gives the same invoice; asking for something else replaces it.
+/// Asking again gives the same invoice; asking for something else replaces the user's own earlier one.
 pub fn ask_for(tx: &mut Tx, user: &Standing, order: &Order, return_to: &str) -> Result<Invoice> {
-    for earlier in open(tx, user.id())?
-        .into_iter()
-        .filter(|earlier| earlier.item == order.item && !earlier.is_renewal)
+    for earlier in
+        open(tx, user.id())?.into_iter().filter(|earlier| earlier.gives_way_to(order.item))
     {
         if (&earlier.description, earlier.amount) == (&order.description(), order.amount) {
             return Ok(earlier);
@@ -80,7 +104,7 @@ pub fn ask_for(tx: &mut Tx, user: &Standing, order: &Order, return_to: &str) -> 
         close(tx, &earlier, Status::Cancelled)?;
     }
     attempts::admit_invoice(tx, user.id())?;
-    issue(tx, user, order, return_to, false)
+    issue(tx, user, order, return_to, Reason::Request)
 }
 
 /// Staff's invoice for a contract, at any price and for any plan.
@@ -101,7 +125,7 @@ pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
         .currency
         .read(form.get("amount"))
         .map_err(|problem| Error::invalid("amount", problem))?;
-    let invoice = issue(tx, &owner, &Order::at_price(plan, months, amount), "/", false)?;
+    let invoice = issue(tx, &owner, &Order::at_price(plan, months, amount), "/", Reason::Contract)?;
     Ok(Deed::to(
         owner.id(),
         format!("Issued {} for {}: {}", invoice.label(), invoice.total(), invoice.description),
@@ -113,8 +137,9 @@ pub(super) fn issue(
     owner: &Standing,
     order: &Order,
     return_to: &str,
-    is_renewal: bool,
+    reason: Reason,
 ) -> Result<Invoice> {
+    let is_renewal = reason == Reason::Renewal;
     tx.lock("invoice", "numbers")?;
     let last: Option<i64> = invoices::table.select(max(invoices::number)).first(tx.conn)?;
     let invoice = Invoice {
@@ -138,6 +163,9 @@ pub(super) fn issue(
         return_to: return_to.into(),
         created_at: tx.now,
         lapses_at: tx.now + TimeDelta::days(OPEN_DAYS),
+        is_contract: reason == Reason::Contract,
+        paid_at: None,
+        issuer: None,
     };
     diesel::insert_into(invoices::table).values(invoice.clone()).execute(tx.conn)?;
     let mail = Mail::new(format!(
@@ -166,6 +194,8 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
         ));
     }
     close(tx, &invoice, Status::Paid)?;
+    let as_paid = (invoices::paid_at.eq(tx.now), invoices::issuer.eq(invoice.issuer(tx.site)));
+    diesel::update(invoices::table.find(id)).set(as_paid).execute(tx.conn)?;
     let payment = Payment {
         id: random_id(),
         account_id: invoice.account_id,
@@ -188,8 +218,15 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
         Item::Seats => seats::open_pool(tx, &invoice)?,
         Item::Credits => {}
     }
+    let bought = match invoice.item {
+        Item::Plan => {
+            Order::at_price(plans::find(tx, &invoice.plan)?, invoice.months, invoice.amount)
+                .description()
+        }
+        Item::Credits | Item::Seats => invoice.description.clone(),
+    };
     let mail = Mail::new(format!("{} is paid", invoice.label()))
-        .say(format!("Thank you. You now have: {}.", invoice.description))
+        .say(format!("Thank you. You now have: {bought}."))
         .button(
             "Go on",
             if invoice.item == Item::Seats { "/account/billing" } else { &invoice.return_to },
@@ -212,6 +249,31 @@ pub fn cancel(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
         _ => close(tx, &invoice, Status::Cancelled)?,
     }
     Ok(Deed::to(owner.id(), format!("Cancelled {}", invoice.label())))
+}
+
+/// Cancels one of the user's own invoices. Staff hear of a contract's, since they are waiting for it.
+pub fn cancel_own(tx: &mut Tx, user: &Standing, id: InvoiceId) -> Result<()> {
+    let invoice = find_own(tx, user, id)?;
+    cancel(tx, id)?;
+    if invoice.is_contract && invoice.status == Status::Open {
+        let body = format!(
+            "The customer cancelled {}, for {}: {}.",
+            invoice.label(),
+            invoice.total(),
+            invoice.description
+        );
+        notices::tell(tx, Some(user.id()), "A contract’s invoice was cancelled", &body)?;
+    }
+    Ok(())
+}
+
+/// Makes the account's open renewal pay for the plan that it is on now.
+pub(super) fn move_renewals(tx: &mut Tx, owner: &Standing) -> Result<()> {
+    let open = invoices::table
+        .filter(invoices::account_id.eq(owner.id()))
+        .filter(invoices::status.eq(Status::Open).and(invoices::is_renewal));
+    diesel::update(open).set(invoices::plan.eq(&owner.plan.slug)).execute(tx.conn)?;
+    Ok(())
 }
 
 pub fn withdraw_all(tx: &mut Tx, account: AccountId) -> Result<()> {

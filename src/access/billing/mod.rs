@@ -1,6 +1,7 @@
 //! Paying, by Stripe or by invoice. Both ways end in `subscriptions::hold` for a plan, and in
 //! `payments::record` for money.
 
+mod card_changes;
 mod checkout;
 mod customers;
 pub mod invoices;
@@ -13,19 +14,21 @@ pub mod subscriptions;
 
 use std::sync::Arc;
 
-use self::subscriptions::Source;
+use self::subscriptions::{Source, Subscription};
 pub use self::{
-    customers::{SYNC_JOB, forget_old_events, is_stripe_customer, queue_syncs},
+    card_changes::ChangeQuote,
+    customers::{STOP_JOB, SYNC_JOB, forget_old_events, is_stripe_customer, queue_syncs},
     orders::Order,
 };
 use super::{
     Error, Result, Standing,
     accounts::AccountId,
+    meter,
     plans::{self, Limit, Plan},
     visitor::Visitor,
 };
 use crate::{
-    platform::{Platform, db::Tx},
+    platform::{Platform, db::Tx, jobs},
     services::stripe::Stripe,
 };
 
@@ -76,10 +79,14 @@ impl Billing {
         }
     }
 
-    /// A cancelled plan runs to the end of what is paid for, and until then can be resumed.
+    /// A cancelled plan runs to the end of what is paid for, and until then can be resumed. One whose
+    /// renewal is overdue ends at once.
     pub async fn set_cancelling(&self, account: AccountId, cancelling: bool) -> Result<()> {
         let locally = move |tx: &mut Tx| {
             let owner = Standing::lock(tx, account)?;
+            if !cancelling {
+                meter::admit_any_work(&owner)?;
+            }
             let held = subscriptions::live(tx, &owner)?
                 .ok_or(Error::invalid("plan", "You have no subscription."))?;
             match held.source {
@@ -106,6 +113,24 @@ impl Billing {
             .as_ref()
             .ok_or_else(|| Error::Payment(anyhow::anyhow!("STRIPE_SECRET_KEY is not set")))
     }
+}
+
+/// Fits the subscription, if there is one, to the plan that staff have just put its locked account on.
+/// It goes on paying for a paid plan, at its own price. On a free plan it is cancelled.
+pub fn follow_staff_change(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
+    let Some(held) = subscriptions::live(tx, owner)? else { return Ok(None) };
+    match (owner.account.is_paying(), held.source) {
+        (true, Source::Stripe) => subscriptions::hold(tx, owner, &held)?,
+        (true, Source::Invoice | Source::Seat) => {
+            invoices::move_renewals(tx, owner)?;
+            let moved = Subscription { plan: owner.plan.slug.clone(), ..held.clone() };
+            subscriptions::hold(tx, owner, &moved)?;
+        }
+        (false, Source::Stripe) => jobs::enqueue(tx, STOP_JOB, owner.id().to_string())?,
+        (false, Source::Invoice) => renewals::set_cancelling(tx, owner, held.clone(), true)?,
+        (false, Source::Seat) => {}
+    }
+    Ok(Some(held))
 }
 
 /// Whoever pays by invoice goes on doing so, which keeps the worth of the time they have paid for.

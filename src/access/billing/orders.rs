@@ -9,9 +9,11 @@ use crate::{
         plans::{self, Feature, Plan, offers},
     },
     platform::{
+        config::Config,
         db::{Tx, text_enum},
         text::{counted, whole_number},
     },
+    services::stripe::{Amount, Price},
 };
 
 text_enum!(Item { Plan = "plan", Credits = "credits", Seats = "seats" });
@@ -42,8 +44,9 @@ impl Order {
                 return Err(Error::invalid("plan", format!("{} has no yearly price.", plan.name)));
             }
         };
-        let held = subscriptions::live(tx, user)?
-            .filter(|held| held.source != Source::Seat && !held.cancelling);
+        let held = subscriptions::live(tx, user)?.filter(|held| {
+            held.source != Source::Seat && !held.cancelling && user.account.is_paying()
+        });
         if held.is_some_and(|held| held.plan == plan.slug && held.months == months) {
             return Err(Error::invalid("plan", "That is your plan already."));
         }
@@ -57,8 +60,8 @@ impl Order {
 
     pub fn credits(user: &Standing, typed: &str) -> Result<Self> {
         meter::admit_feature(user, Feature::Payments)?;
-        let price = user.plan.credit_price.filter(|_| !user.account.trying_out);
-        let price = price
+        let price = user
+            .credit_price()
             .ok_or(Error::invalid("credits", "Your plan has no top-ups. A paid plan does."))?;
         let quantity = number("credits", typed, FEWEST_CREDITS, MOST_CREDITS)?;
         Ok(Self {
@@ -79,6 +82,11 @@ impl Order {
         let each =
             plan.yearly_price.filter(|_| months == 12).unwrap_or(plan.monthly_price * months);
         Ok(Self { item: Item::Seats, plan, months, quantity, amount: quantity * each })
+    }
+
+    pub(super) fn at_stripe(&self, config: &Config) -> Price<'_> {
+        let amount = Amount { minor: self.amount, currency: config.plans.currency.clone() };
+        Price { plan: &self.plan.slug, name: &self.plan.name, yearly: self.months == 12, amount }
     }
 
     pub fn description(&self) -> String {

@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::{
     Order, customers,
-    invoices::{self, Invoice, Status},
+    invoices::{self, Invoice, Reason, Status},
     orders::Item,
     subscriptions::{self, GRACE, Source, Subscription},
 };
@@ -93,10 +93,10 @@ pub fn advance_batch(tx: &mut Tx) -> Result<bool> {
     let Some(held) = subscriptions::find(tx, account)?.filter(still_due) else { return Ok(true) };
 
     // Nobody is billed for a plan that they no longer have.
-    let cancelling = held.plan != owner.plan.slug;
+    let cancelling = !owner.account.is_paying() || held.has_ended(tx.now);
     if !held.renewal_issued && !cancelling {
         let order = Order::at_price(plans::find(tx, &held.plan)?, held.months, held.amount);
-        invoices::issue(tx, &owner, &order, "/", true)?;
+        invoices::issue(tx, &owner, &order, "/", Reason::Renewal)?;
     }
     let overdue = held.period_end <= tx.now && !cancelling;
     let owner = Standing::lock(tx, account)?;

@@ -25,7 +25,7 @@ use crate::{
         db::{Tx, random_id},
         text::counted,
     },
-    services::stripe::{self, Amount, Snapshot},
+    services::stripe::{self, Amount, CheckoutState, Snapshot},
 };
 
 impl Billing {
@@ -73,13 +73,15 @@ impl Billing {
         let snapshot =
             Arc::new(self.stripe()?.snapshot(&customer.stripe_id).await.map_err(Error::Payment)?);
         let seen = snapshot.clone();
-        for (surplus, is_double) in
-            self.platform.write(move |tx| apply(tx, &customer, &seen)).await?
-        {
-            self.stripe()?.cancel_now(&surplus).await.map_err(Error::Payment)?;
-            if is_double {
+        for (id, surplus) in self.platform.write(move |tx| apply(tx, &customer, &seen)).await? {
+            let cancelled = match surplus {
+                Surplus::Upgraded => self.stripe()?.cancel_with_credit(&id).await,
+                Surplus::Replaced | Surplus::PaidTwice => self.stripe()?.cancel_now(&id).await,
+            };
+            cancelled.map_err(Error::Payment)?;
+            if surplus == Surplus::PaidTwice {
                 let body = format!(
-                    "{surplus} was paid for beside a running subscription, and has been cancelled. Refund it at Stripe."
+                    "{id} was paid for beside a running subscription, and has been cancelled. Refund it at Stripe."
                 );
                 self.platform
                     .write(move |tx| {
@@ -97,8 +99,18 @@ impl Billing {
     }
 }
 
-/// Returns the subscriptions that must not go on, and for each whether it was bought twice over.
-fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(String, bool)>> {
+/// Why a subscription at Stripe must not go on.
+#[derive(Clone, Copy, PartialEq)]
+enum Surplus {
+    /// By an invoice or a seat, or by a new subscription while this one was overdue.
+    Replaced,
+    /// By a new Checkout, so its unused time is owed.
+    Upgraded,
+    PaidTwice,
+}
+
+/// Returns the subscriptions that must not go on.
+fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(String, Surplus)>> {
     let account = customer.account_id;
     accounts::lock(tx, account)?;
     if !customers::finish_sync(tx, customer)? {
@@ -110,6 +122,13 @@ fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(S
     for charge in snapshot.charges.iter().filter(|charge| charge.disputed || charge.refunded > 0) {
         payments::reverse(tx, account, charge)?;
     }
+    if !snapshot
+        .checkouts
+        .iter()
+        .any(|known| snapshot.state_of(&known.id) == CheckoutState::Processing)
+    {
+        customers::forget_expired_checkout(tx, account)?;
+    }
     Ok(surplus)
 }
 
@@ -118,7 +137,7 @@ fn follow_subscription(
     account: AccountId,
     snapshot: &Snapshot,
     plans: &[Plan],
-) -> Result<Vec<(String, bool)>> {
+) -> Result<Vec<(String, Surplus)>> {
     let held = subscriptions::find(tx, account)?;
     let is_held = |remote: &stripe::Subscription| {
         held.as_ref().is_some_and(|held| held.stripe_id.as_ref() == Some(&remote.id))
@@ -128,13 +147,26 @@ fn follow_subscription(
     let counts = |remote: &&stripe::Subscription| {
         remote.is_running()
             && plans.iter().any(|plan| plan.slug == remote.plan)
-            && snapshot.invoices.iter().any(|invoice| invoice.subscription == remote.id)
+            && snapshot.has_paid_for(remote)
     };
-    let (replaced, mut running): (Vec<_>, Vec<_>) = snapshot
-        .subscriptions
-        .iter()
-        .filter(counts)
-        .partition(|remote| is_held(remote) && !is_from_stripe);
+    let has_successor = |remote: &stripe::Subscription| {
+        snapshot
+            .subscriptions
+            .iter()
+            .filter(counts)
+            .any(|newer| newer.replaces.as_ref() == Some(&remote.id))
+    };
+    let mut surplus = Vec::new();
+    let mut running = Vec::new();
+    for remote in snapshot.subscriptions.iter().filter(counts) {
+        match (has_successor(remote), is_held(remote) && !is_from_stripe) {
+            (true, _) if !remote.is_overdue() => {
+                surplus.push((remote.id.clone(), Surplus::Upgraded))
+            }
+            (false, false) => running.push(remote),
+            _ => surplus.push((remote.id.clone(), Surplus::Replaced)),
+        }
+    }
     running
         .sort_by_key(|remote| (remote.is_overdue(), !is_held(remote), remote.created, &remote.id));
 
@@ -156,8 +188,11 @@ fn follow_subscription(
         let owner = Standing::lock(tx, account)?;
         subscriptions::hold(tx, &owner, &new)?;
     }
-    let doubles = running.iter().skip(kept).map(|remote| (remote.id.clone(), !remote.is_overdue()));
-    Ok(replaced.iter().map(|remote| (remote.id.clone(), false)).chain(doubles).collect())
+    for remote in running.iter().skip(kept) {
+        let reason = if remote.is_overdue() { Surplus::Replaced } else { Surplus::PaidTwice };
+        surplus.push((remote.id.clone(), reason));
+    }
+    Ok(surplus)
 }
 
 fn as_held(

@@ -58,6 +58,11 @@ impl Subscription {
         self.source == Source::Invoice && self.period_end > now
     }
 
+    /// When the plan would end if it were cancelled now. `None` is at once.
+    pub fn paid_until(&self, now: Time) -> Option<Time> {
+        Some(self.period_end).filter(|end| *end > now && !self.overdue)
+    }
+
     pub fn has_ended(&self, now: Time) -> bool {
         self.ends_at.is_some_and(|end| end <= now)
     }
@@ -111,19 +116,24 @@ pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
     Ok(sums)
 }
 
-/// Makes the locked account's plan follow this subscription. It switches the plan only when the
-/// subscription itself has changed, so that a plan set by staff is not undone by each renewal.
+/// Stores the subscription, and makes the locked account's plan follow it. Another paid plan that
+/// staff have set outlasts renewals, and ends with the subscription.
 pub(super) fn hold(tx: &mut Tx, owner: &Standing, new: &Subscription) -> Result<()> {
     let old = live(tx, owner)?;
     diesel::delete(subscriptions::table.find(owner.id())).execute(tx.conn)?;
     diesel::insert_into(subscriptions::table).values(new.clone()).execute(tx.conn)?;
-    let is_new = old.as_ref().is_none_or(|old| (&old.plan, old.source) != (&new.plan, new.source));
+    let is_running = !new.has_ended(tx.now);
+    let is_new = old.as_ref().is_none_or(|old| {
+        (&old.plan, old.source, old.months) != (&new.plan, new.source, new.months)
+    });
+    let is_billed_for_nothing = !owner.account.is_paying() && !new.cancelling;
     let mut account = owner.account.clone();
-    if is_new && !new.has_ended(tx.now) {
+    if is_running && (is_new || is_billed_for_nothing) {
         let plan = plans::find(tx, &new.plan)?;
         account = changes::switch(tx, owner, &plan, Tenure::Held)?.account;
     }
-    if account.plan == new.plan && account.is_paying() {
+    // One that had ended before has no say over a plan that staff have given since.
+    if account.is_paying() && (is_running || old.is_some()) {
         account.plan_ends_at = new.ends_at;
     }
     if let Some(end) = new.ends_at.filter(|_| new.overdue && old.is_some_and(|old| !old.overdue)) {
@@ -134,6 +144,17 @@ pub(super) fn hold(tx: &mut Tx, owner: &Standing, new: &Subscription) -> Result<
     }
     note_pending(tx, account)?;
     Standing::lock(tx, owner.id()).map(drop)
+}
+
+/// Ends an overdue subscription now, with no more grace.
+pub(super) fn end_overdue(tx: &mut Tx, account: AccountId) -> Result<()> {
+    let owner = Standing::lock(tx, account)?;
+    match live(tx, &owner)?.filter(|held| held.overdue) {
+        Some(held) => {
+            hold(tx, &owner, &Subscription { ends_at: Some(tx.now), cancelling: true, ..held })
+        }
+        None => Ok(()),
+    }
 }
 
 /// Stores the locked account, as `pending_payment` if an invoice that it asked for is open or a

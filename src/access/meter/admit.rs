@@ -59,9 +59,8 @@ pub fn admit_with<E: Errand>(
     let hold = prepare(tx, owner, work)?;
     let row = &hold.row;
     let insert = errands::change(diesel::insert_into(holds::table).values(row));
-    (counters::raising(owner.id(), &row.period, row.uses_allowance), insert, store(&hold))
-        .run(tx)?;
-    counters::raised_by(row.uses_allowance).iter().for_each(|limit| owner.used.note(*limit, 1));
+    (counters::raising(owner.id(), row), insert, store(&hold)).run(tx)?;
+    counters::raised_by(row).for_each(|name| owner.used.note(name, 1));
     trials::record_status(tx, owner)?;
     // Last, since all of a pool's accounts wait for its lock.
     if !row.own_key {
@@ -74,9 +73,10 @@ pub fn admit_with<E: Errand>(
 fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
     rules::admit_change(owner, work.workspace)?;
     let uses_allowance = work.operation.is_message() && !owner.limits.chat_costs_credits();
-    for &limit in counters::raised_by(uses_allowance) {
-        rules::admit_use(owner, limit)?;
+    if work.operation.is_message() {
+        rules::admit_use(owner, Limit::Messages)?;
     }
+    rules::admit_use(owner, Limit::ModelCalls)?;
     if owner.awaits_verification
         && counters::model_calls_ever(tx, owner.id())? >= UNVERIFIED_OPERATIONS
     {

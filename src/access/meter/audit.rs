@@ -27,13 +27,16 @@ const CHECKS: [&str; 7] = [
            UNION ALL SELECT account_id, 0, -amount FROM ledger WHERE kind = 'deduction') AS both_sides
      GROUP BY account_id HAVING SUM(used) <> SUM(deducted)",
     "WITH calls AS (
-         SELECT account_id, period, uses_allowance FROM usages WHERE failure IS NULL AND account_id IS NOT NULL
-         UNION ALL SELECT account_id, period, uses_allowance FROM holds WHERE account_id IS NOT NULL)
+         SELECT account_id, period, operation, uses_allowance FROM usages
+         WHERE failure IS NULL AND account_id IS NOT NULL
+         UNION ALL SELECT account_id, period, operation, uses_allowance FROM holds WHERE account_id IS NOT NULL)
      SELECT 'account ' || account_id || ': the counter of ' || name || ' for ' || period || ' is ' || SUM(counted)
             || ', but its rows show ' || SUM(made) AS mismatch
      FROM (SELECT account_id, period, name, used AS counted, 0 AS made FROM counters
-           WHERE name IN ('messages', 'model_calls')
+           WHERE name IN ('messages', 'credit_messages', 'model_calls')
            UNION ALL SELECT account_id, period, 'model_calls', 0, 1 FROM calls
+           UNION ALL SELECT account_id, period, 'credit_messages', 0, 1 FROM calls
+                     WHERE NOT uses_allowance AND operation IN ('chat', 'api', 'feedback')
            UNION ALL SELECT account_id, period, 'messages', 0, 1 FROM calls WHERE uses_allowance) AS both_sides
      GROUP BY account_id, period, name HAVING SUM(counted) <> SUM(made)",
     "SELECT 'message ' || id || ': it is pending, but has no hold' AS mismatch FROM messages

@@ -5,6 +5,7 @@ use std::fmt;
 use chrono::{NaiveDate, NaiveTime};
 use diesel::prelude::*;
 
+use super::hold::HoldRow;
 use crate::{
     access::{Result, accounts::AccountId, plans::Limit},
     platform::{
@@ -12,6 +13,10 @@ use crate::{
         db::{Errand, Tx, errands, prepared_update, prepared_upsert, schema::counters, total},
     },
 };
+
+/// Messages that cost credits. They are counted apart, so that they use up none of the messages of a
+/// plan that the account moves to on the same day.
+const CREDIT_MESSAGES: &str = "credit_messages";
 
 /// The time over which an allowance is counted.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +45,7 @@ impl fmt::Display for Period {
 
 /// What an account has used in one period, running work included.
 #[derive(Clone, Default)]
-pub struct Counts(pub(in crate::access) Vec<(Limit, i64)>);
+pub struct Counts(pub(in crate::access) Vec<(String, i64)>);
 
 impl Counts {
     pub fn during(account: AccountId, period: Period) -> impl Errand<Output = Self> {
@@ -51,11 +56,19 @@ impl Counts {
     }
 
     pub fn of(&self, limit: Limit) -> i64 {
-        self.0.iter().filter(|(name, _)| *name == limit).map(|(_, used)| used).sum()
+        self.named(limit.as_str())
     }
 
-    pub(super) fn note(&mut self, limit: Limit, change: i64) {
-        self.0.push((limit, change));
+    pub fn credit_messages(&self) -> i64 {
+        self.named(CREDIT_MESSAGES)
+    }
+
+    pub(super) fn note(&mut self, name: &str, change: i64) {
+        self.0.push((name.into(), change));
+    }
+
+    fn named(&self, wanted: &str) -> i64 {
+        self.0.iter().filter(|(name, _)| name == wanted).map(|(_, used)| used).sum()
     }
 }
 
@@ -64,11 +77,11 @@ pub(super) fn add(
     tx: &mut Tx,
     account: AccountId,
     period: &str,
-    limit: Limit,
+    name: &str,
     change: i64,
 ) -> Result<()> {
     let row =
-        (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(limit));
+        (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(name));
     let more = counters::used.eq(counters::used + change);
     if prepared_update(counters::table, row.0.and(row.1).and(row.2), more).execute(tx.conn)? == 0 {
         diesel::insert_into(counters::table)
@@ -79,18 +92,19 @@ pub(super) fn add(
 }
 
 /// Counts one AI operation. The account must be locked.
-pub(super) fn raising(account: AccountId, period: &str, uses_allowance: bool) -> impl Errand {
-    let raise = |&limit: &Limit| {
+pub(super) fn raising(account: AccountId, hold: &HoldRow) -> impl Errand {
+    let period = &hold.period;
+    let raise = |name: &'static str| {
         let row = (
             counters::account_id.eq(account),
             counters::period.eq(period),
-            counters::name.eq(limit),
+            counters::name.eq(name),
         );
         let (begun, more) = (counters::used.eq(1), counters::used.eq(counters::used + 1));
         let key = "account_id, period, name";
         errands::change(prepared_upsert(counters::table, (row, begun), key, more))
     };
-    Vec::from_iter(raised_by(uses_allowance).iter().map(raise))
+    Vec::from_iter(raised_by(hold).map(raise))
 }
 
 /// Since sign-up.
@@ -104,6 +118,7 @@ pub(super) fn model_calls_ever(tx: &mut Tx, account: AccountId) -> Result<i64> {
 }
 
 /// The counters that one AI operation raises.
-pub(super) fn raised_by(uses_allowance: bool) -> &'static [Limit] {
-    if uses_allowance { &[Limit::Messages, Limit::ModelCalls] } else { &[Limit::ModelCalls] }
+pub(super) fn raised_by(hold: &HoldRow) -> impl Iterator<Item = &'static str> + use<> {
+    let messages = if hold.uses_allowance { Limit::Messages.as_str() } else { CREDIT_MESSAGES };
+    hold.operation.is_message().then_some(messages).into_iter().chain([Limit::ModelCalls.as_str()])
 }

@@ -39,7 +39,7 @@ pub fn admit_lookup(tx: &mut Tx, access: &Access) -> Result<Counted> {
 
 pub fn give_back_lookup(tx: &mut Tx, Counted(account, period): Counted) -> Result<()> {
     accounts::lock(tx, account)?;
-    counters::add(tx, account, &period, Limit::KeywordLookups, -1)
+    counters::add(tx, account, &period, Limit::KeywordLookups.as_str(), -1)
 }
 
 pub fn used(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<i64> {
@@ -50,7 +50,7 @@ pub fn used(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<i64> {
 pub(in crate::access) fn carry_over_trial(tx: &mut Tx, user: &Standing) -> Result<()> {
     match used_in(tx, user, &Period::Trial.to_string(), Limit::LogicCalls)? {
         0 => Ok(()),
-        used => counters::add(tx, user.id(), &period(user), Limit::LogicCalls, used),
+        used => counters::add(tx, user.id(), &period(user), Limit::LogicCalls.as_str(), used),
     }
 }
 
@@ -61,7 +61,7 @@ fn admit(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<()> {
             let renews_at = (!owner.is_guest()).then(|| owner.credits_renew_at());
             Err(Refusal::Monthly { limit, cap, used, renews_at }.into())
         }
-        _ => counters::add(tx, owner.id(), &period(owner), limit, 1),
+        _ => counters::add(tx, owner.id(), &period(owner), limit.as_str(), 1),
     }
 }
 

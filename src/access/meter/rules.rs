@@ -100,7 +100,7 @@ pub fn admit_trial(
 
 /// One more use of something that is counted for good.
 pub(super) fn admit_use(owner: &Standing, limit: Limit) -> Result<(), Refusal> {
-    let used = owner.used.of(limit);
+    let used = owner.used_of(limit);
     match (owner.limits.of(limit).finite(), owner.period.ends_at()) {
         (Some(cap), None) if used >= cap => Err(Refusal::Cap { limit, cap, used }),
         (Some(cap), Some(renews_at)) if used >= cap => {

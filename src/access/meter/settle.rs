@@ -111,10 +111,10 @@ fn charge<'a>(
 
 /// To the period that was counted, which may be yesterday, or a trial that has since been adopted.
 fn give_back(tx: &mut Tx, owner: &mut Standing, hold: &Hold) -> Result<()> {
-    for &limit in counters::raised_by(hold.row.uses_allowance) {
-        counters::add(tx, owner.id(), &hold.row.period, limit, -1)?;
+    for name in counters::raised_by(&hold.row) {
+        counters::add(tx, owner.id(), &hold.row.period, name, -1)?;
         if hold.row.period == owner.period.to_string() {
-            owner.used.note(limit, -1);
+            owner.used.note(name, -1);
         }
     }
     hold.row.visitor_id.map_or(Ok(()), |visitor| visitors::count(tx, visitor, -1))?;

@@ -25,6 +25,7 @@ text_enum!(Kind { Text = "text", Image = "image" });
 text_enum!(Class { Basic = "basic", Premium = "premium" });
 
 pub const BUILT_IN_NAME: &str = "Built-in analyst";
+const REMOVED: &str = "removed:";
 
 #[derive(Clone, Debug, serde::Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
@@ -110,6 +111,16 @@ impl Model {
 
     pub fn is_built_in(&self) -> bool {
         self.provider == providers::BUILT_IN
+    }
+
+    /// Whether staff see it in the catalogue.
+    pub fn is_editable(&self) -> bool {
+        !self.is_built_in() && !self.provider.starts_with(REMOVED)
+    }
+
+    /// Gives it a provider that cannot exist, so that it is never on offer and its id is free again.
+    pub fn into_removed(self) -> Self {
+        Self { provider: format!("{REMOVED}{}", self.id), active: false, is_default: false, ..self }
     }
 
     pub fn is_unpriced(&self) -> bool {

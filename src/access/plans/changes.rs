@@ -37,7 +37,7 @@ pub fn switch(tx: &mut Tx, owner: &Standing, plan: &Plan, tenure: Tenure) -> Res
     let days = if account.trying_out { plan.try_out_days } else { plan.lasts_days };
     account.plan_ends_at = days.map(|days| tx.now + TimeDelta::days(days));
     account.reminded = false;
-    account.try_out_used |= account.trying_out;
+    account.try_out_used |= plan.is_paid() || account.trying_out;
     account.timed_plan_used |= plan.lasts_days.is_some();
     if plan.is_paid() && !account.trying_out {
         account.status = AccountStatus::Active;

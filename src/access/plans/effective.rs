@@ -35,13 +35,15 @@ pub fn effective(
     config: &Config,
 ) -> (Limits, Features) {
     let (mut limits, mut features) = (plan.limits.clone(), plan.features.clone());
-    if circumstances.trying_out {
-        limits.set(Limit::Messages, limits.of(Limit::TryOutMessages));
-    }
+    let is_overridden =
+        |limit| circumstances.overrides.is_some_and(|own| own.limits.contains_key(&limit));
     if let Some(overrides) = circumstances.overrides {
         limits.0.extend(&overrides.limits);
         features.0.extend(overrides.features.keys());
         features.0.retain(|feature| overrides.features.get(feature) != Some(&false));
+    }
+    if circumstances.trying_out && !is_overridden(Limit::Messages) {
+        limits.set(Limit::Messages, limits.of(Limit::TryOutMessages));
     }
     limits.0.extend(fixed_by_settings(plan, config));
     if plan.slug == GUEST
@@ -50,8 +52,10 @@ pub fn effective(
     {
         limits.set(Limit::ModelCalls, limits.of(Limit::Messages));
     }
-    if circumstances.reduced_trial {
-        for limit in [Limit::Messages, Limit::ModelCalls] {
+    if circumstances.reduced_trial && !is_overridden(Limit::Messages) {
+        for limit in
+            [Limit::Messages, Limit::ModelCalls].into_iter().filter(|limit| !is_overridden(*limit))
+        {
             limits.set(limit, limits.of(limit).min(Cap::At(REDUCED_TRIAL_MESSAGES)));
         }
     }

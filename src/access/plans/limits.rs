@@ -99,7 +99,7 @@ impl Limits {
         self.0.insert(limit, cap);
     }
 
-    /// Where this is false, chat draws on the message allowance.
+    /// Whether a message costs credits, beside counting towards the limit on messages.
     pub fn chat_costs_credits(&self) -> bool {
         self.of(Limit::CreditsPerMessage) != Cap::NONE
             && self.of(Limit::MonthlyCredits) != Cap::Unlimited
@@ -108,9 +108,10 @@ impl Limits {
     /// How much chat these allow, in words.
     pub fn messages(&self, period: &str) -> String {
         match self.of(Limit::Messages) {
-            _ if self.chat_costs_credits() => {
+            Cap::Unlimited if self.chat_costs_credits() => {
                 format!("{} credits a month", self.of(Limit::MonthlyCredits))
             }
+            messages if self.chat_costs_credits() => format!("{messages} {period}, in credits"),
             Cap::Unlimited => Cap::Unlimited.to_string(),
             messages => format!("{messages} {period}"),
         }

@@ -4,7 +4,7 @@ use super::{Circumstances, Limit, Limits, Plan, effective};
 use crate::{
     access::{
         Result, Standing,
-        accounts::{AccountStatus, AccountType, types},
+        accounts::{AccountType, types},
         meter::Refusal,
     },
     platform::db::Tx,
@@ -18,8 +18,9 @@ pub fn may_choose(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict>
     let account = &owner.account;
     let is_fall_back = plan.slug == super::fall_back(account.account_type);
     Ok(match () {
-        () if account.suspended => Err("A suspended account cannot change its plan.".into()),
+        // This is how a plan is cancelled, which nothing may stand in the way of.
         () if is_fall_back => Ok(()),
+        () if account.suspended => Err("A suspended account cannot change its plan.".into()),
         () if !plan.is_public() && plan.slug != account.plan => {
             Err(format!("{} is not on offer.", plan.name))
         }
@@ -35,7 +36,7 @@ pub fn may_try_out(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict
     if plan.try_out_days.is_none() {
         return Ok(Err(format!("{} has no try-out.", plan.name)));
     }
-    if account.try_out_used || account.status != AccountStatus::Trial {
+    if account.try_out_used || account.is_paying() {
         return Ok(Err(
             "An account has one try-out, before it first pays. This one’s is over.".into()
         ));
@@ -76,7 +77,9 @@ pub fn cheapest_lifting(
             }
             Refusal::WorkspacePaused { cap } => limits.of(Limit::Workspaces).allows(cap + 1),
             Refusal::Credits { .. } | Refusal::SharedMailbox => {
-                (owner.limits.chat_costs_credits() && !limits.chat_costs_credits())
+                // Starting to pay brings a whole month's credits.
+                (owner.account.trying_out && !trying_out && plan.slug == owner.plan.slug)
+                    || (owner.limits.chat_costs_credits() && !limits.chat_costs_credits())
                     || limits.of(Limit::MonthlyCredits) > owner.limits.of(Limit::MonthlyCredits)
             }
             Refusal::Feature(feature) => features.has(feature),

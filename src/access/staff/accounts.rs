@@ -7,14 +7,16 @@ use crate::{
     access::{
         Error, Result, Standing,
         accounts::{self, Account, AccountType, recovery, second_factor, security},
+        billing,
         credits::{self, ledger::Kind},
         plans::{
-            self, Feature, Limit,
+            self, Feature, Limit, Plan,
             changes::{self, Tenure},
         },
     },
     platform::{
         cap::Cap,
+        config::Config,
         db::Tx,
         text::{counted, grouped, one_line, paragraphs, whole_number},
     },
@@ -73,7 +75,25 @@ pub fn cap(limit: Limit, field: &'static str, typed: &str) -> Result<Cap> {
     }
 }
 
+/// Refuses a figure that would have no effect on accounts of this plan.
+pub fn check_binds(config: &Config, plan: &Plan, limit: Limit, cap: Cap) -> Result<(), String> {
+    if plans::fixed_by_settings(plan, config).contains_key(&limit) {
+        Err(format!("For guests, “{}” is fixed by a TRIAL_ setting.", limit.label()))
+    } else if plan.slug == plans::GUEST
+        && limit == Limit::MonthlyCredits
+        && matches!(cap, Cap::At(1..))
+    {
+        Err("Guests get no monthly credits. Give them messages instead.".into())
+    } else {
+        Ok(())
+    }
+}
+
 pub fn set_override(tx: &mut Tx, owner: &Standing, exception: Override) -> Result<Deed> {
+    if let Override::Limit(limit, Some(cap)) = exception {
+        check_binds(tx.config, &owner.plan, limit, cap)
+            .map_err(|problem| Error::invalid("value", problem))?;
+    }
     let mut account = owner.account.clone();
     let overrides = &mut account.overrides;
     match exception {
@@ -118,10 +138,16 @@ pub fn adjust_credits(tx: &mut Tx, owner: &Standing, change: &str, reason: &str)
     ))
 }
 
+/// A subscriber has a paid plan for as long as they subscribe. Anyone else has it with no end.
 pub fn set_plan(tx: &mut Tx, owner: &Standing, plan: &str) -> Result<Deed> {
     let plan = plans::named(tx, plan)?;
-    changes::switch(tx, registered(owner)?, &plan, Tenure::Held)?;
-    Ok(Deed::to(owner.id(), format!("Put on {}", plan.name)))
+    let owner = changes::switch(tx, registered(owner)?, &plan, Tenure::Held)?;
+    let billing = match billing::follow_staff_change(tx, &owner)? {
+        Some(_) if plan.is_paid() => ", for as long as their subscription runs",
+        Some(held) if !held.cancelling => ", and cancelled their subscription",
+        _ => "",
+    };
+    Ok(Deed::to(owner.id(), format!("Put on {}{billing}", plan.name)))
 }
 
 /// A plan that costs nothing follows the type. A paid one is left alone.
@@ -160,6 +186,12 @@ pub fn extend_try_out(tx: &mut Tx, owner: &Standing, days: &str) -> Result<Deed>
 }
 
 pub fn allow_another_try_out(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
+    if owner.account.is_paying() {
+        return Err(Error::invalid(
+            "",
+            "This account is on a paid plan, so it cannot start a try-out.",
+        ));
+    }
     accounts::save(
         tx,
         &Account { try_out_used: false, timed_plan_used: false, ..owner.account.clone() },

@@ -6,8 +6,11 @@ use crate::{
     access::{Result, accounts::AccountId},
     platform::{
         clock::Time,
-        db::{Cursor, Paged, Tx, newest_first, random_id, schema::audit},
-        text::{one_line, shorten},
+        db::{
+            Cursor, Paged, Tx, newest_first, random_id,
+            schema::{accounts, audit},
+        },
+        text::{length, one_line, shorten},
     },
 };
 
@@ -29,6 +32,38 @@ impl Deed {
     }
 }
 
+/// One field of a record, in words.
+pub struct Field {
+    label: String,
+    value: String,
+}
+
+pub type Fields = Vec<Field>;
+
+pub fn field(label: &str, value: impl ToString) -> Field {
+    let value = Some(value.to_string()).filter(|value| !value.is_empty());
+    Field { label: label.into(), value: value.unwrap_or("none".into()) }
+}
+
+pub fn text_field(label: &str, text: &str) -> Field {
+    field(label, if text.is_empty() { String::new() } else { format!("“{text}”") })
+}
+
+pub fn switch(label: &str, is_on: bool) -> Field {
+    field(label, if is_on { "on" } else { "off" })
+}
+
+/// What differs between two states of one record, such as "chats from 1 to 4".
+pub fn changes(before: &Fields, after: &Fields) -> String {
+    let describe = |(before, after): (&Field, &Field)| match length(&before.value) {
+        ..=80 => format!("{} from {} to {}", after.label, before.value, after.value),
+        _ => format!("{} to {}", after.label, after.value),
+    };
+    let changed = before.iter().zip(after).filter(|(before, after)| before.value != after.value);
+    let words: Vec<_> = changed.map(|pair| shorten(&describe(pair), 500)).collect();
+    if words.is_empty() { "no change".into() } else { words.join("; ") }
+}
+
 pub fn record(tx: &mut Tx, actor: &str, deed: &Deed) -> Result<()> {
     let row = (
         audit::id.eq(random_id()),
@@ -41,14 +76,15 @@ pub fn record(tx: &mut Tx, actor: &str, deed: &Deed) -> Result<()> {
     Ok(())
 }
 
-#[derive(Queryable, Selectable)]
-#[diesel(table_name = audit)]
+#[derive(Queryable)]
 pub struct Entry {
     id: i64,
     pub actor: String,
     pub account_id: Option<AccountId>,
     pub deed: String,
     pub created_at: Time,
+    /// The account's address. A guest has none, nor has an account that is deleted.
+    pub email: Option<String>,
 }
 
 pub fn list(
@@ -57,12 +93,20 @@ pub fn list(
     before: Option<Cursor>,
     size: i64,
 ) -> Result<Paged<Entry>> {
-    let mut all = audit::table.into_boxed();
+    let its_account = accounts::table.on(accounts::id.nullable().eq(audit::account_id));
+    let mut all = audit::table.left_join(its_account).into_boxed();
     if let Some(account) = account {
         all = all.filter(audit::account_id.eq(account));
     }
     let rows = newest_first!(all, audit::created_at, audit::id, before, size)
-        .select(Entry::as_select())
-        .load(tx.conn)?;
+        .select((
+            audit::id,
+            audit::actor,
+            audit::account_id,
+            audit::deed,
+            audit::created_at,
+            accounts::email.nullable(),
+        ))
+        .load::<Entry>(tx.conn)?;
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.id)))
 }

@@ -29,6 +29,7 @@ const BATCH: i64 = 50;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Change {
+    /// A plan's slug.
     Plan(String),
     Override(Override),
     /// Their plan's limits have changed, so their credits and workspaces must follow.
@@ -71,10 +72,10 @@ pub fn apply(tx: &mut Tx, filter: Filter, change: Change, previewed: Option<i64>
         ));
     }
     let deed = Deed::new(format!(
-        "{}, for {} matching {}",
+        "{}, for {}{}",
         change.describe(),
         counted(found, "account"),
-        serde_json::json!(filter)
+        filter.describe()
     ));
     queue(tx, filter, change).map(|()| deed)
 }

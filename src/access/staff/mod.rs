@@ -6,6 +6,7 @@ pub mod bulk;
 pub mod models;
 pub mod notices;
 pub mod plans;
+pub mod providers;
 pub mod search;
 pub mod settings;
 

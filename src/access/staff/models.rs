@@ -1,109 +1,41 @@
-//! Editing providers and the catalogue of models.
+//! Editing the catalogue of models.
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use super::{audit::Deed, notices};
+use super::{
+    audit::{self, Deed, field, switch, text_field},
+    notices,
+};
 use crate::{
     access::{
         Error, Name, Problems, Result,
-        models::{self, Catalogue, Class, Kind, Model, ModelId, own_keys, providers::Dialect},
+        models::{self, Catalogue, Class, Kind, Model, ModelId, providers::Dialect},
     },
     platform::{
         clock::Time,
-        config::{micro_dollars, model_server_url},
+        config::micro_dollars,
         db::{
             Tx,
-            schema::{self, providers, usages},
+            schema::{self, preferences, usages},
         },
         form::Form,
-        text::{one_line, whole_number},
+        money::dollars,
+        text::{grouped, one_line, whole_number},
     },
 };
-
-/// Saving under an existing name replaces that provider, keeping its key unless a new one is given.
-pub fn save_provider(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    let mut problems = Problems::default();
-    let key = Some(form.get("key").trim()).filter(|key| !key.is_empty());
-    let (Some(name), Some(dialect), Some(url), Some(key)) = (
-        problems.check("provider_name", Name::parse(form.get("provider_name"))),
-        problems
-            .check("dialect", Dialect::parse(form.get("dialect")).ok_or("Choose an API.".into())),
-        problems.check(
-            "base_url",
-            model_server_url(form.get("base_url"))
-                .map_err(|problem| format!("{}.", problem.replacen("expected", "Enter", 1))),
-        ),
-        problems.check("key", key.map(own_keys::parse).transpose()),
-    ) else {
-        return Err(Error::Invalid(problems));
-    };
-    let slug: String = name
-        .as_str()
-        .to_lowercase()
-        .chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
-        .collect();
-    tx.lock("setup", "models")?;
-    if slug == models::providers::BUILT_IN
-        || Catalogue::load(tx)?.providers.iter().any(|known| known.slug == slug && known.is_fixed)
-    {
-        return Err(Error::invalid(
-            "provider_name",
-            "That provider is fixed by the site’s settings. Choose another name.",
-        ));
-    }
-    let base_url = models::providers::base_url(url.as_str());
-    // A key must not follow its provider to a new address, where whoever changed it could read it.
-    let same_place = providers::table.find(&slug).filter(providers::base_url.eq(&base_url));
-    let kept: Option<Option<String>> =
-        same_place.select(providers::sealed_key).first(tx.conn).optional()?;
-    if kept.is_none() {
-        own_keys::remove_for_provider(tx, &slug)?;
-    }
-    let sealed = key.map(|key| tx.keys.seal(key)).transpose()?.or(kept.flatten());
-    diesel::delete(providers::table.find(&slug)).execute(tx.conn)?;
-    let place = (
-        providers::dialect.eq(dialect),
-        providers::base_url.eq(&base_url),
-        providers::sealed_key.eq(sealed),
-    );
-    diesel::insert_into(providers::table)
-        .values((providers::slug.eq(&slug), providers::name.eq(name.as_str()), place))
-        .execute(tx.conn)?;
-    Ok(Deed::new(format!("Saved the provider {slug}, at {}", url.host_str().unwrap_or_default())))
-}
-
-/// Its models stay in the catalogue, no longer on offer.
-pub fn remove_provider(tx: &mut Tx, slug: &str) -> Result<Deed> {
-    tx.lock("setup", "models")?;
-    match diesel::delete(providers::table.find(one_line(slug))).execute(tx.conn)? {
-        0 => Err(Error::invalid(
-            "",
-            "That provider is fixed by the site’s settings, or is gone already.",
-        )),
-        _ => own_keys::remove_for_provider(tx, slug)
-            .map(|()| Deed::new(format!("Removed the provider {slug}"))),
-    }
-}
 
 /// It starts switched off, until staff have given it a price.
 pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(Deed, ModelId)> {
     tx.lock("setup", "models")?;
     let (catalogue, provider) = (Catalogue::load(tx)?, form.get("provider"));
-    let remote_id = Name::parse(form.get("remote_id"))
-        .map_err(|problem| Error::invalid("remote_id", problem))?;
     if !catalogue.providers.iter().any(|known| known.slug == provider) {
         return Err(Error::invalid("provider", "Choose a provider."));
-    } else if catalogue
-        .models
-        .iter()
-        .any(|known| known.provider == provider && known.remote_id == remote_id.as_str())
-    {
-        return Err(Error::invalid("remote_id", "That model is in the catalogue already."));
     }
+    let remote_id = unused_id(&catalogue, provider, form.get("remote_id"))
+        .map_err(|problem| Error::invalid("remote_id", problem))?;
     let mut model =
-        Model { active: false, created_at: tx.now, ..Model::unknown(provider, remote_id.as_str()) };
+        Model { active: false, created_at: tx.now, ..Model::unknown(provider, &remote_id) };
     let dialect = catalogue.provider_of(&model).map(|provider| provider.dialect);
     match Kind::parse(form.get("kind")) {
         Some(Kind::Image) if dialect == Some(Dialect::Anthropic) => {
@@ -120,7 +52,14 @@ pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(Deed, ModelId)> {
 
 pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<Deed> {
     tx.lock("setup", "models")?;
-    let (mut model, mut problems) = (editable(tx, id)?, Problems::default());
+    let catalogue = Catalogue::load(tx)?;
+    let before = editable(tx, id)?;
+    let mut model = before.clone();
+    let mut problems = Problems::default();
+    problems.edit(form, "remote_id", &mut model.remote_id, |typed| match typed.trim() {
+        same if same == before.remote_id => Ok(same.into()),
+        typed => unused_id(&catalogue, &before.provider, typed),
+    });
     problems.edit(form, "name", &mut model.name, |typed| Ok(Name::parse(typed)?.as_str().into()));
     problems.edit(form, "class", &mut model.class, |typed| {
         Class::parse(typed).ok_or("Choose a class.".into())
@@ -131,10 +70,55 @@ pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<Deed> 
         edit_text(&mut model, &mut problems, form);
     }
     (model.active, model.is_default) = (form.is_on("active"), form.is_on("is_default"));
+    if model.remote_id != before.remote_id {
+        model.warning = None;
+        // It was only ever named by its mistyped id.
+        if model.name == before.remote_id {
+            model.name.clone_from(&model.remote_id);
+        }
+    }
     let model = problems.or(model)?;
-    models::save(tx, &model).map(|()| {
-        Deed::new(format!("Edited the model {}: {}", model.remote_id, serde_json::json!(model)))
-    })
+    models::save(tx, &model)?;
+    let changes = audit::changes(&in_words(&before), &in_words(&model));
+    Ok(Deed::new(format!("Edited the model {}: {changes}", before.name)))
+}
+
+/// Takes the model out of the catalogue. Its row stays, for the usage that names it.
+pub fn remove_model(tx: &mut Tx, id: ModelId) -> Result<Deed> {
+    tx.lock("setup", "models")?;
+    let model = editable(tx, id)?;
+    diesel::delete(preferences::table.filter(preferences::model_id.eq(id))).execute(tx.conn)?;
+    let deed = Deed::new(format!("Removed the model {}", model.name));
+    models::save(tx, &model.into_removed()).map(|()| deed)
+}
+
+fn unused_id(catalogue: &Catalogue, provider: &str, typed: &str) -> Result<String, String> {
+    let id = Name::parse(typed)?.as_str().to_owned();
+    match catalogue.models.iter().any(|known| known.provider == provider && known.remote_id == id) {
+        true => Err("That model is in the catalogue already.".into()),
+        false => Ok(id),
+    }
+}
+
+fn in_words(model: &Model) -> audit::Fields {
+    vec![
+        text_field("id", &model.remote_id),
+        text_field("name", &model.name),
+        field("class", model.class),
+        switch("on offer", model.active),
+        switch("default", model.is_default),
+        field("price of a million tokens in", dollars(model.micros_per_mtok_in)),
+        field("price of a million tokens out", dollars(model.micros_per_mtok_out)),
+        field("tokens for a credit", grouped(model.tokens_per_credit.unwrap_or_default())),
+        field("context window", grouped(model.context_tokens)),
+        field("most tokens out", grouped(model.output_tokens)),
+        field("reasoning effort", model.reasoning_effort.as_deref().unwrap_or("the default")),
+        switch("takes images", model.sees),
+        switch("begins inside a thought", model.starts_in_thought),
+        field("price of an image", dollars(model.micros_per_image)),
+        field("credits for an image", model.credits_per_use),
+        field("sizes", &model.image_sizes),
+    ]
 }
 
 fn price(typed: &str) -> Result<i64, String> {
@@ -180,7 +164,7 @@ fn edit_text(model: &mut Model, problems: &mut Problems, form: &impl Form) {
 }
 
 pub fn editable(tx: &mut Tx, id: ModelId) -> Result<Model> {
-    Some(models::find(tx, id)?).filter(|model| !model.is_built_in()).ok_or(Error::NotFound)
+    Some(models::find(tx, id)?).filter(Model::is_editable).ok_or(Error::NotFound)
 }
 
 /// Marks the provider's models that it no longer lists, or will shut down. Staff hear of each once.

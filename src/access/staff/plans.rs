@@ -1,11 +1,10 @@
 //! Creating, editing and retiring plans.
 
 use diesel::prelude::*;
-use serde_json::Value;
 
 use super::{
-    accounts::cap,
-    audit::Deed,
+    accounts::{cap, check_binds},
+    audit::{self, Deed, field, switch, text_field},
     bulk::{self, Change},
     search::Filter,
 };
@@ -13,20 +12,25 @@ use crate::{
     access::{
         Error, Name, Problems, Result,
         accounts::AccountType,
-        models::Class,
+        models::{Catalogue, Class},
         plans::{self, AccountTypes, DEMO, FREE, Feature, GUEST, Limit, Plan, STUDENT},
     },
     platform::{
         db::{Tx, schema::plans as rows},
         form::Form,
         site::Site,
-        text::{one_line, whole_number},
+        text::{counted, one_line, whole_number},
     },
 };
 
 /// The product itself puts accounts on these, so they must stay free and cannot end.
 pub fn is_built_in(slug: &str) -> bool {
     [GUEST, FREE, STUDENT, DEMO].contains(&slug)
+}
+
+/// What a copy of a plan starts as. It has no card on the pricing page until staff give it one.
+pub fn copy_of(original: Plan) -> Plan {
+    Plan { internal: true, featured: false, retired: false, ..original }
 }
 
 pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<Deed> {
@@ -40,9 +44,11 @@ pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<Deed> {
     } else if all.iter().any(|plan| plan.slug == slug) {
         return Err(Error::invalid("slug", "A plan has this id already."));
     }
-    let start = Plan { slug: slug.clone(), retired: false, ..plans::as_stored(tx, original)? };
-    let plan = edited(tx, start, form)?;
-    let deed = Deed::new(format!("Created the plan {slug}: {}", serde_json::json!(plan)));
+    let original = plans::as_stored(tx, original)?;
+    let plan = edited(tx, Plan { slug: slug.clone(), ..copy_of(original.clone()) }, form)?;
+    let changes = audit::changes(&in_words(tx, &original)?, &in_words(tx, &plan)?);
+    let deed =
+        Deed::new(format!("Created the plan {slug} as a copy of {}: {changes}", original.name));
     diesel::insert_into(rows::table).values(plan).execute(tx.conn)?;
     Ok(deed)
 }
@@ -58,11 +64,8 @@ pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<Deed> {
     {
         bulk::queue(tx, Filter { plan: slug.into(), ..Filter::default() }, Change::Refit)?;
     }
-    let changes = differences("", &serde_json::json!(before), &serde_json::json!(after));
-    Ok(Deed::new(format!(
-        "Edited the plan {slug}: {}",
-        if changes.is_empty() { "no change".into() } else { changes.join("; ") }
-    )))
+    let changes = audit::changes(&in_words(tx, &before)?, &in_words(tx, &after)?);
+    Ok(Deed::new(format!("Edited the plan {}: {changes}", before.name)))
 }
 
 pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<Deed> {
@@ -106,7 +109,8 @@ fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
     for &limit in Limit::ALL {
         let mut value = plan.limits.of(limit);
         problems.edit(form, limit.as_str(), &mut value, |typed| {
-            cap(limit, "", typed).map_err(|error| error.to_string())
+            let cap = cap(limit, "", typed).map_err(|error| error.to_string())?;
+            check_binds(tx.config, &plan, limit, cap).map(|()| cap)
         });
         plan.limits.set(limit, value);
     }
@@ -152,13 +156,48 @@ fn optional<T>(
     Some(typed.trim()).filter(|typed| !typed.is_empty()).map(parse).transpose()
 }
 
-fn differences(name: &str, before: &Value, after: &Value) -> Vec<String> {
-    match after.as_object() {
-        Some(fields) => fields
+fn in_words(tx: &mut Tx, plan: &Plan) -> Result<audit::Fields> {
+    let catalogue = Catalogue::load(tx)?;
+    let price = |label, price: Option<i64>| {
+        field(label, price.map(|price| tx.config.plans.currency.show(price)).unwrap_or_default())
+    };
+    let days = |label, days: Option<i64>| {
+        field(label, days.map(|days| counted(days, "day")).unwrap_or_default())
+    };
+    let types =
+        plan.account_types.0.iter().map(|kind| kind.map_or("Of no type", AccountType::label));
+    let named = catalogue.models.iter().filter(|model| plan.models.named.contains(&model.id));
+    let models = plan
+        .models
+        .classes
+        .iter()
+        .map(|class| class.as_str())
+        .chain(named.map(|model| model.name.as_str()));
+    let mut fields = vec![
+        text_field("name", &plan.name),
+        field("place in lists", plan.position),
+        price("price a month", Some(plan.monthly_price)),
+        price("price a year", plan.yearly_price),
+        price("price of a credit", plan.credit_price),
+        days("duration", plan.lasts_days),
+        days("try-out", plan.try_out_days),
+        text_field("support", &plan.support),
+        text_field("uptime", &plan.uptime),
+        switch("card on the pricing page", !plan.internal),
+        switch("featured", plan.featured),
+        switch("by contract only", plan.by_contract),
+        field("account types", types.collect::<Vec<_>>().join(", ")),
+        field("models", models.collect::<Vec<_>>().join(", ")),
+        field("default class of model", plan.models.default_class),
+        switch("always use the default model", plan.models.forced),
+    ];
+    fields.extend(
+        Limit::ALL.iter().map(|&limit| field(&limit.label().to_lowercase(), plan.limits.of(limit))),
+    );
+    fields.extend(
+        Feature::ALL
             .iter()
-            .flat_map(|(name, after)| differences(name, &before[name], after))
-            .collect(),
-        None if before == after => Vec::new(),
-        None => vec![format!("{name} from {before} to {after}")],
-    }
+            .map(|&feature| switch(&format!("“{}”", feature.label()), plan.features.has(feature))),
+    );
+    Ok(fields)
 }

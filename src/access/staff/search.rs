@@ -42,6 +42,18 @@ impl Filter {
         }
     }
 
+    /// In words that go on from "12 accounts".
+    pub fn describe(&self) -> String {
+        let parts = [
+            (!self.words.is_empty()).then(|| format!(" matching “{}”", self.words)),
+            (!self.plan.is_empty()).then(|| format!(" on {}", self.plan)),
+            self.account_type.map(|kind| format!(" of {}", kind.audience())),
+            self.status
+                .map(|status| format!(" with the status {}", status.as_str().replace('_', " "))),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
     pub fn query(&self) -> accounts::BoxedQuery<'static, MultiBackend> {
         let mut query = accounts::table.filter(accounts::email.is_not_null()).into_boxed();
         if !self.words.is_empty() {

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use ipnet::IpNet;
 
-use super::audit::Deed;
+use super::audit::{self, Deed, field, switch, text_field};
 use crate::{
     access::{
         Error, Name, Problems, Result, demo,
@@ -15,8 +15,9 @@ use crate::{
         config::dollar_cap,
         db::Tx,
         form::Form,
+        money::Currency,
         site::{Part, ProofOfWork, SharedNetwork, Site},
-        text::{one_line, paragraphs, searchable, whole_number},
+        text::{counted, one_line, paragraphs, searchable, whole_number},
     },
 };
 
@@ -142,18 +143,58 @@ pub fn remove_shared_network(tx: &mut Tx, typed: &str) -> Result<Deed> {
     })
 }
 
-/// The deed names each setting that changed, with its new value.
+/// The deed names each setting that changed.
 fn edit(tx: &mut Tx, summary: &str, change: impl FnOnce(&mut Site, &mut Problems)) -> Result<Deed> {
-    let (mut problems, mut changed) = (Problems::default(), Vec::new());
+    let currency = &tx.config.plans.currency;
+    let mut problems = Problems::default();
+    let mut changes = String::new();
     Site::update(tx, |site| {
-        let before = serde_json::json!(site);
+        let before = in_words(site, currency);
         change(site, &mut problems);
-        let after = serde_json::json!(site);
-        let differing =
-            after.as_object().into_iter().flatten().filter(|(name, value)| before[name] != **value);
-        changed.extend(differing.map(|(name, value)| format!("{name} is {value}")));
+        changes = audit::changes(&before, &in_words(site, currency));
     })?;
-    problems.or(Deed::new([vec![summary.to_owned()], changed].concat().join("; ")))
+    problems.or(Deed::new(format!("{summary}: {changes}")))
+}
+
+fn in_words(site: &Site, currency: &Currency) -> audit::Fields {
+    let list = |label, entries: &[String]| text_field(label, &entries.join(", "));
+    let networks: Vec<_> = site
+        .shared_networks
+        .iter()
+        .map(|shared| format!("{} with {}", shared.network, counted(shared.trials_a_day, "trial")))
+        .collect();
+    let mut fields = vec![
+        text_field("name", &site.name),
+        field("colour", site.colour),
+        text_field("instructions for the model", &site.instructions),
+        list("suggested questions", &site.suggestions),
+        text_field("privacy notice", &site.privacy),
+        text_field("terms", &site.terms),
+        text_field("letterhead", &site.invoice_issuer),
+        text_field("way to pay", &site.invoice_instructions),
+        field("dollar rate", site.dollar_rate.map(|rate| currency.show(rate)).unwrap_or_default()),
+        list("students’ domains", &site.student_domains),
+        list("enrolment codes", &site.student_codes),
+        list("shared networks", &networks),
+        field("proof of work", site.proof_of_work),
+        field("size of a spike", site.spike),
+        list("word list", &site.words),
+        switch("provider’s moderation", site.provider_moderation),
+        switch("blocking", site.blocks_flagged),
+        switch("unpaid use", !site.unpaid_paused),
+        switch("demo", site.demo_enabled),
+        field("demo operations", site.demo_operations),
+    ];
+    fields.extend(
+        Part::ALL
+            .iter()
+            .map(|part| switch(&format!("“{}”", part.label()), !site.parts_off.contains(part))),
+    );
+    fields.extend(Pool::ALL.iter().flat_map(|&pool| Guard::of(pool)).map(|guard| {
+        let cap = site.spend_caps.get(&guard.name());
+        field(&guard.name(), cap.map_or("the default".into(), |cap| guard.show(*cap)))
+    }));
+    fields
 }
 
 /// One on each line, or with commas.

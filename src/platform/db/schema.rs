@@ -328,6 +328,7 @@ diesel::table! {
         checkout_id -> Nullable<Text>,
         syncs_begun -> BigInt,
         sync_applied -> BigInt,
+        checkout_at -> Nullable<Timestamp>,
     }
 }
 
@@ -375,6 +376,9 @@ diesel::table! {
         return_to -> Text,
         created_at -> Timestamp,
         lapses_at -> Timestamp,
+        is_contract -> Bool,
+        paid_at -> Nullable<Timestamp>,
+        issuer -> Nullable<Text>,
     }
 }
 
@@ -949,3 +953,4 @@ diesel::allow_tables_to_appear_in_same_query!(
     workspaces
 );
 diesel::allow_tables_to_appear_in_same_query!(models, usages);
+diesel::allow_tables_to_appear_in_same_query!(accounts, audit);

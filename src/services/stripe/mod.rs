@@ -1,5 +1,6 @@
 //! Stripe's Checkout, subscriptions and customer portal.
 
+mod changes;
 mod objects;
 mod signature;
 mod wire;
@@ -9,18 +10,20 @@ use reqwest::Method;
 use secrecy::SecretString;
 use serde_json::Value;
 
+pub use self::{
+    changes::{ChangeOutcome, PriceChange},
+    objects::{Amount, Charge, Checkout, PaidInvoice, Subscription},
+    signature::is_genuine,
+};
 use self::{
     objects::text,
     wire::{Parameters, Rejection, Wire},
-};
-pub use self::{
-    objects::{Amount, Charge, Checkout, PaidInvoice, Subscription},
-    signature::is_genuine,
 };
 
 /// Metadata keys, which tell this product's objects from others in the same Stripe account.
 const PLAN_TAG: &str = "anteroom_plan";
 const CREDITS_TAG: &str = "anteroom_credits";
+const REPLACES_TAG: &str = "anteroom_replaces";
 
 pub struct Stripe(Wire);
 
@@ -51,6 +54,50 @@ pub struct Snapshot {
     pub charges: Vec<Charge>,
 }
 
+/// How the payment of a Checkout stands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CheckoutState {
+    Paid,
+    /// It was finished with a method that takes a while.
+    Processing,
+    /// It was left unfinished, or its payment failed.
+    Unpaid,
+}
+
+impl Price<'_> {
+    fn interval(&self) -> &'static str {
+        if self.yearly { "year" } else { "month" }
+    }
+}
+
+impl Snapshot {
+    pub fn state_of(&self, checkout: &str) -> CheckoutState {
+        let Some(checkout) = self.checkouts.iter().find(|known| known.id == checkout) else {
+            return CheckoutState::Unpaid;
+        };
+        let subscription = self
+            .subscriptions
+            .iter()
+            .find(|known| checkout.subscription.as_ref() == Some(&known.id));
+        let charge = self
+            .charges
+            .iter()
+            .find(|known| checkout.payment_intent.as_ref() == Some(&known.payment_intent));
+        let has_failed = subscription
+            .is_some_and(|known| known.is_over() || known.has_void_invoice)
+            || charge.is_some_and(|known| known.has_failed);
+        match (checkout.is_paid, has_failed) {
+            (true, _) => CheckoutState::Paid,
+            (false, false) => CheckoutState::Processing,
+            (false, true) => CheckoutState::Unpaid,
+        }
+    }
+
+    pub fn has_paid_for(&self, subscription: &Subscription) -> bool {
+        self.invoices.iter().any(|invoice| invoice.subscription == subscription.id)
+    }
+}
+
 impl Stripe {
     pub fn new(base_url: &str, key: SecretString) -> Result<Self> {
         Ok(Self(Wire::new(base_url, key)?))
@@ -69,9 +116,9 @@ impl Stripe {
     }
 
     /// Finds or makes the price. Each amount has its own, so subscribers stay on theirs.
-    pub async fn price(&self, price: &Price<'_>) -> Result<String> {
-        let ((amount, currency), interval) =
-            (price.amount.on_the_wire(), if price.yearly { "year" } else { "month" });
+    async fn price(&self, price: &Price<'_>) -> Result<String> {
+        let (amount, currency) = price.amount.on_the_wire();
+        let interval = price.interval();
         let (product, key) = (
             format!("anteroom_{}", price.plan),
             format!("anteroom:{}:{interval}:{currency}:{amount}", price.plan),
@@ -104,14 +151,23 @@ impl Stripe {
         id_of(&self.0.post("prices", &new).await?)
     }
 
+    /// `replaces` is a subscription that is to end once this one is paid.
     pub async fn subscription_checkout(
         &self,
         customer: &str,
-        price: &str,
+        price: &Price<'_>,
+        replaces: Option<&str>,
         exits: &Exits<'_>,
     ) -> Result<Hosted> {
-        self.checkout(customer, exits, &[("mode", "subscription"), ("line_items[0][price]", price)])
-            .await
+        let id = self.price(price).await?;
+        let tag = format!("subscription_data[metadata][{REPLACES_TAG}]");
+        let mut purchase = vec![
+            ("mode", "subscription"),
+            ("line_items[0][price]", &id),
+            ("subscription_data[description]", price.name),
+        ];
+        purchase.extend(replaces.map(|old| (tag.as_str(), old)));
+        self.checkout(customer, exits, &purchase).await
     }
 
     pub async fn top_up_checkout(
@@ -128,6 +184,7 @@ impl Stripe {
             ("line_items[0][price_data][currency]", &currency),
             ("line_items[0][price_data][unit_amount]", &amount),
             ("line_items[0][price_data][product_data][name]", name),
+            ("payment_intent_data[description]", name),
             (&format!("metadata[{CREDITS_TAG}]"), &credits.to_string()),
         ];
         self.checkout(customer, exits, &purchase).await
@@ -136,34 +193,6 @@ impl Stripe {
     /// One that is already complete or expired is left as it is.
     pub async fn expire_checkout(&self, id: &str) -> Result<()> {
         rejected(self.0.post(&format!("checkout/sessions/{id}/expire"), &[]).await).map(drop)
-    }
-
-    /// Bills or credits the difference at once, if `prorated`. Where that needs the customer, the
-    /// change waits, and this returns the page at which they pay.
-    pub async fn change_price(
-        &self,
-        subscription: &Subscription,
-        price: &str,
-        prorated: bool,
-    ) -> Result<Option<String>> {
-        let change = [
-            // Without the item's id, Stripe would add a second item.
-            ("items[0][id]", subscription.item_id.as_str()),
-            ("items[0][price]", price),
-            ("proration_behavior", if prorated { "always_invoice" } else { "none" }),
-            // A bank debit takes days, and Stripe cannot hold a change back for it.
-            (
-                "payment_behavior",
-                if subscription.is_bank_debit {
-                    "allow_incomplete"
-                } else {
-                    "pending_if_incomplete"
-                },
-            ),
-            ("expand[0]", "latest_invoice"),
-        ];
-        let changed = self.0.post(&format!("subscriptions/{}", subscription.id), &change).await?;
-        Ok(Subscription::read(&changed).context("cannot read the subscription")?.pending_update)
     }
 
     pub async fn set_cancelling(
@@ -182,6 +211,15 @@ impl Stripe {
 
     pub async fn cancel_now(&self, subscription: &str) -> Result<()> {
         self.0.send(Method::DELETE, &format!("subscriptions/{subscription}"), &[]).await.map(drop)
+    }
+
+    /// Like `cancel_now`, and credits the unused time to the customer's next bills.
+    pub async fn cancel_with_credit(&self, subscription: &str) -> Result<()> {
+        let credit = [("prorate", "true"), ("invoice_now", "true")];
+        self.0
+            .send(Method::DELETE, &format!("subscriptions/{subscription}"), &credit)
+            .await
+            .map(drop)
     }
 
     /// Brings its own portal configuration, since a live account has none until one is saved.
@@ -216,6 +254,7 @@ impl Stripe {
             ("status", "all"),
             ("expand[0]", "data.default_payment_method"),
             ("expand[1]", "data.latest_invoice"),
+            ("expand[2]", "data.customer.invoice_settings.default_payment_method"),
         ];
         self.0.list("subscriptions", &all, Subscription::read).await
     }
@@ -259,6 +298,11 @@ impl Stripe {
             ("line_items[0][quantity]", "1"),
             ("success_url", exits.paid),
             ("cancel_url", exits.cancelled),
+            // New accounts have it on, which makes Stripe the seller and needs a tax code for each product.
+            ("managed_payments[enabled]", "false"),
+            // An Indian account's charges from abroad need an address, as they do a description.
+            ("billing_address_collection", "required"),
+            ("customer_update[address]", "auto"),
         ];
         let session = self.0.post("checkout/sessions", &[&common, purchase].concat()).await?;
         Ok(Hosted {

@@ -24,6 +24,11 @@ pub struct Subscription {
     /// Its latest payment failed for good, which for a bank debit leaves it `active`.
     pub has_void_invoice: bool,
     pub is_bank_debit: bool,
+    /// Such a card's mandate is for a fixed amount, so a higher price needs a new Checkout.
+    pub has_indian_card: bool,
+    /// The subscription that this one was bought to take the place of.
+    pub replaces: Option<String>,
+    pub(super) product: String,
 }
 
 pub struct PaidInvoice {
@@ -42,12 +47,14 @@ pub struct Checkout {
     pub credits: i64,
     pub amount: Amount,
     pub payment_intent: Option<String>,
+    pub subscription: Option<String>,
 }
 
 pub struct Charge {
     pub payment_intent: String,
     pub refunded: i64,
     pub disputed: bool,
+    pub has_failed: bool,
 }
 
 /// In the currency's own minor unit.
@@ -59,7 +66,12 @@ pub struct Amount {
 impl Subscription {
     pub(super) fn read(json: &Value) -> Option<Self> {
         let item = &json["items"]["data"][0];
-        let (price, method) = (&item["price"], &json["default_payment_method"]);
+        let price = &item["price"];
+        // With none of its own, Stripe charges the customer's.
+        let method = match &json["default_payment_method"] {
+            Value::Null => &json["customer"]["invoice_settings"]["default_payment_method"],
+            own => own,
+        };
         let period_end =
             time(&item["current_period_end"]).or_else(|| time(&json["current_period_end"]))?;
         let cancel_at_period_end = json["cancel_at_period_end"] == true;
@@ -85,6 +97,9 @@ impl Subscription {
                 .is_object()
                 .then(|| text(&json["latest_invoice"]["hosted_invoice_url"]).unwrap_or_default()),
             has_void_invoice: json["latest_invoice"]["status"] == "void",
+            has_indian_card: method["card"]["country"] == "IN",
+            replaces: text(&json["metadata"][super::REPLACES_TAG]),
+            product: text(&price["product"]).unwrap_or_default(),
             is_bank_debit: method["type"]
                 .as_str()
                 .is_some_and(|kind| kind.ends_with("_debit") || kind == "us_bank_account"),
@@ -135,6 +150,7 @@ impl Checkout {
                 .unwrap_or_default(),
             amount: Amount::read(&json["amount_total"], &json["currency"])?,
             payment_intent: text(&json["payment_intent"]),
+            subscription: text(&json["subscription"]),
         })
     }
 }
@@ -145,12 +161,13 @@ impl Charge {
             payment_intent: text(&json["payment_intent"]).unwrap_or_default(),
             refunded: Amount::read(&json["amount_refunded"], &json["currency"])?.minor,
             disputed: json["disputed"] == true,
+            has_failed: json["status"] == "failed",
         })
     }
 }
 
 impl Amount {
-    fn read(amount: &Value, currency: &Value) -> Option<Self> {
+    pub(super) fn read(amount: &Value, currency: &Value) -> Option<Self> {
         let currency = currency.as_str()?.parse().ok()?;
         Some(Self { minor: amount.as_i64().unwrap_or_default() / scale(&currency), currency })
     }

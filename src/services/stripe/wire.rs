@@ -8,7 +8,10 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value;
 
 use super::objects::text;
-use crate::platform::secrets::random_token;
+use crate::platform::{
+    secrets::random_token,
+    text::{one_line, shorten, without_addresses},
+};
 
 pub const VERSION: &str = "2026-08-26.dahlia";
 const TRIES: u64 = 3;
@@ -115,10 +118,13 @@ impl Wire {
                 Ok(response) if attempt == TRIES || !may_pass(&response) => {
                     let status = response.status().as_u16();
                     let error = response.json::<Value>().await.unwrap_or_default()["error"].take();
-                    let parts =
-                        ["type", "code", "param"].iter().filter_map(|field| error[field].as_str());
-                    // Its message may quote an address or a key, which no log may hold.
-                    bail!(Rejection { status, message: parts.collect::<Vec<_>>().join(", ") });
+                    let parts = ["type", "code", "param", "message"]
+                        .iter()
+                        .filter_map(|field| error[field].as_str());
+                    bail!(Rejection {
+                        status,
+                        message: redacted(&parts.collect::<Vec<_>>().join(", "))
+                    });
                 }
                 Err(error) if attempt == TRIES => {
                     return Err(error.without_url()).context("cannot reach Stripe");
@@ -133,4 +139,17 @@ fn may_pass(response: &reqwest::Response) -> bool {
     let advice = response.headers().get("stripe-should-retry");
     advice
         .map_or(matches!(response.status().as_u16(), 409 | 429 | 500..), |advice| advice == "true")
+}
+
+/// Stripe's message may quote an address or a key, which no log may hold.
+fn redacted(message: &str) -> String {
+    let is_key = |word: &str| {
+        ["sk_", "rk_", "whsec_"]
+            .iter()
+            .any(|start| word.trim_start_matches(|c: char| !c.is_alphanumeric()).starts_with(start))
+    };
+    let message = one_line(&without_addresses(message));
+    let words: Vec<_> =
+        message.split(' ').map(|word| if is_key(word) { "(a key)" } else { word }).collect();
+    shorten(&words.join(" "), 400)
 }

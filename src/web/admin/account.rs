@@ -17,7 +17,6 @@ use crate::{
         },
         credits::ledger::{self, Line},
         meter::usage::{self, Filter},
-        plans::Limit,
         staff::{
             accounts::{self, Override},
             audit::{self, Deed, Entry},

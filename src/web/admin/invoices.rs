@@ -9,6 +9,7 @@ use crate::{
     },
     platform::{
         db::{Paged, Tx},
+        money::Currency,
         site::Site,
     },
     web::{
@@ -27,6 +28,7 @@ struct InvoicesPage {
     status: Status,
     invoices: Paged<Invoice>,
     site: Site,
+    currency: Currency,
     /// Slug and name.
     paid_plans: Vec<(String, String)>,
     form: Fields,
@@ -40,6 +42,7 @@ pub async fn index(visit: Visit, form: Fields) -> Reply {
         Ok(InvoicesPage {
             invoices: invoices::with_status(tx, status, form.optional("from")?)?,
             site: tx.site.clone(),
+            currency: tx.config.plans.currency.clone(),
             paid_plans: paid.map(|plan| (plan.slug, plan.name)).collect(),
             status,
             form,

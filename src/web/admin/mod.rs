@@ -77,6 +77,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/admin/models", post(models::add))
         .route("/admin/models/{id}", get(models::edit))
         .route("/admin/models/{id}", post(models::update))
+        .route("/admin/models/{id}/delete", post(models::remove))
         .route("/admin/providers", post(models::save_provider))
         .route("/admin/providers/{slug}/test", post(models::test_provider))
         .route("/admin/providers/{slug}/delete", post(models::remove_provider))

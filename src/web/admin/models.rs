@@ -6,7 +6,7 @@ use crate::{
     access::{
         Error, Result,
         models::{Catalogue, Kind, Model, ModelId, providers::Dialect},
-        staff::{audit::Deed, models},
+        staff::{audit::Deed, models, providers},
     },
     platform::{
         clock::Time,
@@ -77,13 +77,18 @@ pub async fn update(visit: Visit, path: Path<ModelId>, form: Fields) -> Reply {
         .await
 }
 
+pub async fn remove(visit: Visit, id: Path<ModelId>, form: Fields) -> Reply {
+    visit.write_staff(&form, move |tx, _| models::remove_model(tx, *id)).await?;
+    visit.redirect("/admin/models?done=deleted")
+}
+
 pub async fn save_provider(visit: Visit, form: Fields) -> Reply {
-    let saved = visit.write_staff(&form, models::save_provider).await;
+    let saved = visit.write_staff(&form, providers::save).await;
     visit.conclude(saved.map(|()| SAVED), form, index).await
 }
 
 pub async fn remove_provider(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
-    let removed = visit.write_staff(&form, move |tx, _| models::remove_provider(tx, &slug)).await;
+    let removed = visit.write_staff(&form, move |tx, _| providers::remove(tx, &slug)).await;
     visit.conclude(removed.map(|()| SAVED), form, index).await
 }
 
@@ -113,6 +118,11 @@ impl ModelsPage {
             None,
             self.catalogue.providers.iter().map(|provider| (&provider.slug, &provider.name)),
         )
+    }
+
+    fn provider_name<'a>(&'a self, model: &'a Model) -> &'a str {
+        let added = self.catalogue.provider_of(model).filter(|provider| !provider.is_fixed);
+        added.map_or(&model.provider, |provider| &provider.name)
     }
 
     fn state(&self, model: &Model) -> &'static str {

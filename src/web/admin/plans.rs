@@ -99,6 +99,7 @@ pub async fn set_retired(visit: Visit, slug: Path<String>, form: Fields) -> Repl
 async fn render(visit: Visit, slug: String, is_copy: bool, form: Fields) -> Reply {
     let load = move |tx: &mut Tx, _| {
         let plan = plans::as_stored(tx, &slug)?;
+        let plan = if is_copy { staff::plans::copy_of(plan) } else { plan };
         Ok(PlanPage {
             accounts: search::accounts_by_plan(tx)?
                 .into_iter()

@@ -86,7 +86,7 @@ fn usage(tx: &mut Tx, standing: &Standing) -> Result<BTreeMap<&'static str, i64>
         ("credits", standing.spent()),
         ("workspaces", workspaces::count(tx, standing)?),
         ("chats", chats::count(tx, standing)?),
-        ("messages", standing.used.of(Limit::Messages)),
+        ("messages", standing.used_of(Limit::Messages)),
         ("model_calls", standing.used.of(Limit::ModelCalls)),
         ("logic_calls", monthly::used(tx, standing, Limit::LogicCalls)?),
         ("analytics_exports", monthly::used(tx, standing, Limit::AnalyticsExports)?),

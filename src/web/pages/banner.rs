@@ -55,9 +55,7 @@ impl Banner {
     fn running_out(standing: &Standing) -> Option<Self> {
         let is_low =
             |(left, all): &(i64, i64)| *all > 0 && (all - left) * 100 >= all * WARNING_PERCENT;
-        let messages = standing
-            .allowance()
-            .filter(|meter| is_low(meter) && !standing.limits.chat_costs_credits());
+        let messages = standing.allowance().filter(is_low);
         let credits = ((standing.month_total() - standing.spent()).max(0), standing.month_total());
         let is_by_budget = credits.0 < standing.balance();
         match (messages, is_low(&credits)) {

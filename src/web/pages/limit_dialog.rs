@@ -91,8 +91,7 @@ impl LimitDialog {
         }
         let (form, unsent) = (Fields::default().with("return_to", &page), unsent.to_owned());
         let load = move |tx: &mut Tx, standing: Option<Standing>| {
-            let sells_credits =
-                standing.as_ref().is_some_and(|user| user.plan.credit_price.is_some());
+            let sells_credits = standing.as_ref().is_some_and(|user| user.credit_price().is_some());
             let offer = match standing {
                 // A free account would not help, so the way forward is the plans.
                 _ if refusal.is_for_unpaid_use()

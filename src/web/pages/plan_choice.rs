@@ -1,6 +1,7 @@
 //! Moving to another plan: first what it will change, then the move.
 
 use askama::Template;
+use url::form_urlencoded::byte_serialize;
 
 use super::{
     limit_dialog::{Change, changes},
@@ -10,7 +11,9 @@ use crate::{
     access::{
         Result, Standing,
         billing::{
-            self, Wish,
+            self, ChangeQuote, Order, Wish,
+            invoices::{self, Invoice},
+            orders::Item,
             subscriptions::{self, Source, Subscription},
         },
         meter::Pace,
@@ -30,6 +33,8 @@ use crate::{
     },
 };
 
+const CONFIRMATION: &str = "/account/billing?done=changed";
+
 #[derive(Template)]
 #[template(path = "account/plan.html")]
 struct PlanPage {
@@ -40,17 +45,39 @@ struct PlanPage {
     subscription: Option<Subscription>,
     verdict: Verdict,
     try_out: bool,
+    /// The monthly price, and the yearly one if there is one.
+    intervals: Vec<Interval>,
+    /// The user's open invoice for a plan, which asking for another would cancel.
+    replaced: Option<Invoice>,
     changes: Vec<Change>,
     paused: Vec<String>,
     hidden_chats: i64,
     form: Fields,
 }
 
+/// One way to pay for the plan.
+struct Interval {
+    order: Order,
+    /// It is what the user is billed for now.
+    is_current: bool,
+    /// For a card subscriber.
+    quote: Option<ChangeQuote>,
+}
+
 pub async fn show(visit: Visit, form: Fields) -> Reply {
     if form.get("plan").is_empty() && form.problems.is_empty() {
         return visit.redirect("/pricing");
     }
-    let page = visit.read_user(|tx, user| PlanPage::load(tx, user, form)).await?;
+    let mut page = visit.read_user(|tx, user| PlanPage::load(tx, user, form)).await?;
+    if page.changes_a_card_plan() {
+        // Each quote is a call to Stripe.
+        visit.paced(Pace::Work)?;
+        for interval in page.intervals.iter_mut().filter(|interval| !interval.is_current) {
+            interval.quote = Some(
+                visit.state.billing.quote_change(&page.sidebar.standing, &interval.order).await,
+            );
+        }
+    }
     form_page(&page, &page.form)
 }
 
@@ -70,17 +97,76 @@ pub async fn try_out(visit: Visit, form: Fields) -> Reply {
     visit.conclude(started.map(|_| form.return_to()), form, show).await
 }
 
+impl Interval {
+    fn name(&self) -> &'static str {
+        if self.order.months == 12 { "year" } else { "month" }
+    }
+}
+
 impl PlanPage {
+    fn heading(&self) -> &'static str {
+        match self.is_leaving() {
+            true if self.sidebar.standing.account.trying_out => "End your try-out",
+            true => "Cancel your plan",
+            false => "Change your plan",
+        }
+    }
+
+    /// Whether the move ends a subscription or a try-out.
+    fn is_leaving(&self) -> bool {
+        let account = &self.sidebar.standing.account;
+        self.plan.slug == plans::fall_back(account.account_type)
+            && (self.subscription.is_some() || account.trying_out)
+    }
+
+    fn changes_a_card_plan(&self) -> bool {
+        let by_card = self.subscription.as_ref().is_some_and(|held| held.source == Source::Stripe);
+        by_card && self.plan.is_paid() && !self.plan.by_contract && self.verdict.is_ok()
+    }
+
+    /// The one that is asked for, or else the first that the user does not have.
+    fn is_chosen(&self, interval: &Interval) -> bool {
+        let open = || self.intervals.iter().filter(|interval| !interval.is_current);
+        let asked = open().find(|interval| interval.name() == self.form.get("interval"));
+        asked.or(open().next()).is_some_and(|chosen| chosen.name() == interval.name())
+    }
+
+    /// Where the form leads once the change is made. A charge is confirmed under Billing.
+    fn destination(&self) -> String {
+        let onward = self.form.return_to().to_string();
+        if !self.changes_a_card_plan() || onward.starts_with(CONFIRMATION) {
+            return onward;
+        }
+        format!(
+            "{CONFIRMATION}&return_to={}",
+            byte_serialize(onward.as_bytes()).collect::<String>()
+        )
+    }
     fn load(tx: &mut Tx, user: Standing, form: Fields) -> Result<Self> {
         let plan = plans::named(tx, form.get("plan"))?;
         let circumstances =
             Circumstances { overrides: Some(&user.account.overrides), ..Circumstances::default() };
         let (then, _) = plans::effective(&plan, &circumstances, tx.config);
         let hidden = |tx: &mut Tx, begins| chats::count_older(tx, &user, None, begins);
+        let subscription = subscriptions::live(tx, &user)?;
+        let renewing =
+            subscription.as_ref().filter(|held| !held.cancelling && user.account.is_paying());
+        let interval = |months, price| Interval {
+            order: Order::at_price(plan.clone(), months, price),
+            is_current: renewing
+                .is_some_and(|held| held.plan == plan.slug && held.months == months),
+            quote: None,
+        };
+        let yearly = plan.yearly_price.map(|price| interval(12, price));
+        let intervals = [interval(1, plan.monthly_price)].into_iter().chain(yearly).collect();
         Ok(Self {
+            intervals,
+            replaced: invoices::open(tx, user.id())?
+                .into_iter()
+                .find(|open| open.gives_way_to(Item::Plan)),
             currency: tx.config.plans.currency.clone(),
             by_card: billing::pays_by_card(tx, &user)?,
-            subscription: subscriptions::live(tx, &user)?,
+            subscription,
             verdict: offers::may_choose(tx, &user, &plan)?,
             try_out: offers::may_try_out(tx, &user, &plan)?.is_ok(),
             changes: changes(&user, &then),

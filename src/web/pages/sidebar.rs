@@ -1,6 +1,7 @@
 use crate::{
     access::{
         Result, Standing,
+        plans::Limit,
         workspaces::{self, Access, Workspace, WorkspaceId},
     },
     features::{
@@ -10,7 +11,10 @@ use crate::{
         },
         classroom,
     },
-    platform::db::{Errand, Paged, Tx},
+    platform::{
+        db::{Errand, Paged, Tx},
+        text::{count, counted},
+    },
 };
 
 /// All that the frame around a guest's or a user's page shows.
@@ -60,6 +64,18 @@ impl Sidebar {
 
     pub fn has_classroom(&self) -> bool {
         crate::web::theme::has("classroom") && classroom::is_for(&self.standing)
+    }
+
+    /// Whether the account has paused workspaces, unless this page is of one and says so itself.
+    pub fn has_paused_elsewhere(&self) -> bool {
+        // By the count, since a plan that has just ended has paused none yet.
+        let has_too_many =
+            !self.standing.limits.of(Limit::Workspaces).allows(count(self.workspaces.items.len()));
+        has_too_many && !self.workspace.as_ref().is_some_and(|shown| shown.paused)
+    }
+
+    pub fn allowed_workspaces(&self) -> String {
+        counted(self.standing.limits.of(Limit::Workspaces).trim(i64::MAX), "workspace")
     }
 
     pub fn shows(&self, workspace: &WorkspaceId) -> bool {

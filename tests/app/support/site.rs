@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use tempfile::TempDir;
 
 use super::{
-    Browser, Database, FakeProvider, FakeSmtp, FakeStripe, Letter, PASSWORD, eventually,
+    Browser, Database, FakeProvider, FakeSmtp, FakeStripe, Letter, PASSWORD, Page, eventually,
     fake_provider, fake_stripe,
 };
 
@@ -122,6 +122,14 @@ impl Site {
             .await
             .redirect();
         staff
+    }
+
+    /// Has staff mark the invoice at this path as paid.
+    pub async fn mark_paid(&self, invoice: &str) -> Page {
+        self.staff()
+            .await
+            .post(&format!("{}/paid", invoice.replace("/account", "/admin")), &[])
+            .await
     }
 
     /// The staff's page of this browser's account.

@@ -129,7 +129,7 @@ impl Refusal {
                 )
             }
             Self::Suspended => {
-                "You can read and export your data. To have it lifted, ask the site’s staff.".into()
+                "You can read and export your data, and cancel your plan. To have it lifted, ask the site’s staff.".into()
             }
             Self::Mails { cap, .. } => {
                 format!("That would be more than {cap} mails in an hour.")

@@ -19,6 +19,7 @@ use crate::{
         db::{Paged, Tx},
         money::Currency,
     },
+    services::stripe::CheckoutState,
     web::{
         fields::Fields,
         pages::sidebar::Sidebar,
@@ -47,8 +48,8 @@ struct BillingPage {
 #[template(path = "account/returned.html")]
 struct ReturnedPage {
     signed_in: bool,
-    /// Stripe has been asked, and does not have the money yet.
-    is_waiting: bool,
+    /// `None` until Stripe has been asked.
+    state: Option<CheckoutState>,
     form: Fields,
 }
 
@@ -109,13 +110,13 @@ pub async fn claim_seat(visit: Visit, form: Fields) -> Reply {
 /// Where Checkout leads back to. The page posts at once, since a GET changes nothing.
 pub async fn returned(visit: Visit, form: Fields) -> Reply {
     visit.read_user(|_, _| Ok(())).await?;
-    html(&ReturnedPage { signed_in: true, is_waiting: false, form })
+    html(&ReturnedPage { signed_in: true, state: None, form })
 }
 
 pub async fn confirm(visit: Visit, form: Fields) -> Reply {
     match visit.state.billing.confirm(payer(&visit).await?, form.get("session")).await? {
-        true => visit.redirect(form.return_to()),
-        false => html(&ReturnedPage { signed_in: true, is_waiting: true, form }),
+        CheckoutState::Paid => visit.redirect(form.return_to()),
+        state => html(&ReturnedPage { signed_in: true, state: Some(state), form }),
     }
 }
 
@@ -130,10 +131,22 @@ async fn payer(visit: &Visit) -> Result<AccountId> {
 }
 
 impl BillingPage {
+    /// The interval that a subscriber could change to, with its price.
+    fn other_interval(&self) -> Option<(&'static str, String)> {
+        let Standing { plan, account, .. } = &self.sidebar.standing;
+        let can_change = !plan.by_contract && !account.suspended && !account.overdue;
+        let held =
+            self.subscription.as_ref().filter(|held| can_change && held.source != Source::Seat);
+        let (interval, price) = match held.filter(|_| plan.is_paid())?.months {
+            12 => ("month", plan.monthly_price),
+            _ => ("year", plan.yearly_price?),
+        };
+        Some((interval, self.currency.show(price)))
+    }
     fn status(&self) -> &'static str {
         let account = &self.sidebar.standing.account;
         match account.status() {
-            AccountStatus::Trial if account.trying_out => "Try-out",
+            AccountStatus::Trial | AccountStatus::Cancelled if account.trying_out => "Try-out",
             AccountStatus::Trial => "Not paying",
             AccountStatus::Active => "Active",
             AccountStatus::PendingPayment => "Payment pending",

@@ -34,11 +34,7 @@ pub async fn show(visit: Visit, id: Path<InvoiceId>) -> Reply {
 }
 
 pub async fn cancel(visit: Visit, id: Path<InvoiceId>, form: Fields) -> Reply {
-    visit
-        .write_user(&form, move |tx, user, _| {
-            invoices::find_own(tx, user, *id).and_then(|own| invoices::cancel(tx, own.id))
-        })
-        .await?;
+    visit.write_user(&form, move |tx, user, _| invoices::cancel_own(tx, user, *id)).await?;
     visit.redirect("/account/billing")
 }
 

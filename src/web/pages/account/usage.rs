@@ -142,12 +142,12 @@ fn gauges(tx: &mut Tx, owner: &Standing) -> Result<Vec<Gauge>> {
         renews_at,
     };
     let mut gauges = Vec::new();
-    if !owner.limits.chat_costs_credits() {
+    if !owner.limits.chat_costs_credits() || owner.limits.of(Limit::Messages) != Cap::Unlimited {
         let label = if owner.is_guest() { "Trial messages" } else { "Messages today" };
         gauges.push(gauge(
             label,
             Limit::Messages,
-            owner.used.of(Limit::Messages),
+            owner.used_of(Limit::Messages),
             owner.period.ends_at(),
         ));
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::books::Books;
+use super::books::{Books, period};
 
 type Answer = Result<Value, (u16, &'static str)>;
 
@@ -28,6 +28,12 @@ pub fn answer(books: &mut Books, base_url: &str, method: &str, path: &str, given
             books.objects.get(*id).cloned().ok_or((404, "resource_missing"))
         }
         ("GET", [.., kind]) => list(books, kind, &given),
+        ("POST", ["invoices", "create_preview"]) => {
+            let details = &given["subscription_details"];
+            let price = &details["items"]["0"]["price_data"];
+            let due = due_for_change(books.get(&given["subscription"]), price, details);
+            Ok(json!({ "amount_due": due, "currency": price["currency"] }))
+        }
         ("POST", ["customers"]) => Ok(books.add("cus", given)),
         ("POST", ["products"]) if books.objects.contains_key(given["id"].as_str().unwrap()) => {
             Err((400, "resource_already_exists"))
@@ -61,6 +67,7 @@ pub fn answer(books: &mut Books, base_url: &str, method: &str, path: &str, given
         ("POST", ["subscriptions", id]) => Ok(update(books, &json!(id), &given)),
         ("DELETE", ["subscriptions", id]) => {
             books.get(&json!(id))["status"] = "canceled".into();
+            books.get(&json!(id))["credited"] = (given["prorate"] == "true").into();
             books.announce("customer.subscription.deleted", &json!(id));
             Ok(books.get(&json!(id)).clone())
         }
@@ -88,6 +95,12 @@ fn list(books: &Books, kind: &str, given: &Value) -> Answer {
                 .is_none_or(|after| object["id"].as_str() < Some(after))
     });
     for object in &mut found {
+        if given["expand"]
+            .to_string()
+            .contains("data.customer.invoice_settings.default_payment_method")
+        {
+            object["customer"] = books.objects[object["customer"].as_str().unwrap()].clone();
+        }
         for field in ["payments", "default_payment_method", "latest_invoice"] {
             if !given["expand"].to_string().contains(&format!("data.{field}")) {
                 object.as_object_mut().unwrap().remove(field);
@@ -107,6 +120,17 @@ fn checkout(books: &mut Books, base_url: &str, mut session: Value) -> Answer {
     if (session["mode"] == "subscription") != price["recurring"].is_object() {
         return Err((400, "the mode does not fit the price"));
     }
+    if books.has_managed_payments && session["managed_payments"]["enabled"] != "false" {
+        return Err((400, "the product tax code is missing"));
+    }
+    let has_description = ["subscription_data", "payment_intent_data"]
+        .iter()
+        .any(|part| session[part]["description"].is_string());
+    let takes_address = session["billing_address_collection"] == "required"
+        && session["customer_update"]["address"] == "auto";
+    if books.is_in_india && !(has_description && takes_address) {
+        return Err((400, "export transactions require a description and a customer address"));
+    }
     (session["amount_total"], session["currency"]) =
         (number(&price["unit_amount"]), price["currency"].clone());
     (session["status"], session["payment_status"]) = ("open".into(), "unpaid".into());
@@ -123,9 +147,15 @@ fn update(books: &mut Books, id: &Value, given: &Value) -> Value {
             json!({ "status": "open", "hosted_invoice_url": "https://invoice.stripe.com/i/1" });
     } else if change.is_object() {
         let price = books.get(&change["price"]).clone();
+        let due = due_for_change(books.get(id), &price, given);
+        // Without being told to, it starts no new period, even for another interval.
+        if given["billing_cycle_anchor"] == "now" {
+            let end = books.now() + period(&price);
+            books.get(id)["items"]["data"][0]["current_period_end"] = end.into();
+        }
+        books.get(id)["latest_invoice"] =
+            json!({ "status": "paid", "amount_due": due, "currency": price["currency"] });
         let items = books.get(id)["items"]["data"].as_array_mut().unwrap();
-        let difference = price["unit_amount"].as_i64().unwrap()
-            - items[0]["price"]["unit_amount"].as_i64().unwrap();
         if change["id"] == items[0]["id"] {
             items[0]["price"] = price
         } else {
@@ -133,8 +163,9 @@ fn update(books: &mut Books, id: &Value, given: &Value) -> Value {
         }
         books.get(id)["pending_update"] = Value::Null;
         books.get(id)["last_proration"] = given["proration_behavior"].clone();
-        if given["proration_behavior"] == "always_invoice" {
-            books.bill(id, &difference.max(0).into());
+        if given["proration_behavior"] == "always_invoice" || given["billing_cycle_anchor"] == "now"
+        {
+            books.bill(id, &due.into());
         }
     }
     let subscription = books.get(id);
@@ -151,6 +182,17 @@ fn update(books: &mut Books, id: &Value, given: &Value) -> Value {
     }
     books.announce("customer.subscription.updated", id);
     books.get(id).clone()
+}
+
+/// As if none of the period were used yet.
+fn due_for_change(subscription: &Value, price: &Value, change: &Value) -> i64 {
+    let amount = |price: &Value| number(&price["unit_amount"]).as_i64().unwrap();
+    match change["proration_behavior"].as_str() {
+        Some("always_invoice") => {
+            (amount(price) - amount(&subscription["items"]["data"][0]["price"])).max(0)
+        }
+        _ => amount(price),
+    }
 }
 
 fn number(value: &Value) -> Value {

@@ -14,6 +14,10 @@ pub struct Books {
     /// Not yet delivered.
     pub events: Vec<Value>,
     pub declines_cards: bool,
+    /// As on a new account: Checkout needs a tax code for each product, unless it turns this off.
+    pub has_managed_payments: bool,
+    /// The account and its customers' cards are Indian. Such a card pays no renewal above its mandate.
+    pub is_in_india: bool,
     /// Answers as API versions before 2025 did.
     pub has_old_shape: bool,
     serial: u32,
@@ -65,9 +69,11 @@ impl Books {
         if session["mode"] == "subscription" {
             let price = self.get(&session["line_items"]["0"]["price"]).clone();
             let item = json!({ "id": "si_1", "current_period_end": self.now() + period(&price), "price": price });
+            let card = json!({ "brand": "visa", "last4": "4242", "country": if self.is_in_india { "IN" } else { "DE" } });
             let subscription = json!({
                 "customer": session["customer"], "status": "active", "items": { "data": [item] }, "cancel_at_period_end": false,
-                "default_payment_method": { "type": "card", "card": { "brand": "visa", "last4": "4242" } },
+                "default_payment_method": { "type": "card", "card": card },
+                "metadata": session["subscription_data"]["metadata"], "mandate": session["amount_total"],
             });
             let subscription = self.add("sub", subscription)["id"].clone();
             self.announce("customer.subscription.created", &subscription);
@@ -106,9 +112,13 @@ impl Books {
 
     /// The period ends, or a failed renewal is tried again.
     pub fn renew(&mut self, id: &Value) {
-        let (is_declined, subscription) = (self.declines_cards, self.get(id));
-        let item = subscription["items"]["data"][0].clone();
-        if !subscription["cancel_at"].is_null() {
+        let item = self.get(id)["items"]["data"][0].clone();
+        let is_over_mandate =
+            item["price"]["unit_amount"].as_i64() > self.get(id)["mandate"].as_i64();
+        let is_declined = self.declines_cards || (self.is_in_india && is_over_mandate);
+        let subscription = self.get(id);
+        // An unpaid renewal is tried again, even if the subscription is set to end with its period.
+        if !subscription["cancel_at"].is_null() && subscription["status"] == "active" {
             subscription["status"] = "canceled".into();
             return self.announce("customer.subscription.deleted", id);
         }
@@ -145,6 +155,6 @@ impl Books {
     }
 }
 
-fn period(price: &Value) -> i64 {
+pub fn period(price: &Value) -> i64 {
     if price["recurring"]["interval"] == "year" { 365 * DAY } else { 30 * DAY }
 }

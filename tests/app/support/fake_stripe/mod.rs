@@ -90,6 +90,17 @@ impl FakeStripe {
         self.books().renew(&subscription);
     }
 
+    /// Renews each subscription whose period is over, and tries each failed renewal again.
+    pub fn collect_what_is_due(&self) {
+        for subscription in self.live_subscriptions() {
+            let end = subscription["items"]["data"][0]["current_period_end"].as_i64().unwrap();
+            let mut books = self.books();
+            if end <= books.now() || subscription["status"] == "past_due" {
+                books.renew(&subscription["id"]);
+            }
+        }
+    }
+
     pub fn take_events(&self) -> Vec<Value> {
         std::mem::take(&mut self.books().events)
     }
@@ -153,7 +164,10 @@ impl FakeStripe {
         }
         let answer = match traffic.replays.get(&header("idempotency-key")) {
             _ if traffic.is_down => return Some(error(503, "down")),
-            _ if header("authorization") != format!("Bearer {KEY}") => error(401, "invalid key"),
+            _ if header("authorization") != format!("Bearer {KEY}") => (
+                401,
+                json!({ "error": { "message": format!("Invalid API Key provided: {}", header("authorization")) } }),
+            ),
             _ if header("stripe-version") != VERSION => error(400, "another version"),
             Some(first) if method == "POST" => first.clone(),
             _ => api::answer(
