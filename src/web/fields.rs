@@ -110,7 +110,12 @@ impl Fields {
             "mailed" => "A link is on its way. Open it to confirm the address.",
             "kept" => "The change is cancelled, and its link no longer works.",
             "verified" => "Your address is verified.",
-            "password" => "Your password is changed, and every other browser is logged out.",
+            "password" => {
+                "Your password is changed, and every other browser is logged out. Any API keys still work."
+            }
+            "password-and-keys" => {
+                "Your password is changed, every other browser is logged out, and your API keys are revoked."
+            }
             "plan" => "Your plan is changed.",
             "changed" => "Your plan is changed. Any charge for that is under Past payments, below.",
             "link" => "A link is on its way. Open it to finish signing up.",

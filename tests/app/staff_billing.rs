@@ -81,6 +81,8 @@ async fn a_subscriber_set_to_free_is_billed_no_more_and_gets_the_plan_that_they_
     let site = Site::start().await;
     let user = invoiced_subscriber(&site, "professional").await;
     site.app.set_plan(ANA, "free").await.unwrap();
+    let billing = user.get("/account/billing").await;
+    billing.says("which costs nothing, and cancelled your subscription").lacks("Keep my plan");
     site.pass(TimeDelta::days(25)).await;
     assert_eq!(open_invoices(&site), [""; 0]);
 

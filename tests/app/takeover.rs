@@ -90,12 +90,14 @@ async fn a_change_of_password_revokes_the_keys_or_says_that_they_still_work() {
     assert!(browser.get("/account/security").await.has("#password [name=revoke_keys][checked]"));
 
     let keeping = [("password", PASSWORD), ("new_password", NEW_PASSWORD)];
-    browser.post("/account/password", &keeping).await.redirect();
+    let kept = browser.post("/account/password", &keeping).await.redirect();
+    browser.get(&kept).await.says("Any API keys still work");
     project.user.get("/api/me").await.is(200);
     assert!(site.letters(ANA).await.pop().unwrap().text.contains("still has 2 API keys"));
 
     let revoking = [("password", NEW_PASSWORD), ("new_password", PASSWORD), ("revoke_keys", "1")];
-    browser.post("/account/password", &revoking).await.redirect();
+    let revoked = browser.post("/account/password", &revoking).await.redirect();
+    browser.get(&revoked).await.says("your API keys are revoked");
     project.user.get("/api/me").await.is(401);
     project.key.get("/v1/models").await.is(401);
     assert!(site.letters(ANA).await.pop().unwrap().text.contains("revoked 2 API keys"));

@@ -29,7 +29,7 @@ pub struct Verification {
 pub fn ask_to_verify(tx: &mut Tx, account: &Account) -> Result<()> {
     let unverified = account.email.clone().filter(|_| !account.verified);
     match pending(tx, account)?.or(unverified) {
-        Some(email) => mail_link(tx, account.id, &Email::field(&email)?),
+        Some(email) => mail_link(tx, account, &Email::field(&email)?),
         None => Ok(()),
     }
 }
@@ -53,7 +53,7 @@ pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<(
     // The earlier request may have been a typing error, whose link is in a stranger's inbox.
     cancel_change(tx, &owner.account)?;
     if tx.config.sends_mail() {
-        mail_link(tx, account, email)
+        mail_link(tx, &owner.account, email)
     } else {
         adopt(tx, owner, email, false)
     }
@@ -116,11 +116,16 @@ pub fn vouch_for(tx: &mut Tx, owner: Standing) -> Result<()> {
 }
 
 /// It carries no name, so that nobody can make this site mail a stranger words of their choosing.
-fn mail_link(tx: &mut Tx, account: AccountId, email: &Email) -> Result<()> {
-    attempts::admit_mail(tx, email, account)?;
-    let path = links::issue(tx, Purpose::Verify, account, email.as_str())?;
+fn mail_link(tx: &mut Tx, account: &Account, email: &Email) -> Result<()> {
+    attempts::admit_mail(tx, email, account.id)?;
+    let path = links::issue(tx, Purpose::Verify, account.id, email.as_str())?;
+    let request = if account.email.as_deref() == Some(email.as_str()) {
+        "Confirm that this address is yours, and your account is ready for everything."
+    } else {
+        "An account asked to change its address to this one. Open the link while you are logged in to it."
+    };
     let mail = Mail::new("Verify your e-mail address")
-        .say("Confirm that this address is yours, and your account is ready for everything.")
+        .say(request)
         .button("Verify this address", path)
         .footnote(format!(
             "The link works once, for {VERIFY_DAYS} days. If you did not ask for it, do not use it."

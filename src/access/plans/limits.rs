@@ -111,7 +111,9 @@ impl Limits {
             Cap::Unlimited if self.chat_costs_credits() => {
                 format!("{} credits a month", self.of(Limit::MonthlyCredits))
             }
-            messages if self.chat_costs_credits() => format!("{messages} {period}, in credits"),
+            messages if self.chat_costs_credits() => {
+                format!("{messages} {period}, paid from credits")
+            }
             Cap::Unlimited => Cap::Unlimited.to_string(),
             messages => format!("{messages} {period}"),
         }

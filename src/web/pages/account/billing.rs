@@ -149,7 +149,8 @@ impl BillingPage {
             AccountStatus::Trial | AccountStatus::Cancelled if account.trying_out => "Try-out",
             AccountStatus::Trial => "Not paying",
             AccountStatus::Active => "Active",
-            AccountStatus::PendingPayment => "Payment pending",
+            AccountStatus::PendingPayment if account.overdue => "Renewal overdue",
+            AccountStatus::PendingPayment => "Invoice open",
             AccountStatus::Suspended => "Suspended",
             AccountStatus::Cancelled => "Cancelled",
         }

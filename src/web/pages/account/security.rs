@@ -76,7 +76,8 @@ pub async fn change_password(visit: Visit, form: Fields) -> Reply {
         visit.become_holder_of(visit.state.platform.write(change).await?)
     };
     let changed = change.await;
-    visit.conclude(changed.map(|()| "/account/security?done=password"), form, show).await
+    let done = if form.is_on("revoke_keys") { "password-and-keys" } else { "password" };
+    visit.conclude(changed.map(|()| format!("/account/security?done={done}")), form, show).await
 }
 
 pub async fn log_out_one(visit: Visit, id: Path<LoginId>, form: Fields) -> Reply {
