@@ -94,6 +94,8 @@ async fn schemathesis_finds_no_500_and_no_reply_outside_the_spec() {
             checks,
             "--seed",
             "6",
+            "--request-timeout",
+            "60",
             "--max-examples",
             "25",
             "--phases",
