@@ -1,34 +1,25 @@
 //! Wiring. Production and tests build the app in this one way.
 
-use std::{
-    net::{SocketAddr, TcpListener},
-    sync::Arc,
-    time::Duration,
-};
+use std::net::{SocketAddr, TcpListener};
+use std::{sync::Arc, time::Duration};
 
 use actix_web::{HttpServer, dev::ServerHandle};
 use anyhow::Context;
 use diesel::Connection;
 use tokio::task::JoinHandle;
 
-use crate::{
-    access::{
-        Error, Standing,
-        accounts::{self, Email},
-        meter::audit,
-        models::{self, Catalogue, Kind, Model},
-        plans,
-        staff::{self, audit::COMMAND_LINE},
-    },
-    platform::{
-        Platform,
-        clock::Clock,
-        config::Config,
-        db::{self, Conn, Location, Tx},
-    },
-    web::{self, State},
-    worker::{self, Worker},
-};
+use crate::access::journal::audit::{self, COMMAND_LINE};
+use crate::access::models::{self, Catalogue, Kind, Model};
+use crate::access::{Standing, accounts, locking, plans};
+use crate::admin::{self, consistency, settings, staff};
+use crate::example;
+use crate::platform::config::{Config, Location};
+use crate::platform::db::{self, Conn};
+use crate::platform::{Platform, Tx, clock::Clock};
+use crate::types::{Email, Error};
+use crate::web::{self, State};
+use crate::worker::{self, Worker};
+use crate::workflows::sign_in::first_staff;
 
 /// Within the 30 s that most supervisors allow between SIGTERM and SIGKILL.
 const DRAIN: Duration = Duration::from_secs(25);
@@ -52,7 +43,7 @@ impl App {
                 worker::schedule(tx)
             })
             .await?;
-        staff::refresh_site(&platform).await?;
+        settings::refresh_site(&platform).await?;
         Ok(Self { state: Arc::new(State::new(platform)?) })
     }
 
@@ -87,7 +78,7 @@ impl App {
     }
 
     pub async fn check(&self) -> anyhow::Result<Vec<String>> {
-        Ok(self.state.platform.snapshot(audit::mismatches).await?)
+        Ok(self.state.platform.snapshot(consistency::mismatches).await?)
     }
 
     /// All or nothing: the target's one transaction commits only once its books agree.
@@ -106,10 +97,10 @@ impl App {
                 Conn::open(&Location::Postgres(url.into())).context("cannot open the target")?;
             target.transaction(|conn| {
                 let (known, mut target) =
-                    (audit::mismatches(source)?, Tx { conn, stamp: None, ..*source });
-                db::copy(source.conn, &mut target, progress)?;
+                    (consistency::mismatches(source)?, Tx { conn, revision: None, ..*source });
+                db::copy(source.conn, target.conn, progress)?;
                 anyhow::ensure!(
-                    audit::mismatches(&mut target)?.len() == known.len(),
+                    consistency::mismatches(&mut target)?.len() == known.len(),
                     "the copy's books differ"
                 );
                 Ok(())
@@ -119,7 +110,7 @@ impl App {
     }
 
     pub(crate) async fn seed_example(&self) -> anyhow::Result<(usize, usize)> {
-        crate::example::fill(&self.state.platform).await
+        example::fill(&self.state.platform).await
     }
 
     /// Puts an account on a plan, whatever its type, and returns the plan's name.
@@ -127,12 +118,12 @@ impl App {
         let (email, plan) = (Email::field(email)?, plan.to_owned());
         let set = move |tx: &mut Tx| {
             let account = accounts::with_email(tx, &email)?;
-            let owner = Standing::lock(
+            let owner = locking::lock_account(
                 tx,
                 account.ok_or(Error::invalid("email", "No account has that address."))?,
             )?;
-            let deed = staff::accounts::set_plan(tx, &owner, &plan)?;
-            staff::audit::record(tx, COMMAND_LINE, &deed)?;
+            let deed = admin::accounts::set_plan(tx, &owner, &plan)?;
+            audit::record(tx, COMMAND_LINE, &deed)?;
             Standing::read(tx, owner.id())
         };
         Ok(self.state.platform.write(set).await?.plan.name)
@@ -190,7 +181,7 @@ impl App {
             (_, None) => "Stripe, whose webhooks are refused until STRIPE_WEBHOOK_SECRET is set",
             _ => "Stripe",
         };
-        let first_staff = self.state.platform.read(staff::first_link).await?.map(|path| {
+        let first_staff = self.state.platform.read(first_staff::first_link).await?.map(|path| {
  let site = config.base_url.as_ref().map_or(listening, |_| config.base_url());
  format!("\nThere is no staff yet. Whoever opens this link within a day becomes the first:\n  {site}{path}") });
         let first_staff = first_staff.unwrap_or_default();
@@ -215,10 +206,10 @@ impl Server {
     /// Takes no new connection, and lets running replies finish.
     pub async fn drain(self) {
         self.worker.abort();
-        let replies = &self.app.state.replies;
-        tokio::join!(self.handle.stop(true), replies.drain(DRAIN));
+        let runner = &self.app.state.runner;
+        tokio::join!(self.handle.stop(true), runner.drain(DRAIN));
         // The last requests may have started more.
-        replies.drain(Duration::from_secs(1)).await;
+        runner.drain(Duration::from_secs(1)).await;
         self.app.worker().flush_visits().await;
     }
 

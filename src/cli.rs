@@ -5,18 +5,14 @@ use std::{path::PathBuf, process::ExitCode};
 use chrono::TimeDelta;
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 use tracing::Level;
-use tracing_subscriber::{filter::Targets, prelude::*};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
-use crate::{
-    app::App,
-    example,
-    features::imports::summary,
-    platform::{
-        clock::Clock,
-        config::{Config, env_file},
-        db,
-    },
-};
+use crate::app::App;
+use crate::example::DAYS;
+use crate::features::imports::summary;
+use crate::platform::config::{Config, Location, env_file};
+use crate::platform::{clock::Clock, db};
 
 /// A self-hosted AI workspace with guest trials, plans and credits
 #[derive(Parser)]
@@ -94,9 +90,12 @@ pub fn run() -> ExitCode {
     }
 }
 
-/// Other crates speak only to warn: their debug lines may hold addresses and keys.
+/// Starts the log. Of other crates only the web server speaks, and only to warn, since their lines may hold
+/// addresses, keys and what people sent.
 fn start_log(level: Level) {
-    let filter = Targets::new().with_target("anteroom", level).with_default(level.min(Level::WARN));
+    let server =
+        ["actix_http", "actix_server", "actix_session"].map(|name| (name, level.min(Level::WARN)));
+    let filter = Targets::new().with_target("anteroom", level).with_targets(server);
     let lines = tracing_subscriber::fmt::layer().with_target(false).with_writer(std::io::stderr);
     tracing_subscriber::registry().with(lines).with(filter).init();
 }
@@ -123,9 +122,7 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
         None => cli.config.data_dir.join("secret.key").display().to_string(),
     };
     let clock = match cli.command {
-        Some(Command::SeedExample) => {
-            Clock::manual(Clock::default().now() - TimeDelta::days(example::DAYS))
-        }
+        Some(Command::SeedExample) => Clock::manual(Clock::default().now() - TimeDelta::days(DAYS)),
         _ => Clock::default(),
     };
     let app = App::open(cli.config, clock);
@@ -139,7 +136,7 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
             );
         }
         Command::CopyDb { url } => {
-            if let db::Location::Sqlite(path) = &location {
+            if let Location::Sqlite(path) = &location {
                 anyhow::ensure!(
                     path.is_file(),
                     "there is no database at {} (DATA_DIR, DATABASE_URL)",

@@ -7,33 +7,18 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
-use crate::{
-    access::{
-        Error, Result,
-        accounts::{
-            Passwords, addresses,
-            entry::{self, Arrival, Newcomer, Voucher},
-        },
-        billing::{invoices, orders::Order},
-        funnel, meter, plans,
-        staff::notices,
-        visitor::{Credential, Network, Visitor},
-    },
-    features::chat::{
-        self,
-        sending::{self, Destination, Submission},
-    },
-    platform::{
-        Platform,
-        db::{
-            Tx,
-            schema::{accounts, jobs},
-        },
-        mail,
-        secrets::random_token,
-    },
-    services::completion::Usage,
-};
+use crate::access::credentials::password::Passwords;
+use crate::access::journal::{funnel, notices};
+use crate::access::{auth, plans};
+use crate::features::chat::sending::{self, Destination, Submission};
+use crate::features::{agents, chat::replies};
+use crate::platform::db::schema::{accounts, jobs};
+use crate::platform::{Platform, Tx, jobs::Job, mail::SendMail, secrets::random_token};
+use crate::services::completion::Usage;
+use crate::types::{Credential, Error, Network, Result, Visitor};
+use crate::workflows::billing::{Order, fulfilment, invoices};
+use crate::workflows::sign_in::{self, Arrival, Newcomer, Voucher};
+use crate::workflows::{profile::addresses, refusal_log};
 
 pub const DAYS: i64 = 30;
 const REPLY: &str =
@@ -115,10 +100,12 @@ async fn talk(
                 &asker,
                 to,
                 &Submission { message: "A made-up question".into(), ..Submission::default() },
+                agents::find,
             )?;
-            chat::answer_with(tx, &sent, REPLY, usage).map(|()| sent.chat)
+            let chat = sent.chat;
+            replies::answer_with(tx, sent, REPLY, usage).map(|()| chat)
         };
-        match meter::noted(platform, visitor, platform.write(ask).await).await {
+        match refusal_log::noted(platform, visitor, platform.write(ask).await).await {
             Err(Error::Refused(_)) => return Ok(true),
             chat => to = Destination::Chat(chat?),
         }
@@ -143,7 +130,7 @@ async fn sign_up(
     let arrival =
         Arrival { visitor: visitor.clone(), leave_trial: false, referral_code: String::new() };
     let user = Visitor {
-        credential: entry::sign_up(
+        credential: sign_in::sign_up(
             platform,
             &Passwords::default(),
             arrival,
@@ -161,17 +148,17 @@ async fn sign_up(
         .then(|| if dice.random_bool(0.75) { "professional" } else { "agency" });
     let go_on = move |tx: &mut Tx| {
         if verifies {
-            buyer.user(tx).and_then(|user| addresses::vouch_for(tx, user))?;
+            auth::lock_user(tx, &buyer).and_then(|user| addresses::vouch_for(tx, user))?;
         }
         let Some(plan) =
             wanted.filter(|_| verifies).map(|slug| plans::find(tx, slug)).transpose()?
         else {
             return Ok(());
         };
-        let user = buyer.user(tx)?;
+        let user = auth::lock_user(tx, &buyer)?;
         let invoice = Order::plan(tx, &user, plan, false)
             .and_then(|order| invoices::ask_for(tx, &user, &order, "/"))?;
-        if pays { invoices::mark_paid(tx, invoice.id).map(drop) } else { Ok(()) }
+        if pays { fulfilment::mark_paid(tx, invoice.id).map(drop) } else { Ok(()) }
     };
     platform.write(go_on).await.map(|()| user)
 }
@@ -183,6 +170,6 @@ fn finish(tx: &mut Tx) -> Result<()> {
         "This site’s activity is made up",
         "It was filled by `anteroom seed-example`. Start from an empty database before real people come.",
     )?;
-    diesel::delete(jobs::table.filter(jobs::kind.eq(mail::JOB))).execute(tx.conn)?;
+    diesel::delete(jobs::table.filter(jobs::kind.eq(SendMail::KIND))).execute(tx.conn)?;
     Ok(())
 }

@@ -2,19 +2,22 @@
 //! the hidden items here serve its own tests and benchmarks.
 
 mod access;
+mod admin;
+mod ai;
 mod app;
 mod cli;
 mod example;
 mod features;
 mod platform;
 mod services;
+mod types;
 mod web;
 mod worker;
-
-pub use cli::run;
+mod workflows;
 
 #[doc(hidden)]
 pub use crate::{
     app::{App, Server},
     platform::{clock::Clock, config::Config},
 };
+pub use cli::run;

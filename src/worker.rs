@@ -1,65 +1,60 @@
 //! Runs the job queue, and says which job is which work.
 
-use std::{
-    iter::repeat_n,
-    panic::AssertUnwindSafe,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
+use std::{iter::repeat_n, panic::AssertUnwindSafe, sync::Arc};
 
 use anyhow::{Context, anyhow};
 use chrono::TimeDelta;
-use futures_util::{
-    FutureExt,
-    future::{join_all, join3},
-};
+use futures_util::FutureExt;
+use futures_util::future::{join_all, join3};
 use tokio::time::sleep;
 
-use crate::{
-    access::{
-        Result,
-        accounts::{AccountId, links, logins, mailboxes},
-        billing::{self, invoices, renewals},
-        credits::{self, referrals},
-        demo::visitors,
-        funnel,
-        meter::{attempts, spend},
-        models::Catalogue,
-        plans,
-        staff::{self, bulk},
-        trials,
-        workspaces::invitations,
-    },
-    features::{
-        automations::{asking, events},
-        demo::curating,
-        imports::{syncing, uploads},
-        reports::delivery,
-    },
-    platform::{
-        client::{Client, Priority},
-        db::Tx,
-        jobs::{self, Job},
-        mail,
-    },
-    web::State,
+use crate::access::credentials::{links, logins};
+use crate::access::credits::referrals::RewardReferral;
+use crate::access::{
+    accounts::mailboxes, journal::funnel, meter::spend, models::Catalogue, throttle::attempts,
 };
+use crate::admin::bulk::{self, Progress};
+use crate::admin::{models, settings};
+use crate::features::automations::asking::{self, Question};
+use crate::features::demo::{curating, visitors};
+use crate::features::imports::uploads::{self, ImportUpload};
+use crate::features::imports::{connections::SyncConnection, syncing};
+use crate::features::reports::delivery::{self, DeliverReport};
+use crate::features::{automations::events, chat::pending};
+use crate::platform::client::{Client, Priority};
+use crate::platform::jobs::{self, Job, JobRow};
+use crate::platform::{Tx, db::text_enum, mail::SendMail};
+use crate::types::{AccountId, Result};
+use crate::web::State;
+use crate::workflows::billing::{self, StopBilling, SyncCustomer, invoices, renewals};
+use crate::workflows::{guests::clean_up, teams::invitations, upkeep};
 
-const DAILY_CLEAN_UP: &str = "daily-clean-up";
-const RENEWALS: &str = "renewals";
-const RECONCILIATION: &str = "stripe-reconciliation";
-const MODEL_CHECK: &str = "model-check";
-const SCHEDULES: &str = "scheduled-triggers";
-const DEMO_RESET: &str = "demo-reset";
-const DATA_UPKEEP: &str = "data-upkeep";
+text_enum!(
+    /// The jobs that recur, and carry no payload.
+    Recurring {
+        CleanUp = "daily-clean-up",
+        Schedules = "scheduled-triggers",
+        DemoReset = "demo-reset",
+        DataUpkeep = "data-upkeep",
+        ModelCheck = "model-check",
+        Reconciliation = "stripe-reconciliation",
+        Renewals = "renewals",
+    }
+);
+
 /// Kinds of job that have runners of their own, so that none waits behind a slow service or a long
 /// task of another queue. All other kinds are quick, and share one runner.
 const QUEUES: [Queue; 4] = [
-    Queue { kinds: &[mail::JOB], runners: 1 },
-    Queue { kinds: &[billing::SYNC_JOB, billing::STOP_JOB], runners: 1 },
-    Queue { kinds: &[syncing::JOB, MODEL_CHECK], runners: 2 },
-    Queue { kinds: &[DAILY_CLEAN_UP, uploads::JOB, delivery::JOB], runners: 2 },
+    Queue { kinds: &[SendMail::KIND], runners: 1 },
+    Queue { kinds: &[SyncCustomer::KIND, StopBilling::KIND], runners: 1 },
+    Queue { kinds: &[SyncConnection::KIND, Recurring::ModelCheck.as_str()], runners: 2 },
+    Queue {
+        kinds: &[Recurring::CleanUp.as_str(), ImportUpload::KIND, DeliverReport::KIND],
+        runners: 2,
+    },
 ];
+
 const POLL: Duration = Duration::from_secs(1);
 
 struct Queue {
@@ -67,14 +62,20 @@ struct Queue {
     runners: usize,
 }
 
+impl Recurring {
+    fn interval(self) -> TimeDelta {
+        match self {
+            Self::Schedules | Self::DemoReset => TimeDelta::minutes(1),
+            Self::DataUpkeep => TimeDelta::minutes(5),
+            Self::Renewals => TimeDelta::minutes(10),
+            Self::CleanUp | Self::ModelCheck | Self::Reconciliation => TimeDelta::days(1),
+        }
+    }
+}
+
+/// Makes sure that each recurring job is in the queue.
 pub fn schedule(tx: &mut Tx) -> Result<()> {
-    jobs::recur(tx, DAILY_CLEAN_UP, TimeDelta::days(1))?;
-    jobs::recur(tx, SCHEDULES, TimeDelta::minutes(1))?;
-    jobs::recur(tx, DEMO_RESET, TimeDelta::minutes(1))?;
-    jobs::recur(tx, DATA_UPKEEP, TimeDelta::minutes(5))?;
-    jobs::recur(tx, MODEL_CHECK, TimeDelta::days(1))?;
-    jobs::recur(tx, RECONCILIATION, TimeDelta::days(1))?;
-    Ok(jobs::recur(tx, RENEWALS, TimeDelta::minutes(10))?)
+    Ok(Recurring::ALL.iter().try_for_each(|job| jobs::recur(tx, job.as_str(), job.interval()))?)
 }
 
 pub struct Worker {
@@ -88,7 +89,7 @@ impl Worker {
         let runners = own_queues.chain([None]).map(|queue| self.keep_running_jobs(queue));
         let holds = async {
             loop {
-                logged("free abandoned holds", self.state.replies.recover()).await;
+                logged("free abandoned holds", self.recover()).await;
                 self.flush_visits().await;
                 self.state.pacer.forget_idle();
                 sleep(POLL * 5).await;
@@ -97,7 +98,8 @@ impl Worker {
         let settings = async {
             loop {
                 sleep(POLL).await;
-                logged("read the site's settings", staff::refresh_site(&self.state.platform)).await;
+                logged("read the site's settings", settings::refresh_site(&self.state.platform))
+                    .await;
             }
         };
         AssertUnwindSafe(join3(join_all(runners), holds, settings)).catch_unwind().await.ok();
@@ -113,9 +115,9 @@ impl Worker {
 
     /// Recurring jobs only sweep up what is due, so running one early does no harm.
     pub async fn run_all(&self) -> Result<usize> {
-        staff::refresh_site(&self.state.platform).await?;
+        settings::refresh_site(&self.state.platform).await?;
         self.flush_visits().await;
-        self.state.replies.recover().await?;
+        self.recover().await?;
         self.write(|tx| Ok(jobs::hasten_recurring(tx)?)).await?;
         let mut all = 0;
         // A job of one queue may leave one for another.
@@ -157,7 +159,7 @@ impl Worker {
     }
 
     /// Does a claimed job's work under its lease, and records how that ended.
-    async fn run(&self, job: Job, work: impl Future<Output = Result<()>>) -> Result<()> {
+    async fn run(&self, job: JobRow, work: impl Future<Output = Result<()>>) -> Result<()> {
         let client = Client::default().with_priority(Priority::InFlight);
         let outcome = tokio::select! {
             outcome = client.scope(without_panic(work)) => outcome,
@@ -170,13 +172,37 @@ impl Worker {
         self.write(move |tx| Ok(jobs::finish(tx, &job, failure.as_deref())?)).await
     }
 
-    async fn perform(&self, job: &Job) -> Result<()> {
-        let payload = job.payload.clone();
+    async fn perform(&self, job: &JobRow) -> Result<()> {
+        let State { platform, billing, mailer, reporting, runner, .. } = &*self.state;
+        let payload = &job.payload;
         match job.kind.as_str() {
-            DAILY_CLEAN_UP => {
-                self.in_batches(trials::upkeep::expire).await?;
-                self.in_batches(trials::upkeep::purge).await?;
-                self.in_batches(trials::upkeep::erase_addresses).await?;
+            SendMail::KIND => Ok(mailer.deliver(job.id, &Job::decode(payload)?).await?),
+            SyncCustomer::KIND => billing.sync(SyncCustomer::decode(payload)?.0).await.map(drop),
+            StopBilling::KIND => billing.stop_billing(StopBilling::decode(payload)?.0).await,
+            ImportUpload::KIND => uploads::run_job(platform, Job::decode(payload)?).await,
+            SyncConnection::KIND => {
+                syncing::run_job(platform, reporting, Job::decode(payload)?).await
+            }
+            DeliverReport::KIND => delivery::run_job(platform, Job::decode(payload)?).await,
+            Question::KIND => asking::ask(platform, runner, Job::decode(payload)?).await,
+            Progress::KIND => self.write_job(payload, bulk::advance).await,
+            RewardReferral::KIND => self.write_job(payload, upkeep::reward_referral).await,
+            other => {
+                let job = Recurring::parse(other);
+                self.perform_recurring(
+                    job.with_context(|| format!("this version knows no job called {other}"))?,
+                )
+                .await
+            }
+        }
+    }
+
+    async fn perform_recurring(&self, job: Recurring) -> Result<()> {
+        match job {
+            Recurring::CleanUp => {
+                self.in_batches(clean_up::expire).await?;
+                self.in_batches(clean_up::purge).await?;
+                self.in_batches(clean_up::erase_addresses).await?;
                 self.in_batches(visitors::forget_idle).await?;
                 self.write(logins::forget_expired).await?;
                 self.write(links::forget_expired).await?;
@@ -186,54 +212,56 @@ impl Worker {
                 self.write(spend::forget_old).await?;
                 self.write(attempts::forget_expired).await
             }
-            RENEWALS => {
+            Recurring::Renewals => {
                 self.in_batches(renewals::advance_batch).await?;
                 self.in_batches(invoices::lapse_batch).await?;
-                self.in_batches(credits::renew_batch).await?;
-                self.in_batches(plans::changes::remind_batch).await
+                self.in_batches(upkeep::renew_batch).await?;
+                self.in_batches(upkeep::remind_batch).await
             }
-            RECONCILIATION => {
+            Recurring::Reconciliation => {
                 let mut after = Some(AccountId(0)).filter(|_| self.state.billing.has_stripe());
                 while let Some(last) = after {
                     after = self.write(move |tx| billing::queue_syncs(tx, last)).await?;
                 }
                 Ok(())
             }
-            billing::SYNC_JOB => self.state.billing.sync(account_in(job)?).await.map(drop),
-            billing::STOP_JOB => self.state.billing.stop_billing(account_in(job)?).await,
-            MODEL_CHECK => {
+
+            Recurring::ModelCheck => {
                 for provider in self.state.platform.read(Catalogue::load).await?.providers.clone() {
                     // Not every server has a list, and staff have a button that shows why.
                     if let Ok(listed) = self.state.gateway.list_models(&provider).await {
-                        self.write(move |tx| {
-                            staff::models::note_listing(tx, &provider.slug, &listed)
-                        })
-                        .await?;
+                        self.write(move |tx| models::note_listing(tx, &provider.slug, &listed))
+                            .await?;
                     }
                 }
                 Ok(())
             }
-            DATA_UPKEEP => {
+            Recurring::DataUpkeep => {
                 self.in_batches(syncing::queue_due).await?;
                 self.in_batches(delivery::queue_due).await?;
                 self.in_batches(uploads::forget_old).await
             }
-            uploads::JOB => uploads::run_job(&self.state.platform, &payload).await,
-            syncing::JOB => {
-                syncing::run_job(&self.state.platform, &self.state.reporting, &payload).await
-            }
-            delivery::JOB => delivery::run_job(&self.state.platform, &payload).await,
-            SCHEDULES => self.in_batches(events::run_next_scheduled).await,
-            DEMO_RESET => self.in_batches(curating::reset_step).await,
-            asking::JOB => asking::ask(&self.state.platform, &self.state.replies, &payload).await,
-            bulk::JOB => self.write(move |tx| bulk::advance(tx, &payload)).await,
-            mail::JOB => Ok(self.state.mailer.deliver(job).await?),
-            referrals::JOB => self.write(move |tx| referrals::reward(tx, &payload)).await,
-            unknown => Err(anyhow!("this version knows no job called {unknown}").into()),
+            Recurring::Schedules => self.in_batches(events::run_next_scheduled).await,
+            Recurring::DemoReset => self.in_batches(curating::reset_step).await,
         }
     }
 
-    async fn keep_lease(&self, job: &Job) -> Result<()> {
+    /// Does a job that is one transaction.
+    async fn write_job<J: Job + Send + 'static>(
+        &self,
+        payload: &str,
+        work: fn(&mut Tx, J) -> Result<()>,
+    ) -> Result<()> {
+        let job = J::decode(payload)?;
+        self.write(move |tx| work(tx, job)).await
+    }
+
+    /// Settles the holds whose task has died, on any node.
+    async fn recover(&self) -> Result<()> {
+        self.state.runner.recover(pending::saved_text, pending::interrupt).await
+    }
+
+    async fn keep_lease(&self, job: &JobRow) -> Result<()> {
         let id = job.id;
         loop {
             sleep(jobs::LEASE.to_std().unwrap_or_default() / 3).await;
@@ -260,10 +288,6 @@ impl Worker {
     }
 }
 
-fn account_in(job: &Job) -> Result<AccountId> {
-    Ok(job.payload.parse().context("not an account's id")?)
-}
-
 /// Turns a panic into an error, so that it ends one piece of work and not the worker.
 async fn without_panic<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let outcome = AssertUnwindSafe(work).catch_unwind().await;
@@ -281,6 +305,24 @@ mod tests {
     use super::*;
     use crate::platform::{Platform, clock::Clock, config::Config};
 
+    fn reencoded<J: Job>(payload: &str) -> String {
+        J::decode(payload).unwrap().encode().unwrap()
+    }
+
+    #[test]
+    fn jobs_keep_the_payloads_that_released_versions_queued() {
+        for reencode in [
+            reencoded::<SyncCustomer>,
+            reencoded::<SyncConnection>,
+            reencoded::<ImportUpload>,
+            reencoded::<RewardReferral>,
+        ] {
+            assert_eq!(reencode("4503599627370497"), "4503599627370497");
+        }
+        assert_eq!(reencoded::<DeliverReport>(r#"[7,"2027-03-01"]"#), r#"[7,"2027-03-01"]"#);
+        assert_eq!(reencoded::<SendMail>("c2VhbGVk"), "c2VhbGVk");
+    }
+
     #[tokio::test]
     async fn a_job_that_panics_is_recorded_as_failed_and_the_worker_goes_on() {
         let folder = tempfile::tempdir().unwrap();
@@ -288,8 +330,8 @@ mod tests {
         let platform = Platform::open(config, Clock::default()).await.unwrap();
         let worker = Worker { state: Arc::new(State::new(platform).unwrap()) };
         let claim = |tx: &mut Tx| {
-            jobs::enqueue(tx, "any", String::new())?;
-            let id = jobs::next_due(tx, &["any"], true)?.unwrap();
+            jobs::enqueue(tx, &RewardReferral(AccountId(1)))?;
+            let id = jobs::next_due(tx, &[RewardReferral::KIND], true)?.unwrap();
             Ok(jobs::claim(tx, id)?.unwrap())
         };
         let job = worker.write(claim).await.unwrap();

@@ -1,23 +1,23 @@
 //! Who may do how much.
 
 pub mod accounts;
-mod basis;
-pub mod billing;
+pub mod auth;
+mod counters;
+pub mod credentials;
 pub mod credits;
-pub mod demo;
-mod error;
-pub mod funnel;
-pub mod keys;
+pub mod journal;
+pub mod limits;
+pub mod locking;
 pub mod meter;
+pub mod model_choice;
 pub mod models;
-mod name;
+pub mod passes;
+pub mod plan_changes;
 pub mod plans;
-pub mod staff;
-mod standing;
+mod state;
+pub mod throttle;
 pub mod trials;
-pub mod visitor;
 pub mod workspaces;
 
-pub use error::{Error, Problems, Result};
-pub use name::Name;
-pub use standing::Standing;
+pub use self::auth::workspace_access::{Access, Need};
+pub use self::state::Standing;

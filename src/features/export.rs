@@ -6,34 +6,22 @@ use diesel::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{
-    agents::custom::Agent,
-    automations::{pages::LogicPage, triggers::Trigger},
-    chat::{chats::Chat, transcript},
-    classroom::{
-        assignments,
-        courses::{self, Course},
-        exercises::{self, Exercise},
-        scenarios,
-    },
-    datasets::{self, Import},
-    studio::{articles::Article, authors::Author, ideas::Idea, keywords::Keyword},
-};
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{education, logins},
-        billing::payments,
-        credits::ledger,
-        keys,
-        meter::usage::{self, Filter},
-        workspaces::{self, members},
-    },
-    platform::db::{
-        Cursor, Paged, Tx,
-        schema::{self, chats, documents, files},
-    },
-};
+use crate::access::credentials::{api_keys, logins};
+use crate::access::meter::usage::{self, Filter};
+use crate::access::{Standing, credits::ledger, workspaces};
+use crate::features::agents::custom::Agent;
+use crate::features::automations::{pages::LogicPage, triggers::Trigger};
+use crate::features::chat::{chats::Chat, transcript};
+use crate::features::classroom::courses::{self, Course};
+use crate::features::classroom::exercises::{self, Exercise};
+use crate::features::classroom::{assignments, scenarios};
+use crate::features::datasets::{self, Import};
+use crate::features::studio::{articles::Article, authors::Author, ideas::Idea, keywords::Keyword};
+use crate::platform::Tx;
+use crate::platform::db::schema::{self, chats, documents, files};
+use crate::platform::db::{Cursor, Paged};
+use crate::types::Result;
+use crate::workflows::{billing::payments, plan_choice::education, teams::members};
 
 const PAGE: i64 = 500;
 
@@ -57,7 +45,7 @@ const SECTIONS: [(&str, Section); 20] = [
     ("workspaces", |tx, owner, from| Ok(as_json(workspaces::list(tx, owner, from)?))),
     ("chats", next_chat),
     ("members", |tx, owner, from| Ok(as_json(members::list_all(tx, owner, from)?))),
-    ("keys", |tx, owner, from| Ok(as_json(keys::list(tx, owner, from)?))),
+    ("keys", |tx, owner, from| Ok(as_json(api_keys::list(tx, owner, from)?))),
     ("documents", next_documents),
     ("logic_pages", |tx, owner, from| {
         let pages: Vec<LogicPage> =

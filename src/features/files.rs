@@ -5,17 +5,10 @@ use std::io::{Read, Write};
 use diesel::prelude::*;
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 
-use crate::{
-    access::{
-        Result,
-        meter::storage,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        db::{Tx, id_type, schema::files},
-        text::count,
-    },
-};
+use crate::access::{Access, meter::storage};
+use crate::platform::db::{id_type, schema::files};
+use crate::platform::{Tx, text::count};
+use crate::types::{Result, WorkspaceId};
 
 id_type!(FileId);
 

@@ -2,7 +2,7 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::text::grouped;
+use crate::platform::text::grouped;
 
 /// The size of a limit. Zero means none, and unlimited is never a big number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

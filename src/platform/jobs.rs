@@ -1,13 +1,12 @@
 //! The job queue: rows that any node may lease and run.
 
+use anyhow::Context;
 use chrono::TimeDelta;
 use diesel::prelude::*;
+use serde::{Serialize, de::DeserializeOwned};
 
-use super::{
-    clock::Time,
-    db::{Cursor, Paged, Tx, id_type, newest_first, schema::jobs},
-    text::shorten,
-};
+use crate::platform::db::{Cursor, LockKey, Paged, id_type, newest_first, schema::jobs};
+use crate::platform::{clock::Time, text::shorten, tx::Tx};
 
 id_type!(JobId);
 
@@ -17,8 +16,25 @@ pub const LEASE: TimeDelta = TimeDelta::seconds(60);
 const MOST_ATTEMPTS: i64 = 12;
 const FIRST_BACK_OFF_SECONDS: i64 = 30;
 
+/// A kind of background work, with what it needs to know.
+pub trait Job: Serialize + DeserializeOwned {
+    /// The name in the queue. Jobs outlast upgrades, so it and the payload's format never change.
+    const KIND: &str;
+
+    fn encode(&self) -> anyhow::Result<String> {
+        Ok(serde_json::to_string(self)?)
+    }
+
+    fn decode(payload: &str) -> anyhow::Result<Self> {
+        serde_json::from_str(payload)
+            .with_context(|| format!("not a job of the kind {}", Self::KIND))
+    }
+}
+
+/// A job as the queue stores it.
 #[derive(Clone, Queryable, Selectable, Insertable)]
-pub struct Job {
+#[diesel(table_name = jobs)]
+pub struct JobRow {
     pub id: JobId,
     pub kind: String,
     pub payload: String,
@@ -29,14 +45,14 @@ pub struct Job {
     pub last_error: Option<String>,
 }
 
-/// The job exists only if the transaction that causes it commits.
-pub fn enqueue(tx: &mut Tx, kind: &str, payload: String) -> QueryResult<()> {
-    insert(tx, kind, payload, None)
+/// Queues a job, which exists only if the transaction commits.
+pub fn enqueue<J: Job>(tx: &mut Tx, job: &J) -> anyhow::Result<()> {
+    Ok(insert(tx, J::KIND, job.encode()?, None)?)
 }
 
 /// Makes sure that a job recurs, once for all nodes. A new one is due at once.
 pub fn recur(tx: &mut Tx, kind: &str, every: TimeDelta) -> QueryResult<()> {
-    tx.lock("job", kind)?;
+    tx.lock(LockKey::RecurringJob(kind))?;
     let every_seconds = Some(every.num_seconds());
     let recurring = jobs::table.filter(jobs::kind.eq(kind).and(jobs::every_seconds.is_not_null()));
     if diesel::update(recurring).set(jobs::every_seconds.eq(every_seconds)).execute(tx.conn)? == 0 {
@@ -47,7 +63,7 @@ pub fn recur(tx: &mut Tx, kind: &str, every: TimeDelta) -> QueryResult<()> {
 
 fn insert(tx: &mut Tx, kind: &str, payload: String, every_seconds: Option<i64>) -> QueryResult<()> {
     let (id, kind) = (JobId::random(), kind.into());
-    let job = Job {
+    let job = JobRow {
         id,
         kind,
         payload,
@@ -82,14 +98,14 @@ pub fn next_due(tx: &mut Tx, kinds: &[&str], is_among: bool) -> QueryResult<Opti
 }
 
 /// Leases the job, unless another node was quicker.
-pub fn claim(tx: &mut Tx, id: JobId) -> QueryResult<Option<Job>> {
+pub fn claim(tx: &mut Tx, id: JobId) -> QueryResult<Option<JobRow>> {
     let claimed = diesel::update(jobs::table.find(id).filter(claimable(tx.now)))
         .set((jobs::leased_until.eq(tx.now + LEASE), jobs::attempts.eq(jobs::attempts + 1)))
         .execute(tx.conn)?;
     if claimed == 0 {
         return Ok(None);
     }
-    jobs::table.find(id).select(Job::as_select()).first(tx.conn).optional()
+    jobs::table.find(id).select(JobRow::as_select()).first(tx.conn).optional()
 }
 
 pub fn renew_lease(tx: &mut Tx, id: JobId) -> QueryResult<()> {
@@ -98,7 +114,7 @@ pub fn renew_lease(tx: &mut Tx, id: JobId) -> QueryResult<()> {
 }
 
 /// Ends a run. A job that failed too often is kept, dead, for staff; a recurring one never dies.
-pub fn finish(tx: &mut Tx, job: &Job, failure: Option<&str>) -> QueryResult<()> {
+pub fn finish(tx: &mut Tx, job: &JobRow, failure: Option<&str>) -> QueryResult<()> {
     let row = jobs::table.find(job.id);
     let back_off = FIRST_BACK_OFF_SECONDS << (job.attempts - 1).clamp(0, MOST_ATTEMPTS);
     let (wait, attempts) = match (failure, job.every_seconds) {
@@ -116,10 +132,10 @@ pub fn finish(tx: &mut Tx, job: &Job, failure: Option<&str>) -> QueryResult<()> 
     diesel::update(row).set(changes).execute(tx.conn).map(drop)
 }
 
-pub fn failing(tx: &mut Tx, before: Option<Cursor>) -> QueryResult<Paged<Job>> {
+pub fn failing(tx: &mut Tx, before: Option<Cursor>) -> QueryResult<Paged<JobRow>> {
     let failed = jobs::table.filter(jobs::last_error.is_not_null());
     let rows = newest_first!(failed, jobs::run_at, jobs::id, before, 50)
-        .select(Job::as_select())
+        .select(JobRow::as_select())
         .load(tx.conn)?;
     Ok(Paged::cut(rows, 50, |last| Cursor::at(last.run_at, last.id.0)))
 }

@@ -1,35 +1,37 @@
 //! What every other layer stands on: settings, time, secrets, the database and the job queue.
 
-pub mod cap;
+mod cache;
+mod cap;
 pub mod client;
 pub mod clock;
 pub mod colour;
 pub mod config;
+pub mod cpu;
 pub mod db;
-pub mod form;
+mod form;
+pub mod input;
 pub mod jobs;
 pub mod mail;
 pub mod money;
+pub mod months;
 pub mod readiness;
 pub mod secrets;
 pub mod shares;
 pub mod site;
 pub mod text;
-pub mod turns;
+mod tx;
 
 use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::Context;
 
+use self::client::{Client, Priority};
+use self::db::{Database, Mode, TxError};
 use self::{
-    client::{Client, Priority},
-    clock::Clock,
-    config::Config,
-    db::{Database, Mode, Remembered, Tx, TxError},
-    secrets::Keys,
-    site::Site,
-    turns::Turns,
+    cache::CatalogueCache, clock::Clock, config::Config, cpu::Turns, secrets::Keys, site::Site,
 };
+
+pub use self::{cap::Cap, clock::Time, form::Form, tx::Tx};
 
 pub struct Platform {
     pub config: Config,
@@ -38,7 +40,7 @@ pub struct Platform {
     /// For analyses, imports and PDFs.
     pub turns: Turns,
     site: RwLock<Arc<Site>>,
-    remembered: Remembered,
+    cache: CatalogueCache,
     database: Database,
 }
 
@@ -54,10 +56,10 @@ impl Platform {
             keys,
             turns: Turns::new(1, 256),
             site: RwLock::default(),
-            remembered: Remembered::default(),
+            cache: CatalogueCache::default(),
             database,
         });
-        platform.write(db::migrate).await.context("cannot migrate the database")?;
+        platform.write(|tx| db::migrate(tx.conn)).await.context("cannot migrate the database")?;
         Ok(platform)
     }
 
@@ -136,14 +138,15 @@ impl Platform {
         // Boxed and type-erased, so that the queue's code is compiled once and not for each caller.
         let (sender, mut receiver) = tokio::sync::oneshot::channel();
         let task = Box::new(move |conn: &mut db::Conn| {
-            let Platform { config, clock, keys, remembered, .. } = &*platform;
+            let Platform { config, clock, keys, cache, .. } = &*platform;
             let result = work(&mut Tx {
                 conn,
                 now: clock.now(),
                 config,
                 keys,
-                remembered,
-                stamp: None,
+                cache,
+                mode,
+                revision: None,
                 network: client.origin.map(|origin| origin.network),
                 site: &platform.site(),
             });

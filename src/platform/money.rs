@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::text::{grouped, whole_number};
+use crate::platform::{input::whole_number, text::grouped};
 
 const NO_DECIMALS: &str = "BIF CLP DJF GNF ISK JPY KMF KRW MGA PYG RWF UGX VND VUV XAF XOF XPF";
 /// In whole units.
@@ -10,6 +10,7 @@ const LARGEST: i64 = 1_000_000_000;
 /// Words for large numbers, each with its zeros. "m" is left out, since it may mean a month.
 const MULTIPLES: [(&str, u32); 7] =
     [("k", 3), ("thousand", 3), ("lakh", 5), ("lac", 5), ("million", 6), ("cr", 7), ("crore", 7)];
+
 const THREE_DECIMALS: &str = "BHD IQD JOD KWD LYD OMR TND";
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]

@@ -1,20 +1,12 @@
 //! Whether this node can do its work: store a write, and run jobs.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
-    time::Instant,
-};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{sync::Arc, time::Instant};
 
 use diesel::prelude::*;
 use tokio::sync::Mutex;
 
-use super::{
-    Platform,
-    db::{Tx, prepared_upsert, schema::site_settings},
-};
+use crate::platform::{Platform, site, tx::Tx};
 
 #[derive(Default)]
 pub struct Readiness {
@@ -55,10 +47,7 @@ impl Readiness {
     }
 }
 
-/// The value must change, since SQLite skips a write that would leave the page as it is.
+/// Makes a test write. The value must change, since SQLite skips a write that changes no page.
 fn write_the_time(tx: &mut Tx) -> anyhow::Result<()> {
-    let time = site_settings::value.eq(tx.now.to_string());
-    let row = (site_settings::name.eq("readiness"), time.clone());
-    prepared_upsert(site_settings::table, row, "name", time).execute(tx.conn)?;
-    Ok(())
+    Ok(site::store_setting(tx.conn, "readiness", &tx.now.to_string())?)
 }

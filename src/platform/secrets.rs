@@ -1,10 +1,7 @@
 //! The site's secret key, what is derived from it, and random tokens.
 
-use std::{
-    fs,
-    io::{ErrorKind, Write},
-    path::Path,
-};
+use std::io::{ErrorKind, Write};
+use std::{fs, path::Path};
 
 use anyhow::{Context, ensure};
 use chacha20poly1305::{XChaCha20Poly1305, aead::Aead};
@@ -12,7 +9,7 @@ use hmac::{Hmac, KeyInit, Mac};
 use secrecy::{ExposeSecret, SecretString};
 use sha2::{Digest, Sha256, Sha512};
 
-use super::config::Config;
+use crate::platform::config::Config;
 
 const SHORTEST_KEY: usize = 32;
 

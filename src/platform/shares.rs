@@ -1,11 +1,9 @@
 //! Fair shares of something that all clients use, such as a queue, memory or a spend cap.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::client::{Client, Origin, Party};
+use crate::platform::client::{Client, Origin, Party};
 
 /// Whose share is used up.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -145,7 +143,8 @@ impl Drop for Reservation {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 

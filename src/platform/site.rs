@@ -7,11 +7,8 @@ use diesel::prelude::*;
 use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    cap::Cap,
-    colour::Colour,
-    db::{Tx, schema::site_settings, text_enum},
-};
+use crate::platform::db::{Conn, LockKey, schema::site_settings, text_enum};
+use crate::platform::{cap::Cap, colour::Colour};
 
 const ROW: &str = "site";
 
@@ -110,25 +107,15 @@ impl Default for Site {
 }
 
 impl Site {
-    pub fn load(tx: &mut Tx) -> anyhow::Result<Self> {
-        let json: Option<String> = site_settings::table
-            .find(ROW)
-            .select(site_settings::value)
-            .first(tx.conn)
-            .optional()?;
+    pub fn load(conn: &mut Conn) -> anyhow::Result<Self> {
+        let json: Option<String> =
+            site_settings::table.find(ROW).select(site_settings::value).first(conn).optional()?;
         Ok(json.map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default())
     }
 
-    /// Changes the stored settings, not this node's copy, which may be a second old.
-    pub fn update(tx: &mut Tx, change: impl FnOnce(&mut Self)) -> anyhow::Result<()> {
-        tx.lock("setup", ROW)?;
-        let mut site = Self::load(tx)?;
-        change(&mut site);
-        diesel::delete(site_settings::table.find(ROW)).execute(tx.conn)?;
-        let row =
-            (site_settings::name.eq(ROW), site_settings::value.eq(serde_json::to_string(&site)?));
-        diesel::insert_into(site_settings::table).values(row).execute(tx.conn)?;
-        Ok(())
+    /// Stores the settings. Nodes take them up when they next read them.
+    pub fn save(&self, conn: &mut Conn) -> anyhow::Result<()> {
+        Ok(store_setting(conn, ROW, &serde_json::to_string(self)?)?)
     }
 
     /// What is of no part is always there. The classroom teaches with the analysts.
@@ -143,4 +130,12 @@ impl Site {
     pub fn shared_network(&self, network: IpAddr) -> Option<&SharedNetwork> {
         self.shared_networks.iter().find(|shared| shared.network.contains(&network))
     }
+}
+
+/// Writes one row of the settings table.
+pub fn store_setting(conn: &mut Conn, name: &str, value: &str) -> QueryResult<()> {
+    conn.lock(LockKey::Site)?;
+    diesel::delete(site_settings::table.find(name)).execute(conn)?;
+    let row = (site_settings::name.eq(name), site_settings::value.eq(value));
+    diesel::insert_into(site_settings::table).values(row).execute(conn).map(drop)
 }

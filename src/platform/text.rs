@@ -1,9 +1,5 @@
 //! Text as people type it, and numbers as people read them.
 
-use std::collections::BTreeSet;
-
-use chrono::{Datelike, NaiveDate};
-
 /// Evens out line ends and drops control characters, NUL above all, which PostgreSQL refuses.
 pub fn clean(typed: &str) -> String {
     let unified = typed.replace("\r\n", "\n").replace('\r', "\n");
@@ -89,46 +85,15 @@ pub fn size(bytes: i64) -> String {
     }
 }
 
-/// Cleaned text of several lines, which may be empty.
-pub fn paragraphs(typed: &str, most: i64) -> Result<String, String> {
-    let text = clean(typed).trim().to_owned();
-    match length(&text) {
-        typed if typed > most => {
-            Err(format!("This can have {} characters, and has {}.", grouped(most), grouped(typed)))
-        }
-        _ => Ok(text),
-    }
-}
-
-pub fn whole_number(typed: &str, least: i64, most: i64) -> Result<i64, String> {
-    let number = typed
-        .parse()
-        .ok()
-        .and_then(super::cap::Cap::finite)
-        .filter(|number| (least..=most).contains(number));
-    number.ok_or_else(|| {
-        format!("Enter a whole number from {} to {}.", grouped(least), grouped(most))
-    })
-}
-
-/// A date as people write it. One that reads two ways, like 03/04/2027, is refused.
-pub fn date(typed: &str) -> Result<NaiveDate, String> {
-    let typed = one_line(&typed.replace([',', '-', '.', '/'], " "));
-    let formats = ["%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %B %Y", "%B %d %Y"];
-    let readings =
-        formats.iter().filter_map(|format| NaiveDate::parse_from_str(&typed, format).ok());
-    let readings: BTreeSet<_> =
-        readings.filter(|date| (1990..2200).contains(&date.year())).collect();
-    match readings.into_iter().collect::<Vec<_>>()[..] {
-        [date] => Ok(date),
-        [] => Err("Enter a date like 2027-05-31 or 31 May 2027.".into()),
-        _ => Err("Day and month could be either way round. Write it like 2027-05-31.".into()),
-    }
+#[expect(clippy::cast_possible_truncation, reason = "rounded first, and the cast saturates")]
+pub fn rounded(value: f64) -> i64 {
+    value.round() as i64
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::platform::input;
 
     #[test]
     fn digits_are_grouped_in_threes() {
@@ -146,8 +111,8 @@ mod tests {
     #[test]
     fn dates_are_read_in_any_unambiguous_spelling() {
         for typed in ["2027-05-31", "31.5.2027", "5/31/2027", " 31 may 2027", "May 31, 2027"] {
-            assert_eq!(date(typed).unwrap().to_string(), "2027-05-31", "{typed}");
+            assert_eq!(input::date(typed).unwrap().to_string(), "2027-05-31", "{typed}");
         }
-        assert!(date("03/04/2027").is_err() && date("31/5/27").is_err());
+        assert!(input::date("03/04/2027").is_err() && input::date("31/5/27").is_err());
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{completion::Failure, listing::Endpoint, transport::error_in};
+use crate::services::{completion::Failure, listing::Endpoint, transport::error_in};
 
 /// Every row is billed, and unasked it sends a thousand.
 pub const ROWS: usize = 20;

@@ -4,16 +4,13 @@ use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Value, json};
 
-use super::{
-    completion::{Event, Failure, Finish, Image, Listener, Request, Usage},
-    transport::{OptionalField, Step, Transport, error_in, token_count},
-};
+use crate::services::completion::{Event, Failure, Finish, Image, Listener, Request, Usage};
+use crate::services::transport::{OptionalField, Step, Transport, error_in, token_count};
 
 /// This version refuses `temperature`, `top_p` and `top_k`.
 pub(super) const VERSION: &str = "2026-10-21";
 const INPUT_FIELDS: [&str; 3] =
     ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
-
 /// Older models have no effort to set.
 const OPTIONAL: [OptionalField; 2] = [
     OptionalField { name: "output_config", signs: &["output_config", "effort"] },

@@ -1,6 +1,6 @@
 //! Server-sent events, from reads that may split lines and characters anywhere.
 
-use super::completion::Failure;
+use crate::services::completion::Failure;
 
 const LARGEST_EVENT: usize = 1 << 20;
 
@@ -52,7 +52,8 @@ impl EventStream {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use base64::prelude::*;
 use serde_json::{Value, json};
 
-use super::{completion::Failure, listing::Endpoint, transport::error_in};
+use crate::services::{completion::Failure, listing::Endpoint, transport::error_in};
 
 const PATIENCE: Duration = Duration::from_secs(300);
 

@@ -7,7 +7,7 @@ use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Value, json};
 
-use super::{Transport, anthropic, completion::Failure};
+use crate::services::{anthropic, completion::Failure, transport::Transport};
 
 /// Fits an image.
 const LARGEST_ANSWER: usize = 12_000_000;

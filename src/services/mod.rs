@@ -12,4 +12,4 @@ pub mod stripe;
 mod thinking;
 mod transport;
 
-pub use transport::Transport;
+pub use self::transport::Transport;

@@ -5,16 +5,15 @@ use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{
-    completion::{Event, Failure, Finish, Image, Listener, Request, Usage},
-    thinking::ThinkingFilter,
-    transport::{OptionalField, Step, Transport, error_in, failure_of, token_count},
-};
 use crate::platform::{config::OutputCapField, text::length};
+use crate::services::completion::{Event, Failure, Finish, Image, Listener, Request, Usage};
+use crate::services::thinking::ThinkingFilter;
+use crate::services::transport::{
+    OptionalField, Step, Transport, error_in, failure_of, token_count,
+};
 
 /// No honest reply averages this many characters a token; past it, the server is ignoring the cap.
 const MOST_CHARACTERS_PER_TOKEN: i64 = 6;
-
 const OPTIONAL: [OptionalField; 4] = [
     OptionalField { name: "stream_options", signs: &["stream_options"] },
     OptionalField { name: "safety_identifier", signs: &["safety_identifier"] },

@@ -1,17 +1,14 @@
 //! What streaming providers share: time-outs, retries before the first token, and error bodies.
 
-use std::{
-    collections::HashSet,
-    sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::{collections::HashSet, time::Duration};
 
 use futures_util::future::BoxFuture;
 use reqwest::{RequestBuilder, Response, header::HeaderMap};
 use serde_json::Value;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
-use super::{completion::Failure, event_stream::EventStream};
+use crate::services::{completion::Failure, event_stream::EventStream};
 
 const RETRIES: u32 = 2;
 /// A person is waiting, so a provider that asks for more patience than this has failed.
@@ -304,10 +301,8 @@ fn retry_after(headers: &HeaderMap) -> Option<Duration> {
 
 #[cfg(test)]
 mod tests {
-    use std::{
-        io::{BufRead, BufReader, Write},
-        net::TcpListener,
-    };
+    use std::io::{BufRead, BufReader, Write};
+    use std::net::TcpListener;
 
     use super::*;
 

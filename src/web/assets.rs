@@ -1,22 +1,16 @@
 //! Embedded files, under a path that changes with their content, so that they can be cached for good.
 
-use std::{
-    collections::BTreeMap,
-    io::Write,
-    sync::{LazyLock, Mutex, PoisonError},
-};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::{collections::BTreeMap, io::Write};
 
-use actix_web::{
-    HttpRequest, HttpResponse,
-    http::header,
-    web::{Bytes, Path, ServiceConfig},
-};
+use actix_web::web::{Bytes, Path, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse, http::header};
 use flate2::{Compression, write::GzEncoder};
 use rust_embed::Embed;
 use sha2::{Digest, Sha256};
 
-use super::{get, respond::Reply, visit::header_text};
-use crate::access::Error;
+use crate::types::Error;
+use crate::web::http::{Reply, get, request::header_text};
 
 #[derive(Embed)]
 #[folder = "static"]

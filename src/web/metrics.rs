@@ -1,36 +1,19 @@
 //! `/metrics`, in Prometheus's text format.
 
-use std::{
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
-    time::Duration,
-};
+use std::collections::HashMap;
 
-use actix_web::{HttpRequest, HttpResponse, http::StatusCode, web::Data};
+use actix_web::{HttpRequest, HttpResponse, web::Data};
+use anyhow::Context;
+use prometheus::{Gauge, Opts, Registry, TextEncoder};
 use secrecy::ExposeSecret;
 
-use super::{State, respond::Reply, visit::header_text};
-use crate::{
-    access::{
-        Error, Result,
-        funnel::totals::{self, Total},
-        meter::spend::{self, Pool},
-    },
-    platform::{db::Tx, jobs, secrets::token_hash},
+use crate::access::journal::totals::{self, Total};
+use crate::access::meter::spend;
+use crate::platform::{Tx, jobs, secrets::token_hash};
+use crate::types::{Error, Pool, Result};
+use crate::web::http::{
+    Reply, request::header_text, request_metrics::RequestMetrics, state::State,
 };
-
-/// This node's requests since it started.
-#[derive(Default)]
-pub struct Traffic {
-    by_class: [AtomicU64; 5],
-    micros: AtomicU64,
-}
-
-impl Traffic {
-    pub fn note(&self, status: StatusCode, took: Duration) {
-        self.by_class[usize::from(status.as_u16() / 100).clamp(1, 5) - 1].fetch_add(1, Relaxed);
-        self.micros.fetch_add(took.as_micros().try_into().unwrap_or_default(), Relaxed);
-    }
-}
 
 /// Without the token, the route does not exist.
 pub async fn show(state: Data<State>, request: HttpRequest) -> Reply {
@@ -46,51 +29,59 @@ pub async fn show(state: Data<State>, request: HttpRequest) -> Reply {
     if wanted.is_none() || wanted != given.map(token_hash) {
         return Err(Error::NotFound.into());
     }
-    let requests = (1..)
-        .zip(&state.traffic.by_class)
-        .map(|(class, count)| (format!("{{status=\"{class}xx\"}}"), count.load(Relaxed) as f64));
-    let text = [
-        family("http_requests_total", "counter", requests),
-        family(
-            "http_request_seconds_total",
-            "counter",
-            [(String::new(), state.traffic.micros.load(Relaxed) as f64 / 1e6)],
-        ),
-        family("replies_running", "gauge", [(String::new(), state.replies.running_count() as f64)]),
-        state.platform.read(shared_by_all_nodes).await?,
+    let mut samples = state.platform.read(site_samples).await?;
+    samples.push(Sample::new("replies_running", &[], state.runner.running_count() as f64));
+    let text = encode(&state.metrics, &samples).context("encoding metrics").map_err(Error::from)?;
+    Ok(HttpResponse::Ok().content_type(prometheus::TEXT_FORMAT).body(text))
+}
+
+/// One reading of a gauge.
+struct Sample {
+    name: &'static str,
+    labels: HashMap<String, String>,
+    value: f64,
+}
+
+impl Sample {
+    fn new(name: &'static str, labels: &[(&str, &str)], value: f64) -> Self {
+        Self {
+            name,
+            labels: labels.iter().map(|&(name, value)| (name.into(), value.into())).collect(),
+            value,
+        }
+    }
+}
+
+/// Reads the gauges that all nodes share.
+fn site_samples(tx: &mut Tx) -> Result<Vec<Sample>> {
+    let (due, dead) = jobs::backlog(tx)?;
+    let mut samples = vec![
+        Sample::new("jobs", &[("state", "due")], due as f64),
+        Sample::new("jobs", &[("state", "dead")], dead as f64),
     ];
-    Ok(HttpResponse::Ok().content_type("text/plain; version=0.0.4").body(text.concat()))
+    for (guard, used) in [spend::used(tx, Pool::Unpaid)?, spend::used(tx, Pool::Paid)?].concat() {
+        let (name, unit) = if guard.is_cost { ("spend_usd", 1e6) } else { ("spend_calls", 1.0) };
+        samples.push(Sample::new(
+            name,
+            &[("pool", guard.pool.as_str()), ("span", guard.span.as_str())],
+            used as f64 / unit,
+        ));
+    }
+    for step in totals::since(tx, Total::Step, tx.now.date())? {
+        samples.push(Sample::new("funnel_today", &[("step", &step.key)], step.value as f64));
+    }
+    Ok(samples)
 }
 
-fn shared_by_all_nodes(tx: &mut Tx) -> Result<String> {
-    let used = [spend::used(tx, Pool::Unpaid)?, spend::used(tx, Pool::Paid)?].concat();
-    let spent = |is_cost, scale: f64| {
-        let guards = used.iter().filter(move |(guard, _)| guard.is_cost == is_cost);
-        guards.map(move |(guard, used)| {
-            (format!("{{pool=\"{}\",span=\"{}\"}}", guard.pool, guard.span), *used as f64 / scale)
-        })
-    };
-    let (waiting, dead) = jobs::backlog(tx)?;
-    let steps = totals::since(tx, Total::Step, tx.now.date())?;
-    Ok([
-        family("spend_usd", "gauge", spent(true, 1e6)),
-        family("spend_calls", "gauge", spent(false, 1.0)),
-        family(
-            "jobs",
-            "gauge",
-            [("{state=\"due\"}".into(), waiting as f64), ("{state=\"dead\"}".into(), dead as f64)],
-        ),
-        family(
-            "funnel_today",
-            "gauge",
-            steps.iter().map(|row| (format!("{{step=\"{}\"}}", row.key), row.value as f64)),
-        ),
-    ]
-    .concat())
-}
-
-fn family(name: &str, kind: &str, samples: impl IntoIterator<Item = (String, f64)>) -> String {
-    let lines =
-        samples.into_iter().map(|(labels, value)| format!("anteroom_{name}{labels} {value}\n"));
-    std::iter::once(format!("# TYPE anteroom_{name} {kind}\n")).chain(lines).collect()
+fn encode(requests: &RequestMetrics, samples: &[Sample]) -> prometheus::Result<String> {
+    let registry = Registry::new_custom(Some("anteroom".into()), None)?;
+    requests.register(&registry)?;
+    for Sample { name, labels, value } in samples {
+        let gauge = Gauge::with_opts(
+            Opts::new(*name, name.replace('_', " ")).const_labels(labels.clone()),
+        )?;
+        gauge.set(*value);
+        registry.register(Box::new(gauge))?;
+    }
+    TextEncoder::new().encode_to_string(&registry.gather())
 }

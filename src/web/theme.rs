@@ -3,27 +3,13 @@
 
 use std::sync::Arc;
 
-use actix_web::{
-    HttpResponse,
-    body::{BoxBody, MessageBody},
-    dev::{ServiceRequest, ServiceResponse},
-    http::header,
-    middleware::Next,
-    web::Path,
-};
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::{HttpResponse, body::MessageBody, http::header, middleware::Next, web::Path};
 
-use super::{
-    error::WebError,
-    respond::Reply,
-    visit::{routed_path, state_of},
-};
-use crate::{
-    access::Error,
-    platform::{
-        colour::Colour,
-        site::{Part, Site},
-    },
-};
+use crate::platform::colour::Colour;
+use crate::platform::site::{Part, Site};
+use crate::types::Error;
+use crate::web::http::{Reply, WebError, request::state_of};
 
 tokio::task_local!(static SITE: Arc<Site>);
 
@@ -33,17 +19,6 @@ pub async fn provide(
 ) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
     let site = state_of(request.request()).map_err(WebError::from)?.platform.site();
     SITE.scope(site, next.call(request)).await
-}
-
-/// The pages of a part that is switched off do not exist.
-pub async fn hide_parts(
-    request: ServiceRequest,
-    next: Next<impl MessageBody + 'static>,
-) -> actix_web::Result<ServiceResponse<BoxBody>> {
-    match site().has(part_of(routed_path(request.request()))) {
-        true => Ok(next.call(request).await?.map_into_boxed_body()),
-        false => Ok(request.error_response(WebError::from(Error::NotFound))),
-    }
 }
 
 /// For a stream, whose events are rendered after its request has been handled.
@@ -87,29 +62,4 @@ pub async fn show_colour(path: Path<(String, String)>) -> Reply {
         .content_type(content_type)
         .insert_header((header::CACHE_CONTROL, "public, max-age=31536000, immutable"))
         .body(body))
-}
-
-fn part_of(path: &str) -> Option<Part> {
-    let mut steps = path.split(['/', '.']).skip(1);
-    let first = steps.next()?;
-    Some(match (first, if first == "workspaces" { steps.nth(1)? } else { "" }) {
-        ("data" | "connections", _)
-        | (_, "dashboard" | "data" | "uploads" | "connections" | "report" | "agents") => {
-            Part::Marketing
-        }
-        (
-            _,
-            "keywords" | "cluster" | "lookup" | "ideas" | "authors" | "article" | "articles"
-            | "task" | "tasks",
-        ) => Part::Studio,
-        (
-            "classroom" | "practice" | "enrol" | "courses" | "assignments" | "exercises"
-            | "scenario" | "scenarios",
-            _,
-        ) => Part::Classroom,
-        (_, "documents" | "document" | "automations" | "trigger" | "logic-pages") => {
-            Part::Automations
-        }
-        _ => return None,
-    })
 }

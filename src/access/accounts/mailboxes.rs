@@ -3,24 +3,16 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::{AccountId, Email};
-use crate::{
-    access::Result,
-    platform::{
-        clock::Time,
-        db::{
-            Tx,
-            schema::{accounts, mailboxes},
-        },
-    },
-};
+use crate::platform::db::schema::{accounts as rows, mailboxes};
+use crate::platform::{Time, Tx, db::LockKey};
+use crate::types::{AccountId, Email, Result};
 
 /// How long a deleted account keeps its mailbox, so that signing up again is no second grant.
 pub const RELEASE_DAYS: i64 = 31;
 
 /// Whether the account holds the mailbox now. One that has proved the address takes it from a
 /// holder that has not, who may be a stranger to it.
-pub(super) fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool) -> Result<bool> {
+pub fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool) -> Result<bool> {
     let hash = tx.keys.fingerprint("mailbox", &email.mailbox());
     let row = mailboxes::table.find(&hash);
     match row.select(mailboxes::account_id).first::<Option<AccountId>>(tx.conn).optional()? {
@@ -31,10 +23,9 @@ pub(super) fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool
         }
         Some(Some(holder)) if holder != account && proved => {
             super::lock(tx, holder)?;
-            let unproved = accounts::table.find(holder).filter(accounts::verified.eq(false));
+            let unproved = rows::table.find(holder).filter(rows::verified.eq(false));
             let taken =
-                diesel::update(unproved).set(accounts::holds_mailbox.eq(false)).execute(tx.conn)?
-                    > 0;
+                diesel::update(unproved).set(rows::holds_mailbox.eq(false)).execute(tx.conn)? > 0;
             if taken {
                 diesel::update(row).set(mailboxes::account_id.eq(account)).execute(tx.conn)?;
             }
@@ -45,11 +36,11 @@ pub(super) fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool
 }
 
 /// Guards both the address's uniqueness and the mailbox's claim.
-pub(super) fn lock(tx: &mut Tx, email: &Email) -> Result<()> {
-    Ok(tx.lock("mailbox", email.mailbox())?)
+pub fn lock(tx: &mut Tx, email: &Email) -> Result<()> {
+    Ok(tx.lock(LockKey::Mailbox(&email.mailbox()))?)
 }
 
-pub(super) fn release(tx: &mut Tx, account: AccountId) -> Result<()> {
+pub fn release(tx: &mut Tx, account: AccountId) -> Result<()> {
     let held = mailboxes::table.filter(mailboxes::account_id.eq(account));
     diesel::update(held).set(mailboxes::released_at.eq(tx.now)).execute(tx.conn)?;
     Ok(())

@@ -1,38 +1,15 @@
 //! Accounts. Each has exactly one user, so one row holds both.
 
-pub mod addresses;
-pub mod education;
-mod email;
-pub mod entry;
-pub mod invitations;
-pub mod links;
-pub mod logins;
 pub mod mailboxes;
-mod password;
-pub mod recovery;
-pub mod second_factor;
-pub mod security;
-pub mod terms;
-pub mod types;
+pub mod search_index;
 
 use diesel::prelude::*;
 
-pub use self::{
-    email::Email,
-    password::{Password, Passwords},
-};
-use super::{
-    Name, Result, Standing,
-    plans::{self, Overrides},
-};
-use crate::platform::{
-    clock::Time,
-    db::{Tx, id_type, schema::accounts, text_enum},
-    mail::Mail,
-    secrets::random_token,
-};
-
-id_type!(AccountId);
+use crate::access::plans::{self, Overrides};
+use crate::platform::db::schema::{accounts, accounts as rows};
+use crate::platform::db::{LockKey, text_enum};
+use crate::platform::{Time, Tx, mail::Mail, secrets::random_token};
+use crate::types::{AccountId, AccountType, Email, Result};
 
 text_enum!(AccountStatus {
     /// Has never paid.
@@ -42,8 +19,6 @@ text_enum!(AccountStatus {
     Suspended = "suspended",
     Cancelled = "cancelled",
 });
-
-text_enum!(AccountType { Business = "business", Education = "education", Instructor = "instructor" });
 
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
@@ -105,7 +80,18 @@ impl Account {
         self.status == AccountStatus::Active
     }
 
-    /// A guest gets none.
+    /// Makes it what it is once its plan has ended. Nothing is stored.
+    pub fn fall_back(&mut self) {
+        self.plan = plans::fall_back(self.account_type).into();
+        self.plan_ends_at = None;
+        self.trying_out = false;
+        self.overdue = false;
+        if self.is_paying() {
+            self.status = AccountStatus::Cancelled;
+        }
+    }
+
+    /// Mails the account's user. A guest gets nothing.
     pub fn mail(&self, tx: &mut Tx, mail: Mail) -> Result<()> {
         Ok(self.email.as_ref().map_or(Ok(()), |email| mail.send(tx, email))?)
     }
@@ -125,25 +111,19 @@ pub fn with_email(tx: &mut Tx, email: &Email) -> Result<Option<AccountId>> {
     Ok(holder.select(accounts::id).first(tx.conn).optional()?)
 }
 
-pub fn rename(tx: &mut Tx, owner: &Standing, name: &str) -> Result<()> {
-    let account = Account { name: Name::field(name)?.as_str().into(), ..owner.account.clone() };
-    save(tx, &account)?;
-    terms::record(tx, &account)
-}
-
 /// All that counts against an account's limits happens under this lock, which makes them exact.
-pub(super) fn lock(tx: &mut Tx, id: AccountId) -> Result<()> {
-    Ok(tx.lock("account", id)?)
+pub fn lock(tx: &mut Tx, id: AccountId) -> Result<()> {
+    Ok(tx.lock(LockKey::Account(id.0))?)
 }
 
 /// Writes the whole row, so the account must have been read under its lock.
-pub(super) fn save(tx: &mut Tx, account: &Account) -> Result<()> {
+pub fn save(tx: &mut Tx, account: &Account) -> Result<()> {
     diesel::update(accounts::table.find(account.id)).set(account.clone()).execute(tx.conn)?;
     Ok(())
 }
 
 /// An account with no name or e-mail, for a trial or a sign-up to complete.
-pub(super) fn create_blank(tx: &mut Tx) -> Result<AccountId> {
+pub fn create_blank(tx: &mut Tx) -> Result<AccountId> {
     let id = AccountId::random();
     let account = Account {
         id,
@@ -177,4 +157,9 @@ pub(super) fn create_blank(tx: &mut Tx) -> Result<AccountId> {
     };
     diesel::insert_into(accounts::table).values(account).execute(tx.conn)?;
     Ok(id)
+}
+
+pub fn staff_addresses(tx: &mut Tx) -> Result<Vec<String>> {
+    let staff = rows::table.filter(rows::staff.eq(true).and(rows::suspended.eq(false)));
+    Ok(staff.select(rows::email.assume_not_null()).load(tx.conn)?)
 }

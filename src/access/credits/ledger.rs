@@ -1,20 +1,12 @@
-use diesel::{dsl::max, prelude::*};
+use diesel::dsl::max;
+use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::{
-    access::{
-        Result,
-        accounts::{Account, AccountId},
-    },
-    platform::{
-        clock::Time,
-        db::{
-            Cursor, Paged, Tx,
-            schema::{accounts, ledger},
-            text_enum,
-        },
-    },
-};
+use crate::access::accounts::Account;
+use crate::platform::db::schema::{accounts, ledger};
+use crate::platform::db::{Cursor, Paged, text_enum};
+use crate::platform::{Time, Tx};
+use crate::types::{AccountId, Result};
 
 text_enum!(Kind {
     Subscription = "subscription",

@@ -3,21 +3,15 @@
 pub mod ledger;
 pub mod referrals;
 
-use chrono::{Datelike, Months};
 use diesel::prelude::*;
 
 use self::ledger::{Change, Kind};
-use super::{
-    Error, Result, Standing,
-    accounts::{self, Account, AccountId},
-};
-use crate::platform::{
-    cap::Cap,
-    clock::Time,
-    db::{Tx, schema::accounts as rows},
-    mail::Mail,
-    text::{counted, grouped},
-};
+use crate::access::accounts::{self, Account};
+use crate::access::state::Standing;
+use crate::platform::db::schema::accounts as rows;
+use crate::platform::text::{counted, grouped};
+use crate::platform::{Cap, Tx, mail::Mail};
+use crate::types::{Error, Result};
 
 /// The share of an allowance at which its owner is told that it is running out.
 pub const WARNING_PERCENT: i64 = 80;
@@ -32,7 +26,7 @@ pub(super) fn renew(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
 }
 
 /// As at the start of a month.
-pub(super) fn begin_afresh(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
+pub fn begin_afresh(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
     standing.account.renews_at = Some(standing.credits_renew_at());
     standing.account.spent = 0;
     grant_afresh(tx, standing)
@@ -131,29 +125,6 @@ pub fn set_budget(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<()> {
     )
 }
 
-/// The first monthly anniversary after `now`. It is always counted from the start, so that an
-/// account begun on the 31st returns to the 31st after a short month.
-pub fn next_renewal(start: Time, now: Time) -> Time {
-    start + Months::new(months_over(start, now) + 1)
-}
-
-pub fn month_start(start: Time, now: Time) -> Time {
-    start + Months::new(months_over(start, now))
-}
-
-/// Carries out what is due for one account whose month or plan has ended, and says whether it found one.
-pub fn renew_batch(tx: &mut Tx) -> Result<bool> {
-    let due = rows::table.filter(rows::renews_at.le(tx.now).or(rows::plan_ends_at.le(tx.now)));
-    let due: Option<AccountId> = due.select(rows::id).first(tx.conn).optional()?;
-    Ok(due.map(|account| Standing::lock(tx, account)).transpose()?.is_some())
-}
-
-fn months_over(start: Time, now: Time) -> u32 {
-    let month = |time: Time| i64::from(time.year()) * 12 + i64::from(time.month());
-    let begun = u32::try_from(month(now) - month(start)).unwrap_or_default();
-    if start + Months::new(begun) > now { begun.saturating_sub(1) } else { begun }
-}
-
 fn grant_afresh(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
     lapse_to(tx, &mut standing.account, 0)?;
     standing.account.granted = 0;
@@ -191,20 +162,4 @@ fn notify(tx: &mut Tx, owner: &mut Standing) -> Result<()> {
         ))
         .button("See your usage", "/account/usage");
     owner.account.mail(tx, mail)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn months_run_from_the_start_date_through_short_months() {
-        let at = |text: &str| format!("{text}:00:00").parse::<Time>().unwrap();
-        let start = at("2027-01-31T09");
-        assert_eq!(next_renewal(start, start), at("2027-02-28T09"));
-        assert_eq!(next_renewal(start, at("2027-02-28T08")), at("2027-02-28T09"));
-        assert_eq!(next_renewal(start, at("2027-02-28T09")), at("2027-03-31T09"));
-        assert_eq!(next_renewal(start, at("2028-02-01T00")), at("2028-02-29T09"));
-        assert_eq!(month_start(start, at("2027-03-30T09")), at("2027-02-28T09"));
-    }
 }

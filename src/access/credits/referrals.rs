@@ -1,27 +1,24 @@
 //! A referral rewards both sides, once the newcomer has verified and used the product.
 
-use anyhow::Context;
-use diesel::{dsl::exists, prelude::*};
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::ledger::Kind;
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{self, Account, AccountId},
-    },
-    platform::{
-        db::{
-            Tx,
-            schema::{accounts as rows, ledger, usages},
-        },
-        jobs,
-        text::one_line,
-    },
-};
+use crate::access::{accounts::Account, state::Standing};
+use crate::platform::db::schema::{accounts as rows, ledger};
+use crate::platform::jobs::{self, Job};
+use crate::platform::{Tx, months, text::one_line};
+use crate::types::{AccountId, Result};
 
-pub const JOB: &str = "referral";
 pub const CREDITS: i64 = 50;
 pub const MOST_A_MONTH: i64 = 10;
+
+/// The job that rewards a newcomer and their referrer.
+#[derive(Serialize, Deserialize)]
+pub struct RewardReferral(pub AccountId);
+
+impl Job for RewardReferral {
+    const KIND: &str = "referral";
+}
 
 /// Without mail nobody can verify, so referrals are off.
 pub fn referrer(tx: &mut Tx, code: &str) -> Result<Option<AccountId>> {
@@ -37,51 +34,14 @@ pub fn referrer(tx: &mut Tx, code: &str) -> Result<Option<AccountId>> {
 /// After verifying and after each use. A job pays, since that needs the referrer's lock too.
 pub fn consider(tx: &mut Tx, newcomer: &Account) -> Result<()> {
     if newcomer.referrer_id.is_some() && newcomer.verified {
-        jobs::enqueue(tx, JOB, newcomer.id.to_string())?;
-    }
-    Ok(())
-}
-
-pub fn reward(tx: &mut Tx, payload: &str) -> Result<()> {
-    let id = AccountId(payload.parse().context("not an account's id")?);
-    let referrer: Option<Option<AccountId>> =
-        rows::table.find(id).select(rows::referrer_id).first(tx.conn).optional()?;
-    let used = usages::table.filter(usages::account_id.eq(id).and(usages::failure.is_null()));
-    let (Some(Some(referrer)), true) =
-        (referrer, diesel::select(exists(used)).get_result(tx.conn)?)
-    else {
-        return Ok(());
-    };
-    accounts::lock(tx, id.min(referrer))?;
-    accounts::lock(tx, id.max(referrer))?;
-
-    let mut newcomer = Standing::lock(tx, id)?.account;
-    let is_pending = newcomer.referrer_id.take().is_some();
-    accounts::save(tx, &newcomer)?;
-    let referrer_is_left =
-        diesel::select(exists(rows::table.find(referrer))).get_result(tx.conn)?;
-    // A second spelling of one's own address is no newcomer.
-    if !(is_pending && referrer_is_left && newcomer.holds_mailbox) {
-        return Ok(());
-    }
-    let mut referrer = Standing::lock(tx, referrer)?;
-    if rewarded_this_month(tx, &referrer)? < MOST_A_MONTH {
-        let reference = format!("referral:{id}");
-        super::add(
-            tx,
-            &mut referrer.account,
-            Kind::Bonus,
-            CREDITS,
-            "You referred someone",
-            Some(&reference),
-        )?;
-        super::add(tx, &mut newcomer, Kind::Bonus, CREDITS, "You were referred", Some("referred"))?;
+        jobs::enqueue(tx, &RewardReferral(newcomer.id))?;
     }
     Ok(())
 }
 
 pub fn rewarded_this_month(tx: &mut Tx, referrer: &Standing) -> Result<i64> {
-    let this_month = ledger::created_at.ge(super::month_start(referrer.account.started_at, tx.now));
+    let this_month =
+        ledger::created_at.ge(months::month_start(referrer.account.started_at, tx.now));
     let rewards = ledger::account_id.eq(referrer.id()).and(ledger::reference.like("referral:%"));
     Ok(ledger::table.filter(rewards.and(this_month)).count().get_result(tx.conn)?)
 }

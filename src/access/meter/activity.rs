@@ -3,20 +3,13 @@
 use std::collections::HashMap;
 
 use chrono::{NaiveDate, TimeDelta};
-use diesel::{dsl::count_star, prelude::*};
+use diesel::dsl::count_star;
+use diesel::prelude::*;
 
-use crate::{
-    access::{
-        Result,
-        plans::Limit,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::db::{
-        Tx,
-        schema::{activity, usages, workspaces},
-        total,
-    },
-};
+use crate::access::auth::Access;
+use crate::platform::db::schema::{activity, usages, workspaces};
+use crate::platform::{Tx, db::total};
+use crate::types::{Limit, Result, WorkspaceId};
 
 /// What an unlimited plan is shown.
 const MOST_DAYS: i64 = 3650;

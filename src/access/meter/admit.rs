@@ -1,32 +1,18 @@
+//! Admission: checking the limits, and setting the worst case aside.
+
 use diesel::prelude::*;
 
-use super::{
-    Refusal, counters,
-    hold::{Hold, HoldId, HoldRow, LEASE, Operation},
-    quote::{PromptSize, Quote, Shortfall, Terms, quote},
-    rules, shares,
-    spend::{self, Pool},
+use super::hold::{Hold, HoldId, HoldRow, LEASE};
+use super::quote::{PromptSize, Quote, Shortfall, Terms, quote};
+use super::{shares, spend};
+use crate::access::models::providers::{Dialect, Provider};
+use crate::access::models::{Catalogue, Model};
+use crate::access::{
+    auth::Access, counters, credentials::own_keys, limits, passes, state::Standing,
 };
-use crate::{
-    access::{
-        Error, Problems, Result, Standing,
-        demo::{passes, visitors},
-        models::{
-            Catalogue, Model, own_keys,
-            providers::{Dialect, Provider},
-        },
-        plans::Limit,
-        trials,
-        visitor::Network,
-        workspaces::Workspace,
-    },
-    platform::{
-        cap::Cap,
-        clock::next_midnight,
-        db::{Errand, Tx, errands, schema::holds, total},
-        text::grouped,
-    },
-};
+use crate::platform::db::{schema::holds, total};
+use crate::platform::{Cap, Tx, text::grouped};
+use crate::types::{Error, Limit, Network, Operation, Problems, Refusal, Result};
 
 /// What an account may do before its address is verified, where mail is sent.
 pub const UNVERIFIED_OPERATIONS: i64 = 20;
@@ -34,80 +20,72 @@ pub const UNVERIFIED_OPERATIONS: i64 = 20;
 /// One AI operation that asks to run.
 pub struct Work<'a> {
     pub operation: Operation,
-    pub workspace: &'a Workspace,
+
     /// The id of what it will produce.
     pub subject: i64,
     pub model: &'a Model,
-    pub catalogue: &'a Catalogue,
+
     pub prompt: PromptSize,
     /// The asker's own cap on the reply. It can only lower the plan's.
     pub tokens_out: Cap,
+    /// How many calls it may make, each within those sizes.
+    pub most_calls: i64,
 }
 
-/// Counts the work and sets its worst case aside, or refuses it. The account must be locked.
-pub fn admit(tx: &mut Tx, owner: &mut Standing, work: Work) -> Result<Hold> {
-    admit_with(tx, owner, work, |_| ())
-}
-
-/// `store` gives what is to be written with the hold, before any lock that all accounts share.
-pub fn admit_with<E: Errand>(
+/// Counts the work and sets its worst case aside, or refuses it. `store` writes what goes with the hold,
+/// before the lock that all accounts wait for.
+pub fn admit(
     tx: &mut Tx,
-    owner: &mut Standing,
+    access: &mut Access,
     work: Work,
-    store: impl FnOnce(&Hold) -> E,
+    store: impl FnOnce(&mut Tx, &Hold) -> Result<()>,
 ) -> Result<Hold> {
-    let hold = prepare(tx, owner, work)?;
+    let hold = prepare(tx, access, work)?;
     let row = &hold.row;
-    let insert = errands::change(diesel::insert_into(holds::table).values(row));
-    (counters::raising(owner.id(), row), insert, store(&hold)).run(tx)?;
-    counters::raised_by(row).for_each(|name| owner.used.note(name, 1));
-    trials::record_status(tx, owner)?;
-    // Last, since all of a pool's accounts wait for its lock.
+    row.count(tx, &mut access.owner, 1)?;
+    diesel::insert_into(holds::table).values(row).execute(tx.conn)?;
+    store(tx, &hold)?;
     if !row.own_key {
-        spend::take(tx, row, row.cost_micros, row.operation.most_calls())?;
+        spend::take(tx, row, row.cost_micros, hold.most_calls)?;
     }
     Ok(hold)
 }
 
 /// Checks the account's own limits, and prices the work.
-fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
-    rules::admit_change(owner, work.workspace)?;
+fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
+    let owner = &access.owner;
+    access.admit_change()?;
     let uses_allowance = work.operation.is_message() && !owner.limits.chat_costs_credits();
     if work.operation.is_message() {
-        rules::admit_use(owner, Limit::Messages)?;
+        limits::admit_use(owner, Limit::Messages)?;
     }
-    rules::admit_use(owner, Limit::ModelCalls)?;
+    limits::admit_use(owner, Limit::ModelCalls)?;
     if owner.awaits_verification
         && counters::model_calls_ever(tx, owner.id())? >= UNVERIFIED_OPERATIONS
     {
         return Err(Refusal::Unverified { cap: UNVERIFIED_OPERATIONS }.into());
     }
-    // The demo's visitors share one account, and one of them must not close it to all.
-    if !owner.is_demo() {
+    // One of a shared account's many users must not close it to all.
+    if !owner.is_shared() {
         shares::admit_after_failures(tx, owner)?;
     }
     if let Some(pass) = &owner.spender {
-        if pass.left() == 0 {
-            return Err(Refusal::DemoUsedUp { cap: pass.allowance, used: pass.used }.into());
-        }
-        visitors::count(tx, pass.visitor_id, 1)?;
-        passes::note(tx, pass.account_id, 1)?;
+        passes::spend(tx, pass)?;
     }
     let own_key = own_keys::in_force(tx, owner, &work.model.provider)?;
     let quote = price(tx, owner, &work, own_key.is_some())?;
-    let calls = work.operation.most_calls();
 
     // No token is shorter than a byte and no estimated one longer than four, so this is a true bound.
     let worst_micros = if own_key.is_some() {
         0
     } else {
-        work.model.cost_micros(quote.tokens_in * 4, quote.tokens_out) * calls
+        work.model.cost_micros(quote.tokens_in * 4, quote.tokens_out) * work.most_calls
     };
 
     let row = HoldRow {
         id: HoldId::random(),
         account_id: Some(owner.id()),
-        workspace_id: work.workspace.id,
+        workspace_id: access.workspace.id,
         subject_id: work.subject,
         operation: work.operation,
         model_id: work.model.id,
@@ -120,22 +98,27 @@ fn prepare(tx: &mut Tx, owner: &Standing, work: Work) -> Result<Hold> {
         own_key: own_key.is_some(),
         visitor_id: owner.spender.as_ref().map(|pass| pass.visitor_id),
         plan: owner.plan.slug.clone(),
-        pool: Pool::of(owner),
+        pool: owner.spend_pool(),
         admitted_at: tx.now,
         leased_until: tx.now + LEASE,
         network_hash: tx.network.map(|address| Network::of(address).hash(tx)).unwrap_or_default(),
     };
-    let provider = work
-        .catalogue
+    let catalogue = Catalogue::load(tx)?;
+    let provider = catalogue
         .provider_of(work.model)
         .cloned()
         .map(|provider| Provider { key: own_key.or(provider.key), ..provider });
-    let moderator = work
-        .catalogue
+    let moderator = catalogue
         .providers
         .iter()
         .find(|known| tx.site.provider_moderation && known.dialect == Dialect::OpenAi);
-    Ok(Hold { row, model: work.model.clone(), provider, moderator: moderator.cloned() })
+    Ok(Hold {
+        row,
+        most_calls: work.most_calls,
+        model: work.model.clone(),
+        provider,
+        moderator: moderator.cloned(),
+    })
 }
 
 /// The most credits that the work can cost, whatever the balance.
@@ -170,23 +153,11 @@ fn price(tx: &mut Tx, owner: &Standing, work: &Work, has_own_key: bool) -> Resul
     let running = holds::table.filter(holds::account_id.eq(owner.id()));
     let held: i64 =
         if costs_credits { running.select(total(holds::credits)).first(tx.conn)? } else { 0 };
-    let (balance, spent) = (owner.balance(), owner.spent());
-    let terms = Terms { available_credits: (owner.month_total() - spent - held).max(0), ..terms };
-    quote(work.model, work.prompt, terms).map_err(|shortfall| {
-        let renews_at = owner.credits_renew_at();
-        match (shortfall, owner.account.budget) {
-            (Shortfall::Tokens { cap }, _) => too_many_tokens(work, cap),
-            _ if owner.is_demo() => {
-                Refusal::DemoPoolEmpty { renews_at: next_midnight(owner.at) }.into()
-            }
-            (_, Some(budget)) if budget - spent < balance => {
-                Refusal::Budget { budget, spent: spent + held, renews_at }.into()
-            }
-            _ if owner.shares_mailbox() => Refusal::SharedMailbox.into(),
-            (Shortfall::Credits { needed }, _) => {
-                Refusal::Credits { balance, held, needed, renews_at }.into()
-            }
-        }
+    let available_credits = (owner.month_total() - owner.spent() - held).max(0);
+    let terms = Terms { available_credits, ..terms };
+    quote(work.model, work.prompt, terms).map_err(|shortfall| match shortfall {
+        Shortfall::Tokens { cap } => too_many_tokens(work, cap),
+        Shortfall::Credits { needed } => limits::lack_of_credits(owner, held, needed).into(),
     })
 }
 

@@ -1,60 +1,24 @@
+//! What the meter has set aside for work that is running.
+
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::spend::Pool;
-use crate::{
-    access::{
-        Result,
-        accounts::AccountId,
-        demo::visitors::VisitorId,
-        models::{self, Kind, Model, ModelId, providers::Provider},
-        workspaces::WorkspaceId,
-    },
-    platform::{
-        clock::Time,
-        db::{Tx, id_type, prepared_update, schema::holds, text_enum},
-    },
-};
+use crate::access::models::{self, Model, ModelId, providers::Provider};
+use crate::access::{counters, passes::VisitorId, state::Standing, trials};
+use crate::platform::db::{id_type, schema::holds};
+use crate::platform::{Time, Tx};
+use crate::types::{AccountId, Limit, Operation, Pool, Result, WorkspaceId};
 
 id_type!(HoldId);
-
-text_enum!(Operation { Chat = "chat", Api = "api", Feedback = "feedback", Cluster = "cluster", Ideas = "ideas", Article = "article", Optimise = "optimise", Image = "image" });
-
-impl Operation {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Chat => "Chat",
-            Self::Api => "API completion",
-            Self::Feedback => "Comments on course work",
-            Self::Cluster => "Clustering",
-            Self::Ideas => "Ideas",
-            Self::Article => "Article",
-            Self::Optimise => "Optimising",
-            Self::Image => "Image",
-        }
-    }
-
-    /// The rest is the studio's work, which always costs credits.
-    pub fn is_message(self) -> bool {
-        matches!(self, Self::Chat | Self::Api | Self::Feedback)
-    }
-
-    pub fn model_kind(self) -> Kind {
-        if self == Self::Image { Kind::Image } else { Kind::Text }
-    }
-
-    /// An answer in JSON is asked for again if it is malformed.
-    pub fn most_calls(self) -> i64 {
-        if matches!(self, Self::Cluster | Self::Ideas) { 2 } else { 1 }
-    }
-}
 
 /// A running task renews its hold well within this; a hold that is not renewed has lost its task.
 pub(super) const LEASE: TimeDelta = TimeDelta::seconds(30);
 
-/// Proof that the meter admitted one call, with what it set aside. Only the meter can make one.
-#[derive(Clone)]
+/// Proof that the meter admitted one piece of model work, with what it set aside. Only the meter can
+/// make one, it cannot be cloned, and `finish` uses it up.
 pub struct Hold {
+    /// How many calls it allows.
+    pub(super) most_calls: i64,
     pub(super) row: HoldRow,
     pub(super) model: Model,
     /// With the key to call it by. The built-in analyst has none, nor has an abandoned hold.
@@ -81,7 +45,7 @@ pub(super) struct HoldRow {
     pub tokens_out: i64,
     /// The account pays the provider itself.
     pub own_key: bool,
-    /// In the demo, whose count it is on.
+    /// In a shared account, whose count it is on.
     pub visitor_id: Option<VisitorId>,
     pub plan: String,
     pub pool: Pool,
@@ -113,6 +77,29 @@ impl Hold {
         format!("{}{}", self.model.name, if self.row.own_key { ", with your key" } else { "" })
     }
 
+    pub fn account(&self) -> Option<AccountId> {
+        self.row.account_id
+    }
+
+    /// The provider to call. The built-in analyst has none.
+    pub fn provider(&self) -> Option<&Provider> {
+        self.provider.as_ref()
+    }
+
+    /// The provider that moderates the call, if staff have asked for that.
+    pub fn moderator(&self) -> Option<&Provider> {
+        self.moderator.as_ref()
+    }
+
+    pub fn most_calls(&self) -> i64 {
+        self.most_calls
+    }
+
+    /// The most tokens that one call may write.
+    pub fn tokens_out(&self) -> i64 {
+        self.row.tokens_out
+    }
+
     pub fn credits(&self) -> i64 {
         self.row.credits
     }
@@ -123,10 +110,28 @@ impl Hold {
     }
 }
 
-/// Says whether the hold still stands.
+impl HoldRow {
+    /// Adds to the counters that the work counts towards, for the period that it was admitted in. That may
+    /// be yesterday, or a trial that has since been adopted.
+    pub(super) fn count(&self, tx: &mut Tx, owner: &mut Standing, change: i64) -> Result<()> {
+        let messages =
+            if self.uses_allowance { Limit::Messages.as_str() } else { counters::CREDIT_MESSAGES };
+        let messages = self.operation.is_message().then_some(messages);
+        for name in messages.into_iter().chain([Limit::ModelCalls.as_str()]) {
+            counters::add(tx, owner.id(), &self.period, name, change)?;
+            if self.period == owner.period.to_string() {
+                owner.used.note(name, change);
+            }
+        }
+        let trial = owner.trial.as_ref().zip(owner.trial_status());
+        trial.map_or(Ok(()), |(trial, status)| trials::record_status(tx, trial, status))
+    }
+}
+
+/// Renews a hold's lease, and says whether the hold still stands.
 pub fn renew_lease(tx: &mut Tx, hold: HoldId) -> Result<bool> {
     let renewal =
-        prepared_update(holds::table, holds::id.eq(hold), holds::leased_until.eq(tx.now + LEASE));
+        diesel::update(holds::table.find(hold)).set(holds::leased_until.eq(tx.now + LEASE));
     Ok(renewal.execute(tx.conn)? > 0)
 }
 
@@ -139,6 +144,7 @@ pub fn abandoned(tx: &mut Tx) -> Result<Vec<Hold>> {
             Ok(Hold {
                 model: models::find(tx, row.model_id)?,
                 row,
+                most_calls: 1,
                 provider: None,
                 moderator: None,
             })

@@ -2,17 +2,12 @@
 
 use diesel::prelude::*;
 
-use super::{Period, Refusal, activity, counters};
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{self, AccountId},
-        credits,
-        plans::Limit,
-        workspaces::Access,
-    },
-    platform::db::{Tx, schema::counters as rows},
-};
+use super::activity;
+use crate::access::counters::{self, Period};
+use crate::access::{accounts, auth::Access, limits, state::Standing};
+use crate::platform::db::schema::counters as rows;
+use crate::platform::{Tx, months};
+use crate::types::{AccountId, Limit, Refusal, Result};
 
 /// Counts one evaluation of a rule, or refuses it. The owner must be locked.
 pub fn admit_logic_call(tx: &mut Tx, access: &Access) -> Result<()> {
@@ -21,40 +16,43 @@ pub fn admit_logic_call(tx: &mut Tx, access: &Access) -> Result<()> {
     activity::note(tx, access.workspace.id, 1)
 }
 
-/// An export is reading, so an account that can only read still has its allowance.
-pub fn admit_export(tx: &mut Tx, owner: &Standing) -> Result<()> {
-    admit(tx, owner, Limit::AnalyticsExports)
+/// One use that was counted before it ran, and can be given back if it fails.
+pub struct ReservedUse {
+    account: AccountId,
+    period: String,
+    limit: Limit,
 }
 
-/// A look-up that is counted while it runs.
-pub struct Counted(AccountId, String);
-
-pub fn admit_lookup(tx: &mut Tx, access: &Access) -> Result<Counted> {
+/// Counts one use that may yet fail, or refuses it.
+pub fn reserve(tx: &mut Tx, access: &Access, limit: Limit) -> Result<ReservedUse> {
     access.admit_change()?;
-    // A plan with none is no allowance that renews.
-    super::admit_thing(&access.owner, Limit::KeywordLookups, 0)?;
-    admit(tx, &access.owner, Limit::KeywordLookups)?;
-    Ok(Counted(access.owner.id(), period(&access.owner)))
+    // An allowance of none does not renew, so it gets another refusal.
+    limits::admit_thing(&access.owner, limit, 0)?;
+    admit(tx, &access.owner, limit)?;
+    Ok(ReservedUse { account: access.owner.id(), period: period(&access.owner), limit })
 }
 
-pub fn give_back_lookup(tx: &mut Tx, Counted(account, period): Counted) -> Result<()> {
-    accounts::lock(tx, account)?;
-    counters::add(tx, account, &period, Limit::KeywordLookups.as_str(), -1)
+/// Gives back a use that failed.
+pub fn give_back(tx: &mut Tx, reserved: ReservedUse) -> Result<()> {
+    accounts::lock(tx, reserved.account)?;
+    counters::add(tx, reserved.account, &reserved.period, reserved.limit.as_str(), -1)
 }
 
+/// How much of a limit the account has used this month.
 pub fn used(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<i64> {
     used_in(tx, owner, &period(owner), limit)
 }
 
 /// A guest's logic calls count towards the first month of their account.
-pub(in crate::access) fn carry_over_trial(tx: &mut Tx, user: &Standing) -> Result<()> {
+pub fn carry_over_trial(tx: &mut Tx, user: &Standing) -> Result<()> {
     match used_in(tx, user, &Period::Trial.to_string(), Limit::LogicCalls)? {
         0 => Ok(()),
         used => counters::add(tx, user.id(), &period(user), Limit::LogicCalls.as_str(), used),
     }
 }
 
-fn admit(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<()> {
+/// Counts one use, or refuses it.
+pub fn admit(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<()> {
     let used = used(tx, owner, limit)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if used >= cap => {
@@ -74,7 +72,7 @@ fn period(owner: &Standing) -> String {
     match owner.is_guest() {
         true => Period::Trial.to_string(),
         false => {
-            format!("month {}", credits::month_start(owner.account.started_at, owner.at).date())
+            format!("month {}", months::month_start(owner.account.started_at, owner.at).date())
         }
     }
 }

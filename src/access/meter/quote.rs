@@ -1,6 +1,7 @@
 //! How large a call may be, and the most that it can cost.
 
-use crate::{access::models::Model, platform::cap::Cap};
+use crate::access::models::Model;
+use crate::platform::Cap;
 
 /// A reply shorter than this is not worth a credit.
 const USEFUL_REPLY_TOKENS: i64 = 200;
@@ -69,7 +70,8 @@ pub fn quote(model: &Model, prompt: PromptSize, terms: Terms) -> Result<Quote, S
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 

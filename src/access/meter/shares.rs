@@ -4,18 +4,11 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::{
-    Refusal,
-    hold::HoldRow,
-    spend::{Guard, Pool, Span},
-};
-use crate::{
-    access::{Result, Standing},
-    platform::{
-        db::{Errand, Tx, errands, prepared_upsert, schema::spend_shares as rows, total},
-        shares::Scope,
-    },
-};
+use super::hold::HoldRow;
+use crate::access::state::Standing;
+use crate::platform::db::{schema::spend_shares as rows, total};
+use crate::platform::{Tx, shares::Scope};
+use crate::types::{Guard, Pool, Refusal, Result, Span};
 
 /// A cap of fewer calls than this is too small to divide.
 const FEWEST_CALLS_TO_SHARE: i64 = 20;
@@ -48,7 +41,7 @@ pub(super) fn admit(tx: &mut Tx, hold: &HoldRow, guard: Guard, total_used: i64) 
 
 /// Refuses an account whose failed calls this hour outnumber its answered ones by its pool's bound.
 pub(super) fn admit_after_failures(tx: &mut Tx, owner: &Standing) -> Result<()> {
-    let cap = match Pool::of(owner) {
+    let cap = match owner.spend_pool() {
         Pool::Unpaid => 20,
         Pool::Paid => 200,
     };
@@ -63,32 +56,32 @@ pub(super) fn admit_after_failures(tx: &mut Tx, owner: &Standing) -> Result<()> 
     Ok(())
 }
 
-/// Adds to the counts of the minute in which the hold was admitted.
-pub(super) fn adding(hold: &HoldRow, change: Change) -> impl Errand + use<> {
-    hold.account_id.map(|account| {
+/// Adds to the counts of the minute in which the hold was admitted, under its account's lock.
+pub(super) fn add(tx: &mut Tx, hold: &HoldRow, change: Change) -> Result<()> {
+    let Some(account) = hold.account_id else { return Ok(()) };
+    let key = (
+        rows::account_id.eq(account),
+        rows::minute.eq(Span::Minute.start(hold.admitted_at)),
+        rows::pool.eq(hold.pool),
+        rows::network_hash.eq(&hold.network_hash),
+    );
+    let more = (
+        rows::micros.eq(rows::micros + change.micros),
+        rows::calls.eq(rows::calls + change.calls),
+        rows::answered.eq(rows::answered + change.answered),
+        rows::failed.eq(rows::failed + change.failed),
+    );
+    let present = rows::table.filter(key.0.and(key.1).and(key.2).and(key.3));
+    if diesel::update(present).set(more).execute(tx.conn)? == 0 {
         let first = (
-            rows::account_id.eq(account),
-            rows::minute.eq(Span::Minute.start(hold.admitted_at)),
-            rows::pool.eq(hold.pool),
-            rows::network_hash.eq(hold.network_hash.clone()),
             rows::micros.eq(change.micros),
             rows::calls.eq(change.calls),
             rows::answered.eq(change.answered),
             rows::failed.eq(change.failed),
         );
-        let more = (
-            rows::micros.eq(rows::micros + change.micros),
-            rows::calls.eq(rows::calls + change.calls),
-            rows::answered.eq(rows::answered + change.answered),
-            rows::failed.eq(rows::failed + change.failed),
-        );
-        errands::change(prepared_upsert(
-            rows::table,
-            first,
-            "account_id, minute, pool, network_hash",
-            more,
-        ))
-    })
+        diesel::insert_into(rows::table).values((key, first)).execute(tx.conn)?;
+    }
+    Ok(())
 }
 
 pub(super) fn forget_old(tx: &mut Tx) -> Result<()> {

@@ -1,19 +1,13 @@
 //! Stored bytes and documents, counted as they stand across all of an account's workspaces.
 
-use diesel::{dsl::sql, prelude::*, sql_types::Bool};
+use diesel::prelude::*;
+use diesel::{dsl::sql, sql_types::Bool};
 
-use super::{Refusal, activity};
-use crate::{
-    access::{Result, Standing, plans::Limit, workspaces::Access},
-    platform::{
-        cap::Cap,
-        db::{
-            Tx,
-            schema::{articles, chats, files, workspaces},
-            total,
-        },
-    },
-};
+use super::activity;
+use crate::access::{auth::Access, state::Standing};
+use crate::platform::db::schema::{articles, chats, files, workspaces};
+use crate::platform::{Cap, Tx, db::total};
+use crate::types::{Limit, Refusal, Result};
 
 const MEGABYTE: i64 = 1_000_000;
 /// Keys and rows take room too, so a plan stores one document for each of these bytes that it allows.

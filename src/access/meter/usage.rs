@@ -1,21 +1,15 @@
 //! Reads the usage log, which `settle` writes.
 
 use chrono::{NaiveDate, TimeDelta};
-use diesel::{dsl::count_star, prelude::*};
+use diesel::dsl::count_star;
+use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{HoldId, Operation};
-use crate::{
-    access::{Result, accounts::AccountId, workspaces::WorkspaceId},
-    platform::{
-        clock::Time,
-        db::{
-            Cursor, Paged, Tx, newest_first,
-            schema::{models, usages},
-            total,
-        },
-    },
-};
+use super::hold::HoldId;
+use crate::platform::db::schema::{models, usages};
+use crate::platform::db::{Cursor, Paged, newest_first, total};
+use crate::platform::{Time, Tx};
+use crate::types::{AccountId, Operation, Result, WorkspaceId};
 
 #[derive(Clone, Copy)]
 pub struct Filter {

@@ -5,17 +5,11 @@ use std::sync::Arc;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Class, Kind, Model, ModelId,
-    providers::{self, Provider},
-};
-use crate::{
-    access::{Error, Result, Standing, accounts::AccountId, meter::Operation},
-    platform::db::{
-        Errand, Tx, errands, json_column,
-        schema::{models, preferences},
-    },
-};
+use super::providers::{self, Provider};
+use super::{Class, Kind, Model, ModelId};
+use crate::platform::Tx;
+use crate::platform::db::{json_column, schema::models};
+use crate::types::{Error, Result};
 
 /// What a plan allows of the catalogue.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,7 +46,7 @@ pub struct Catalogue {
 
 impl Catalogue {
     pub fn load(tx: &mut Tx) -> Result<Arc<Self>> {
-        tx.remember(|tx| {
+        tx.cached(|tx| {
             let models =
                 models::table.order(models::created_at).select(Model::as_select()).load(tx.conn)?;
             Ok(Self { models, providers: providers::all(tx)? })
@@ -98,17 +92,6 @@ impl Catalogue {
         self.on_offer(kind).filter(move |model| !access.forced && access.allows(model))
     }
 
-    pub fn choose(
-        &self,
-        tx: &mut Tx,
-        owner: &Standing,
-        operation: Operation,
-        choice: Option<ModelId>,
-    ) -> Result<&Model> {
-        let preferred = preference(owner.id(), operation).run(tx)?;
-        self.first_allowed(&owner.plan.models, operation.model_kind(), [choice, preferred])
-    }
-
     /// The plan's forced default; else the choice, then the account's preference, where the plan
     /// allows them; else the plan's default. It is asked anew for each call, so that a model chosen
     /// before a downgrade is never called after it.
@@ -125,33 +108,4 @@ impl Catalogue {
         let chosen = wishes.into_iter().flatten().find_map(allowed);
         chosen.map_or_else(|| self.default_of(kind, access), Ok)
     }
-}
-
-pub fn preference(owner: AccountId, operation: Operation) -> impl Errand<Output = Option<ModelId>> {
-    let row = preferences::table.find((owner, operation)).select((preferences::model_id,));
-    errands::rows(row).map(errands::value)
-}
-
-/// With no model, the plan's default holds again.
-pub fn prefer(
-    tx: &mut Tx,
-    owner: &Standing,
-    operation: Operation,
-    model: Option<ModelId>,
-) -> Result<()> {
-    diesel::delete(preferences::table.find((owner.id(), operation))).execute(tx.conn)?;
-    let Some(model) = model else { return Ok(()) };
-    if Catalogue::load(tx)?
-        .choosable(operation.model_kind(), &owner.plan.models)
-        .all(|known| known.id != model)
-    {
-        return Err(Error::invalid("model", "Your plan does not let you choose that model."));
-    }
-    let row = (
-        preferences::account_id.eq(owner.id()),
-        preferences::operation.eq(operation),
-        preferences::model_id.eq(model),
-    );
-    diesel::insert_into(preferences::table).values(row).execute(tx.conn)?;
-    Ok(())
 }

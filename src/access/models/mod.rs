@@ -1,28 +1,31 @@
 //! The catalogue of models, and their prices in credits and in dollars.
 
-pub mod catalogue;
-pub mod own_keys;
+mod catalogue;
 pub mod providers;
 mod setup;
 
 use diesel::prelude::*;
 
-pub use self::{
-    catalogue::{Catalogue, ModelAccess},
-    setup::set_up,
-};
-use super::Result;
-use crate::{
-    platform::{
-        clock::Time,
-        db::{Tx, id_type, schema::models, text_enum},
-    },
-    services::completion::Usage,
-};
+use crate::platform::db::{id_type, schema::models, text_enum};
+use crate::platform::{Time, Tx};
+use crate::services::completion::Usage;
+use crate::types::{Operation, Result};
+
+pub use self::catalogue::{Catalogue, ModelAccess};
+pub use self::setup::set_up;
 
 id_type!(ModelId);
+
 text_enum!(Kind { Text = "text", Image = "image" });
+
 text_enum!(Class { Basic = "basic", Premium = "premium" });
+
+impl Kind {
+    /// The kind of model that an operation calls.
+    pub fn of(operation: Operation) -> Self {
+        if operation == Operation::Image { Self::Image } else { Self::Text }
+    }
+}
 
 pub const BUILT_IN_NAME: &str = "Built-in analyst";
 const REMOVED: &str = "removed:";
@@ -139,7 +142,7 @@ impl Model {
         let is_of = |families: &[&str]| families.iter().any(|family| id.starts_with(family));
         let least = match self.provider.as_str() {
             providers::OLLAMA => Some("none"),
-            _ if is_of(&["claude-haiku", "deepseek-", setup::LUNA]) => Some("none"),
+            _ if is_of(&["claude-haiku", "deepseek-", providers::LUNA]) => Some("none"),
             _ if is_of(&["claude-", "gemini-", "gpt-6"]) => Some("low"),
             _ => None,
         };
@@ -190,7 +193,7 @@ pub fn find(tx: &mut Tx, id: ModelId) -> Result<Model> {
 }
 
 /// A new default unseats the old one.
-pub(super) fn save(tx: &mut Tx, model: &Model) -> Result<()> {
+pub fn save(tx: &mut Tx, model: &Model) -> Result<()> {
     if model.is_default {
         let same_kind = models::table.filter(models::kind.eq(model.kind));
         diesel::update(same_kind).set(models::is_default.eq(false)).execute(tx.conn)?;

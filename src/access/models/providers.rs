@@ -4,11 +4,10 @@ use diesel::prelude::*;
 use secrecy::SecretString;
 use url::Url;
 
-use crate::access::Result;
-use crate::platform::{
-    config::{AiSettings, OutputCapField},
-    db::{Tx, schema::providers, text_enum},
-};
+use crate::platform::Tx;
+use crate::platform::config::{AiSettings, OutputCapField};
+use crate::platform::db::{schema::providers, text_enum};
+use crate::types::Result;
 
 pub const BUILT_IN: &str = "built-in";
 pub const OPENAI: &str = "openai";
@@ -37,7 +36,7 @@ pub struct Provider {
     pub base_url: String,
     /// It comes from the settings, so staff cannot change it.
     pub is_fixed: bool,
-    pub(in crate::access) key: Option<SecretString>,
+    pub key: Option<SecretString>,
 }
 
 impl Provider {
@@ -133,12 +132,12 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
 /// Whose models `AI_BASE_URL` has. A gateway that is asked for a seeded model of OpenAI's counts as OpenAI.
 pub(super) fn main_slug(ai: &AiSettings) -> Option<&'static str> {
     let Some(url) = &ai.ai_base_url else { return ai.ai_api_key.as_ref().map(|_| OPENAI) };
-    let is_seeded = ai
-        .ai_model
-        .as_deref()
-        .is_none_or(|model| [super::setup::LUNA, super::setup::SOL].contains(&model));
+    let is_seeded = ai.ai_model.as_deref().is_none_or(|model| [LUNA, SOL].contains(&model));
     Some(if is_seeded || url.host_str() == Some("api.openai.com") { OPENAI } else { COMPATIBLE })
 }
+
+pub(super) const LUNA: &str = "gpt-6-luna";
+pub(super) const SOL: &str = "gpt-6-sol";
 
 #[cfg(test)]
 mod tests {

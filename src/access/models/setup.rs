@@ -3,26 +3,20 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use super::{
-    BUILT_IN_NAME, Class, Model,
-    providers::{ANTHROPIC, BUILT_IN, OLLAMA, OPENAI, OPENROUTER, RUNWARE, main_slug},
+use super::providers::{
+    ANTHROPIC, BUILT_IN, LUNA, OLLAMA, OPENAI, OPENROUTER, RUNWARE, SOL, main_slug,
 };
-use crate::{
-    access::Result,
-    platform::{
-        config::ListedModel,
-        db::{Tx, schema::models},
-    },
-};
+use super::{BUILT_IN_NAME, Class, Model};
+use crate::platform::db::{LockKey, schema::models as rows};
+use crate::platform::{Tx, config::ListedModel};
+use crate::types::Result;
 
-pub(super) const LUNA: &str = "gpt-6-luna";
-pub(super) const SOL: &str = "gpt-6-sol";
 /// What Ollama gives a model on a machine with under 24 GiB of video memory.
 const OLLAMA_CONTEXT: i64 = 4096;
 
 pub fn set_up(tx: &mut Tx) -> Result<()> {
-    tx.lock("setup", "models")?;
-    if models::table.count().get_result::<i64>(tx.conn)? == 0 {
+    tx.lock(LockKey::Models)?;
+    if rows::table.count().get_result::<i64>(tx.conn)? == 0 {
         seeded().into_iter().try_for_each(|model| find_or_add(tx, model).map(drop))?;
     }
     let ai = &tx.config.ai;
@@ -63,15 +57,15 @@ fn add_listed(tx: &mut Tx, provider: &str, listed: &ListedModel) -> Result<()> {
 }
 
 fn find_or_add(tx: &mut Tx, mut model: Model) -> Result<Model> {
-    let same = models::provider.eq(&model.provider).and(models::remote_id.eq(&model.remote_id));
+    let same = rows::provider.eq(&model.provider).and(rows::remote_id.eq(&model.remote_id));
     if let Some(stored) =
-        models::table.filter(same).select(Model::as_select()).first(tx.conn).optional()?
+        rows::table.filter(same).select(Model::as_select()).first(tx.conn).optional()?
     {
         return Ok(stored);
     }
     // Lists show models in the order that they were added, within one transaction too.
-    model.created_at = tx.now + TimeDelta::microseconds(models::table.count().get_result(tx.conn)?);
-    diesel::insert_into(models::table).values(&model).execute(tx.conn)?;
+    model.created_at = tx.now + TimeDelta::microseconds(rows::table.count().get_result(tx.conn)?);
+    diesel::insert_into(rows::table).values(&model).execute(tx.conn)?;
     Ok(model)
 }
 

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Feature, Features, GUEST, Limit, Limits, Plan};
-use crate::platform::{cap::Cap, config::Config, db::json_column};
+use super::{GUEST, Plan, features::Features, limits::Limits};
+use crate::platform::{Cap, config::Config, db::json_column};
+use crate::types::{Feature, Limit};
 
 /// What is left of a trial from a browser that has had its share.
 pub const REDUCED_TRIAL_MESSAGES: i64 = 2;

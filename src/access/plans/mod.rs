@@ -1,30 +1,25 @@
 //! Plans are rows, and an account's limits follow from its plan.
 
-pub mod changes;
 mod effective;
 mod features;
 mod limits;
-pub mod offers;
-mod parts;
 mod seed;
+mod switches;
 
 use std::sync::Arc;
 
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use self::{
-    effective::{Circumstances, Overrides, REDUCED_TRIAL_MESSAGES, effective, fixed_by_settings},
-    features::{Feature, Features},
-    limits::{Limit, Limits},
-    seed::seed,
+use crate::access::models::ModelAccess;
+use crate::platform::db::{json_column, schema::plans};
+use crate::platform::{Tx, config::Config, text::one_line};
+use crate::types::{AccountType, Error, Result};
+
+pub use self::effective::{
+    Circumstances, Overrides, REDUCED_TRIAL_MESSAGES, effective, fixed_by_settings,
 };
-use super::{Result, accounts::AccountType, models::ModelAccess};
-use crate::platform::{
-    config::Config,
-    db::{Tx, json_column, schema::plans},
-    text::one_line,
-};
+pub use self::{features::Features, limits::Limits, seed::seed};
 
 pub const GUEST: &str = "guest";
 pub const FREE: &str = "free";
@@ -102,7 +97,7 @@ pub fn find(tx: &mut Tx, slug: &str) -> Result<Plan> {
 /// With the parts that are switched off, for editing.
 pub fn as_stored(tx: &mut Tx, slug: &str) -> Result<Plan> {
     let slug = one_line(slug);
-    stored(tx)?.iter().find(|plan| plan.slug == slug).cloned().ok_or(super::Error::NotFound)
+    stored(tx)?.iter().find(|plan| plan.slug == slug).cloned().ok_or(Error::NotFound)
 }
 
 /// From what a person typed, such as "Student Pro".
@@ -112,7 +107,7 @@ pub fn named(tx: &mut Tx, typed: &str) -> Result<Plan> {
     all.retain(|plan| ![GUEST, DEMO].contains(&plan.slug.as_str()));
     let slugs: Vec<_> =
         all.iter().filter(|plan| !plan.retired).map(|plan| plan.slug.as_str()).collect();
-    let unknown = super::Error::invalid(
+    let unknown = Error::invalid(
         "plan",
         format!("There is no such plan. The plans are {}.", slugs.join(", ")),
     );
@@ -130,7 +125,7 @@ pub fn in_use(tx: &mut Tx) -> Result<Vec<Plan>> {
 
 fn stored(tx: &mut Tx) -> Result<Arc<Vec<Plan>>> {
     let ordered = plans::table.order((plans::position, plans::slug));
-    tx.remember(|tx| Ok(ordered.select(Plan::as_select()).load(tx.conn)?))
+    tx.cached(|tx| Ok(ordered.select(Plan::as_select()).load(tx.conn)?))
 }
 
 /// Where an account goes when its plan ends.

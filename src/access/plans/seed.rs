@@ -3,23 +3,16 @@
 use diesel::prelude::*;
 
 use super::{
-    AccountTypes, DEMO, FREE, Feature, Features, GUEST, INSTRUCTOR_TRIAL, Limit, Limits, Plan,
-    STUDENT,
+    AccountTypes, DEMO, FREE, GUEST, INSTRUCTOR_TRIAL, Plan, STUDENT, features::Features,
+    limits::Limits,
 };
-use crate::{
-    access::{
-        Result,
-        accounts::AccountType::{Business, Education, Instructor},
-        models::{Class, ModelAccess},
-    },
-    platform::{
-        cap::Cap,
-        db::{Tx, schema::plans},
-    },
-};
+use crate::access::models::{Class, ModelAccess};
+use crate::platform::db::{LockKey, schema::plans};
+use crate::platform::{Cap, Tx};
+use crate::types::AccountType::{Business, Education, Instructor};
+use crate::types::{Feature, Limit, Result};
 
 const NO_LIMIT: i64 = -1;
-
 /// The columns of both tables are in the order of `plans()`.
 #[rustfmt::skip]
 const LIMITS: [(Limit, [i64; 9]); 25] = {
@@ -83,7 +76,7 @@ const FEATURES: [(Feature, [u8; 9]); 20] = {
 };
 
 pub fn seed(tx: &mut Tx) -> Result<()> {
-    tx.lock("setup", "plans")?;
+    tx.lock(LockKey::Plans)?;
     if plans::table.count().get_result::<i64>(tx.conn)? > 0 {
         return Ok(());
     }

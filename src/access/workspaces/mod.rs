@@ -1,32 +1,20 @@
 //! Workspaces, off which all content hangs.
 
-mod access;
-pub mod invitations;
-pub mod members;
 mod pausing;
+pub mod seats;
 
 use diesel::prelude::*;
 
-pub(super) use self::pausing::{fit_to_plan, hand_over};
-pub use self::{
-    access::{Access, Need},
-    pausing::{keep_active, over_cap},
-};
-use super::{Error, Name, Result, Standing, accounts::AccountId, meter, plans::Limit};
-use crate::platform::{
-    clock::Time,
-    db::{
-        Cursor, Errand, Paged, QuickTime, Tx, errands, id_type, random_id,
-        schema::{self, workspaces},
-    },
-    text::paragraphs,
-};
+use crate::access::{limits, state::Standing};
+use crate::platform::db::schema::{self, workspaces};
+use crate::platform::db::{Cursor, Paged, random_id};
+use crate::platform::{Time, Tx, input::paragraphs};
+use crate::types::{AccountId, Error, Limit, Name, Refusal, Result, WorkspaceId};
 
-id_type!(WorkspaceId);
+pub use self::pausing::{fit_to_plan, hand_over, keep_active, over_cap};
 
 const PAGE: i64 = 50;
 const LONGEST_DESCRIPTION: i64 = 500;
-const LONGEST_INSTRUCTIONS: i64 = 2000;
 
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 pub struct Workspace {
@@ -43,8 +31,20 @@ pub struct Workspace {
     /// Of its documents. The meter keeps both counts.
     pub stored_bytes: i64,
     pub document_count: i64,
-    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
+}
+
+impl Workspace {
+    /// Refuses a write where the account can only read, or the workspace is paused. Stopping and
+    /// deleting do not ask.
+    pub fn admit_change(&self, owner: &Standing) -> Result<(), Refusal> {
+        limits::admit_any_work(owner)?;
+        if self.paused {
+            let cap = owner.limits.of(Limit::Workspaces).finite().unwrap_or_default();
+            return Err(Refusal::WorkspacePaused { cap });
+        }
+        Ok(())
+    }
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]
@@ -57,40 +57,32 @@ pub fn find(tx: &mut Tx, owner: &Standing, id: WorkspaceId) -> Result<Workspace>
     Ok(owned.select(Workspace::as_select()).first(tx.conn)?)
 }
 
+/// Lists the account's own workspaces, oldest first.
 pub fn list(tx: &mut Tx, owner: &Standing, after: Option<Cursor>) -> Result<Paged<Workspace>> {
-    Ok(owned(owner.id(), after).run(tx)?)
+    let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
+    let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
+    let page = owned_by(owner.id())
+        .filter(workspaces::created_at.ge(time).and(later))
+        .order((workspaces::created_at, workspaces::id))
+        .limit(PAGE + 1);
+    Ok(page_of(page.select(Workspace::as_select()).load(tx.conn)?))
 }
 
+/// Others' workspaces that the account is a member of, oldest first.
 pub fn shared_with(
     tx: &mut Tx,
     member: &Standing,
     after: Option<Cursor>,
 ) -> Result<Paged<Workspace>> {
-    Ok(shared(member.id(), after).run(tx)?)
-}
-
-/// Oldest first.
-pub fn owned(owner: AccountId, after: Option<Cursor>) -> impl Errand<Output = Paged<Workspace>> {
-    let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
-    let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
-    let page = owned_by(owner)
-        .filter(workspaces::created_at.ge(time).and(later))
-        .order((workspaces::created_at, workspaces::id))
-        .limit(PAGE + 1);
-    errands::records(page).map(page_of)
-}
-
-/// Others' workspaces that the account is a member of, oldest first.
-pub fn shared(member: AccountId, after: Option<Cursor>) -> impl Errand<Output = Paged<Workspace>> {
     let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
     let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
     let page = workspaces::table
         .inner_join(schema::members::table)
-        .filter(schema::members::account_id.eq(member))
+        .filter(schema::members::account_id.eq(member.id()))
         .filter(workspaces::created_at.ge(time).and(later))
         .order((workspaces::created_at, workspaces::id))
         .limit(PAGE + 1);
-    errands::records(page).map(page_of)
+    Ok(page_of(page.select(Workspace::as_select()).load(tx.conn)?))
 }
 
 fn page_of(rows: Vec<Workspace>) -> Paged<Workspace> {
@@ -116,7 +108,7 @@ pub fn default_or_first(tx: &mut Tx, owner: &Standing) -> Result<Workspace> {
 
 pub fn create(tx: &mut Tx, owner: &Standing, name: &Name) -> Result<Workspace> {
     let present = count(tx, owner)?;
-    meter::admit_thing(owner, Limit::Workspaces, present)?;
+    limits::admit_thing(owner, Limit::Workspaces, present)?;
     let workspace = Workspace {
         id: WorkspaceId::random(),
         account_id: owner.id(),
@@ -141,19 +133,9 @@ pub fn describe(tx: &mut Tx, workspace: &mut Workspace, typed: &str) -> Result<(
     Ok(())
 }
 
-pub fn instruct(tx: &mut Tx, access: &Access, typed: &str) -> Result<()> {
-    access.admit_change()?;
-    let instructions = paragraphs(typed, LONGEST_INSTRUCTIONS)
-        .map_err(|problem| Error::invalid("instructions", problem))?;
-    diesel::update(workspaces::table.find(access.workspace.id))
-        .set(workspaces::instructions.eq(instructions))
-        .execute(tx.conn)?;
-    Ok(())
-}
-
 pub fn rename(tx: &mut Tx, owner: &Standing, id: WorkspaceId, name: &str) -> Result<()> {
     let workspace = find(tx, owner, id)?;
-    meter::admit_change(owner, &workspace)?;
+    workspace.admit_change(&owner)?;
     let name = Name::field(name)?;
     let row = workspaces::table.find(id);
     diesel::update(row).set(workspaces::name.eq(name.as_str())).execute(tx.conn)?;

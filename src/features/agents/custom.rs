@@ -3,19 +3,11 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    access::{
-        Error, Name, Problems, Result, meter,
-        plans::Feature,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::analysis::Analyst,
-    platform::{
-        db::{Errand, Tx, errands, id_type, json_column, schema::agents},
-        form::Form,
-        text::{count, paragraphs},
-    },
-};
+use crate::access::{Access, limits};
+use crate::features::analysis::Analyst;
+use crate::platform::db::{id_type, json_column, schema::agents};
+use crate::platform::{Form, Tx, input::paragraphs, text::count};
+use crate::types::{Error, Feature, Name, Problems, Result, WorkspaceId};
 
 id_type!(AgentId);
 
@@ -37,22 +29,17 @@ pub struct Agent {
     pub analysts: Analysts,
 }
 
+/// Lists a workspace's agents by name.
 pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Agent>> {
-    Ok(within(workspace).run(tx)?)
-}
-
-/// By name.
-pub fn within(workspace: WorkspaceId) -> impl Errand<Output = Vec<Agent>> {
-    let all = errands::records(agents::table.filter(agents::workspace_id.eq(workspace)));
-    all.map(|mut all: Vec<Agent>| {
-        all.sort_by_key(|agent| agent.name.to_lowercase());
-        all
-    })
+    let own = agents::table.filter(agents::workspace_id.eq(workspace));
+    let mut all: Vec<Agent> = own.select(Agent::as_select()).load(tx.conn)?;
+    all.sort_by_key(|agent| agent.name.to_lowercase());
+    Ok(all)
 }
 
 /// With no id, a new one.
 pub fn save(tx: &mut Tx, access: &Access, id: Option<AgentId>, form: &impl Form) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::CustomAgents)?;
+    limits::admit_feature(&access.owner, Feature::CustomAgents)?;
     access.admit_change()?;
     let (all, mut problems) = (list(tx, access.workspace.id)?, Problems::default());
     let name = problems
@@ -82,7 +69,7 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AgentId>, form: &impl Form)
         Some(id) if all.iter().all(|known| known.id != id) => return Err(Error::NotFound),
         Some(id) => diesel::update(agents::table.find(id)).set(agent).execute(tx.conn)?,
         None => {
-            meter::admit_within("agent", MOST, count(all.len()) + 1)?;
+            limits::admit_within("agent", MOST, count(all.len()) + 1)?;
             diesel::insert_into(agents::table).values(agent).execute(tx.conn)?
         }
     };

@@ -1,72 +1,69 @@
-//! Who takes a question: the general assistant, an analyst, or an agent of the workspace's own.
+//! The agents that chat is given: the general assistant, the analysts, and a workspace's own.
 
 pub mod custom;
+mod tool;
 
-use std::sync::Arc;
+use self::tool::AnalysisTool;
+use crate::access::{Access, limits};
+use crate::features::analysis::{Analyst, Findings, Question};
+use crate::features::chat::agent::{ChatAgent, Tool, ToolRequest};
+use crate::features::chat::messages::Message;
+use crate::features::datasets::Source;
+use crate::platform::Tx;
+use crate::types::{Error, Feature, Result};
 
-use super::{
-    analysis::{self, Analyst, Findings, Question},
-    datasets::Source,
-};
-use crate::{
-    access::{Error, Result, meter, plans::Feature, workspaces::Access},
-    platform::{Platform, db::Tx},
-};
-
+/// The name of the agent that runs no analysis.
 pub const GENERAL: &str = "general";
-
 const NO_MODEL: &str = "This site has no language model set up yet, so nothing can answer that. Its staff can add one.";
+const NO_FILES: &str = "Only a language model can read a file. To analyse an export, upload it under the workspace’s Data.";
 
-pub enum Agent {
-    /// The question picks.
+enum AgentChoice {
+    /// The question picks the analysts.
     Automatic,
     General,
     Analyst(Analyst),
     Custom(custom::Agent),
 }
 
-/// An analysis to run once its reply has been admitted.
-pub struct Inquiry {
-    source: Source,
-    question: Question,
-    /// Those that the plan has.
-    allowed: Vec<Analyst>,
+/// Finds an agent by the name in a form or a chat: empty, `general`, an analyst's, or a custom agent's id.
+pub fn find(tx: &mut Tx, access: &Access, name: &str) -> Result<Box<dyn ChatAgent>> {
+    let choice = match (Analyst::parse(name), name.trim()) {
+        (Some(analyst), _) => {
+            limits::admit_feature(&access.owner, analyst.feature())?;
+            AgentChoice::Analyst(analyst)
+        }
+        (None, "") => AgentChoice::Automatic,
+        (None, GENERAL) => AgentChoice::General,
+        (None, id) => {
+            let agent = custom::list(tx, access.workspace.id)?
+                .into_iter()
+                .find(|agent| id.parse() == Ok(agent.id));
+            let agent = agent.ok_or_else(|| {
+                Error::invalid("agent", "There is no such agent here. Choose another.")
+            })?;
+            limits::admit_feature(&access.owner, Feature::CustomAgents)?;
+            AgentChoice::Custom(agent)
+        }
+    };
+    Ok(Box::new(choice))
 }
 
-impl Agent {
-    /// From a form or a chat: empty, `general`, an analyst's name, or a custom agent's id.
-    pub fn named(tx: &mut Tx, access: &Access, name: &str) -> Result<Self> {
-        if let Some(analyst) = Analyst::parse(name) {
-            meter::admit_feature(&access.owner, analyst.feature())?;
-            return Ok(Self::Analyst(analyst));
-        }
-        let unknown = || Error::invalid("agent", "There is no such agent here. Choose another.");
-        match name.trim() {
-            "" => Ok(Self::Automatic),
-            GENERAL => Ok(Self::General),
-            id => {
-                let agent = custom::list(tx, access.workspace.id)?
-                    .into_iter()
-                    .find(|agent| id.parse() == Ok(agent.id))
-                    .ok_or_else(unknown)?;
-                meter::admit_feature(&access.owner, Feature::CustomAgents)?;
-                Ok(Self::Custom(agent))
-            }
-        }
-    }
+/// Reads the findings that are stored with a reply.
+pub fn findings(reply: &Message) -> Findings {
+    reply.findings.as_deref().and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default()
+}
 
-    /// One that has been deleted, or that the plan no longer has, gives way to the question.
-    pub fn remembered(tx: &mut Tx, access: &Access, name: &str) -> Result<Self> {
-        Self::named(tx, access, name).or_else(|error| {
-            if matches!(error, Error::Invalid(_) | Error::Refused(_)) {
-                Ok(Self::Automatic)
-            } else {
-                Err(error)
-            }
-        })
-    }
+/// Lists the analysts that the workspace's plan has.
+pub fn analysts_of(access: &Access) -> Vec<Analyst> {
+    Analyst::ALL
+        .iter()
+        .copied()
+        .filter(|analyst| access.owner.features.has(analyst.feature()))
+        .collect()
+}
 
-    pub fn name(&self) -> String {
+impl ChatAgent for AgentChoice {
+    fn name(&self) -> String {
         match self {
             Self::Automatic => String::new(),
             Self::General => GENERAL.into(),
@@ -75,17 +72,35 @@ impl Agent {
         }
     }
 
-    pub fn instructions(&self) -> &str {
+    fn instructions(&self) -> &str {
         if let Self::Custom(agent) = self { &agent.instructions } else { "" }
     }
 
-    /// `questions` come oldest first.
-    pub fn inquiry(&self, tx: &Tx, access: &Access, questions: &[&str]) -> Inquiry {
-        let (mut question, mut allowed) =
-            (Question::read_last(questions, tx.now.date()), analysts_of(access));
+    fn tool(
+        &self,
+        tx: &Tx,
+        access: &Access,
+        request: &ToolRequest,
+    ) -> Result<Option<Box<dyn Tool>>> {
+        let mut allowed = analysts_of(access);
+        if !request.has_model && allowed.is_empty() {
+            return Err(Error::invalid(request.field, NO_MODEL));
+        } else if !request.has_model && request.has_files {
+            return Err(Error::invalid(request.field, NO_FILES));
+        }
+        let mut question = Question::read_last(request.questions, tx.now.date());
         match self {
+            // A question about a file is not about the workspace's data, whatever its words.
+            Self::Automatic
+                if request.has_model && (request.has_files || request.had_files_before) =>
+            {
+                return Ok(None);
+            }
             Self::Automatic => {}
-            Self::General => (question.analysts, allowed) = (Vec::new(), Vec::new()),
+            Self::General => {
+                question.analysts.clear();
+                allowed.clear();
+            }
             Self::Analyst(analyst) => question.analysts = vec![*analyst],
             Self::Custom(agent) => {
                 allowed.retain(|analyst| agent.analysts.0.contains(analyst));
@@ -95,50 +110,15 @@ impl Agent {
                 }
             }
         }
-        Inquiry { source: Source::of(access), question, allowed }
-    }
-}
-
-pub fn analysts_of(access: &Access) -> Vec<Analyst> {
-    Analyst::ALL
-        .iter()
-        .copied()
-        .filter(|analyst| access.owner.features.has(analyst.feature()))
-        .collect()
-}
-
-/// Where no language model answers. With no analyst either, the question is neither stored nor charged.
-pub fn require_an_analyst(access: &Access, field: &'static str) -> Result<()> {
-    if analysts_of(access).is_empty() { Err(Error::invalid(field, NO_MODEL)) } else { Ok(()) }
-}
-
-impl Inquiry {
-    pub fn has_work(&self) -> bool {
-        self.question.analysts.iter().any(|analyst| self.allowed.contains(analyst))
-    }
-
-    /// The findings, and the words for them from the built-in analyst.
-    pub async fn run(self, platform: &Arc<Platform>) -> Result<(Findings, String)> {
-        let Self { source, question, allowed } = self;
-        let answer = move |data: &analysis::Dataset| {
-            let called = if question.analysts.is_empty() {
-                question.likely_analysts(data)
-            } else {
-                question.analysts.clone()
-            };
-            let (called, barred): (Vec<_>, Vec<_>) =
-                called.into_iter().partition(|analyst| allowed.contains(analyst));
-            let findings = Analyst::consult(&called, data, &question);
-            let words = match barred.first().filter(|_| !question.analysts.is_empty()) {
-                _ if !findings.0.is_empty() => findings.markdown(),
-                Some(analyst) => format!(
-                    "That is a question for the {} analyst, which this workspace’s plan does not include.",
-                    analyst.label()
-                ),
-                None => analysis::beyond_me(data),
-            };
-            (findings, words)
-        };
-        source.study(platform, answer).await
+        if request.has_model && !question.analysts.iter().any(|analyst| allowed.contains(analyst)) {
+            return Ok(None);
+        }
+        let has_model = request.has_model;
+        Ok(Some(Box::new(AnalysisTool {
+            source: Source::of(access),
+            question,
+            allowed,
+            has_model,
+        })))
     }
 }

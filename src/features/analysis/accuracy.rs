@@ -1,12 +1,10 @@
 //! The analysts against data whose truth is known. They were tuned on seeds below 1,000;
 //! `FIRST_SEED` chooses others, and `--nocapture` prints the figures.
 
-use super::{
-    analysts::{anomalies, budget::Advice},
-    dice::Dice,
-    sample::{CAMPAIGNS, DAYS, Fault, Generator, Target},
-    *,
-};
+use super::analysts::{anomalies, budget::Advice};
+use super::dice::Dice;
+use super::sample::{CAMPAIGNS, DAYS, Fault, Generator, Target};
+use crate::features::analysis::*;
 
 fn seeds() -> impl Iterator<Item = Dice> {
     let first = std::env::var("FIRST_SEED").map_or(1000, |first| first.parse().unwrap());

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Span, figures::rounded};
-use crate::platform::db::text_enum;
+use super::span::Span;
+use crate::platform::{db::text_enum, text::rounded};
 
 /// Amounts are kept as whole numbers of this fraction of one, so that sums are exact.
 pub const UNIT: i64 = 10_000;

@@ -1,22 +1,18 @@
 //! How findings write their numbers.
 
-use super::Metric;
-use crate::platform::{money::Currency, text::grouped};
+use super::dataset::Metric;
+use crate::platform::money::Currency;
+use crate::platform::text::{self, grouped};
 
 pub const NONE: &str = "–";
 
-#[expect(clippy::cast_possible_truncation, reason = "rounded first, and the cast saturates")]
-pub fn rounded(value: f64) -> i64 {
-    value.round() as i64
-}
-
 /// With a decimal only where it is small and has one.
 pub fn number(value: f64) -> String {
-    match rounded(value * 10.0) {
+    match text::rounded(value * 10.0) {
         tenths if tenths % 10 != 0 && tenths.abs() < 1000 => {
             format!("{value:.1}").replace('-', "−")
         }
-        _ => grouped(rounded(value)),
+        _ => grouped(text::rounded(value)),
     }
 }
 
@@ -25,9 +21,9 @@ pub fn money(value: f64, currency: &str) -> String {
     let currency = Currency::from(currency.to_owned());
     let unit = 10_i64.pow(currency.decimals());
     let minor = if value.abs() >= 1000.0 {
-        rounded(value).saturating_mul(unit)
+        text::rounded(value).saturating_mul(unit)
     } else {
-        rounded(value * unit as f64)
+        text::rounded(value * unit as f64)
     };
     currency.show(minor.max(-i64::MAX)).replacen('\u{a0}', "", currency.code().is_empty().into())
 }

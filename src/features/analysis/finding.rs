@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Analyst;
+use super::analyst::Analyst;
 use crate::platform::db::json_column;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Chart, Dataset, Fact, Metric, Point, Shape, Span, Table, Values,
-    figures::{NONE, amount, money, percent},
-};
+use super::dataset::{Dataset, Fact, Metric, Values};
+use super::figures::{NONE, amount, money, percent};
+use super::finding::{Chart, Point, Shape, Table};
+use super::span::Span;
 use crate::platform::db::text_enum;
 
 text_enum!(Measure {

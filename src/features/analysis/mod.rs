@@ -1,5 +1,8 @@
 //! The five analysts: pure functions from marketing data to findings.
 
+#[cfg(test)]
+mod accuracy;
+mod analyst;
 mod analysts;
 mod dataset;
 mod dice;
@@ -12,17 +15,14 @@ mod question;
 mod sample;
 mod scope;
 mod span;
+#[cfg(test)]
+mod tests;
 
+pub use self::dataset::{Dataset, Fact, Metric, UNIT, Values, Vendor};
+pub use self::finding::{Chart, Finding, Findings, Point, Shape, Table};
 pub use self::{
-    analysts::Analyst,
-    dataset::{Dataset, Fact, Metric, UNIT, Values, Vendor},
-    finding::{Chart, Finding, Findings, Point, Shape, Table},
-    measures::Measure,
-    period::Period,
-    question::Question,
-    sample::sample,
-    scope::Scope,
-    span::Span,
+    analyst::Analyst, measures::Measure, period::Period, question::Question, sample::sample,
+    scope::Scope, span::Span,
 };
 
 /// What the built-in analyst says to a question that no analyst takes.
@@ -35,8 +35,3 @@ pub fn beyond_me(data: &Dataset) -> String {
         Analyst::ALL.iter().map(|analyst| format!("- {}\n", analyst.example())).collect::<String>()
     )
 }
-
-#[cfg(test)]
-mod accuracy;
-#[cfg(test)]
-mod tests;

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, Month, NaiveDate};
 
-use super::Span;
+use super::span::Span;
 
 const NUMBERS: [&str; 12] = [
     "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
-use super::{Dataset, Fact, Metric, Span, Values, Vendor, dice::Dice, sample::Generator};
+use super::dataset::{Dataset, Fact, Metric, Values, Vendor};
+use super::sample::{DAYS, Generator};
+use super::{dice::Dice, span::Span};
 use crate::platform::db::text_enum;
 
 text_enum!(Cause {
@@ -112,7 +114,7 @@ impl Cause {
 /// Ninety days with nothing wrong in them.
 pub fn generated(seed: i64, last: NaiveDate) -> Dataset {
     Generator { dice: Dice(seed.cast_unsigned()), faults: Vec::new() }
-        .generate(Span::ending(last, super::sample::DAYS))
+        .generate(Span::ending(last, DAYS))
 }
 
 /// The same story in other figures.

@@ -2,12 +2,12 @@
 
 use chrono::NaiveDate;
 
-use super::{Analyst, Dataset, Fact, Period, Vendor};
+use super::dataset::{Dataset, Fact, Vendor};
+use super::{analyst::Analyst, period::Period};
 use crate::platform::text::searchable;
 
 const LONGEST_FOLLOW_UP_WORDS: usize = 8;
 const MOST_READ: usize = 6;
-
 const TRAFFIC: &str =
     "traffic|session|visit|visitor|channel|organic|seo|pageview|paid search|paid social";
 const ADS: &str = "ad|advert|advertising|campaign|spend|spent|spending|roas|cpm|cost per|cpc|cpa|ctr|ppc|impression|click";
@@ -31,6 +31,7 @@ const LOOSE: [(&str, &[Analyst]); 4] = [
         &[Analyst::Traffic, Analyst::Ads],
     ),
 ];
+
 const FUTURE: &str =
     "forecast|predict|prediction|next week|next month|next quarter|next year|tomorrow";
 

@@ -3,13 +3,13 @@
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use super::{Dataset, Fact, Metric, Span, Values, Vendor, dice::Dice};
+use super::dataset::{Dataset, Fact, Metric, Values, Vendor};
+use super::{dice::Dice, span::Span};
 
 pub const DAYS: i64 = 90;
 const ORDER_VALUE: f64 = 68.0;
 /// A workspace's sample has one fault in each stretch of so many days.
 const DAYS_TO_A_FAULT: i32 = 40;
-
 /// Name, sessions a day, conversion rate.
 const UNPAID_CHANNELS: [(&str, f64, f64); 4] = [
     ("Organic Search", 1200.0, 0.021),

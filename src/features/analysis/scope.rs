@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Fact, Metric, Period, Span, Values, Vendor};
+use super::dataset::{Fact, Metric, Values, Vendor};
+use super::{period::Period, span::Span};
 
 /// Whole weeks, so that the period before has as many weekends.
 const USUAL_DAYS: i64 = 28;

@@ -1,6 +1,8 @@
 use chrono::NaiveDate;
 
-use super::{Metric::*, *};
+use super::dataset::Metric::*;
+use super::dice;
+use crate::features::analysis::*;
 
 fn date(text: &str) -> NaiveDate {
     text.parse().unwrap()

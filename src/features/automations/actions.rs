@@ -1,32 +1,17 @@
 //! What a trigger does.
 
-use std::collections::BTreeMap;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, value::RawValue};
+use serde_json::Value;
 
-use super::{
-    asking,
-    logic::{Fault, Fuel, number},
-    placeholders::{fill_text, fill_value},
-    triggers::Trigger,
-};
-use crate::{
-    access::{Error, Result, meter::attempts, workspaces::Access},
-    features::{
-        chat::{
-            chats::{self, ChatId},
-            posting,
-        },
-        documents::{self, Body, Change, Condition, Key},
-    },
-    platform::{
-        db::{Tx, json_column},
-        mail::Mail,
-        text::{clean, length, one_line, shorten},
-    },
-};
+use super::logic::{Fault, Fuel, number};
+use super::placeholders::{fill_text, fill_value};
+use crate::access::Access;
+use crate::features::chat::chats::{self, ChatId};
+use crate::features::documents::{self, Key};
+use crate::platform::text::{clean, length, one_line, shorten};
+use crate::platform::{Tx, db::json_column};
+use crate::types::{Error, Result};
 
 pub const MOST: usize = 3;
 const LONGEST_TEXT: usize = 4000;
@@ -159,79 +144,4 @@ impl Action {
             Self::AskAgent { text, .. } => format!("Ask the assistant “{}”.", brief(text)),
         }
     }
-
-    /// Returns the change, if it wrote a document.
-    pub(super) fn perform(
-        &self,
-        tx: &mut Tx,
-        access: &Access,
-        trigger: &Trigger,
-        fuel: &mut Fuel,
-    ) -> Result<Option<Change>> {
-        let (key, value) = match self {
-            Self::SetDocument { key, value } => (Key::parse(key)?, value.to_string()),
-            Self::IncrementDocument { key, field, by } => {
-                let key = Key::parse(key)?;
-                let stored =
-                    documents::find(tx, access, &key)?.map_or("null".into(), |(_, body)| body);
-                fuel.burn_bytes(stored.len())?;
-                let total = incremented(&stored, field.as_deref(), by.unwrap_or(1.0));
-                (
-                    key,
-                    total.ok_or_else(|| {
-                        Error::invalid("actions", "What it should add to is not a number.")
-                    })?,
-                )
-            }
-            Self::PostToChat { text, chat_id } => {
-                return posting::post(tx, access, *chat_id, &trigger.name, text).map(|()| None);
-            }
-            Self::MailOwner { text } => {
-                return mail_owner(tx, access, trigger, text).map(|()| None);
-            }
-            Self::AskAgent { text, chat_id } => {
-                return asking::enqueue(tx, trigger, *chat_id, text).map(|()| None);
-            }
-        };
-        let body = Body::parse(value.as_bytes())?;
-        documents::put(tx, access, &key, body, &Condition::default())
-            .map(|(_, change)| Some(change))
-    }
-}
-
-/// The other fields keep their exact text, so that no long number among them is rounded.
-fn incremented(stored: &str, field: Option<&str>, by: f64) -> Option<String> {
-    let Some(field) = field else { return sum(stored, by) };
-    let mut fields: BTreeMap<String, Box<RawValue>> =
-        serde_json::from_str::<Option<_>>(stored).ok()?.unwrap_or_default();
-    let total = sum(fields.get(field).map_or("null", |present| present.get()), by)?;
-    fields.insert(field.into(), RawValue::from_string(total).ok()?);
-    serde_json::to_string(&fields).ok()
-}
-
-/// Whole numbers are added exactly.
-fn sum(present: &str, by: f64) -> Option<String> {
-    let present = Some(present.trim()).filter(|present| *present != "null").unwrap_or("0");
-    match (present.parse::<i128>(), number(by).as_i64()) {
-        (Ok(present), Some(by)) => present.checked_add(by.into()).map(|sum| sum.to_string()),
-        _ => Some(present.parse::<f64>().ok()? + by)
-            .filter(|sum| sum.is_finite())
-            .map(|sum| number(sum).to_string()),
-    }
-}
-
-fn mail_owner(tx: &mut Tx, access: &Access, trigger: &Trigger, text: &str) -> Result<()> {
-    let (owner, workspace) = (&access.owner.account, &access.workspace);
-    if !owner.verified {
-        return Err(Error::invalid(
-            "actions",
-            "The owner has no verified e-mail address, so no mail was sent.",
-        ));
-    }
-    attempts::admit_automated_mail(tx, owner.id)?;
-    let mail = Mail::new(format!("{}: {}", workspace.name, trigger.name))
-        .say(text)
-        .button("See the automations", format!("/workspaces/{}/automations", workspace.id))
-        .footnote("A trigger in your workspace wrote and sent this.");
-    owner.mail(tx, mail)
 }

@@ -2,37 +2,32 @@
 
 use std::sync::Arc;
 
-use anyhow::Context;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    runs::{self, Outcome},
-    triggers::{self, Trigger, TriggerId},
-};
-use crate::{
-    access::{
-        Error, Result,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::chat::{
-        Replies,
-        chats::ChatId,
-        posting,
-        sending::{self, Submission},
-    },
-    platform::{Platform, client::Client, db::Tx, jobs, secrets::random_token},
-};
+use super::runs::{self, Outcome};
+use super::triggers::{self, Trigger, TriggerId};
+use crate::access::Access;
+use crate::ai::Runner;
+use crate::features::agents;
+use crate::features::chat::sending::{self, Submission};
+use crate::features::chat::{chats::ChatId, posting, replies};
+use crate::platform::jobs::{self, Job};
+use crate::platform::{Platform, Tx, client::Client, secrets::random_token};
+use crate::types::{Error, Result, WorkspaceId};
 
-pub const JOB: &str = "ask-agent";
-
+/// The job that puts a trigger's question to the assistant.
 #[derive(Serialize, Deserialize)]
-struct Question {
+pub struct Question {
     workspace: WorkspaceId,
     trigger: TriggerId,
     chat: Option<ChatId>,
     text: String,
     /// Makes a job that runs twice ask once.
     nonce: String,
+}
+
+impl Job for Question {
+    const KIND: &str = "ask-agent";
 }
 
 pub(super) fn enqueue(
@@ -48,13 +43,12 @@ pub(super) fn enqueue(
         text: text.into(),
         nonce: random_token(),
     };
-    Ok(jobs::enqueue(tx, JOB, serde_json::json!(question).to_string())?)
+    Ok(jobs::enqueue(tx, &question)?)
 }
 
 /// A refusal goes to the run log, and is not tried again.
-pub async fn ask(platform: &Arc<Platform>, replies: &Arc<Replies>, payload: &str) -> Result<()> {
-    let Question { workspace, trigger, chat, text, nonce } =
-        serde_json::from_str(payload).context("not a question")?;
+pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: Question) -> Result<()> {
+    let Question { workspace, trigger, chat, text, nonce } = job;
     let send = move |tx: &mut Tx| {
         let mut access = Access::unattended(tx, workspace)?;
         let chat = posting::destination(tx, &access, chat)?;
@@ -64,10 +58,11 @@ pub async fn ask(platform: &Arc<Platform>, replies: &Arc<Replies>, payload: &str
             chat,
             &Submission { message: text, nonce, ..Submission::default() },
             None,
+            agents::find,
         )
     };
     // It is new work, so it has none of a running job's priority.
-    let outcome = match Client::default().scope(replies.start(send)).await {
+    let outcome = match Client::default().scope(replies::start(runner, send)).await {
         Err(error @ (Error::Invalid(_) | Error::Refused(_))) => {
             let log = move |tx: &mut Tx| {
                 let access = Access::unattended(tx, workspace)?;

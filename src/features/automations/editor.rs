@@ -2,23 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::{
-    actions::{self, Action},
-    events::schedule_data,
-    logic::number,
-    triggers::{Definition, Event, Trigger},
-};
-use crate::{
-    access::{Error, Result},
-    platform::{
-        clock::Time,
-        form::Form,
-        text::{clean, whole_number},
-    },
-};
+use super::actions::{self, Action};
+use super::triggers::{Definition, Event, Trigger};
+use super::{events::schedule_data, logic::number};
+use crate::platform::{Form, Time, input::whole_number, text::clean};
+use crate::types::{Error, Result};
 
 pub const TESTS: usize = 2;
-
 pub const COMPARISONS: [(&str, &str); 9] = [
     ("==", "is"),
     ("!=", "is not"),

@@ -4,28 +4,16 @@ use chrono::{Datelike, TimeDelta, Timelike};
 use diesel::prelude::*;
 use serde_json::{Value, json};
 
-use super::{
-    actions::Action,
-    firing::{self, Firing},
-    logic::Fuel,
-    runs::Run,
-    triggers::{self, Definition, Event, Trigger, TriggerId},
-};
-use crate::{
-    access::{
-        Error, Result, Standing,
-        meter::monthly,
-        workspaces::{Access, WorkspaceId, invitations},
-    },
-    features::{
-        datasets::Import,
-        documents::{self, Body, Condition, Entry, Key},
-    },
-    platform::{
-        clock::{Time, iso},
-        db::{Tx, schema::triggers as rows},
-    },
-};
+use super::firing::{self, Firing};
+use super::triggers::{self, Definition, Event, Trigger, TriggerId};
+use super::{actions::Action, logic::Fuel, runs::Run};
+use crate::access::{Access, Standing, meter::monthly};
+use crate::features::datasets::Import;
+use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::platform::db::schema::triggers as rows;
+use crate::platform::{Time, Tx, clock::iso};
+use crate::types::{Error, Result, WorkspaceId};
+use crate::workflows::teams::invitations;
 
 pub struct Written {
     pub entry: Entry,
@@ -115,7 +103,7 @@ pub fn dry_run_unsaved(
     data: &Value,
 ) -> Result<DryRun> {
     // Checking may make the first logic page, which a dry run must not leave behind.
-    let trigger = tx.rehearse(|tx| triggers::check(tx, access, definition))?;
+    let trigger = tx.dry_run(|tx| triggers::check(tx, access, definition))?;
     dry_run(tx, access, &trigger, data)
 }
 

@@ -5,17 +5,14 @@ use std::collections::VecDeque;
 
 use serde_json::{Value, json};
 
-use super::{
-    actions::Action,
-    logic::{Fuel, is_truthy},
-    runs::{self, Outcome, Run},
-    triggers::{self, Event, Trigger, TriggerId},
-};
-use crate::{
-    access::{Error, Result, meter::monthly, workspaces::Access},
-    features::documents::Change,
-    platform::db::Tx,
-};
+use super::actions::Action;
+use super::logic::{Fuel, is_truthy};
+use super::runs::{self, Outcome, Run};
+use super::triggers::{self, Event, Trigger, TriggerId};
+use crate::access::{Access, meter::monthly};
+use crate::features::documents::Change;
+use crate::platform::Tx;
+use crate::types::{Error, Result};
 
 const LONGEST_CHAIN: usize = 5;
 /// For all that one event sets off, since other writes wait for it. An evaluation costs `OVERHEAD`
@@ -76,7 +73,7 @@ impl<'a> Firing<'a> {
         chain: &[TriggerId],
     ) -> Result<()> {
         let (access, mut fuel) = (self.access, Fuel::full());
-        let acted = tx.attempt(|tx| {
+        let acted = tx.savepoint(|tx| {
             let Some(actions) = plan(trigger, data, &mut fuel)? else { return Ok(None) };
             check_chain(trigger, chain)?;
             let changes =

@@ -3,6 +3,7 @@
 pub mod actions;
 pub mod asking;
 pub mod editor;
+mod effects;
 pub mod events;
 mod firing;
 pub mod logic;

@@ -2,17 +2,10 @@
 
 use diesel::prelude::*;
 
-use crate::{
-    access::{
-        Name, Result, meter,
-        plans::Limit,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{Cursor, Paged, Tx, id_type, newest_first, schema::logic_pages},
-    },
-};
+use crate::access::{Access, limits};
+use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::logic_pages};
+use crate::platform::{Time, Tx};
+use crate::types::{Limit, Name, Result, WorkspaceId};
 
 id_type!(LogicPageId);
 
@@ -49,7 +42,7 @@ pub fn find(tx: &mut Tx, access: &Access, id: LogicPageId) -> Result<LogicPage> 
 
 pub fn create(tx: &mut Tx, access: &Access, name: &str) -> Result<LogicPage> {
     access.admit_change()?;
-    meter::admit_thing(
+    limits::admit_thing(
         &access.owner,
         Limit::LogicPages,
         of(access.workspace.id).count().get_result(tx.conn)?,

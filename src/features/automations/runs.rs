@@ -1,18 +1,13 @@
 //! The run log: a workspace's latest evaluations.
 
-use diesel::{dsl::max, prelude::*};
+use diesel::dsl::max;
+use diesel::prelude::*;
 
 use super::triggers::{Trigger, TriggerId};
-use crate::{
-    access::{
-        Result,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{Paged, Tx, schema::runs, text_enum},
-    },
-};
+use crate::access::Access;
+use crate::platform::db::{Paged, schema::runs, text_enum};
+use crate::platform::{Time, Tx};
+use crate::types::{Result, WorkspaceId};
 
 const KEPT: i64 = 500;
 const PAGE: i64 = 25;

@@ -4,23 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{
-    actions::{Action, Actions},
-    logic::Rule,
-    pages::{self, LogicPageId},
-};
-use crate::{
-    access::{
-        Error, Name, Result, meter,
-        plans::Limit,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::documents,
-    platform::{
-        clock::Time,
-        db::{Cursor, Paged, Tx, id_type, newest_first, schema::triggers, text_enum},
-    },
-};
+use super::actions::{Action, Actions};
+use super::logic::Rule;
+use super::pages::{self, LogicPageId};
+use crate::access::{Access, limits};
+use crate::features::documents;
+use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::triggers, text_enum};
+use crate::platform::{Time, Tx};
+use crate::types::{Error, Limit, Name, Result, WorkspaceId};
 
 id_type!(TriggerId);
 
@@ -114,7 +105,7 @@ pub fn find(tx: &mut Tx, access: &Access, id: TriggerId) -> Result<Trigger> {
 
 pub fn create(tx: &mut Tx, access: &Access, definition: Definition) -> Result<Trigger> {
     access.admit_change()?;
-    meter::admit_thing(
+    limits::admit_thing(
         &access.owner,
         Limit::Triggers,
         of(access.workspace.id).count().get_result(tx.conn)?,

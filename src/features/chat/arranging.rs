@@ -2,61 +2,41 @@
 
 use diesel::prelude::*;
 
-use super::{
-    chats::{self, Chat, ChatId},
-    messages::{Message, MessageId, Status},
-};
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::AccountId,
-        meter,
-        visitor::Visitor,
-        workspaces::{self, Need, WorkspaceId},
-    },
-    platform::db::{
-        Errand, Paged, Tx, errands,
-        schema::{chats as rows, files, flags, messages, search_terms},
-        search,
-    },
-};
+use super::chats::{self, Chat, ChatId};
+use super::messages::{Message, Status};
+use crate::access::{Need, Standing, limits, workspaces};
+use crate::platform::db::schema::{chats as rows, files, flags, messages, search_terms};
+use crate::platform::db::{Paged, search};
+use crate::platform::{Tx, text};
+use crate::types::{AccountId, Error, MessageId, Result, Visitor, WorkspaceId};
 
 const MOST_PINNED: i64 = 20;
 
-/// Latest first, as far back as the plan's history goes.
-fn pinned(owner: &Standing, workspace: WorkspaceId) -> impl Errand<Output = Vec<Chat>> + use<> {
+/// Lists the pinned chats, latest first, as far back as the plan's history goes.
+fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<Chat>> {
     let pinned = rows::table
         .filter(rows::workspace_id.eq(workspace).and(rows::pinned_at.is_not_null()))
         .order(rows::pinned_at.desc());
-    let begins = owner.history_begins();
-    errands::records(pinned).map(move |mut chats: Vec<Chat>| {
-        chats.retain(|chat| chat.active_at >= begins);
-        chats
-    })
+    let mut chats: Vec<Chat> = pinned.select(Chat::as_select()).load(tx.conn)?;
+    chats.retain(|chat| chat.active_at >= owner.history_begins());
+    Ok(chats)
 }
 
-/// The first page of the workspace's chats, with the pinned ones at its top.
-pub fn pinned_first(
-    owner: &Standing,
-    workspace: WorkspaceId,
-) -> impl Errand<Output = Paged<Chat>> + use<> {
-    (chats::list(owner, workspace, None), pinned(owner, workspace)).map(|(mut chats, pinned)| {
-        chats.items.retain(|chat| chat.pinned_at.is_none());
-        chats.items.splice(..0, pinned);
-        chats
-    })
+/// Reads the first page of the workspace's chats, with the pinned ones at its top.
+pub fn pinned_first(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Paged<Chat>> {
+    let mut chats = chats::list(tx, owner, workspace, None)?;
+    chats.items.retain(|chat| chat.pinned_at.is_none());
+    chats.items.splice(..0, pinned(tx, owner, workspace)?);
+    Ok(chats)
 }
 
 pub fn pin(tx: &mut Tx, visitor: &Visitor, id: ChatId, is_pinned: bool) -> Result<()> {
     chats::change(tx, visitor, id, |tx, access, chat| {
-        access.clone().require(Need::Write)?.admit_change()?;
+        access.require(Need::Write)?;
+        access.admit_change()?;
         if is_pinned && chat.pinned_at.is_none() {
-            let present = pinned(&access.owner, chat.workspace_id).run(tx)?.len();
-            meter::admit_within(
-                "pinned chat",
-                MOST_PINNED,
-                crate::platform::text::count(present) + 1,
-            )?;
+            let present = pinned(tx, &access.owner, chat.workspace_id)?.len();
+            limits::admit_within("pinned chat", MOST_PINNED, text::count(present) + 1)?;
         }
         diesel::update(rows::table.find(id))
             .set(rows::pinned_at.eq(is_pinned.then_some(tx.now)))
@@ -73,13 +53,13 @@ pub fn move_to(
     target: Option<WorkspaceId>,
 ) -> Result<()> {
     chats::change(tx, visitor, id, |tx, access, _| {
-        access.clone().require(Need::Own)?;
+        access.require(Need::Own)?;
         let target = workspaces::find(
             tx,
             &access.owner,
             target.ok_or_else(|| Error::invalid("workspace", "Choose a workspace."))?,
         )?;
-        meter::admit_change(&access.owner, &target)?;
+        target.admit_change(&access.owner)?;
         let own = messages::table.filter(messages::chat_id.eq(id));
         diesel::update(rows::table.find(id))
             .set((
@@ -129,11 +109,11 @@ pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Resu
             attempt: (!message.is_question()).into(),
             ..message
         };
-        super::messages::store(copy.clone(), None).run(tx)?;
+        super::messages::store(tx, &copy, None)?;
         if copy.is_question() {
             question = copy.body;
         } else {
-            super::search::entry(copy.id, to, &question, &copy.body).run(tx)?;
+            super::search::index(tx, copy.id, to, &question, &copy.body)?;
         }
     }
     Ok(chat.id)

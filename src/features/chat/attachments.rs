@@ -6,16 +6,12 @@ use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{chats::ChatId, pdf};
-use crate::{
-    access::{Error, Result, models::Model, workspaces::Access},
-    features::files::{self, FileId, Part},
-    platform::{
-        Platform,
-        db::Tx,
-        text::{clean, count, one_line, shorten, size},
-    },
-    services::completion::{Image, Turn, estimate_tokens},
-};
+use crate::access::{Access, models::Model};
+use crate::features::files::{self, FileId, Part};
+use crate::platform::text::{clean, count, one_line, shorten, size};
+use crate::platform::{Platform, Tx};
+use crate::services::completion::{Image, Turn, estimate_tokens};
+use crate::types::{Error, Result};
 
 pub const MOST: usize = 4;
 /// Together.

@@ -1,24 +1,16 @@
+//! Chats: finding, listing, making, renaming and deleting them.
+
 use diesel::prelude::*;
 
-use crate::{
-    access::{
-        Error, Name, Result, Standing,
-        demo::things::{self, Kind},
-        meter,
-        models::ModelId,
-        plans::Limit,
-        visitor::Visitor,
-        workspaces::{Access, Need, Workspace, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{
-            Cursor, Errand, Paged, QuickTime, Tx, errands, id_type, newest_first, prepared_update,
-            schema::{chats, workspaces},
-        },
-        text::{one_line, shorten},
-    },
+use crate::access::passes::items::{self, Kind};
+use crate::access::{
+    Access, Need, Standing, auth::demo_items, limits, models::ModelId, workspaces::Workspace,
 };
+use crate::platform::db::schema::{chats, workspaces};
+use crate::platform::db::{Cursor, Paged, id_type, newest_first};
+use crate::platform::text::{one_line, shorten};
+use crate::platform::{Time, Tx};
+use crate::types::{Limit, Name, Result, Visitor, WorkspaceId};
 
 id_type!(ChatId);
 
@@ -33,27 +25,23 @@ pub struct Chat {
     pub title: String,
     /// The person's last choice. It answers only while the plan allows it.
     pub model_id: Option<ModelId>,
-    /// As `Agent::named` reads it.
+    /// The name of its agent.
     pub agent: String,
-    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
-    #[diesel(deserialize_as = QuickTime)]
     pub active_at: Time,
     pub pinned_at: Option<Time>,
 }
 
 /// For its owner or a member to read.
 pub fn find(tx: &mut Tx, reader: &Standing, id: ChatId) -> Result<(Chat, Access)> {
-    let (chat, workspace) = placed(id).run(tx)?.ok_or(Error::NotFound)?;
+    let (chat, workspace) = with_workspace(tx, id)?;
     Ok((chat, Access::to(tx, reader, workspace)?))
 }
 
-/// Whoever's it is. Nothing of it may be shown before `Access` has admitted the reader.
-pub fn placed(id: ChatId) -> impl Errand<Output = Option<(Chat, Workspace)>> {
-    let home = chats::table.find(id).select(chats::workspace_id).single_value();
-    let workspace = workspaces::table.filter(workspaces::id.nullable().eq(home));
-    (errands::records(chats::table.find(id)), errands::records(workspace))
-        .map(|(chat, workspace)| errands::first(chat).zip(errands::first(workspace)))
+/// Reads a chat with its workspace, whoever's it is.
+fn with_workspace(tx: &mut Tx, id: ChatId) -> Result<(Chat, Workspace)> {
+    let found = chats::table.inner_join(workspaces::table).filter(chats::id.eq(id));
+    Ok(found.select((Chat::as_select(), Workspace::as_select())).first(tx.conn)?)
 }
 
 pub fn within(tx: &mut Tx, access: &Access, id: ChatId) -> Result<Option<Chat>> {
@@ -71,10 +59,10 @@ pub(super) fn change<T>(
     Access::write_to(
         tx,
         visitor,
-        || placed(id),
+        |tx| with_workspace(tx, id),
         Need::Contribute,
         |tx, access, chat| {
-            things::admit_change(tx, access, id.0)?;
+            demo_items::admit_change(tx, access, id.0)?;
             change(tx, access, chat)
         },
     )
@@ -82,14 +70,17 @@ pub(super) fn change<T>(
 
 /// Latest first, as far back as the plan's history goes.
 pub fn list(
+    tx: &mut Tx,
     owner: &Standing,
     workspace: WorkspaceId,
     before: Option<Cursor>,
-) -> impl Errand<Output = Paged<Chat>> + use<> {
+) -> Result<Paged<Chat>> {
     let listed = chats::table
         .filter(chats::workspace_id.eq(workspace).and(chats::active_at.ge(owner.history_begins())));
-    errands::records(newest_first!(listed, chats::active_at, chats::id, before, PAGE))
-        .map(|rows| Paged::cut(rows, PAGE, |last: &Chat| Cursor::at(last.active_at, last.id.0)))
+    let rows = newest_first!(listed, chats::active_at, chats::id, before, PAGE)
+        .select(Chat::as_select())
+        .load(tx.conn)?;
+    Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.active_at, last.id.0)))
 }
 
 /// The latest in all of the account's workspaces.
@@ -130,7 +121,7 @@ pub(super) fn create(
     question: &str,
 ) -> Result<Chat> {
     let present = count(tx, owner)?;
-    meter::admit_thing(owner, Limit::Chats, present)?;
+    limits::admit_thing(owner, Limit::Chats, present)?;
     let chat = Chat {
         id: ChatId::random(),
         workspace_id: workspace.id,
@@ -142,7 +133,7 @@ pub(super) fn create(
         pinned_at: None,
     };
     diesel::insert_into(chats::table).values(&chat).execute(tx.conn)?;
-    things::note(tx, owner.spender.as_ref(), Kind::Chat, chat.id.0)?;
+    items::note(tx, owner.spender.as_ref(), Kind::Chat, chat.id.0)?;
     Ok(chat)
 }
 
@@ -157,10 +148,13 @@ fn title_from(question: &str) -> String {
     shorten(&plain[..end.unwrap_or(plain.len())], TITLE_CHARACTERS)
 }
 
-pub(super) fn touch(chat: &Chat, now: Time) -> impl Errand<Output = ()> {
+/// Marks the chat as used now, and stores its choice of model and agent.
+pub(super) fn touch(tx: &mut Tx, chat: &Chat) -> Result<()> {
     let choices = (chats::model_id.eq(chat.model_id), chats::agent.eq(&chat.agent));
-    let used = (chats::active_at.eq(now), choices);
-    errands::change(prepared_update(chats::table, chats::id.eq(chat.id), used))
+    diesel::update(chats::table.find(chat.id))
+        .set((chats::active_at.eq(tx.now), choices))
+        .execute(tx.conn)?;
+    Ok(())
 }
 
 pub fn rename(tx: &mut Tx, visitor: &Visitor, id: ChatId, name: &str) -> Result<()> {

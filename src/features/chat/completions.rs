@@ -1,103 +1,116 @@
-//! A reply for a program, which brings its own conversation. Nothing of it is stored but its usage.
+//! An answer for a program, which brings its own conversation. Nothing of it is stored but its usage.
 
-use super::{
-    prompt::{Draft, Source},
-    sending::Call,
-};
-use crate::{
-    access::{
-        Error, Result, Standing,
-        meter::{self, Operation, PromptSize, Work},
-        models::{Catalogue, Kind, Model},
-        plans::Limit,
-        visitor::Visitor,
-        workspaces::{self, Access, Need, WorkspaceId},
-    },
-    features::agents::{self, Agent},
-    platform::{cap::Cap, db::Tx, text::length},
-    services::completion::{Prompt, Role},
-};
+use super::agent::{FindAgent, ToolRequest};
+use super::answer::{self, ChatAnswer};
+use super::prompt::Draft;
+use crate::access::meter::{self, Hold, Outcome, PromptSize, Work};
+use crate::access::models::{Catalogue, Kind, Model};
+use crate::access::{Access, Need, Standing, auth, model_choice, workspaces};
+use crate::ai::{Admitted, ModelRun, Task};
+use crate::platform::{Cap, Tx, text::length};
+use crate::services::completion::{Prompt, Role};
+use crate::types::{Error, Limit, Operation, Result, Visitor, WorkspaceId};
 
-pub struct Order {
-    /// Where the plan does not allow it, the plan's own model answers.
+/// What a program asks for.
+pub struct CompletionRequest {
+    /// A model's name. Where the plan does not allow it, the plan's own model answers.
     pub model: String,
     pub prompt: Prompt,
     pub tokens_out: Cap,
-    /// Left out: a project key's own, or the account's oldest.
+    /// The workspace that counts the call. The default is a project key's own, or the account's oldest.
     pub workspace: Option<WorkspaceId>,
 }
 
-pub fn admit(tx: &mut Tx, visitor: &Visitor, order: Order) -> Result<Call> {
-    match order.workspace.or(visitor.holder(tx)?.and_then(|holder| holder.only)) {
-        Some(id) => Access::write(tx, visitor, id, Need::Write, |tx, access| {
-            admit_in(tx, access, Operation::Api, order)
-        }),
+/// The task that writes a completion.
+pub struct CompletionTask(Draft);
+
+impl Task for CompletionTask {
+    type Output = ChatAnswer;
+
+    const IS_STORED: bool = false;
+
+    async fn perform(&self, run: &mut ModelRun) -> ChatAnswer {
+        answer::write(run, &self.0).await
+    }
+
+    fn store(&self, _: &mut Tx, _: &Hold, answer: &ChatAnswer) -> Result<Outcome> {
+        Ok(answer.outcome.clone())
+    }
+}
+
+/// Admits a completion for the requester.
+pub fn admit(
+    tx: &mut Tx,
+    visitor: &Visitor,
+    request: CompletionRequest,
+    agents: FindAgent,
+) -> Result<Admitted<CompletionTask>> {
+    let workspace =
+        request.workspace.or(auth::principal(tx, visitor)?.and_then(|found| found.only));
+    let admit =
+        |tx: &mut Tx, access: &mut Access| admit_in(tx, access, Operation::Api, request, agents);
+    match workspace {
+        Some(id) => Access::write(tx, visitor, id, Need::Write, admit),
         None => {
-            let owner = visitor.owner(tx)?;
+            let owner = auth::lock_owner(tx, visitor)?;
             let workspace = workspaces::default_or_first(tx, &owner)?;
-            admit_in(tx, &mut Access::as_owner(owner, workspace), Operation::Api, order)
+            admit(tx, &mut Access::as_owner(owner, workspace))
         }
     }
 }
 
-/// The models that can answer this visitor, the default first.
+/// Lists the models that can answer the requester, the default first.
 pub fn models(tx: &mut Tx, visitor: &Visitor) -> Result<Vec<Model>> {
-    let account = visitor.holder(tx)?.ok_or(Error::LoginRequired)?.account;
-    let (owner, catalogue) = (Standing::read(tx, account)?, Catalogue::load(tx)?);
-    let default = catalogue.choose(tx, &owner, Operation::Chat, None)?;
+    let account = auth::principal(tx, visitor)?.ok_or(Error::LoginRequired)?.account;
+    let owner = Standing::read(tx, account)?;
+    let default = model_choice::choose(tx, &owner, Operation::Chat, None)?;
+    let all = Catalogue::load(tx)?;
     let others =
-        catalogue.choosable(Kind::Text, &owner.plan.models).filter(|model| model.id != default.id);
-    Ok(std::iter::once(default).chain(others).cloned().collect())
+        all.choosable(Kind::Text, &owner.plan.models).filter(|model| model.id != default.id);
+    Ok(std::iter::once(&default).chain(others).cloned().collect())
 }
 
-/// The owner must be locked.
+/// Admits a completion in a workspace, where it counts as one message.
 pub fn admit_in(
     tx: &mut Tx,
     access: &mut Access,
     operation: Operation,
-    order: Order,
-) -> Result<Call> {
-    let (owner, workspace, prompt) = (&access.owner, &access.workspace, order.prompt);
-    let questions: Vec<_> = prompt
-        .turns
-        .iter()
-        .filter(|turn| turn.role == Role::User)
-        .map(|turn| turn.text.as_str())
-        .collect();
-    let cap = owner.limits.of(Limit::MessageCharacters);
+    request: CompletionRequest,
+    agents: FindAgent,
+) -> Result<Admitted<CompletionTask>> {
+    let prompt = request.prompt;
+    let asked = prompt.turns.iter().filter(|turn| turn.role == Role::User);
+    let questions: Vec<_> = asked.map(|turn| turn.text.as_str()).collect();
+    let cap = access.owner.limits.of(Limit::MessageCharacters);
     if !questions.iter().all(|question| cap.allows(length(question))) {
         return Err(Error::invalid(
             "messages",
             format!("On this plan a user’s message can have {cap} characters."),
         ));
     }
-    let catalogue = Catalogue::load(tx)?;
-    let model = catalogue.choose(
-        tx,
-        owner,
-        Operation::Chat,
-        catalogue.named(&order.model).map(|model| model.id),
-    )?;
-    if model.is_built_in() {
-        agents::require_an_analyst(access, "model")?;
-    }
+    let choice = Catalogue::load(tx)?.named(&request.model).map(|model| model.id);
+    let model = model_choice::choose(tx, &access.owner, Operation::Chat, choice)?;
+    let tool = if model.is_built_in() {
+        let asked = ToolRequest {
+            questions: &questions,
+            has_model: false,
+            has_files: false,
+            had_files_before: false,
+            field: "model",
+        };
+        agents(tx, access, "")?.tool(tx, access, &asked)?
+    } else {
+        None
+    };
     let size = prompt.estimate();
-    let work = Work {
+    let call = Work {
         operation,
-        workspace,
-        subject: workspace.id.0,
-        model,
-        catalogue: &catalogue,
+        subject: access.workspace.id.0,
+        model: &model,
         prompt: PromptSize { least: size, whole: size },
-        tokens_out: order.tokens_out,
+        tokens_out: request.tokens_out,
+        most_calls: 1,
     };
-    let hold = meter::admit(tx, &mut access.owner, work)?;
-    let source = match model.is_built_in() {
-        true => Source::Computed {
-            inquiry: Agent::Automatic.inquiry(tx, access, &questions),
-            question: questions.join("\n"),
-        },
-        false => Source::Provider(Draft::of(prompt)),
-    };
-    Ok(Call { hold, source })
+    let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
+    Ok(Admitted { hold, task: CompletionTask(Draft::of(prompt, tool)) })
 }

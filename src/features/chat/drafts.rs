@@ -4,31 +4,29 @@
 use diesel::prelude::*;
 
 use super::chats::{self, ChatId};
-use crate::{
-    access::{Result, Standing, accounts::AccountId},
-    platform::{
-        db::{Errand, Tx, errands, schema::drafts},
-        text::clean,
-    },
-};
+use crate::access::Standing;
+use crate::platform::db::schema::drafts;
+use crate::platform::{Tx, text::clean};
+use crate::types::{AccountId, Result};
 
 /// With no chat, it is the start of a new one. The account must be locked.
 pub fn keep(tx: &mut Tx, owner: &Standing, chat: Option<ChatId>, typed: &str) -> Result<()> {
     let (account, chat) = (owner.id(), chat.filter(|chat| chats::find(tx, owner, *chat).is_ok()));
-    discard(account).run(tx)?;
+    discard(tx, account)?;
     let draft =
         (drafts::account_id.eq(account), drafts::chat_id.eq(chat), drafts::body.eq(clean(typed)));
     diesel::insert_into(drafts::table).values(draft).execute(tx.conn)?;
     Ok(())
 }
 
-pub fn find(account: AccountId, chat: Option<ChatId>) -> impl Errand<Output = String> {
-    let draft = errands::rows(drafts::table.find(account).select((drafts::chat_id, drafts::body)));
-    draft.map(move |rows: Vec<(Option<ChatId>, String)>| {
-        rows.into_iter().find(|(place, _)| *place == chat).map(|(_, body)| body).unwrap_or_default()
-    })
+/// Reads the account's draft for this chat, which is empty if there is none.
+pub fn find(tx: &mut Tx, account: AccountId, chat: Option<ChatId>) -> Result<String> {
+    let draft = drafts::table.find(account).select((drafts::chat_id, drafts::body));
+    let draft: Option<(Option<ChatId>, String)> = draft.first(tx.conn).optional()?;
+    Ok(draft.filter(|(place, _)| *place == chat).map(|(_, body)| body).unwrap_or_default())
 }
 
-pub(super) fn discard(account: AccountId) -> impl Errand<Output = ()> {
-    errands::change(diesel::delete(drafts::table.find(account)))
+pub(super) fn discard(tx: &mut Tx, account: AccountId) -> Result<()> {
+    diesel::delete(drafts::table.find(account)).execute(tx.conn)?;
+    Ok(())
 }

@@ -3,19 +3,15 @@
 
 use std::{sync::Arc, time::Duration};
 
-use tokio::{
-    sync::watch,
-    time::{Instant, sleep, timeout},
-};
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep, timeout};
 
-use super::{
-    markdown,
-    messages::{Message, MessageId, find_reply},
-};
-use crate::{
-    access::{Result, Standing, accounts::AccountId, visitor::Visitor},
-    platform::Platform,
-};
+use super::markdown;
+use super::messages::{Message, find_reply};
+use crate::access::Standing;
+use crate::ai::Runner;
+use crate::platform::Platform;
+use crate::types::{AccountId, MessageId, Result, Visitor};
 
 const FRAME: Duration = Duration::from_millis(40);
 const POLL: Duration = Duration::from_millis(400);
@@ -50,16 +46,24 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub(super) fn new(
+    /// Begins to follow a reply that the requester may read.
+    pub async fn open(
         platform: Arc<Platform>,
+        runner: &Runner,
         visitor: Visitor,
-        seen: (Message, Standing),
-        live: Option<watch::Receiver<String>>,
-    ) -> Self {
-        let (id, attempt) = (seen.0.id, seen.0.attempt);
-        let reader = seen.1.id();
-        let ended = (!seen.0.is_pending()).then(|| Box::new(seen));
-        Self { platform, visitor, reader, id, live, attempt, ended, shown: Shown::new() }
+        id: MessageId,
+    ) -> Result<Self> {
+        let (reply, reader) = Self::look(&platform, visitor.clone(), id).await?;
+        Ok(Self {
+            platform,
+            visitor,
+            reader: reader.id(),
+            id,
+            live: reply.hold_id.and_then(|hold| runner.follow(hold)),
+            attempt: reply.attempt,
+            ended: (!reply.is_pending()).then(|| Box::new((reply, reader))),
+            shown: Shown::new(),
+        })
     }
 
     pub fn reader(&self) -> AccountId {

@@ -4,33 +4,16 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use super::{
-    attachments::Attachment,
-    chats::{self, Chat, ChatId},
-    markdown,
+use super::chats::{self, Chat, ChatId};
+use super::{attachments::Attachment, markdown};
+use crate::access::{
+    Access, Standing, auth, meter::HoldId, models::BUILT_IN_NAME, workspaces::Workspace,
 };
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::AccountId,
-        meter::HoldId,
-        models::BUILT_IN_NAME,
-        visitor::Visitor,
-        workspaces::{Access, Workspace},
-    },
-    features::analysis::Findings,
-    platform::{
-        clock::Time,
-        db::{
-            Errand, Paged, QuickTime, Tx, errands, id_type,
-            schema::{self, accounts, messages, workspaces},
-            text_enum,
-        },
-    },
-    services::completion::Role,
-};
-
-id_type!(MessageId);
+use crate::platform::db::schema::{self, accounts, messages, workspaces};
+use crate::platform::db::{Paged, text_enum};
+use crate::platform::{Time, Tx};
+use crate::services::completion::Role;
+use crate::types::{AccountId, Error, MessageId, Result, Visitor};
 
 const PAGE: i64 = 100;
 /// The version that is the chat as it stands.
@@ -66,7 +49,7 @@ pub struct Message {
     pub body: String,
     /// The reply that is being regenerated, kept until the new one has succeeded.
     pub earlier_body: Option<String>,
-    /// As JSON, like `attachments`.
+    /// What the agent's tool found. It is JSON, like `attachments`, and only the agent reads it.
     #[serde(serialize_with = "as_json")]
     pub findings: Option<String>,
     #[serde(serialize_with = "as_json")]
@@ -77,7 +60,6 @@ pub struct Message {
     pub attempt: i64,
     #[serde(skip)]
     pub hold_id: Option<HoldId>,
-    #[diesel(deserialize_as = QuickTime)]
     pub created_at: Time,
 }
 
@@ -124,13 +106,6 @@ impl Message {
         !self.is_posted() && self.model_name.as_deref() == Some(BUILT_IN_NAME)
     }
 
-    pub fn findings(&self) -> Findings {
-        self.findings
-            .as_deref()
-            .and_then(|json| serde_json::from_str(json).ok())
-            .unwrap_or_default()
-    }
-
     pub fn attachments(&self) -> Vec<Attachment> {
         self.attachments
             .as_deref()
@@ -157,12 +132,10 @@ fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::O
 
 /// For its owner or a member to read, with their own standing.
 pub fn find_reply(tx: &mut Tx, visitor: &Visitor, id: MessageId) -> Result<(Message, Standing)> {
-    let home = reply_with(id).inner_join(schema::chats::table).select(schema::chats::workspace_id);
-    let workspace = workspaces::table.filter(workspaces::id.nullable().eq(home.single_value()));
-    let placed = (errands::records(reply_with(id)), errands::records::<Workspace, _>(workspace))
-        .map(|(reply, workspace)| errands::first(reply).zip(errands::first(workspace)));
-    let (reader, placed) = visitor.standing_and(tx, placed)?;
-    let (reader, (reply, workspace)) = reader.zip(placed).ok_or(Error::NotFound)?;
+    let reader = auth::state(tx, visitor)?.ok_or(Error::NotFound)?;
+    let placed = reply_with(id).inner_join(schema::chats::table.inner_join(workspaces::table));
+    let (reply, workspace) =
+        placed.select((Message::as_select(), Workspace::as_select())).first(tx.conn)?;
     Access::to(tx, &reader, workspace)?;
     Ok((reply, reader))
 }
@@ -189,9 +162,10 @@ fn reply_with(id: MessageId) -> _ {
 }
 
 /// `send_key` names the form that a question came in.
-pub(super) fn store(message: Message, send_key: Option<String>) -> impl Errand<Output = ()> {
+pub(super) fn store(tx: &mut Tx, message: &Message, send_key: Option<&str>) -> Result<()> {
     let row = (message, messages::stop_requested.eq(false), messages::send_key.eq(send_key));
-    errands::change(diesel::insert_into(messages::table).values(row))
+    diesel::insert_into(messages::table).values(row).execute(tx.conn)?;
+    Ok(())
 }
 
 /// Who wrote those of these questions that the reader did not.
@@ -220,13 +194,12 @@ pub fn other_authors(
     Ok(others.into_iter().map(|message| (message.id, name(message))).collect())
 }
 
-/// A page in reading order, whose `next` leads to earlier ones.
-pub fn page(chat: ChatId, before: Option<i64>) -> impl Errand<Output = Paged<Message, i64>> {
-    leading_up_to(chat, before.unwrap_or(i64::MAX), PAGE + 1).map(|rows| {
-        let mut page = Paged::cut(rows, PAGE, |earliest| earliest.position);
-        page.items.reverse();
-        page
-    })
+/// Reads a page of messages in reading order. Its `next` leads to earlier ones.
+pub fn page(tx: &mut Tx, chat: ChatId, before: Option<i64>) -> Result<Paged<Message, i64>> {
+    let rows = latest(tx, chat, before.unwrap_or(i64::MAX), PAGE + 1)?;
+    let mut page = Paged::cut(rows, PAGE, |earliest| earliest.position);
+    page.items.reverse();
+    Ok(page)
 }
 
 /// In reading order.
@@ -234,17 +207,13 @@ pub fn all(tx: &mut Tx, chat: ChatId) -> Result<Vec<Message>> {
     Ok(latest(tx, chat, i64::MAX, i64::MAX)?.into_iter().rev().collect())
 }
 
+/// Reads the messages before a position, latest first.
 pub(super) fn latest(tx: &mut Tx, chat: ChatId, before: i64, most: i64) -> Result<Vec<Message>> {
-    Ok(leading_up_to(chat, before, most).run(tx)?)
-}
-
-/// Latest first.
-pub(super) fn leading_up_to(
-    chat: ChatId,
-    before: i64,
-    most: i64,
-) -> impl Errand<Output = Vec<Message>> {
     let live = messages::chat_id.eq(chat).and(messages::version.eq(LIVE));
     let earlier = messages::table.filter(live.and(messages::position.lt(before)));
-    errands::records(earlier.order(messages::position.desc()).limit(most))
+    Ok(earlier
+        .order(messages::position.desc())
+        .select(Message::as_select())
+        .limit(most)
+        .load(tx.conn)?)
 }

@@ -1,80 +1,99 @@
-//! The row of a reply that is being written. Its hold names it until it ends.
+//! A reply that is being written: its task, and its row, which names its hold until it ends.
 
 use diesel::prelude::*;
 
-use super::{
-    messages::{LIVE, Message, MessageId, Status},
-    search,
-};
-use crate::{
-    access::{Result, meter::HoldId, workspaces::WorkspaceId},
-    features::analysis::Findings,
-    platform::db::{
-        Errand, Tx, errands, prepared_update,
-        schema::{chats, messages},
-    },
-};
+use super::answer::{self, ChatAnswer};
+use super::messages::{LIVE, Status};
+use super::{prompt::Draft, search};
+use crate::access::meter::{Hold, HoldId, Outcome};
+use crate::ai::{ModelRun, Task};
+use crate::platform::Tx;
+use crate::platform::db::schema::{chats, messages};
+use crate::types::{MessageId, Result, WorkspaceId};
 
-/// The reply that this hold pays for, unless it has ended or been deleted.
-pub(super) fn held_by(tx: &mut Tx, hold: HoldId) -> Result<Option<Message>> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    Ok(reply.select(Message::as_select()).first(tx.conn).optional()?)
+/// The task that writes a chat's reply.
+pub struct ReplyTask {
+    pub(super) id: MessageId,
+    pub(super) draft: Draft,
 }
 
-/// Its reply has been neither stopped nor deleted.
-pub(super) fn is_wanted(tx: &mut Tx, hold: HoldId) -> Result<bool> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    Ok(reply.select(messages::stop_requested).first(tx.conn).optional()? == Some(false))
+impl Task for ReplyTask {
+    type Output = ChatAnswer;
+
+    async fn perform(&self, run: &mut ModelRun) -> ChatAnswer {
+        answer::write(run, &self.draft).await
+    }
+
+    fn store(&self, tx: &mut Tx, hold: &Hold, answer: &ChatAnswer) -> Result<Outcome> {
+        finish(tx, hold.id(), &answer.text, answer.findings.as_deref(), answer.status)?;
+        Ok(answer.outcome.clone())
+    }
+
+    fn checkpoint(&self, tx: &mut Tx, hold: HoldId, text: &str) -> Result<()> {
+        diesel::update(held_by(hold)).set(messages::body.eq(text)).execute(tx.conn)?;
+        Ok(())
+    }
+
+    fn is_wanted(&self, tx: &mut Tx, hold: HoldId) -> Result<bool> {
+        Ok(held_by(hold).select(messages::stop_requested).first(tx.conn).optional()? == Some(false))
+    }
+
+    fn message(&self) -> Option<MessageId> {
+        Some(self.id)
+    }
 }
 
-pub(super) fn checkpoint(tx: &mut Tx, hold: HoldId, text: &str) -> Result<()> {
-    prepared_update(messages::table, messages::hold_id.eq(hold), messages::body.eq(text))
-        .execute(tx.conn)?;
-    Ok(())
+/// Reads the last checkpoint of the reply that a hold pays for. It is empty if the hold is for other work.
+pub fn saved_text(tx: &mut Tx, hold: HoldId) -> Result<String> {
+    Ok(held_by(hold).select(messages::body).first(tx.conn).optional()?.unwrap_or_default())
+}
+
+/// Ends a reply whose task has died, with the text of its last checkpoint.
+pub fn interrupt(tx: &mut Tx, hold: HoldId) -> Result<()> {
+    let text = saved_text(tx, hold)?;
+    finish(tx, hold, &text, None, Status::Interrupted)
 }
 
 pub(super) fn request_stop(tx: &mut Tx, hold: HoldId) -> Result<()> {
-    let reply = messages::table.filter(messages::hold_id.eq(hold));
-    diesel::update(reply).set(messages::stop_requested.eq(true)).execute(tx.conn)?;
+    diesel::update(held_by(hold)).set(messages::stop_requested.eq(true)).execute(tx.conn)?;
     Ok(())
 }
 
-/// A reply, its workspace and its question.
-type Place = (MessageId, WorkspaceId, Option<String>);
-
-/// `None` if an edit has set the reply aside, or it is deleted.
-pub(super) fn place(hold: HoldId) -> impl Errand<Output = Option<Place>> {
+/// Stores a reply's end, and indexes it with its question unless an edit has set it aside.
+fn finish(
+    tx: &mut Tx,
+    hold: HoldId,
+    text: &str,
+    findings: Option<&str>,
+    status: Status,
+) -> Result<()> {
     let asked = diesel::alias!(messages as asked);
     let question = asked
         .filter(asked.field(messages::chat_id).eq(messages::chat_id))
         .filter(asked.field(messages::version).eq(LIVE))
         .filter(asked.field(messages::position).eq(messages::position - 1))
         .select(asked.field(messages::body));
-    let place = messages::table
+    let live: Option<(MessageId, WorkspaceId, Option<String>)> = held_by(hold)
         .inner_join(chats::table)
-        .filter(messages::hold_id.eq(hold).and(messages::version.eq(LIVE)))
-        .select((messages::id, chats::workspace_id, question.single_value()));
-    errands::rows(place).map(errands::first)
-}
-
-pub(super) fn finish(
-    hold: HoldId,
-    place: Option<Place>,
-    text: &str,
-    findings: &Findings,
-    status: Status,
-) -> impl Errand {
+        .filter(messages::version.eq(LIVE))
+        .select((messages::id, chats::workspace_id, question.single_value()))
+        .first(tx.conn)
+        .optional()?;
     let has_succeeded = matches!(status, Status::Complete | Status::Cut);
-    let ending = (
+    let end = (
         messages::body.eq(text),
-        messages::findings.eq((!findings.0.is_empty()).then(|| String::from(findings.clone()))),
+        messages::findings.eq(findings),
         messages::status.eq(status),
         messages::hold_id.eq(None::<HoldId>),
         has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),
     );
-    let end = errands::change(prepared_update(messages::table, messages::hold_id.eq(hold), ending));
-    let index = |(id, workspace, question): Place| {
-        search::entry(id, workspace, &question.unwrap_or_default(), text)
-    };
-    (end, place.map(index))
+    diesel::update(held_by(hold)).set(end).execute(tx.conn)?;
+    live.map_or(Ok(()), |(id, workspace, question)| {
+        search::index(tx, id, workspace, &question.unwrap_or_default(), text)
+    })
+}
+
+#[diesel::dsl::auto_type(no_type_alias)]
+fn held_by(hold: HoldId) -> _ {
+    messages::table.filter(messages::hold_id.eq(hold))
 }

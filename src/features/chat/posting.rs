@@ -1,16 +1,11 @@
 //! Text that an automation puts into a chat. No model is called, and no message is counted.
 
-use super::{
-    chats::{self, Chat, ChatId},
-    messages::{self, Message, Status},
-};
-use crate::{
-    access::{Error, Result, meter::storage, workspaces::Access},
-    platform::{
-        db::{Errand, Tx},
-        text::count,
-    },
-};
+use super::chats::{self, Chat, ChatId};
+use super::messages::{self, Message, Status};
+use super::search;
+use crate::access::{Access, meter::storage};
+use crate::platform::{Tx, text::count};
+use crate::types::{Error, Result};
 
 /// The chat that is named, or else the workspace's latest, if it has one.
 pub fn destination(tx: &mut Tx, access: &Access, named: Option<ChatId>) -> Result<Option<Chat>> {
@@ -18,11 +13,9 @@ pub fn destination(tx: &mut Tx, access: &Access, named: Option<ChatId>) -> Resul
         Some(id) => chats::within(tx, access, id)?
             .map(Some)
             .ok_or_else(|| Error::invalid("chat_id", "Its chat has been deleted.")),
-        None => Ok(chats::list(&access.owner, access.workspace.id, None)
-            .run(tx)?
-            .items
-            .into_iter()
-            .next()),
+        None => {
+            Ok(chats::list(tx, &access.owner, access.workspace.id, None)?.items.into_iter().next())
+        }
     }
 }
 
@@ -37,13 +30,13 @@ pub fn post(
     let chat = destination(tx, access, chat)?
         .map_or_else(|| chats::create(tx, &access.owner, &access.workspace, "Automations"), Ok)?;
     storage::admit_post(tx, &access.owner, chat.id.0, count(text.len() + sender.len()))?;
-    chats::touch(&chat, tx.now).run(tx)?;
+    chats::touch(tx, &chat)?;
     let last = messages::latest(tx, chat.id, i64::MAX, 1)?;
     let (cause, post) = Message::pair(tx, chat.id, last.first(), sender.into());
     let post = Message { body: text.into(), model_name: Some(sender.into()), ..post };
     let id = post.id;
     for message in [cause, post] {
-        messages::store(Message { status: Status::Posted, ..message }, None).run(tx)?;
+        messages::store(tx, &Message { status: Status::Posted, ..message }, None)?;
     }
-    Ok(super::search::entry(id, access.workspace.id, sender, text).run(tx)?)
+    search::index(tx, id, access.workspace.id, sender, text)
 }

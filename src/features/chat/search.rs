@@ -4,25 +4,13 @@ use std::collections::BTreeMap;
 
 use diesel::prelude::*;
 
-use super::{
-    chats::Chat,
-    messages::{self, Message, MessageId},
-};
-use crate::{
-    access::{
-        Result, Standing,
-        workspaces::{self, Access, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{
-            Errand, Tx,
-            schema::{chats, messages as rows, search_terms},
-            search,
-        },
-        text::{one_line, shorten},
-    },
-};
+use super::chats::Chat;
+use super::messages::{self, Message};
+use crate::access::{Access, Standing, workspaces};
+use crate::platform::db::schema::{chats, messages as rows, search_terms};
+use crate::platform::text::{one_line, shorten};
+use crate::platform::{Time, Tx, db::search};
+use crate::types::{MessageId, Result, WorkspaceId};
 
 pub const MOST_HITS: i64 = 50;
 const MOST_TITLES: i64 = 1000;
@@ -36,13 +24,15 @@ pub struct Hit {
     pub excerpt: String,
 }
 
-pub(super) fn entry(
+/// Adds a question and its reply to the search index.
+pub(super) fn index(
+    tx: &mut Tx,
     reply: MessageId,
     workspace: WorkspaceId,
     question: &str,
     answer: &str,
-) -> impl Errand<Output = ()> + use<> {
-    search::entry(reply.0, workspace.0, &format!("{question}\n{answer}"))
+) -> Result<()> {
+    Ok(search::add(tx.conn, reply.0, workspace.0, &format!("{question}\n{answer}"))?)
 }
 
 pub(super) fn forget(tx: &mut Tx, reply: MessageId) -> Result<()> {
@@ -76,7 +66,7 @@ pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
     let (mut found, mut titled) = (Vec::new(), Vec::new());
     for (owner, workspaces) in by_owner {
         let since = Standing::read(tx, owner)?.history_begins();
-        found.extend(search::find(tx, &workspaces, &terms, since, MOST_HITS)?);
+        found.extend(search::find(tx.conn, &workspaces, &terms, since, MOST_HITS)?);
         titled.extend(with_title(tx, &workspaces, &terms, since)?);
     }
     let latest = rows::table

@@ -2,31 +2,19 @@
 
 use diesel::prelude::*;
 
-use super::{
-    attachments::{self, Checked},
-    chats::{self, Chat, ChatId},
-    drafts,
-    messages::{self, Message, MessageId, Status},
-    prompt::{Conversation, Source},
-    search, sharing, versions,
-};
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::AccountId,
-        meter::{self, Hold, Operation, Work},
-        models::{Catalogue, Kind, ModelId, catalogue},
-        plans::Limit,
-        visitor::Visitor,
-        workspaces::{self, Access, Need, WorkspaceId},
-    },
-    features::agents::Agent,
-    platform::{
-        cap::Cap,
-        db::{Errand, Tx, errands, schema::messages as rows},
-        text::{clean, grouped, length},
-    },
-};
+use super::agent::{self, ChatAgent, FindAgent};
+use super::attachments::{self, Checked};
+use super::chats::{self, Chat, ChatId};
+use super::messages::{self, Message, Status};
+use super::{drafts, pending::ReplyTask, prompt::Conversation, search, sharing, versions};
+use crate::access::meter::{self, Work};
+use crate::access::{Access, Need, Standing, model_choice, models::Catalogue, workspaces};
+use crate::ai::Admitted;
+use crate::platform::db::schema::messages as rows;
+use crate::platform::text::{clean, grouped, length};
+use crate::platform::{Cap, Tx};
+use crate::types::{AccountId, Error, Limit, MessageId, Operation, Result, Visitor, WorkspaceId};
+use crate::workflows::guests;
 
 /// More messages than any token cap is likely to fit.
 const HISTORY: i64 = 200;
@@ -49,12 +37,7 @@ pub struct Sent {
     pub messages: Vec<Message>,
     /// The sender's own, which for a member is not the payer's.
     pub standing: Standing,
-    pub(super) call: Option<Call>,
-}
-
-pub struct Call {
-    pub hold: Hold,
-    pub source: Source,
+    pub(super) reply: Option<Admitted<ReplyTask>>,
 }
 
 /// A filled-in composer.
@@ -72,113 +55,97 @@ pub struct Submission {
     pub files: Vec<Checked>,
 }
 
-struct Answerer<'a> {
-    catalogue: &'a Catalogue,
-    /// The chat's model, and the account's preference.
-    wishes: [Option<ModelId>; 2],
-    agent: &'a Agent,
-}
-
-pub fn send(tx: &mut Tx, visitor: &Visitor, to: Destination, form: &Submission) -> Result<Sent> {
-    let send =
-        |tx: &mut Tx, access: &mut Access, chat| ask(tx, access, chat, form, Some(access.actor));
-    match to {
+/// Stores a question and admits its reply. A stranger's first question starts their trial.
+pub fn send(
+    tx: &mut Tx,
+    visitor: &Visitor,
+    to: Destination,
+    form: &Submission,
+    agents: FindAgent,
+) -> Result<Sent> {
+    let send = |tx: &mut Tx, access: &mut Access, chat| {
+        ask(tx, access, chat, form, Some(access.actor), agents)
+    };
+    let workspace = match to {
         Destination::Chat(id) => {
-            chats::change(tx, visitor, id, |tx, access, chat| send(tx, access, Some(chat)))
+            return chats::change(tx, visitor, id, |tx, access, chat| send(tx, access, Some(chat)));
         }
-        Destination::NewChat(Some(id)) => {
-            Access::write(tx, visitor, id, Need::Contribute, |tx, access| send(tx, access, None))
-        }
+        Destination::NewChat(Some(id)) => id,
         Destination::NewChat(None) => {
-            let owner = visitor.owner_or_new_guest(tx)?;
-            if let Some(pass) = owner.live_pass() {
-                return self::send(
-                    tx,
-                    visitor,
-                    Destination::NewChat(Some(pass.workspace_id)),
-                    form,
-                );
-            }
-            let workspace = workspaces::default_or_first(tx, &owner)?;
-            send(tx, &mut Access::as_owner(owner, workspace), None)
+            let owner = guests::lock_or_start(tx, visitor)?;
+            let Some(pass) = owner.live_pass() else {
+                let workspace = workspaces::default_or_first(tx, &owner)?;
+                return send(tx, &mut Access::as_owner(owner, workspace), None);
+            };
+            pass.workspace_id
         }
-    }
+    };
+    Access::write(tx, visitor, workspace, Need::Contribute, |tx, access| send(tx, access, None))
 }
 
-/// With no chat, in a new one. An automation's question has no author. The owner must be locked.
+/// Asks a question in a chat, or else in a new one. An automation's question has no author.
 pub fn ask(
     tx: &mut Tx,
     access: &mut Access,
     chat: Option<Chat>,
     form: &Submission,
     author: Option<AccountId>,
+    agents: FindAgent,
 ) -> Result<Sent> {
     let text = parse(&access.publicly(&clean(&form.message)), &access.owner)?;
     if !form.files.is_empty() {
-        access.clone().require(Need::Write)?;
+        access.require(Need::Write)?;
     }
-    let sameness = format!(
-        "{} {:?} {} {text}",
-        access.actor,
-        author.and(chat.as_ref()).map(|chat| chat.id),
-        form.nonce
-    );
+    author.map(|author| drafts::discard(tx, author)).transpose()?;
+    let place = author.and(chat.as_ref()).map(|chat| chat.id);
+    let sameness = format!("{} {place:?} {} {text}", access.actor, form.nonce);
     let key = (!form.nonce.is_empty()).then(|| tx.keys.fingerprint("send", &sameness));
-    let preference = catalogue::preference(access.owner.id(), Operation::Chat);
-    let history = chat.as_ref().map(|chat| messages::leading_up_to(chat.id, i64::MAX, HISTORY));
-    let (repeated, preferred, history) =
-        (key.as_deref().map(sent_before), preference, history).run(tx)?;
-    if let Some(chat) = repeated.flatten() {
-        author.map(drafts::discard).run(tx)?;
+    if let Some(key) = &key
+        && let Some(chat) = find_duplicate(tx, key)?
+    {
         return Ok(Sent {
             chat,
             messages: Vec::new(),
             standing: access.actors_standing(tx)?,
-            call: None,
+            reply: None,
         });
     }
-    let catalogue = Catalogue::load(tx)?;
-    let chat =
+
+    let mut chat =
         chat.map_or_else(|| chats::create(tx, &access.owner, &access.workspace, &text), Ok)?;
     let agent = match &form.agent {
-        Some(name) => Agent::named(tx, access, name)?,
-        None => Agent::remembered(tx, access, &chat.agent)?,
+        Some(name) => agents(tx, access, name)?,
+        None => agent::remembered(tx, access, agents, &chat.agent)?,
     };
-    let choice = catalogue.named(&form.model).map(|model| model.id).or(chat.model_id);
-    let (chat, used) = (chat.id, Chat { model_id: choice, agent: agent.name(), ..chat });
+    chat.agent = agent.name();
+    if !form.model.is_empty() {
+        chat.model_id =
+            Catalogue::load(tx)?.named(&form.model).map(|model| model.id).or(chat.model_id);
+    }
+    chats::touch(tx, &chat)?;
 
-    let edited = form.replaces.map(|id| versions::set_aside(tx, chat, id)).transpose()?;
-    let history = match edited {
-        Some(_) => messages::latest(tx, chat, i64::MAX, HISTORY)?,
-        None => history.unwrap_or_default(),
-    };
-    let (mut question, mut reply) = Message::pair(tx, chat, history.first(), text);
+    let edited = form.replaces.map(|id| versions::set_aside(tx, chat.id, id)).transpose()?;
+    let history = messages::latest(tx, chat.id, i64::MAX, HISTORY)?;
+    let (mut question, mut reply) = Message::pair(tx, chat.id, history.first(), text);
     let mut files = edited.as_ref().map(Message::attachments).unwrap_or_default();
     for file in &form.files {
-        files.push(attachments::store(tx, access, chat, file)?);
+        files.push(attachments::store(tx, access, chat.id, file)?);
     }
-    (question.author_id, question.attachments) =
-        (author, (!files.is_empty()).then(|| serde_json::json!(files).to_string()));
+    question.author_id = author;
+    question.attachments = (!files.is_empty()).then(|| serde_json::json!(files).to_string());
     if edited.is_some() {
-        question.attempt = versions::count(tx, chat)?;
-        sharing::end_before(tx, chat, question.position)?;
+        question.attempt = versions::count(tx, chat.id)?;
+        sharing::end_before(tx, chat.id, question.position)?;
     }
-    let (touch, discard) = (chats::touch(&used, tx.now), author.map(drafts::discard));
-    let store = |reply: &Message| {
-        (
-            touch,
-            discard,
-            messages::store(question.clone(), key),
-            messages::store(reply.clone(), None),
-        )
-    };
-    let answerer = Answerer { catalogue: &catalogue, wishes: [choice, preferred], agent: &agent };
-    let call = admit(tx, access, answerer, (&question, &mut reply), history, store)?;
+    messages::store(tx, &question, key.as_deref())?;
+    let exchange = Exchange { chat: &chat, agent: &*agent, history, question: &question };
+    let admitted =
+        exchange.admit(tx, access, &mut reply, |tx, reply| messages::store(tx, reply, None))?;
     Ok(Sent {
-        chat,
+        chat: chat.id,
         messages: vec![question, reply],
         standing: access.actors_standing(tx)?,
-        call: Some(call),
+        reply: Some(admitted),
     })
 }
 
@@ -189,84 +156,106 @@ pub fn regenerate(
     visitor: &Visitor,
     id: MessageId,
     attempt: Option<i64>,
+    agents: FindAgent,
 ) -> Result<Sent> {
     messages::change_reply(tx, visitor, id, |tx, access, chat, mut reply| {
         let is_stale = reply.is_pending()
             || reply.is_posted()
             || attempt.is_some_and(|seen| seen != reply.attempt);
-        let call = if is_stale { None } else { Some(restart(tx, access, &chat, &mut reply)?) };
+        let admitted =
+            if is_stale { None } else { Some(restart(tx, access, &chat, &mut reply, agents)?) };
         Ok(Sent {
             chat: chat.id,
             messages: vec![reply],
             standing: access.actors_standing(tx)?,
-            call,
+            reply: admitted,
         })
     })
 }
 
-fn restart(tx: &mut Tx, access: &mut Access, chat: &Chat, reply: &mut Message) -> Result<Call> {
+fn restart(
+    tx: &mut Tx,
+    access: &mut Access,
+    chat: &Chat,
+    reply: &mut Message,
+    agents: FindAgent,
+) -> Result<Admitted<ReplyTask>> {
     let mut history = messages::latest(tx, chat.id, reply.position, HISTORY + 1)?.into_iter();
     let question = history.next().ok_or(Error::NotFound)?;
     if !reply.has_failed() && !reply.body.is_empty() {
         reply.earlier_body = Some(reply.body.clone());
     }
-    let answerer = Answerer {
-        catalogue: &*Catalogue::load(tx)?,
-        wishes: [chat.model_id, catalogue::preference(access.owner.id(), Operation::Chat).run(tx)?],
-        agent: &Agent::remembered(tx, access, &chat.agent)?,
-    };
-    let call = admit(tx, access, answerer, (&question, reply), history.collect(), |_| ())?;
     search::forget(tx, reply.id)?;
     sharing::end_before(tx, chat.id, reply.position)?;
-    let restart = (
-        rows::body.eq(&reply.body),
-        rows::earlier_body.eq(&reply.earlier_body),
-        rows::findings.eq(None::<String>),
-        rows::status.eq(reply.status),
-        rows::model_name.eq(&reply.model_name),
-        rows::attempt.eq(reply.attempt),
-        rows::hold_id.eq(reply.hold_id),
-        rows::stop_requested.eq(false),
-    );
-    diesel::update(rows::table.find(reply.id)).set(restart).execute(tx.conn)?;
-    Ok(call)
+    let agent = agent::remembered(tx, access, agents, &chat.agent)?;
+    let exchange =
+        Exchange { chat, agent: &*agent, history: history.collect(), question: &question };
+    exchange.admit(tx, access, reply, |tx, reply| {
+        let restart = (
+            rows::body.eq(&reply.body),
+            rows::earlier_body.eq(&reply.earlier_body),
+            rows::findings.eq(None::<String>),
+            rows::status.eq(reply.status),
+            rows::model_name.eq(&reply.model_name),
+            rows::attempt.eq(reply.attempt),
+            rows::hold_id.eq(reply.hold_id),
+            rows::stop_requested.eq(false),
+        );
+        diesel::update(rows::table.find(reply.id)).set(restart).execute(tx.conn)?;
+        Ok(())
+    })
 }
 
-/// Asks the meter, makes `reply` the pending one of the hold that it gives, and has `store` write it.
-fn admit<E: Errand>(
-    tx: &mut Tx,
-    access: &mut Access,
-    Answerer { catalogue, wishes, agent }: Answerer,
-    (question, reply): (&Message, &mut Message),
-    mut history: Vec<Message>,
-    store: impl FnOnce(&Message) -> E,
-) -> Result<Call> {
-    history.retain(|message| message.created_at >= access.owner.history_begins());
-    let model = catalogue.first_allowed(&access.owner.plan.models, Kind::Text, wishes)?;
-    let conversation = Conversation::new(tx, access, (model, agent), history, question)?;
-    let work = Work {
-        operation: Operation::Chat,
-        workspace: &access.workspace,
-        subject: reply.id.0,
-        model,
-        catalogue,
-        prompt: conversation.size(),
-        tokens_out: Cap::Unlimited,
-    };
-    let hold = meter::admit_with(tx, &mut access.owner, work, |hold| {
-        (reply.body, reply.findings) = (String::new(), None);
-        reply.status = Status::Pending;
-        reply.model_name = Some(hold.model_name());
-        reply.attempt += 1;
-        reply.hold_id = Some(hold.id());
-        store(reply)
-    })?;
-    Ok(Call { source: conversation.within(hold.tokens_in()), hold })
+/// A question that waits for its reply to be admitted.
+struct Exchange<'a> {
+    chat: &'a Chat,
+    agent: &'a dyn ChatAgent,
+    /// The messages before the question, latest first.
+    history: Vec<Message>,
+    question: &'a Message,
 }
 
-fn sent_before(key: &str) -> impl Errand<Output = Option<ChatId>> {
+impl Exchange<'_> {
+    /// Asks the meter, makes `reply` the pending one of the hold that it gives, and has `store` write it.
+    fn admit(
+        mut self,
+        tx: &mut Tx,
+        access: &mut Access,
+        reply: &mut Message,
+        store: impl FnOnce(&mut Tx, &Message) -> Result<()>,
+    ) -> Result<Admitted<ReplyTask>> {
+        self.history.retain(|message| message.created_at >= access.owner.history_begins());
+        let model = model_choice::choose(tx, &access.owner, Operation::Chat, self.chat.model_id)?;
+        let conversation =
+            Conversation::new(tx, access, &model, self.agent, self.history, self.question)?;
+        let request = Work {
+            operation: Operation::Chat,
+            subject: reply.id.0,
+            model: &model,
+            prompt: conversation.size(),
+            tokens_out: Cap::Unlimited,
+            most_calls: 1,
+        };
+        let hold = meter::admit(tx, access, request, |tx, hold| {
+            reply.body = String::new();
+            reply.findings = None;
+            reply.status = Status::Pending;
+            reply.model_name = Some(hold.model_name());
+            reply.attempt += 1;
+            reply.hold_id = Some(hold.id());
+            store(tx, reply)
+        })?;
+        Ok(Admitted {
+            task: ReplyTask { id: reply.id, draft: conversation.within(hold.tokens_in()) },
+            hold,
+        })
+    }
+}
+
+/// Finds the chat that already holds the question with this idempotency key.
+fn find_duplicate(tx: &mut Tx, key: &str) -> Result<Option<ChatId>> {
     let question = rows::table.filter(rows::send_key.eq(key));
-    errands::rows(question.select((rows::chat_id,))).map(errands::value)
+    Ok(question.select(rows::chat_id).first(tx.conn).optional()?)
 }
 
 fn parse(typed: &str, owner: &Standing) -> Result<String> {

@@ -3,20 +3,13 @@
 use diesel::prelude::*;
 use secrecy::ExposeSecret;
 
-use super::{
-    chats::{self, Chat, ChatId},
-    messages::{self, Message},
-};
-use crate::{
-    access::{Error, Result, Standing, visitor::Visitor, workspaces::Need},
-    platform::{
-        db::{
-            Tx,
-            schema::{self, shares},
-        },
-        secrets::{random_token, token_hash},
-    },
-};
+use super::chats::{self, Chat, ChatId};
+use super::messages::{self, Message};
+use crate::access::{Need, Standing};
+use crate::platform::Tx;
+use crate::platform::db::schema::{self, shares};
+use crate::platform::secrets::{random_token, token_hash};
+use crate::types::{Error, Result, Visitor};
 
 /// Of a longer chat, the last so many are shown.
 const MOST_MESSAGES: i64 = 400;
@@ -24,7 +17,8 @@ const MOST_MESSAGES: i64 = 400;
 /// Sharing again brings the same link up to date.
 pub fn share(tx: &mut Tx, visitor: &Visitor, id: ChatId) -> Result<()> {
     chats::change(tx, visitor, id, |tx, access, _| {
-        access.clone().require(Need::Own)?.admit_change()?;
+        access.require(Need::Own)?;
+        access.admit_change()?;
         let token = token_of(tx, id)?.unwrap_or_else(random_token);
         let last = messages::latest(tx, id, i64::MAX, 1)?.first().map_or(0, |last| last.position);
         diesel::delete(shares::table.find(id)).execute(tx.conn)?;

@@ -2,12 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{
-    chats::Chat,
-    messages::{self, Message},
-    versions,
-};
-use crate::{access::Result, platform::db::Tx};
+use super::messages::{self, Message};
+use super::{chats::Chat, versions};
+use crate::platform::Tx;
+use crate::types::Result;
 
 /// With its earlier versions.
 pub fn json(tx: &mut Tx, chat: &Chat) -> Result<Value> {
@@ -21,12 +19,13 @@ pub fn json(tx: &mut Tx, chat: &Chat) -> Result<Value> {
     Ok(whole)
 }
 
-pub fn markdown(tx: &mut Tx, chat: &Chat) -> Result<String> {
+/// Writes the chat as Markdown. `findings` gives the text of what a reply's tool found.
+pub fn markdown(tx: &mut Tx, chat: &Chat, findings: fn(&Message) -> String) -> Result<String> {
     let section = |message: &Message| {
         let attached =
             message.attachments().into_iter().map(|file| format!("Attached: {}", file.name));
-        let calculated = Some(message.findings().markdown())
-            .filter(|text| !text.is_empty() && !message.is_built_in());
+        let calculated =
+            Some(findings(message)).filter(|text| !text.is_empty() && !message.is_built_in());
         let parts: Vec<_> =
             [message.body.clone()].into_iter().chain(attached).chain(calculated).collect();
         format!(

@@ -2,18 +2,12 @@
 
 use diesel::prelude::*;
 
-use super::{
-    chats::ChatId,
-    messages::{LIVE, Message, MessageId},
-};
-use crate::{
-    access::{Error, Result},
-    platform::db::{
-        Tx,
-        schema::{messages, search_terms},
-    },
-    services::completion::Role,
-};
+use super::chats::ChatId;
+use super::messages::{LIVE, Message};
+use crate::platform::Tx;
+use crate::platform::db::schema::{messages, search_terms};
+use crate::services::completion::Role;
+use crate::types::{Error, MessageId, Result};
 
 /// One that is in the chat as it stands, and that a person wrote.
 pub fn editable(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {

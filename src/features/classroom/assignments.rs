@@ -4,20 +4,12 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{
-    courses::{self, Course, CourseId},
-    library,
-    plots::Plot,
-    scenarios::{self, ScenarioId},
-};
-use crate::{
-    access::{Error, Problems, Result, Standing, meter, plans::Feature},
-    platform::{
-        db::{Tx, id_type, schema::assignments},
-        form::Form,
-        text::{count, date},
-    },
-};
+use super::courses::{self, Course, CourseId};
+use super::{bases::ScenarioId, bounds, library, plots::Plot, scenarios};
+use crate::access::{Standing, limits};
+use crate::platform::db::{LockKey, id_type, schema::assignments};
+use crate::platform::{Form, Tx, input::date, text::count};
+use crate::types::{Error, Feature, Problems, Result};
 
 id_type!(AssignmentId);
 
@@ -63,8 +55,8 @@ pub fn add(tx: &mut Tx, instructor: &Standing, course: CourseId, form: &impl For
     ) else {
         return Err(Error::Invalid(problems));
     };
-    meter::admit_feature(instructor, plot.feature())?;
-    meter::admit_in_class("assignment", MOST, count(list(tx, course.id)?.len()) + 1)?;
+    limits::admit_feature(instructor, plot.feature())?;
+    bounds::admit("assignment", MOST, count(list(tx, course.id)?.len()) + 1)?;
     let row = (
         assignments::id.eq(AssignmentId::random()),
         assignments::course_id.eq(course.id),
@@ -96,14 +88,14 @@ pub fn postpone(
 pub fn delete(tx: &mut Tx, instructor: &Standing, id: AssignmentId) -> Result<CourseId> {
     let course = stored(tx, id)
         .and_then(|assignment| courses::find_taught(tx, instructor, assignment.course_id))?;
-    tx.lock("course", course.id)?;
+    tx.lock(LockKey::Course(course.id.0))?;
     diesel::delete(assignments::table.find(id)).execute(tx.conn)?;
     Ok(course.id)
 }
 
 pub(super) fn open_course(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<Course> {
     let course = courses::find_taught(tx, instructor, id)?;
-    meter::admit_feature(instructor, Feature::Teaching)?;
+    limits::admit_feature(instructor, Feature::Teaching)?;
     course.admit_change(tx).map(|()| course)
 }
 

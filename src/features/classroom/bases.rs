@@ -5,25 +5,13 @@ use std::{collections::BTreeMap, sync::Arc};
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use super::scenarios::ScenarioId;
-use crate::{
-    access::{
-        Error, Result, Standing, meter,
-        plans::Feature,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        analysis::{
-            Dataset, Fact, Span,
-            planting::{self, LEAST_DAYS},
-        },
-        datasets::{self, Source},
-    },
-    platform::{
-        Platform,
-        db::{Tx, schema::scenarios},
-    },
-};
+use crate::access::{Access, Need, Standing, limits};
+use crate::features::analysis::planting::{self, LEAST_DAYS};
+use crate::features::analysis::{Dataset, Fact, Span};
+use crate::features::datasets::{self, Source};
+use crate::platform::db::{id_type, schema::scenarios};
+use crate::platform::{Platform, Tx};
+use crate::types::{Error, Feature, Result, WorkspaceId};
 
 const MOST_LINES: usize = 20;
 
@@ -98,6 +86,8 @@ impl Base {
 
 /// Only the owner of data may hand it to students.
 pub fn source(tx: &mut Tx, instructor: &Standing, workspace: WorkspaceId) -> Result<Source> {
-    meter::admit_feature(instructor, Feature::Teaching)?;
-    Ok(Source::of(&Access::of(tx, instructor, workspace)?.require(Need::Own)?))
+    limits::admit_feature(instructor, Feature::Teaching)?;
+    Ok(Source::of(&Access::of(tx, instructor, workspace)?.requiring(Need::Own)?))
 }
+
+id_type!(ScenarioId);

@@ -4,23 +4,12 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::{
-    access::{
-        Error, Name, Problems, Result, Standing,
-        accounts::AccountId,
-        meter::{self, Refusal},
-        plans::Feature,
-    },
-    platform::{
-        clock::Time,
-        db::{
-            Tx, id_type,
-            schema::{courses, enrolments},
-        },
-        form::Form,
-        text::{count, date},
-    },
-};
+use super::bounds;
+use crate::access::{Standing, limits};
+use crate::platform::db::schema::{courses, enrolments};
+use crate::platform::db::{LockKey, id_type};
+use crate::platform::{Form, Time, Tx, input::date, text::count};
+use crate::types::{AccountId, Error, Feature, Name, Problems, Refusal, Result};
 
 id_type!(CourseId);
 
@@ -52,12 +41,13 @@ impl Course {
     /// Why it can only be read, if that is so.
     pub fn closure(&self, tx: &mut Tx) -> Result<Option<Refusal>> {
         let is_taught =
-            meter::admit_feature(&Standing::read(tx, self.account_id)?, Feature::Teaching).is_ok();
-        Ok(meter::admit_in_term(tx.now.date() <= self.ends_on, is_taught).err())
+            limits::admit_feature(&Standing::read(tx, self.account_id)?, Feature::Teaching).is_ok();
+        let is_in_term = tx.now.date() <= self.ends_on;
+        Ok((!is_in_term || !is_taught).then_some(Refusal::CourseClosed { is_in_term }))
     }
 
     pub(super) fn admit_change(&self, tx: &mut Tx) -> Result<()> {
-        tx.lock("course", self.id)?;
+        tx.lock(LockKey::Course(self.id.0))?;
         stored(tx, self.id)?.closure(tx)?.map_or(Ok(()), |refusal| Err(refusal.into()))
     }
 }
@@ -113,7 +103,7 @@ pub fn save(
     form: &impl Form,
 ) -> Result<CourseId> {
     let known = id.map(|id| find_taught(tx, instructor, id)).transpose()?;
-    meter::admit_feature(instructor, Feature::Teaching)?;
+    limits::admit_feature(instructor, Feature::Teaching)?;
     let mut problems = Problems::default();
     let mut line = |field| {
         problems
@@ -148,7 +138,7 @@ pub fn save(
     if id.is_some() {
         diesel::update(courses::table.find(course.id)).set(&course).execute(tx.conn)?;
     } else {
-        meter::admit_in_class("course", MOST, count(taught(tx, instructor)?.len()) + 1)?;
+        bounds::admit("course", MOST, count(taught(tx, instructor)?.len()) + 1)?;
         diesel::insert_into(courses::table).values(&course).execute(tx.conn)?;
     }
     Ok(course.id)
@@ -164,7 +154,7 @@ pub fn change_code(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<(
 
 /// Its students keep their work.
 pub fn delete(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<()> {
-    tx.lock("course", id)?;
+    tx.lock(LockKey::Course(id.0))?;
     diesel::delete(courses::table.find(find_taught(tx, instructor, id)?.id)).execute(tx.conn)?;
     Ok(())
 }

@@ -2,25 +2,14 @@
 
 use diesel::prelude::*;
 
+use super::bounds;
 use super::courses::{self, Course, CourseId};
-use crate::{
-    access::{
-        Error, Problems, Result, Standing,
-        accounts::{
-            self, AccountId, AccountType,
-            education::{self, Education},
-            types,
-        },
-        meter,
-    },
-    platform::{
-        db::{
-            Tx,
-            schema::{self, enrolments},
-        },
-        form::Form,
-    },
-};
+use crate::access::{Standing, accounts, limits};
+use crate::platform::db::schema::{self, enrolments};
+use crate::platform::{Form, Tx};
+use crate::types::{AccountId, AccountType, Error, Problems, Result};
+use crate::workflows::plan_choice;
+use crate::workflows::plan_choice::education::{self, Education};
 
 const MOST_STUDENTS: i64 = 500;
 const MOST_COURSES: i64 = 100;
@@ -53,7 +42,7 @@ pub fn admit(tx: &mut Tx, course: &Course) -> Result<()> {
         .filter(enrolments::course_id.eq(course.id))
         .count()
         .get_result(tx.conn)?;
-    Ok(meter::admit_in_class("student", MOST_STUDENTS, present + 1)?)
+    Ok(bounds::admit("student", MOST_STUDENTS, present + 1)?)
 }
 
 /// Makes the account a student's if it has no type yet. It must be locked.
@@ -62,7 +51,7 @@ pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Resul
     if course.is_taught_by(user) || courses::is_enrolled(tx, course.id, user.id())? {
         return Ok(course.id);
     }
-    meter::admit_any_work(user)?;
+    limits::admit_any_work(user)?;
     let student_id = Some(Education::parse(form)?.student_id).filter(|typed| !typed.is_empty());
     let details = Education {
         student_id: student_id
@@ -73,7 +62,7 @@ pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Resul
         term_ends_on: Some(course.ends_on),
     };
     education::save(tx, user, &details)?;
-    types::choose(tx, user, AccountType::Education).map_err(|error| match error {
+    plan_choice::choose_type(tx, user, AccountType::Education).map_err(|error| match error {
         Error::Invalid(problems) => Error::invalid(Problems::FORM, problems.to_string()),
         other => other,
     })?;
@@ -83,7 +72,7 @@ pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Resul
         .filter(enrolments::account_id.eq(user.id()))
         .count()
         .get_result(tx.conn)?;
-    meter::admit_in_class("course", MOST_COURSES, taken + 1)?;
+    bounds::admit("course", MOST_COURSES, taken + 1)?;
     diesel::insert_into(enrolments::table)
         .values((enrolments::course_id.eq(course.id), enrolments::account_id.eq(user.id())))
         .execute(tx.conn)?;

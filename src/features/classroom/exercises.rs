@@ -4,49 +4,19 @@ use std::collections::BTreeSet;
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::{
-    assignments::{self, Assignment, AssignmentId},
-    bases::Base,
-    courses::{self, Course},
-    library,
-    marking::{Answer, Grade},
-    plots::Plot,
-};
-use crate::{
-    access::{
-        Error, Name, Problems, Result, Standing,
-        accounts::AccountId,
-        meter,
-        workspaces::{self, Access, WorkspaceId},
-    },
-    features::{
-        analysis::{
-            Dataset, Fact, Span,
-            planting::{EVERYWHERE, Truth},
-        },
-        datasets::{self, Origin},
-    },
-    platform::{
-        clock::Time,
-        db::{Tx, id_type, json_column, random_id, schema::exercises},
-        form::Form,
-    },
-};
+use super::assignments::{self, Assignment, AssignmentId};
+use super::courses::{self, Course};
+use super::marking::{Answer, Grade, Puzzle};
+use super::{bases::Base, library, plots::Plot};
+use crate::access::{Access, Standing, limits, workspaces};
+use crate::features::analysis::{Dataset, Fact, planting::EVERYWHERE};
+use crate::features::datasets::{self, Origin};
+use crate::platform::db::{id_type, random_id, schema::exercises};
+use crate::platform::{Form, Time, Tx};
+use crate::types::{AccountId, Error, Name, Problems, Result, WorkspaceId};
 
 id_type!(ExerciseId);
-
-/// What was planted in this student's data, and what they can choose from.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Puzzle {
-    pub truth: Truth,
-    pub places: Vec<String>,
-    pub first: NaiveDate,
-    pub last: NaiveDate,
-}
-
-json_column!(Puzzle);
 
 #[derive(Clone, Queryable, Selectable)]
 pub struct Exercise {
@@ -75,12 +45,6 @@ pub struct Setting {
     pub class: Option<(Course, Assignment)>,
 }
 
-impl Puzzle {
-    pub fn span(&self) -> Span {
-        Span { first: self.first, last: self.last }
-    }
-}
-
 impl Setting {
     /// Classmates share the cause, so it is told only once all have had their time.
     pub fn shows_truth(&self, today: NaiveDate) -> bool {
@@ -90,7 +54,7 @@ impl Setting {
     }
 
     fn admit_work(&self, tx: &mut Tx, student: &Standing) -> Result<()> {
-        meter::admit_feature(student, self.exercise.plot.feature())?;
+        limits::admit_feature(student, self.exercise.plot.feature())?;
         self.class.as_ref().map_or(Ok(()), |(course, _)| course.admit_change(tx))
     }
 }
@@ -164,7 +128,7 @@ pub fn practise(tx: &mut Tx, student: &Standing, slug: &str) -> Result<ExerciseI
     match earlier {
         Some(earlier) if earlier.answer.is_none() => Ok(earlier.id),
         Some(earlier) => {
-            meter::admit_feature(student, plot.feature())?;
+            limits::admit_feature(student, plot.feature())?;
             let seed = random_id();
             let (data, puzzle) = deal(&plot, &Base::default(), seed, tx.now.date())?;
             let workspace = furnish(tx, student, earlier.workspace_id, &plot, &data)?;
@@ -198,7 +162,7 @@ pub fn reopen(tx: &mut Tx, student: &Standing, id: ExerciseId) -> Result<Workspa
     {
         return Ok(workspace);
     }
-    meter::admit_feature(student, exercise.plot.feature())?;
+    limits::admit_feature(student, exercise.plot.feature())?;
     let base =
         Base::of(tx, setting.class.as_ref().and_then(|(_, assignment)| assignment.scenario_id))?;
     let (data, puzzle) = deal(&exercise.plot, &base, exercise.seed, exercise.created_at.date())?;
@@ -236,7 +200,7 @@ fn create(
     base: &Base,
     (assignment, practice): (Option<AssignmentId>, Option<&str>),
 ) -> Result<ExerciseId> {
-    meter::admit_feature(student, plot.feature())?;
+    limits::admit_feature(student, plot.feature())?;
     let (id, seed) = (ExerciseId::random(), random_id());
     let (data, puzzle) = deal(&plot, base, seed, tx.now.date())?;
     let row = (

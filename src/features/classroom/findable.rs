@@ -3,10 +3,8 @@
 use chrono::{NaiveDate, TimeDelta};
 
 use super::{bases::Base, library, marking::Answer};
-use crate::features::analysis::{
-    Dataset, Measure, Metric, Span,
-    planting::{Cause, EVERYWHERE},
-};
+use crate::features::analysis::planting::{Cause, EVERYWHERE};
+use crate::features::analysis::{Dataset, Measure, Metric, Span};
 
 const SEEDS: i64 = 25;
 

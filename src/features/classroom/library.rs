@@ -1,6 +1,6 @@
 //! The scenarios that are built in. Their titles tell the symptom, never the cause.
 
-use super::plots::{Criterion, Plot};
+use super::plots::{self, Plot};
 use crate::features::analysis::planting::{Cause, EVERYWHERE, Plant};
 
 const IN_A_BUSY_SEASON: &str = " The busy season has begun and lifts everything, and there may be a short spike. Neither is the answer.";
@@ -152,16 +152,6 @@ pub fn find(slug: &str) -> Option<Plot> {
     all().find(|(known, _)| *known == slug.trim()).map(|(_, plot)| plot)
 }
 
-pub fn usual_rubric() -> Vec<Criterion> {
-    let lines = [
-        ("Finds what changed, where and when", 4),
-        ("Backs it with figures", 3),
-        ("Rules out other causes", 2),
-        ("Says what to do next", 1),
-    ];
-    lines.map(|(name, points)| Criterion { name: name.into(), points }).into()
-}
-
 impl Entry {
     fn plot(&self, is_advanced: bool) -> Plot {
         let place = if self.cause.can_be_everywhere() && !is_advanced { EVERYWHERE } else { "" };
@@ -169,7 +159,7 @@ impl Entry {
             title: self.title.into(),
             brief: format!("{}{}", self.brief, if is_advanced { IN_A_BUSY_SEASON } else { "" }),
             questions: self.questions.map(String::from).into(),
-            rubric: usual_rubric(),
+            rubric: plots::usual_rubric(),
             plant: Plant {
                 cause: self.cause,
                 place: place.into(),

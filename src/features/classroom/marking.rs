@@ -4,23 +4,11 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    assignments,
-    exercises::{self, ExerciseId, Puzzle},
-    plots::Criterion,
-};
-use crate::{
-    access::{Error, Problems, Result, Standing},
-    features::analysis::{
-        Span,
-        planting::{Cause, Truth},
-    },
-    platform::{
-        db::{Tx, json_column, schema::exercises as rows},
-        form::Form,
-        text::{date, one_line, paragraphs, whole_number},
-    },
-};
+use crate::features::analysis::Span;
+use crate::features::analysis::planting::{Cause, Truth};
+use crate::platform::input::{date, paragraphs};
+use crate::platform::{Form, db::json_column, text::one_line};
+use crate::types::{Error, Problems, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Answer {
@@ -38,6 +26,7 @@ pub struct Grade {
 }
 
 json_column!(Answer);
+
 json_column!(Grade);
 
 pub struct Mark {
@@ -113,28 +102,19 @@ impl Grade {
     }
 }
 
-pub fn score_field(place: usize) -> String {
-    format!("score_{}", place + 1)
+/// What was planted in this student's data, and what they can choose from.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Puzzle {
+    pub truth: Truth,
+    pub places: Vec<String>,
+    pub first: NaiveDate,
+    pub last: NaiveDate,
 }
 
-/// Only the course's instructor can, and only what has been handed in.
-pub fn grade(tx: &mut Tx, instructor: &Standing, id: ExerciseId, form: &impl Form) -> Result<()> {
-    let setting = exercises::find(tx, instructor, id)?;
-    assignments::open_course(tx, instructor, setting.class.ok_or(Error::NotFound)?.0.id)?;
-    let (exercise, mut problems) = (setting.exercise, Problems::default());
-    if exercise.answer.is_none() {
-        return Err(Error::invalid(Problems::FORM, "Nothing has been handed in yet."));
+json_column!(Puzzle);
+
+impl Puzzle {
+    pub fn span(&self) -> Span {
+        Span { first: self.first, last: self.last }
     }
-    let score = |(place, criterion): (usize, &Criterion)| {
-        let field = score_field(place);
-        problems
-            .check(&field, whole_number(form.get(&field), 0, criterion.points))
-            .unwrap_or_default()
-    };
-    let scores = exercise.plot.rubric.iter().enumerate().map(score).collect();
-    let remark = problems.check("remark", paragraphs(form.get("remark"), 4000)).unwrap_or_default();
-    diesel::update(rows::table.find(id))
-        .set(rows::grade.eq(String::from(problems.or(Grade { scores, remark })?)))
-        .execute(tx.conn)?;
-    Ok(())
 }

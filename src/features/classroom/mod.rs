@@ -2,20 +2,22 @@
 
 pub mod assignments;
 pub mod bases;
+mod bounds;
 pub mod comments;
 pub mod courses;
 pub mod enrolling;
 pub mod exercises;
+#[cfg(test)]
+mod findable;
+pub mod grading;
 pub mod library;
-pub mod marking;
+mod marking;
 pub mod plots;
 pub mod progress;
 pub mod scenarios;
 
-#[cfg(test)]
-mod findable;
-
-use crate::access::{Standing, accounts::AccountType, plans::Feature};
+use crate::access::Standing;
+use crate::types::{AccountType, Feature};
 
 /// An instructor whose plan has ended can still read and export.
 pub fn is_for(standing: &Standing) -> bool {

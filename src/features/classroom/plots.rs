@@ -3,19 +3,12 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::{bases::Base, library};
-use crate::{
-    access::{Error, Name, Problems, Result, plans::Feature},
-    features::analysis::{
-        Chart, Dataset, Measure,
-        planting::{Cause, EVERYWHERE, Plant, Truth},
-    },
-    platform::{
-        db::json_column,
-        form::Form,
-        text::{date, one_line, paragraphs, whole_number},
-    },
-};
+use super::bases::Base;
+use crate::features::analysis::planting::{Cause, EVERYWHERE, Plant, Truth};
+use crate::features::analysis::{Chart, Dataset, Measure};
+use crate::platform::input::{date, paragraphs, whole_number};
+use crate::platform::{Form, db::json_column, text::one_line};
+use crate::types::{Error, Feature, Name, Problems, Result};
 
 const MOST_CRITERIA: usize = 10;
 
@@ -51,7 +44,7 @@ impl Plot {
             title: String::new(),
             brief: String::new(),
             questions: Vec::new(),
-            rubric: library::usual_rubric(),
+            rubric: usual_rubric(),
             plant,
             is_advanced: false,
         }
@@ -198,4 +191,14 @@ fn rubric(typed: &str) -> Result<Vec<Criterion>, String> {
     } else {
         Err(format!("A rubric has 1 to {MOST_CRITERIA} lines."))
     }
+}
+
+pub fn usual_rubric() -> Vec<Criterion> {
+    let lines = [
+        ("Finds what changed, where and when", 4),
+        ("Backs it with figures", 3),
+        ("Rules out other causes", 2),
+        ("Says what to do next", 1),
+    ];
+    lines.map(|(name, points)| Criterion { name: name.into(), points }).into()
 }

@@ -5,22 +5,12 @@ use std::collections::HashMap;
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use super::{
-    assignments::{Assignment, AssignmentId},
-    courses::CourseId,
-    exercises::{ExerciseId, Puzzle},
-    marking::{Answer, Grade},
-};
-use crate::{
-    access::{Result, accounts::AccountId},
-    platform::{
-        clock::Time,
-        db::{
-            Tx,
-            schema::{accounts, educations, enrolments, exercises},
-        },
-    },
-};
+use super::assignments::{Assignment, AssignmentId};
+use super::marking::{Answer, Grade, Puzzle};
+use super::{courses::CourseId, exercises::ExerciseId};
+use crate::platform::db::schema::{accounts, educations, enrolments, exercises};
+use crate::platform::{Time, Tx};
+use crate::types::{AccountId, Result};
 
 pub struct Student {
     pub id: AccountId,

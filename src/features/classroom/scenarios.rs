@@ -3,20 +3,12 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{bases::Base, plots::Plot};
-use crate::{
-    access::{Error, Problems, Result, Standing, accounts::AccountId, meter, plans::Feature},
-    platform::{
-        db::{
-            Tx, id_type,
-            schema::{assignments, scenarios},
-        },
-        form::Form,
-        text::count,
-    },
-};
-
-id_type!(ScenarioId);
+use super::bases::{Base, ScenarioId};
+use super::{bounds, plots::Plot};
+use crate::access::{Standing, limits};
+use crate::platform::db::schema::{assignments, scenarios};
+use crate::platform::{Form, Tx, text::count};
+use crate::types::{AccountId, Error, Feature, Problems, Result};
 
 const MOST: i64 = 100;
 
@@ -53,7 +45,7 @@ pub fn save(
     base: Base,
     form: &impl Form,
 ) -> Result<()> {
-    meter::admit_feature(instructor, Feature::Teaching)?;
+    limits::admit_feature(instructor, Feature::Teaching)?;
     let stored = id.map(|id| find(tx, instructor, id)).transpose()?;
     let base = if id.is_some() { Base::of(tx, id)? } else { base };
     let (plot, mut problems) =
@@ -68,7 +60,7 @@ pub fn save(
     match id {
         Some(id) => diesel::update(scenarios::table.find(id)).set(plot).execute(tx.conn)?,
         None => {
-            meter::admit_in_class("scenario", MOST, count(list(tx, instructor.id())?.len()) + 1)?;
+            bounds::admit("scenario", MOST, count(list(tx, instructor.id())?.len()) + 1)?;
             let row = (
                 scenarios::id.eq(ScenarioId::random()),
                 scenarios::account_id.eq(instructor.id()),

@@ -7,25 +7,15 @@ use std::collections::BTreeMap;
 
 use diesel::prelude::*;
 
-pub use self::{
-    packing::{Texts, merge_alike, pack_all, tidy_name, unpack_all},
-    source::{Source, amend},
-};
-use super::{
-    analysis::{Fact, Span, Vendor},
-    files::{self, FileId},
-};
-use crate::{
-    access::{
-        Error, Result, meter,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{Tx, id_type, schema::imports, text_enum},
-        text::count,
-    },
-};
+use crate::access::{Access, limits};
+use crate::features::analysis::{Fact, Span, Vendor};
+use crate::features::files::{self, FileId};
+use crate::platform::db::{id_type, schema::imports, text_enum};
+use crate::platform::{Time, Tx, text::count};
+use crate::types::{Error, Result, WorkspaceId};
+
+pub use self::packing::{Texts, merge_alike, pack_all, tidy_name, unpack_all};
+pub use self::source::{Source, amend};
 
 id_type!(ImportId);
 
@@ -158,8 +148,8 @@ pub fn store(tx: &mut Tx, access: &Access, batch: &Batch) -> Result<Import> {
     };
     let (spent, kept): (Vec<_>, Vec<_>) = all.iter().cloned().partition(is_spent);
     spent.iter().try_for_each(|old| files::delete(tx, old.file_id))?;
-    meter::admit_within("import", MOST_IMPORTS, count(kept.len()))?;
-    meter::admit_within(
+    limits::admit_within("import", MOST_IMPORTS, count(kept.len()))?;
+    limits::admit_within(
         "row",
         MOST_ROWS,
         kept.iter()

@@ -4,16 +4,10 @@ use std::{collections::HashSet, sync::Arc};
 
 use anyhow::Context;
 
-use crate::{
-    features::{
-        analysis::{Fact, Metric, Span, UNIT, Values, Vendor},
-        files,
-    },
-    platform::{
-        money::plain,
-        text::{one_line, shorten},
-    },
-};
+use crate::features::analysis::{Fact, Metric, Span, UNIT, Values, Vendor};
+use crate::features::files;
+use crate::platform::money::plain;
+use crate::platform::text::{one_line, shorten};
 
 const KEYS: [&str; 4] = ["first_day", "last_day", "name", "currency"];
 const LONGEST_NAME: usize = 200;

@@ -2,19 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Batch, Import, Label, Origin, list, merge_alike, packing::unpack};
-use crate::{
-    access::{
-        Result,
-        plans::Feature,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::{
-        analysis::{Dataset, Fact, Span, sample},
-        files,
-    },
-    platform::{Platform, db::Tx},
-};
+use super::packing::{merge_alike, unpack};
+use super::{Batch, Import, Label, Origin, list};
+use crate::access::Access;
+use crate::features::analysis::{Dataset, Fact, Span, sample};
+use crate::features::files;
+use crate::platform::{Platform, Tx};
+use crate::types::{Feature, Result, WorkspaceId};
 
 /// Leave to read one workspace's data.
 #[derive(Clone, Copy)]

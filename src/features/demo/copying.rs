@@ -1,29 +1,21 @@
 //! What a visitor made goes with them into their account, even past its limits. The demo's own bound it.
 
-use crate::{
-    access::{
-        Error, Name, Result, Standing,
-        demo::{
-            self,
-            things::{self, Kind},
-        },
-        workspaces::{self, WorkspaceId},
-    },
-    features::{
-        chat::{arranging, chats::ChatId},
-        datasets::{self, Origin},
-        studio::copying,
-    },
-    platform::db::Tx,
-};
+use super::workspace;
+use crate::access::passes::items::{self, Kind};
+use crate::access::{Standing, workspaces};
+use crate::features::chat::{arranging, chats::ChatId};
+use crate::features::datasets::{self, Origin};
+use crate::features::studio::copying;
+use crate::platform::Tx;
+use crate::types::{Error, Name, Result, WorkspaceId};
 
 /// Each chat with its copy, oldest first. The heir must be locked.
 pub fn collect(tx: &mut Tx, heir: &Standing) -> Result<Vec<(ChatId, ChatId)>> {
-    let things = things::inherit(tx, heir.id())?;
+    let things = items::inherit(tx, heir.id())?;
     if things.is_empty() {
         return Ok(Vec::new());
     }
-    let from = demo::lock(tx)?.workspace.id;
+    let from = workspace::lock(tx)?.workspace.id;
     let to = match destination(tx, heir) {
         Err(Error::Refused(_)) => return Ok(Vec::new()),
         workspace => workspace?,

@@ -2,24 +2,17 @@
 
 use diesel::prelude::*;
 
-use super::copying;
-use crate::{
-    access::{
-        Error, Result, Standing,
-        demo::{self, things},
-        staff::audit::Deed,
-        workspaces::WorkspaceId,
-    },
-    platform::db::{
-        Tx,
-        schema::{articles, chats, demo_things, ideas, keywords},
-    },
-};
+use super::{copying, workspace};
+use crate::access::journal::audit::Deed;
+use crate::access::{locking, passes::items};
+use crate::platform::db::schema::{articles, chats, demo_things, ideas, keywords};
+use crate::platform::{Time, Tx};
+use crate::types::{Error, Result, WorkspaceId};
 
 const BATCH: i64 = 50;
 
 pub fn keep(tx: &mut Tx, id: i64) -> Result<Deed> {
-    demo::lock(tx)?;
+    workspace::lock(tx)?;
     match diesel::update(demo_things::table.find(id))
         .set(demo_things::kept.eq(true))
         .execute(tx.conn)?
@@ -30,26 +23,26 @@ pub fn keep(tx: &mut Tx, id: i64) -> Result<Deed> {
 }
 
 pub fn remove(tx: &mut Tx, id: i64) -> Result<Deed> {
-    let workspace = demo::lock(tx)?.workspace.id;
+    let workspace = workspace::lock(tx)?.workspace.id;
     delete(tx, workspace, &[id]).map(|()| Deed::new(format!("Removed {id} from the demo")))
 }
 
 /// One short step of the reset, if that is due. Says whether another is needed.
 pub fn reset_step(tx: &mut Tx) -> Result<bool> {
-    if let Some(heir) = things::next_heir(tx)? {
-        let heir = Standing::lock(tx, heir)?;
+    if let Some(heir) = items::next_heir(tx)? {
+        let heir = locking::lock_account(tx, heir)?;
         return copying::collect(tx, &heir).map(|_| true);
     }
-    if !demo::is_due_for_reset(tx)? {
+    if !workspace::is_due_for_reset(tx)? {
         return Ok(false);
     }
-    let mut access = demo::lock(tx)?;
-    let is_old = demo_things::created_at.lt(crate::platform::clock::Time::from(tx.now.date()));
+    let mut access = workspace::lock(tx)?;
+    let is_old = demo_things::created_at.lt(Time::from(tx.now.date()));
     let passing = demo_things::table
         .filter(demo_things::kept.eq(false).and(is_old).and(demo_things::heir_id.is_null()));
     let batch: Vec<i64> = passing.select(demo_things::id).limit(BATCH).load(tx.conn)?;
-    if batch.is_empty() && demo::is_due_for_reset(tx)? {
-        demo::refill(tx, &mut access)?;
+    if batch.is_empty() && workspace::is_due_for_reset(tx)? {
+        workspace::refill(tx, &mut access)?;
     }
     delete(tx, access.workspace.id, &batch).map(|()| !batch.is_empty())
 }

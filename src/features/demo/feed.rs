@@ -4,17 +4,10 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use crate::{
-    access::{
-        Result,
-        demo::things::{Kind, Thing},
-        workspaces::WorkspaceId,
-    },
-    platform::db::{
-        Tx,
-        schema::{articles, chats, demo_things, ideas, keywords},
-    },
-};
+use crate::access::passes::items::{Kind, Thing};
+use crate::platform::Tx;
+use crate::platform::db::schema::{articles, chats, demo_things, ideas, keywords};
+use crate::types::{Result, WorkspaceId};
 
 const SHOWN: usize = 15;
 const MOST_EXAMPLES: i64 = 50;

@@ -2,4 +2,10 @@
 
 pub mod copying;
 pub mod curating;
+pub mod entry;
 pub mod feed;
+pub mod visitors;
+mod workspace;
+
+pub use self::entry::{enter, leaders, leave};
+pub use self::workspace::lock;

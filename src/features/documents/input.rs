@@ -2,10 +2,8 @@
 
 use serde_json::Value;
 
-use crate::{
-    access::{Error, Result},
-    platform::text::{count, grouped, length},
-};
+use crate::platform::text::{count, grouped, length};
+use crate::types::{Error, Result};
 
 pub const LARGEST: usize = 1_000_000;
 pub const DEEPEST: usize = 64;

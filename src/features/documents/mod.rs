@@ -4,16 +4,12 @@ mod input;
 
 use diesel::prelude::*;
 
+use crate::access::{Access, meter::storage};
+use crate::platform::db::{Paged, random_id, schema::documents};
+use crate::platform::{Time, Tx, secrets::token_hash, text::count};
+use crate::types::{Error, Result};
+
 pub use self::input::{Body, DEEPEST, Key, LARGEST, check_prefix, depth};
-use crate::{
-    access::{Error, Result, meter::storage, workspaces::Access},
-    platform::{
-        clock::Time,
-        db::{Paged, Tx, random_id, schema::documents},
-        secrets::token_hash,
-        text::count,
-    },
-};
 
 pub const PAGE: i64 = 100;
 pub const LARGEST_PAGE: i64 = 1000;

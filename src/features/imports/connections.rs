@@ -6,24 +6,14 @@ use diesel::prelude::*;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 
-use super::syncing;
-use crate::{
-    access::{
-        Error, Result, meter,
-        plans::Feature,
-        visitor::Visitor,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::{
-        analysis::Vendor,
-        datasets::{self, Origin},
-    },
-    platform::{
-        clock::Time,
-        db::{Tx, id_type, json_column, schema::connections, text_enum},
-    },
-    services::reporting::{Account, Service, Tokens},
-};
+use crate::access::{Access, limits};
+use crate::features::analysis::Vendor;
+use crate::features::datasets::{self, Origin};
+use crate::platform::db::{id_type, json_column, schema::connections, text_enum};
+use crate::platform::jobs::{self, Job};
+use crate::platform::{Time, Tx};
+use crate::services::reporting::{Account, Service, Tokens};
+use crate::types::{Error, Feature, Result, Visitor, WorkspaceId};
 
 id_type!(ConnectionId);
 
@@ -62,6 +52,14 @@ pub struct Connection {
     pub problem: Option<String>,
 }
 
+/// The job that fetches a connection's figures.
+#[derive(Serialize, Deserialize)]
+pub struct SyncConnection(pub ConnectionId);
+
+impl Job for SyncConnection {
+    const KIND: &str = "sync";
+}
+
 impl Connection {
     pub fn vendor(&self) -> Vendor {
         vendor(self.service)
@@ -91,7 +89,7 @@ pub fn vendor(service: Service) -> Vendor {
 }
 
 pub fn admit(access: &Access) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::Platforms)?;
+    limits::admit_feature(&access.owner, Feature::Platforms)?;
     access.admit_change()
 }
 
@@ -161,7 +159,7 @@ pub fn grant(
         problem: None,
     };
     diesel::insert_into(connections::table).values(connection.clone()).execute(tx.conn)?;
-    if connection.status == Status::Active { syncing::queue(tx, connection.id) } else { Ok(()) }
+    if connection.status == Status::Active { queue_sync(tx, connection.id) } else { Ok(()) }
 }
 
 /// Whatever an earlier connection to the platform fetched makes way, since it may be another account's.
@@ -182,7 +180,7 @@ pub fn choose(tx: &mut Tx, access: &Access, service: Service, account: &str) -> 
         datasets::undo(tx, access, import.id)?;
     }
     Connection { status: Status::Active, ..connection.clone() }.save(tx)?;
-    syncing::queue(tx, connection.id)
+    queue_sync(tx, connection.id)
 }
 
 /// Its tokens are deleted, and its data stays.
@@ -202,4 +200,8 @@ fn find(tx: &mut Tx, access: &Access, service: Service) -> Result<Connection> {
         .into_iter()
         .find(|connection| connection.service == service)
         .ok_or(Error::NotFound)
+}
+
+pub(super) fn queue_sync(tx: &mut Tx, id: ConnectionId) -> Result<()> {
+    Ok(jobs::enqueue(tx, &SyncConnection(id))?)
 }

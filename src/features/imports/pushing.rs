@@ -6,15 +6,12 @@ use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::{
-    access::{Error, Name, Result, meter, plans::Feature, workspaces::Access},
-    features::{
-        analysis::{Fact, Metric, Span, Values, Vendor},
-        automations::events,
-        datasets::{self, Batch, Import, Label, Origin, Texts, tidy_name},
-    },
-    platform::{db::Tx, money::Currency, text::date},
-};
+use crate::access::{Access, limits};
+use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
+use crate::features::automations::events;
+use crate::features::datasets::{self, Batch, Import, Label, Origin, Texts, tidy_name};
+use crate::platform::{Tx, input::date, money::Currency};
+use crate::types::{Error, Feature, Name, Result};
 
 const MOST_ROWS: usize = 5000;
 const LARGEST: f64 = 1e12;
@@ -167,7 +164,7 @@ impl Row {
 }
 
 pub fn admit(access: &Access) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::PushMetrics)?;
+    limits::admit_feature(&access.owner, Feature::PushMetrics)?;
     access.admit_change()
 }
 

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::reading::{self, Choices, LARGEST_FILE, Reading};
 use crate::features::analysis::{Metric, Values};
+use crate::platform::text;
 
 const TOTALS: [Metric; 6] = [
     Metric::Spend,
@@ -75,7 +76,7 @@ fn summary(reading: &Reading) -> Value {
 fn totals(sums: &Values, with_money: bool) -> Value {
     let total = |metric: Metric| match sums.get(metric) {
         _ if !sums.has(metric) || (metric.is_money() && !with_money) => Value::Null,
-        whole if whole.fract() == 0.0 => json!(crate::features::analysis::figures::rounded(whole)),
+        whole if whole.fract() == 0.0 => json!(text::rounded(whole)),
         amount => json!(amount),
     };
     TOTALS

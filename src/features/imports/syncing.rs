@@ -2,30 +2,19 @@
 
 use std::sync::Arc;
 
-use anyhow::Context;
 use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use diesel::prelude::*;
 
-use super::connections::{self, Connection, ConnectionId, Status};
-use crate::{
-    access::{Error, Result, workspaces::Access},
-    features::{
-        analysis::{Fact, Metric, Span, Values, Vendor},
-        automations::events,
-        datasets::{self, Label, Origin, Texts, tidy_name},
-    },
-    platform::{
-        Platform,
-        clock::Time,
-        db::{Tx, schema::connections as rows},
-        jobs,
-        mail::Mail,
-        money::Currency,
-    },
-    services::reporting::{Account, Fault, Reporting, Row, Tokens},
-};
+use super::connections::{self, Connection, ConnectionId, Status, SyncConnection};
+use crate::access::Access;
+use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
+use crate::features::automations::events;
+use crate::features::datasets::{self, Label, Origin, Texts, tidy_name};
+use crate::platform::db::schema::connections as rows;
+use crate::platform::{Platform, Time, Tx, mail::Mail, money::Currency};
+use crate::services::reporting::{Account, Fault, Reporting, Row, Tokens};
+use crate::types::{Error, Result};
 
-pub const JOB: &str = "sync";
 const BACKFILL_DAYS: i64 = 365;
 const REVISED_DAYS: i64 = 28;
 const DAYS_A_REQUEST: i64 = 31;
@@ -44,10 +33,6 @@ struct Sync<'a> {
     tokens: Tokens,
 }
 
-pub(super) fn queue(tx: &mut Tx, id: ConnectionId) -> Result<()> {
-    Ok(jobs::enqueue(tx, JOB, id.to_string())?)
-}
-
 /// One batch. Says whether it found any.
 pub fn queue_due(tx: &mut Tx) -> Result<bool> {
     let due = rows::table.filter(rows::next_sync_at.le(tx.now));
@@ -56,13 +41,16 @@ pub fn queue_due(tx: &mut Tx) -> Result<bool> {
         diesel::update(rows::table.find(id))
             .set(rows::next_sync_at.eq(None::<Time>))
             .execute(tx.conn)?;
-        queue(tx, id)?;
+        connections::queue_sync(tx, id)?;
     }
     Ok(!batch.is_empty())
 }
 
-pub async fn run_job(platform: &Arc<Platform>, reporting: &Reporting, payload: &str) -> Result<()> {
-    let id: ConnectionId = payload.parse().context("not a connection's id")?;
+pub async fn run_job(
+    platform: &Arc<Platform>,
+    reporting: &Reporting,
+    SyncConnection(id): SyncConnection,
+) -> Result<()> {
     let begin = move |tx: &mut Tx| {
         change(tx, id, |tx, access, connection| {
             connections::admit(access).map(|()| (connection.tokens(tx), connection.clone()))

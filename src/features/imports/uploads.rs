@@ -1,40 +1,24 @@
 //! An uploaded file waits, one for each workspace, while its preview is looked at. Only then is it imported.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicUsize, Ordering},
-    },
-    time::Duration,
-};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{sync::Arc, time::Duration};
 
 use anyhow::Context;
 use chrono::TimeDelta;
 use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::reading::{self, Choices, Progress, Reading};
-use crate::{
-    access::{
-        Error, Result, meter,
-        plans::Feature,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::{
-        analysis::Fact,
-        automations::events,
-        datasets::{self, Batch, ImportId, Label, Origin},
-        files::{self, FileId},
-    },
-    platform::{
-        Platform,
-        db::{Tx, schema::uploads},
-        form::Form,
-        jobs,
-        text::{count, one_line, shorten},
-    },
-};
+use crate::access::{Access, limits};
+use crate::features::datasets::{self, Batch, ImportId, Label, Origin};
+use crate::features::files::{self, FileId};
+use crate::features::{analysis::Fact, automations::events};
+use crate::platform::db::schema::uploads;
+use crate::platform::jobs::{self, Job};
+use crate::platform::text::{count, one_line, shorten};
+use crate::platform::{Form, Platform, Tx};
+use crate::types::{Error, Feature, Result, WorkspaceId};
 
-pub const JOB: &str = "import";
 /// The privacy page says so too.
 const WAITS_HOURS: i64 = 2;
 /// A larger file is imported by a job, which shows its progress.
@@ -95,7 +79,7 @@ impl Upload {
 }
 
 pub fn admit(access: &Access) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::Uploads)?;
+    limits::admit_feature(&access.owner, Feature::Uploads)?;
     access.admit_change()
 }
 
@@ -175,7 +159,7 @@ pub fn confirm(
         diesel::update(uploads::table.find(id))
             .set((uploads::choices.eq(&choices), uploads::problem.eq(None::<String>)))
             .execute(tx.conn)?;
-        jobs::enqueue(tx, JOB, id.to_string())?;
+        jobs::enqueue(tx, &ImportUpload(id))?;
     }
     Ok(Some(Upload { choices, ..upload }))
 }
@@ -216,9 +200,16 @@ pub async fn import(platform: &Arc<Platform>, upload: Upload) -> Result<()> {
     platform.write(store).await
 }
 
+/// The job that imports an upload whose preview was confirmed.
+#[derive(Serialize, Deserialize)]
+pub struct ImportUpload(FileId);
+
+impl Job for ImportUpload {
+    const KIND: &str = "import";
+}
+
 /// A refusal is kept for the page to show, and not tried again.
-pub async fn run_job(platform: &Arc<Platform>, payload: &str) -> Result<()> {
-    let id: FileId = payload.parse().context("not an upload's id")?;
+pub async fn run_job(platform: &Arc<Platform>, ImportUpload(id): ImportUpload) -> Result<()> {
     let find = move |tx: &mut Tx| {
         Ok::<_, Error>(uploads::table.find(id).select(Upload::as_select()).first(tx.conn)?)
     };

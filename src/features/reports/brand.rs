@@ -3,16 +3,11 @@
 use diesel::prelude::*;
 
 use super::pdf;
-use crate::{
-    access::{Error, Name, Problems, Result, meter, plans::Feature, workspaces::Access},
-    features::files::{self, FileId},
-    platform::{
-        Platform,
-        colour::Colour,
-        db::{Tx, schema::brands},
-        form::Form,
-    },
-};
+use crate::access::{Access, limits};
+use crate::features::files::{self, FileId};
+use crate::platform::db::schema::brands;
+use crate::platform::{Form, Platform, Tx, colour::Colour};
+use crate::types::{Error, Feature, Name, Problems, Result};
 
 pub const LARGEST_LOGO: usize = 500_000;
 
@@ -65,7 +60,7 @@ impl Logo {
 }
 
 pub fn admit(access: &Access) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::WhiteLabelReports)?;
+    limits::admit_feature(&access.owner, Feature::WhiteLabelReports)?;
     access.admit_change()
 }
 

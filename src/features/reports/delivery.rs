@@ -6,31 +6,16 @@ use anyhow::Context;
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta};
 use diesel::prelude::*;
 use jiff::{Timestamp, civil, tz::TimeZone};
+use serde::{Deserialize, Serialize};
 
 use super::{Order, Report};
-use crate::{
-    access::{
-        Error, Problems, Result, meter,
-        plans::Feature,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::analysis::{Period, Span},
-    platform::{
-        Platform,
-        clock::Time,
-        db::{
-            Tx,
-            schema::{accounts, deliveries, members},
-            text_enum,
-        },
-        form::Form,
-        jobs,
-        mail::Mail,
-        text::one_line,
-    },
-};
+use crate::access::{Access, limits};
+use crate::features::analysis::{Period, Span};
+use crate::platform::db::schema::{accounts, deliveries, members};
+use crate::platform::jobs::{self, Job};
+use crate::platform::{Form, Platform, Time, Tx, db::text_enum, mail::Mail, text::one_line};
+use crate::types::{Error, Feature, Problems, Result, WorkspaceId};
 
-pub const JOB: &str = "report";
 const HOUR: i8 = 8;
 /// Each gets a copy of the PDF in the mail queue.
 pub const MOST_MEMBERS: i64 = 50;
@@ -90,13 +75,20 @@ pub fn queue_due(tx: &mut Tx) -> Result<bool> {
     let next_at = deliveries::next_at.eq(next(delivery.cadence, &zone, tx.now)?);
     diesel::update(deliveries::table.find(delivery.workspace_id)).set(next_at).execute(tx.conn)?;
     let ended = delivery.cadence.around(local_date(&zone, tx.now)?).eve();
-    jobs::enqueue(tx, JOB, serde_json::json!((delivery.workspace_id, ended)).to_string())?;
+    jobs::enqueue(tx, &DeliverReport(delivery.workspace_id, ended))?;
     Ok(true)
 }
 
-pub async fn run_job(platform: &Arc<Platform>, payload: &str) -> Result<()> {
-    let (workspace, last): (WorkspaceId, NaiveDate) =
-        serde_json::from_str(payload).context("not a delivery")?;
+/// The job that mails a workspace's report for the period that ended on a day.
+#[derive(Serialize, Deserialize)]
+pub struct DeliverReport(WorkspaceId, NaiveDate);
+
+impl Job for DeliverReport {
+    const KIND: &str = "report";
+}
+
+pub async fn run_job(platform: &Arc<Platform>, job: DeliverReport) -> Result<()> {
+    let DeliverReport(workspace, last) = job;
     let place = move |tx: &mut Tx| {
         let (access, delivery) =
             (Access::unattended(tx, workspace)?, find(tx, workspace)?.ok_or(Error::NotFound)?);
@@ -130,7 +122,7 @@ pub async fn run_job(platform: &Arc<Platform>, payload: &str) -> Result<()> {
 }
 
 fn admit(access: &Access) -> Result<()> {
-    meter::admit_feature(&access.owner, Feature::ScheduledReports)?;
+    limits::admit_feature(&access.owner, Feature::ScheduledReports)?;
     access.admit_change()
 }
 

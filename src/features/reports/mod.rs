@@ -8,21 +8,14 @@ mod tiles;
 use std::sync::Arc;
 
 use self::brand::Brand;
+use crate::access::{Access, limits};
+use crate::features::analysis::{Analyst, Dataset, Finding, Period, Question, Span};
+use crate::features::{agents, datasets::Source};
+use crate::platform::input::{date, whole_number};
+use crate::platform::{Form, Platform, Tx};
+use crate::types::{Error, Feature, Result};
+
 pub use self::tiles::Tile;
-use super::{
-    agents,
-    analysis::{Analyst, Dataset, Finding, Period, Question, Span},
-    datasets::Source,
-};
-use crate::{
-    access::{Error, Result, meter, plans::Feature, workspaces::Access},
-    platform::{
-        Platform,
-        db::Tx,
-        form::Form,
-        text::{date, whole_number},
-    },
-};
 
 /// What a report is made from, once the plan has allowed it.
 pub struct Order {
@@ -47,7 +40,7 @@ pub struct Report {
 impl Order {
     /// Reading always works, so a suspended account or a paused workspace is no bar.
     pub fn place(tx: &mut Tx, access: &Access, needs: &[Feature], period: Period) -> Result<Self> {
-        needs.iter().try_for_each(|feature| meter::admit_reading(&access.owner, *feature))?;
+        needs.iter().try_for_each(|feature| limits::admit_reading(&access.owner, *feature))?;
         let brand = Brand::in_force(tx, access)?;
         Ok(Self {
             source: Source::of(access),

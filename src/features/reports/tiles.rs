@@ -1,9 +1,7 @@
 //! The few totals at the top of a dashboard or a report.
 
-use crate::features::analysis::{
-    Dataset, Fact, Metric, Period, Scope,
-    figures::{amount, growth, signed_percent},
-};
+use crate::features::analysis::figures::{amount, growth, signed_percent};
+use crate::features::analysis::{Dataset, Fact, Metric, Period, Scope};
 
 const MOST_CURRENCIES: usize = 3;
 

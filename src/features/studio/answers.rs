@@ -4,12 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, de::DeserializeOwned};
 
-use super::{
-    articles::{LONGEST_BODY, LONGEST_TITLE},
-    ideas::{AT_A_TIME, Pitch},
-    lists,
-};
-use crate::platform::text::{one_line, paragraphs, shorten};
+use super::articles::{LONGEST_BODY, LONGEST_TITLE};
+use super::ideas::{AT_A_TIME, Pitch};
+use super::lists;
+use crate::platform::input::paragraphs;
+use crate::platform::text::{one_line, shorten};
 
 /// Names, each with places in the list that was sent. A keyword that is named twice stays in the first.
 pub fn clusters(answer: &str, sent: usize) -> Option<Vec<(String, Vec<usize>)>> {

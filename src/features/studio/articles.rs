@@ -4,20 +4,11 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::lists;
-use crate::{
-    access::{
-        Error, Problems, Result,
-        demo::things,
-        meter::storage,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{Cursor, Paged, Tx, id_type, newest_first, schema::articles},
-        form::Form,
-        text::{count, one_line, paragraphs, shorten},
-    },
-};
+use crate::access::{Access, Need, auth::demo_items, meter::storage};
+use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::articles};
+use crate::platform::text::{count, one_line, shorten};
+use crate::platform::{Form, Time, Tx, input::paragraphs};
+use crate::types::{Error, Problems, Result, WorkspaceId};
 
 id_type!(ArticleId);
 
@@ -132,8 +123,8 @@ pub fn edit(
         find(tx, access.workspace.id, id)
     })?;
     match id {
-        Some(id) => things::admit_change(tx, access, id.0)?,
-        None => drop(access.clone().require(Need::Write)?),
+        Some(id) => demo_items::admit_change(tx, access, id.0)?,
+        None => drop(access.clone().requiring(Need::Write)?),
     }
     let mut problems = Problems::default();
     problems.edit(form, "title", &mut article.title, |typed| {
@@ -156,7 +147,7 @@ pub fn edit(
 /// Takes the proposal, or drops it.
 pub fn decide(tx: &mut Tx, access: &Access, id: ArticleId, takes_it: bool) -> Result<ArticleId> {
     let article = find(tx, access.workspace.id, id)?;
-    things::admit_change(tx, access, id.0)?;
+    demo_items::admit_change(tx, access, id.0)?;
     match article.proposed() {
         Some(proposed) if takes_it => {
             access.admit_change().and_then(|()| store(tx, access, proposed))
@@ -186,7 +177,7 @@ pub(super) fn store(tx: &mut Tx, access: &Access, article: Article) -> Result<Ar
 }
 
 pub fn delete(tx: &mut Tx, access: &Access, id: ArticleId) -> Result<()> {
-    things::admit_change(tx, access, id.0)?;
+    demo_items::admit_change(tx, access, id.0)?;
     match diesel::delete(
         articles::table.find(id).filter(articles::workspace_id.eq(access.workspace.id)),
     )

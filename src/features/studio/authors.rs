@@ -3,21 +3,10 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::{
-    access::{
-        Name, Problems, Result, Standing, meter,
-        plans::Limit,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        db::{
-            Tx, id_type,
-            schema::{authors, workspaces},
-        },
-        form::Form,
-        text::{self, paragraphs},
-    },
-};
+use crate::access::{Access, Standing, limits};
+use crate::platform::db::schema::{authors, workspaces};
+use crate::platform::{Form, Tx, db::id_type, input::paragraphs, text};
+use crate::types::{Limit, Name, Problems, Result, WorkspaceId};
 
 id_type!(AuthorId);
 
@@ -82,8 +71,8 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AuthorId>, form: &impl Form
             .set(author)
             .execute(tx.conn)?;
     } else {
-        meter::admit_thing(&access.owner, Limit::AuthorProfiles, count(tx, &access.owner)?)?;
-        meter::admit_within(
+        limits::admit_thing(&access.owner, Limit::AuthorProfiles, count(tx, &access.owner)?)?;
+        limits::admit_within(
             "author",
             MOST_IN_A_WORKSPACE,
             text::count(list(tx, workspace_id)?.len()) + 1,

@@ -92,7 +92,7 @@ fn parts(markdown: &str) -> (Vec<String>, Vec<String>, bool) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::access::workspaces::WorkspaceId;
+    use crate::types::WorkspaceId;
 
     fn met(markdown: &str) -> Vec<bool> {
         of(&Article::blank(WorkspaceId(1), "trail shoes").rewritten(markdown))

@@ -2,20 +2,14 @@
 
 use diesel::prelude::*;
 
-use super::{
-    articles::{self, ArticleId},
-    ideas::{self, IdeaId},
-    keywords::{Keyword, KeywordId},
-    pictures,
-};
-use crate::{
-    access::{Result, workspaces::WorkspaceId},
-    features::files::{self, Part},
-    platform::db::{
-        Tx,
-        schema::{self, keywords},
-    },
-};
+use super::articles::{self, ArticleId};
+use super::ideas::{self, IdeaId};
+use super::keywords::{Keyword, KeywordId};
+use super::pictures;
+use crate::features::files::{self, Part};
+use crate::platform::Tx;
+use crate::platform::db::schema::{self, keywords};
+use crate::types::{Result, WorkspaceId};
 
 pub fn keyword(tx: &mut Tx, id: i64, to: WorkspaceId) -> Result<()> {
     let keyword: Keyword = keywords::table.find(id).select(Keyword::as_select()).first(tx.conn)?;

@@ -1,9 +1,7 @@
 //! Clusters with no language model: keywords that share a telling word go together.
 
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, BTreeSet},
-};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::platform::text::searchable;
 
@@ -73,7 +71,8 @@ pub fn stems(phrase: &str) -> BTreeSet<String> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::{prelude::*, test_runner::RngSeed};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 

@@ -4,17 +4,10 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    access::{
-        Result, meter,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        clock::Time,
-        db::{Cursor, Paged, Tx, id_type, newest_first, schema::ideas},
-        text::count,
-    },
-};
+use crate::access::{Access, limits};
+use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::ideas};
+use crate::platform::{Time, Tx, text::count};
+use crate::types::{Result, WorkspaceId};
 
 id_type!(IdeaId);
 
@@ -59,7 +52,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: IdeaId) -> Result<Idea> {
 
 pub(super) fn admit(tx: &mut Tx, workspace: WorkspaceId) -> Result<()> {
     let present: i64 = within(workspace).count().get_result(tx.conn)?;
-    Ok(meter::admit_within("idea", MOST, present + count(AT_A_TIME))?)
+    Ok(limits::admit_within("idea", MOST, present + count(AT_A_TIME))?)
 }
 
 pub(super) fn add(

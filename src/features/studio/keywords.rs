@@ -2,29 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use diesel::{dsl::count_star, prelude::*};
+use diesel::dsl::count_star;
+use diesel::prelude::*;
 use serde::Serialize;
 
-use super::lists;
-pub use super::lists::List;
-use crate::{
-    access::{
-        Error, Result, Standing,
-        demo::things::{self, Kind},
-        meter,
-        plans::Limit,
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::{
-        Platform,
-        db::{
-            Paged, Tx, id_type,
-            schema::{keywords, workspaces},
-            total_of_some,
-        },
-        text::{self, one_line},
-    },
-};
+use super::lists::{self, List};
+use crate::access::passes::items::{self, Kind};
+use crate::access::{Access, Standing, limits};
+use crate::platform::db::schema::{keywords, workspaces};
+use crate::platform::db::{Paged, id_type, total_of_some};
+use crate::platform::text::{self, one_line};
+use crate::platform::{Platform, Tx};
+use crate::types::{Error, Limit, Result, WorkspaceId};
 
 id_type!(KeywordId);
 
@@ -90,8 +79,8 @@ pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
     let more = text::count(list.keys().filter(|phrase| !known.contains(*phrase)).count());
     if more > 0 {
         let present = count(tx, &access.owner)?;
-        meter::admit_things(&access.owner, Limit::Keywords, present, more)?;
-        meter::admit_within("keyword", MOST_IN_A_WORKSPACE, text::count(known.len()) + more)?;
+        limits::admit_things(&access.owner, Limit::Keywords, present, more)?;
+        limits::admit_within("keyword", MOST_IN_A_WORKSPACE, text::count(known.len()) + more)?;
     }
     for (phrase, &lists::Figures { volume, difficulty }) in list {
         if !known.contains(phrase) {
@@ -103,7 +92,7 @@ pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
                 difficulty,
                 cluster_name: LOOSE.into(),
             };
-            things::note(tx, access.pass(), Kind::Keyword, keyword.id.0)?;
+            items::note(tx, access.pass(), Kind::Keyword, keyword.id.0)?;
             diesel::insert_into(keywords::table).values(keyword).execute(tx.conn)?;
         } else if volume.or(difficulty).is_some() && access.can_write() {
             let figures = (

@@ -4,13 +4,8 @@ use std::collections::BTreeMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{
-    features::{
-        analysis::figures::rounded,
-        imports::reading::{self, Choices, Grid, Number},
-    },
-    platform::text::{length, one_line, shorten},
-};
+use crate::features::imports::reading::{self, Choices, Grid, Number};
+use crate::platform::text::{length, one_line, rounded, shorten};
 
 const LONGEST: i64 = 100;
 /// Tools put a title and dates above their table.
@@ -26,6 +21,7 @@ const PHRASE: [&str; 9] = [
     "top queries",
     "phrase",
 ];
+
 const VOLUME: [&str; 5] =
     ["volume", "search volume", "avg monthly searches", "monthly searches", "monthly volume"];
 const DIFFICULTY: [&str; 5] = ["difficulty", "kd", "keyword difficulty", "seo difficulty", "kd %"];

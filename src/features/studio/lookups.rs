@@ -3,26 +3,15 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Studio, keywords,
-    lists::{self, Figures},
-};
-use crate::{
-    access::{
-        Error, Problems, Result,
-        meter::monthly,
-        visitor::Visitor,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    platform::{
-        db::{Tx, json_column, schema::lookups},
-        form::Form,
-    },
-    services::{
-        ahrefs::{self, Term},
-        listing::Endpoint,
-    },
-};
+use super::keywords;
+use super::lists::{self, Figures};
+use crate::access::{Access, Need, meter::monthly};
+use crate::ai::Gateway;
+use crate::platform::db::{json_column, schema::lookups};
+use crate::platform::{Form, Tx};
+use crate::services::ahrefs::{self, Term};
+use crate::services::listing::Endpoint;
+use crate::types::{Error, Limit, Problems, Result, Visitor, WorkspaceId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Terms(pub Vec<Term>);
@@ -38,47 +27,47 @@ pub struct Lookup {
     pub terms: Terms,
 }
 
-impl Studio {
-    pub async fn look_up(
-        &self,
-        visitor: Visitor,
-        id: WorkspaceId,
-        form: impl Form + Send + 'static,
-    ) -> Result<()> {
-        let admit = move |tx: &mut Tx| {
-            Access::write(tx, &visitor, id, Need::Write, |tx, access| {
-                Ok((monthly::admit_lookup(tx, access)?, parse(tx, id, &form)?))
-            })
-        };
-        let (counted, mut lookup) = self.platform.write(admit).await?;
-        let settings = &self.platform.config.platforms;
-        let endpoint = Endpoint {
-            transport: self.gateway.transport(),
-            base_url: settings.ahrefs_base_url.as_str(),
-            key: settings.ahrefs_api_key.as_ref(),
-        };
-        match ahrefs::matching_terms(&endpoint, &lookup.seed, &lookup.country).await {
-            Ok(terms) => {
-                let tidy = |term: Term| {
-                    Some(Term {
-                        keyword: lists::phrase(&term.keyword)
-                            .ok()
-                            .filter(|phrase| !phrase.is_empty())?,
-                        ..term
-                    })
-                };
-                lookup.terms = Terms(terms.into_iter().filter_map(tidy).collect());
-                self.platform.write_owed(|tx| keep(tx, lookup)).await
-            }
-            Err(failure) => {
-                // Its words may quote the request, so only their start, the status, is logged.
-                tracing::warn!(cause = failure.0.split(':').next(), "a keyword look-up failed");
-                self.platform.write_owed(|tx| monthly::give_back_lookup(tx, counted)).await?;
-                Err(Error::invalid(
-                    "seed",
-                    "Ahrefs gave no answer, so this look-up was not counted. Try again later.",
-                ))
-            }
+/// Looks up keywords like the form's seed. A look-up that fails is not counted.
+pub async fn look_up(
+    gateway: &Gateway,
+    visitor: Visitor,
+    id: WorkspaceId,
+    form: impl Form + Send + 'static,
+) -> Result<()> {
+    let platform = gateway.platform();
+    let admit = move |tx: &mut Tx| {
+        Access::write(tx, &visitor, id, Need::Write, |tx, access| {
+            Ok((monthly::reserve(tx, access, Limit::KeywordLookups)?, parse(tx, id, &form)?))
+        })
+    };
+    let (reserved, mut lookup) = platform.write(admit).await?;
+    let settings = &platform.config.platforms;
+    let endpoint = Endpoint {
+        transport: gateway.transport(),
+        base_url: settings.ahrefs_base_url.as_str(),
+        key: settings.ahrefs_api_key.as_ref(),
+    };
+    match ahrefs::matching_terms(&endpoint, &lookup.seed, &lookup.country).await {
+        Ok(terms) => {
+            let tidy = |term: Term| {
+                Some(Term {
+                    keyword: lists::phrase(&term.keyword)
+                        .ok()
+                        .filter(|phrase| !phrase.is_empty())?,
+                    ..term
+                })
+            };
+            lookup.terms = Terms(terms.into_iter().filter_map(tidy).collect());
+            platform.write_owed(|tx| keep(tx, lookup)).await
+        }
+        Err(failure) => {
+            // Its words may quote the request, so only their start, the status, is logged.
+            tracing::warn!(cause = failure.0.split(':').next(), "a keyword look-up failed");
+            platform.write_owed(|tx| monthly::give_back(tx, reserved)).await?;
+            Err(Error::invalid(
+                "seed",
+                "Ahrefs gave no answer, so this look-up was not counted. Try again later.",
+            ))
         }
     }
 }
@@ -94,7 +83,7 @@ pub fn adopt(tx: &mut Tx, access: &Access, form: &impl Form) -> Result<i64> {
         terms.0.into_iter().filter(|term| form.all("term").any(|ticked| ticked == term.keyword));
     match ticked
         .map(|term| (term.keyword, Figures { volume: term.volume, difficulty: term.difficulty }))
-        .collect::<keywords::List>()
+        .collect::<lists::List>()
     {
         list if list.is_empty() => Err(Error::invalid(Problems::FORM, "Tick the ones to add.")),
         list => keywords::add(tx, access, &list),

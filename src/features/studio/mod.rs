@@ -15,14 +15,15 @@ pub mod orders;
 pub mod pictures;
 pub mod publishing;
 mod running;
-mod settling;
 pub mod tasks;
 
-pub use self::running::Studio;
-use crate::access::{Result, meter, plans::Limit, workspaces::Access};
+use crate::access::{Access, limits};
+use crate::types::{Limit, Result};
+
+pub use self::running::start;
 
 /// A plan with no keywords has no studio.
 fn admit(access: &Access) -> Result<()> {
-    meter::admit_thing(&access.owner, Limit::Keywords, 0)?;
+    limits::admit_thing(&access.owner, Limit::Keywords, 0)?;
     access.admit_change()
 }

@@ -3,18 +3,11 @@
 use diesel::prelude::*;
 
 use super::articles::{self, ArticleId};
-use crate::{
-    access::{Error, Problems, Result, demo::things, meter::storage, workspaces::Access},
-    features::files::{self, FileId, Part},
-    platform::{
-        clock::Time,
-        db::{
-            Tx,
-            schema::{self, pictures},
-        },
-        text::count,
-    },
-};
+use crate::access::{Access, auth::demo_items, meter::storage};
+use crate::features::files::{self, FileId, Part};
+use crate::platform::db::schema::{self, pictures};
+use crate::platform::{Time, Tx, text::count};
+use crate::types::{Error, Problems, Result};
 
 const MOST: i64 = 8;
 /// More than a usual image takes. With less room left, none is begun.
@@ -78,7 +71,7 @@ pub(super) fn describe(tx: &mut Tx, file: FileId, description: &str, made_at: Ti
 
 pub fn delete(tx: &mut Tx, access: &Access, article: ArticleId, id: FileId) -> Result<()> {
     articles::find(tx, access.workspace.id, article)?;
-    things::admit_change(tx, access, article.0)?;
+    demo_items::admit_change(tx, access, article.0)?;
     list(tx, article)?.iter().find(|picture| picture.file_id == id).ok_or(Error::NotFound)?;
     files::delete(tx, id)
 }

@@ -3,11 +3,11 @@
 use base64::prelude::*;
 use pulldown_cmark::{Event, HeadingLevel, Parser, Tag};
 
-use super::{
-    articles::Article,
-    pictures::{self, Picture},
-};
-use crate::{access::Result, features::chat::markdown, platform::db::Tx};
+use super::articles::Article;
+use super::pictures::{self, Picture};
+use crate::features::chat::markdown;
+use crate::platform::Tx;
+use crate::types::Result;
 
 pub struct Section {
     pub picture: Option<Picture>,

@@ -4,19 +4,11 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::articles::ArticleId;
-use crate::{
-    access::{
-        Result,
-        demo::things,
-        meter::{Hold, HoldId, Operation, usage},
-        workspaces::{Access, WorkspaceId},
-    },
-    platform::db::{
-        Tx,
-        schema::{holds, tasks},
-        text_enum,
-    },
-};
+use crate::access::meter::{Hold, HoldId, usage};
+use crate::access::{Access, auth::demo_items};
+use crate::platform::db::schema::{holds, tasks};
+use crate::platform::{Tx, db::text_enum};
+use crate::types::{Operation, Result, WorkspaceId};
 
 text_enum!(Status { Running = "running", Cancelling = "cancelling", Done = "done", Cancelled = "cancelled", Failed = "failed" });
 
@@ -69,7 +61,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: HoldId) -> Result<(Task, i6
 /// Whichever node runs it sees this within a second.
 pub fn cancel(tx: &mut Tx, access: &Access, id: HoldId) -> Result<()> {
     find(tx, access.workspace.id, id)?;
-    things::admit_change(tx, access, id.0)?;
+    demo_items::admit_change(tx, access, id.0)?;
     diesel::update(tasks::table.find(id).filter(tasks::status.eq(Status::Running)))
         .set(tasks::status.eq(Status::Cancelling))
         .execute(tx.conn)?;
@@ -114,10 +106,15 @@ pub(super) fn begin(
     Ok(())
 }
 
-/// Says whether it is still wanted.
-pub(super) fn report(tx: &mut Tx, id: HoldId, percent: i64) -> Result<bool> {
-    let row = tasks::table.find(id).filter(tasks::status.eq(Status::Running));
-    Ok(diesel::update(row).set(tasks::percent.eq(percent)).execute(tx.conn)? > 0)
+pub(super) fn set_percent(tx: &mut Tx, id: HoldId, percent: i64) -> Result<()> {
+    diesel::update(tasks::table.find(id)).set(tasks::percent.eq(percent)).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Whether the task has been neither cancelled nor deleted.
+pub(super) fn is_wanted(tx: &mut Tx, id: HoldId) -> Result<bool> {
+    Ok(tasks::table.find(id).select(tasks::status).first(tx.conn).optional()?
+        == Some(Status::Running))
 }
 
 pub(super) fn end(tx: &mut Tx, id: HoldId, status: Status, problem: Option<&str>) -> Result<()> {

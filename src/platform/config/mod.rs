@@ -1,6 +1,7 @@
 //! Every setting. Each is a flag (`--trial-max-msg`) and a variable (`TRIAL_MAX_MSG`).
 
 mod ai;
+mod database;
 pub mod env_file;
 mod platforms;
 #[cfg(test)]
@@ -15,14 +16,12 @@ use clap::{ArgAction, Args, Command, FromArgMatches};
 use secrecy::{ExposeSecret, SecretString};
 use url::Url;
 
-pub use self::ai::{AiSettings, ListedModel, OutputCapField};
-pub use self::{
-    platforms::PlatformSettings,
-    spend::dollar_cap,
-    values::{micro_dollars, model_server_url, switch},
-};
 use self::{spend::SpendSettings, values::Networks};
-use super::{cap::Cap, db::Location, money::Currency};
+use crate::platform::{cap::Cap, money::Currency};
+
+pub use self::ai::{AiSettings, ListedModel, OutputCapField};
+pub use self::values::{micro_dollars, model_server_url, switch};
+pub use self::{database::Location, platforms::PlatformSettings, spend::dollar_cap};
 
 #[derive(Args)]
 #[command(next_help_heading = "The server")]
@@ -55,7 +54,7 @@ pub struct Config {
     #[arg(long, env, default_value = "1200", value_parser = values::rate)]
     pub(crate) rate_limit_key_posts_per_minute: Cap,
     /// Keeps the staff pages from staff who have no two-step login
-    #[arg(long, env, default_value = "false", action = ArgAction::Set, value_parser = values::switch)]
+    #[arg(long, env, default_value = "false", action = ArgAction::Set, value_parser = switch)]
     pub(crate) staff_totp_required: bool,
     /// Serves /metrics to whoever sends this as a bearer token
     #[arg(long, env)]
@@ -83,10 +82,10 @@ pub struct Config {
 #[command(next_help_heading = "Trials")]
 pub struct TrialSettings {
     /// When false, guests can only read, delete, sign up and log in
-    #[arg(long, env, default_value = "true", action = ArgAction::Set, value_parser = values::switch)]
+    #[arg(long, env, default_value = "true", action = ArgAction::Set, value_parser = switch)]
     pub trial_enabled: bool,
     /// Opens the shared demo [default: false, and staff can change it]
-    #[arg(long, env, action = ArgAction::Set, value_parser = values::switch)]
+    #[arg(long, env, action = ArgAction::Set, value_parser = switch)]
     pub demo_enabled: Option<bool>,
     /// Days that a trial lasts [default: the guest plan's 7]
     #[arg(long, env, value_parser = values::within::<1, 3650>)]

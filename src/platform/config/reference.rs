@@ -3,7 +3,7 @@
 
 use std::{collections::BTreeSet, fs, path::Path};
 
-use clap::{Args, Command};
+use clap::Command;
 
 use super::Config;
 

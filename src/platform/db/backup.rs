@@ -4,9 +4,10 @@
 use std::{fs, path::Path};
 
 use anyhow::{Context, bail, ensure};
-use diesel::{connection::SimpleConnection, prelude::*, sql_types::Text};
+use diesel::prelude::*;
+use diesel::{connection::SimpleConnection, sql_types::Text};
 
-use super::Location;
+use crate::platform::config::Location;
 
 #[derive(QueryableByName)]
 struct Verdict {

@@ -99,7 +99,7 @@ macro_rules! text_enum {
             impl $name {
                 pub const ALL: &[Self] = &[$(Self::$variant),+];
 
-                pub fn as_str(self) -> &'static str {
+                pub const fn as_str(self) -> &'static str {
                     match self {
                         $(Self::$variant => $word),+
                     }
@@ -126,12 +126,13 @@ macro_rules! text_enum {
                 }
             }
 
-            impl<Db: $crate::platform::db::LendsText> deserialize::FromSql<Text, Db> for $name {
+            impl<Db: Backend> deserialize::FromSql<Text, Db> for $name
+            where
+                String: deserialize::FromSql<Text, Db>,
+            {
                 fn from_sql(raw: <Db as Backend>::RawValue<'_>) -> deserialize::Result<Self> {
-                    Db::with_text(raw, |word| match word {
-                        $($word => Ok(Self::$variant),)+
-                        _ => Self::parse(word).ok_or_else(|| format!("unknown value {word}").into()),
-                    })?
+                    let word: String = deserialize::FromSql::<Text, Db>::from_sql(raw)?;
+                    Self::parse(&word).ok_or_else(|| format!("unknown value {word}").into())
                 }
             }
         };

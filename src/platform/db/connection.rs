@@ -1,15 +1,12 @@
-use std::{
-    path::PathBuf,
-    thread,
-    time::{Duration, Instant},
-};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
-use diesel::{
-    connection::{AnsiTransactionManager, SimpleConnection, TransactionManager},
-    prelude::*,
-};
-use secrecy::{ExposeSecret, SecretString};
+use diesel::connection::{AnsiTransactionManager, SimpleConnection, TransactionManager};
+use diesel::prelude::*;
+use secrecy::ExposeSecret;
+
+use crate::platform::config::Location;
 
 /// How long SQLite waits for a lock that another process holds.
 const LOCK_WAIT: Duration = Duration::from_secs(10);
@@ -18,12 +15,6 @@ const LOCK_WAIT: Duration = Duration::from_secs(10);
 pub enum Conn {
     Postgres(PgConnection),
     Sqlite(SqliteConnection),
-}
-
-#[derive(Clone)]
-pub enum Location {
-    Postgres(SecretString),
-    Sqlite(PathBuf),
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,21 +2,17 @@
 //! migration needs nothing here.
 
 use anyhow::{Context, bail, ensure};
-use diesel::{
-    prelude::*,
-    sql_query,
-    sql_types::{BigInt, Text},
-};
+use diesel::prelude::*;
+use diesel::sql_query;
+use diesel::sql_types::{BigInt, Text};
 use serde_json::{Map, Value};
 
-use super::{Conn, Tx, migrate};
+use super::{connection::Conn, locks::LockKey, migrations::migrate};
 use crate::platform::clock::Time;
 
 /// Small, since a row may be a document of 1 MB. Files go one at a time.
 const BATCH: i64 = 100;
-
 const KEPT_BY_TRIGGERS: [&str; 2] = ["recurring", "revision"];
-
 /// In the order that they were made, which puts each after those that it refers to.
 const TABLES: &str = "SELECT relname::text AS text FROM pg_class
     WHERE relkind = 'r' AND relnamespace = current_schema()::regnamespace ORDER BY oid";
@@ -47,13 +43,13 @@ struct Column {
 /// whether that is all of them. Both must be in a transaction.
 pub fn copy(
     source: &mut Conn,
-    target: &mut Tx,
+    target: &mut Conn,
     mut progress: impl FnMut(&str, usize, bool),
 ) -> anyhow::Result<()> {
     let Conn::Sqlite(source) = source else {
         bail!("this copies from SQLite; between PostgreSQL servers use pg_dump")
     };
-    target.lock("setup", "migrations")?;
+    target.lock(LockKey::Migrations)?;
     ensure!(
         tables(postgres(target)?)?.is_empty(),
         "the target database is not empty, and is left as it is"
@@ -138,8 +134,8 @@ fn comparable(json: &str, columns: &[Column]) -> anyhow::Result<Map<String, Valu
     Ok(row)
 }
 
-fn postgres<'a>(target: &'a mut Tx) -> anyhow::Result<&'a mut PgConnection> {
-    match target.conn {
+fn postgres(target: &mut Conn) -> anyhow::Result<&mut PgConnection> {
+    match target {
         Conn::Postgres(conn) => Ok(conn),
         Conn::Sqlite(_) => bail!("the target must start with postgres://"),
     }

@@ -4,119 +4,27 @@ mod backup;
 mod columns;
 mod connection;
 mod copying;
-mod decoding;
-pub mod errands;
-mod lanes;
+mod locks;
 mod migrations;
 mod paging;
-mod prepared;
+mod pool;
 mod queue;
-mod remembered;
 pub mod schema;
 pub mod search;
 
-use std::net::IpAddr;
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Nullable};
+use diesel::{dsl::sql, expression::SqlLiteral};
 
-use chrono::TimeDelta;
-use diesel::{
-    connection::SimpleConnection,
-    dsl::sql,
-    expression::SqlLiteral,
-    prelude::*,
-    sql_types::{BigInt, Nullable, Text},
-};
-use secrecy::ExposeSecret;
-
-pub use self::{
-    backup::back_up,
-    connection::{Conn, Location, Mode, MultiBackend},
-    copying::copy,
-    decoding::{LendsText, QuickTime},
-    errands::Errand,
-    lanes::{Database, Unavailable},
-    migrations::migrate,
-    paging::{Cursor, Paged},
-    prepared::{prepared_update, prepared_upsert},
-    remembered::Remembered,
-};
+pub use self::connection::MultiBackend;
+pub use self::connection::{Conn, Mode};
+pub use self::paging::{Cursor, Paged};
+pub use self::pool::{Database, Unavailable};
+pub use self::{backup::back_up, copying::copy, locks::LockKey, migrations::migrate};
 pub(crate) use self::{
     columns::{id_type, json_column, text_enum},
     paging::newest_first,
 };
-use super::{clock::Time, config::Config, secrets::Keys, site::Site};
-
-diesel::define_sql_function!(fn hashtextextended(text: Text, seed: BigInt) -> BigInt);
-diesel::define_sql_function!(fn pg_advisory_xact_lock(key: BigInt) -> Text);
-
-/// A connection, with what the rules need beside it.
-pub struct Tx<'a> {
-    pub conn: &'a mut Conn,
-    pub now: Time,
-    pub config: &'a Config,
-    pub keys: &'a Keys,
-    pub site: &'a Site,
-    /// Where the request came from. A job has none.
-    pub network: Option<IpAddr>,
-    pub remembered: &'a Remembered,
-    /// What `remember` would ask for, if another query has brought it along since the last lock.
-    pub stamp: Option<i64>,
-}
-
-impl Tx<'_> {
-    /// Text that a browser can be given to bring back for a while, and can neither read nor forge.
-    pub fn ticket(&self, purpose: &str, text: &str, lifetime: TimeDelta) -> anyhow::Result<String> {
-        self.keys.seal(&format!("{purpose} {} {text}", (self.now + lifetime).and_utc().timestamp()))
-    }
-
-    pub fn read_ticket(&self, purpose: &str, ticket: &str) -> Option<String> {
-        let opened = self.keys.unseal(ticket).ok()?;
-        let (expiry, text) =
-            opened.expose_secret().strip_prefix(purpose)?.strip_prefix(' ')?.split_once(' ')?;
-        (expiry.parse::<i64>().ok()? > self.now.and_utc().timestamp()).then(|| text.into())
-    }
-
-    /// If the work fails, undoes it alone, and the transaction goes on.
-    pub fn attempt<T, E: From<diesel::result::Error>>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, E>,
-    ) -> Result<T, E> {
-        self.conn.batch_execute("SAVEPOINT attempt")?;
-        let outcome = work(self);
-        if outcome.is_err() {
-            self.conn.batch_execute("ROLLBACK TO SAVEPOINT attempt")?;
-        }
-        self.conn.batch_execute("RELEASE SAVEPOINT attempt")?;
-        outcome
-    }
-
-    /// Learns what the work comes to, and undoes it.
-    pub fn rehearse<T, E: From<diesel::result::Error>>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, E>,
-    ) -> Result<T, E> {
-        self.attempt(|tx| {
-            let outcome = work(tx)?;
-            tx.conn.batch_execute("ROLLBACK TO SAVEPOINT attempt")?;
-            Ok(outcome)
-        })
-    }
-
-    /// Makes other transactions that lock the same name wait until this one ends. It needs no row,
-    /// so it can guard one's creation. SQLite has one writer, which is lock enough.
-    pub fn lock(&mut self, kind: &str, name: impl std::fmt::Display) -> QueryResult<()> {
-        self.stamp = None;
-        if let Conn::Postgres(conn) = self.conn {
-            advisory_lock(format!("{kind}:{name}")).execute(conn)?;
-        }
-        Ok(())
-    }
-}
-
-fn advisory_lock(
-    name: String,
-) -> diesel::dsl::select<pg_advisory_xact_lock<hashtextextended<String, i64>>> {
-    diesel::select(pg_advisory_xact_lock(hashtextextended(name, 0)))
-}
 
 /// Whether a query failed because the database is down or cannot write, and not for what it asked.
 pub fn is_outage(error: &diesel::result::Error) -> bool {

@@ -1,15 +1,11 @@
 //! The queue for a connection. Signed-in people wait apart from guests, so that a crowd of guests
 //! neither delays them nor gets them refused.
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
-use crate::platform::{
-    client::{Client, Priority},
-    shares::{Bound, Shares},
-};
+use crate::platform::client::{Client, Priority};
+use crate::platform::shares::{Bound, Shares};
 
 /// Past this many requests in a line, or this long a wait, a quick refusal serves better.
 const MOST_WAITING: i64 = 512;
@@ -79,7 +75,9 @@ mod tests {
     use crate::platform::client::{Origin, Party};
 
     const GUEST: Client = Client { priority: Priority::Guest, origin: None };
+
     const USER: Client = Client { priority: Priority::SignedIn, origin: None };
+
     const IN_FLIGHT: Client = Client { priority: Priority::InFlight, origin: None };
 
     #[test]

@@ -3,18 +3,16 @@
 
 use std::collections::BTreeSet;
 
-use diesel::{
-    prelude::*,
-    sql_types::{BigInt, Text, Timestamp},
-};
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text, Timestamp};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Conn, Errand, Tx, errands, schema::search_terms};
+use super::connection::Conn;
+use crate::platform::db::schema::search_terms;
 use crate::platform::{clock::Time, text::searchable};
 
 const MOST_TERMS: usize = 5000;
 const LONGEST_TERM: usize = 40;
-
 const ON_SQLITE: &str = "SELECT id FROM search_index JOIN messages ON id = search_index.rowid
     WHERE search_index MATCH ? AND created_at >= ? ORDER BY created_at DESC LIMIT ?";
 const ON_POSTGRES: &str = "SELECT id FROM search_terms JOIN messages ON id = message_id
@@ -52,25 +50,25 @@ pub fn place(workspace: i64) -> String {
     format!("{workspace:x}x")
 }
 
-pub fn entry(message: i64, workspace: i64, text: &str) -> impl Errand<Output = ()> + use<> {
-    let terms = Vec::from_iter(terms(text)).join(" ");
+/// Adds a message's text to the index.
+pub fn add(conn: &mut Conn, message: i64, workspace: i64, text: &str) -> QueryResult<()> {
     let row = (
         search_terms::message_id.eq(message),
         search_terms::place.eq(place(workspace)),
-        search_terms::terms.eq(terms),
+        search_terms::terms.eq(Vec::from_iter(terms(text)).join(" ")),
     );
-    errands::change(diesel::insert_into(search_terms::table).values(row))
+    diesel::insert_into(search_terms::table).values(row).execute(conn).map(drop)
 }
 
 /// The latest messages that have a word beginning with each of `terms`. Neither list may be empty.
 pub fn find(
-    tx: &mut Tx,
+    conn: &mut Conn,
     workspaces: &[i64],
     terms: &[String],
     since: Time,
     most: i64,
 ) -> QueryResult<Vec<i64>> {
-    let (sql, [quote, star, and, or]) = match tx.conn {
+    let (sql, [quote, star, and, or]) = match conn {
         Conn::Sqlite(_) => (ON_SQLITE, ["\"", "*", " AND ", " OR "]),
         Conn::Postgres(_) => (ON_POSTGRES, ["'", ":*", " & ", " | "]),
     };
@@ -88,5 +86,5 @@ pub fn find(
         .bind::<Text, _>(workspaces.iter().map(within).collect::<Vec<_>>().join(or))
         .bind::<Timestamp, _>(since)
         .bind::<BigInt, _>(most);
-    Ok(query.load::<Found>(tx.conn)?.into_iter().map(|found| found.id).collect())
+    Ok(query.load::<Found>(conn)?.into_iter().map(|found| found.id).collect())
 }

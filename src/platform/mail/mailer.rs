@@ -3,17 +3,15 @@ use std::{sync::Arc, time::Duration};
 use anyhow::{Context, anyhow};
 use askama::Template;
 use base64::prelude::*;
-use lettre::{
-    AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor,
-    message::{Attachment, Mailbox, MultiPart, header::ContentType},
-};
+use lettre::message::{Attachment, Mailbox, MultiPart, header::ContentType};
+use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use secrecy::ExposeSecret;
 use url::Url;
 
-use super::{Envelope, Mail};
-use crate::platform::{Platform, jobs::Job, secrets::private_folder, text::one_line};
-
-use crate::platform::colour::Colour;
+use super::{Envelope, Mail, SendMail};
+use crate::platform::{
+    Platform, colour::Colour, jobs::JobId, secrets::private_folder, text::one_line,
+};
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -49,9 +47,9 @@ impl Mailer {
         Ok(Self { from, smtp: smtp.transpose()?, platform })
     }
 
-    pub async fn deliver(&self, job: &Job) -> anyhow::Result<()> {
+    pub async fn deliver(&self, id: JobId, job: &SendMail) -> anyhow::Result<()> {
         let Envelope { to, mail } =
-            serde_json::from_str(self.platform.keys.unseal(&job.payload)?.expose_secret())?;
+            serde_json::from_str(self.platform.keys.unseal(&job.0)?.expose_secret())?;
         let message = Message::builder()
             .from(Mailbox {
                 name: mail
@@ -64,13 +62,13 @@ impl Mailer {
             .to(to.parse()?)
             .subject(one_line(&mail.subject))
             // The same on each try, so that a mail program can drop a repeat.
-            .message_id(Some(format!("<{}@{}>", job.id, self.from.email.domain())))
+            .message_id(Some(format!("<{id}@{}>", self.from.email.domain())))
             .multipart(body(&mail, self.platform.site().colour.on_light())?)?;
         let Some(smtp) = &self.smtp else {
             let folder = self.platform.config.data_dir.join("mail");
             private_folder(&folder)?;
             let name =
-                format!("{}-{}.eml", self.platform.clock.now().format("%Y%m%dT%H%M%S%.6f"), job.id);
+                format!("{}-{id}.eml", self.platform.clock.now().format("%Y%m%dT%H%M%S%.6f"));
             return Ok(tokio::fs::write(folder.join(name), message.formatted()).await?);
         };
         let sent = tokio::time::timeout(PATIENCE, smtp.send(message))

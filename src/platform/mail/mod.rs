@@ -6,10 +6,10 @@ mod mailer;
 use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
-pub use self::mailer::Mailer;
-use super::{db::Tx, jobs};
+use crate::platform::jobs::{self, Job};
+use crate::platform::tx::Tx;
 
-pub const JOB: &str = "mail";
+pub use self::mailer::Mailer;
 
 /// Plain text, from which both the text and the HTML part are made.
 #[derive(Serialize, Deserialize)]
@@ -29,6 +29,22 @@ pub struct Mail {
 struct Envelope {
     to: String,
     mail: Mail,
+}
+
+/// The job that delivers one mail. It holds a sealed `Envelope`.
+#[derive(Serialize, Deserialize)]
+pub struct SendMail(String);
+
+impl Job for SendMail {
+    const KIND: &str = "mail";
+
+    fn encode(&self) -> anyhow::Result<String> {
+        Ok(self.0.clone())
+    }
+
+    fn decode(payload: &str) -> anyhow::Result<Self> {
+        Ok(Self(payload.into()))
+    }
 }
 
 impl Mail {
@@ -71,6 +87,6 @@ impl Mail {
             path.insert_str(0, &tx.config.base_url());
         }
         let envelope = serde_json::to_string(&Envelope { to: to.into(), mail: self })?;
-        Ok(jobs::enqueue(tx, JOB, tx.keys.seal(&envelope)?)?)
+        jobs::enqueue(tx, &SendMail(tx.keys.seal(&envelope)?))
     }
 }

@@ -2,10 +2,8 @@ use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::{
-    Account, Fault, MOST_PAGES, Reporting, Row, Tokens,
-    wire::{self, items, list, number, text},
-};
+use super::wire::{self, items, list, number, text};
+use super::{Account, Fault, MOST_PAGES, Reporting, Row, oauth::Tokens};
 
 const METRICS: [(&str, &str); 6] = [
     ("sessions", "sessions"),

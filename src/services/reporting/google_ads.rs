@@ -2,10 +2,8 @@ use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::{
-    Account, Fault, Reporting, Row, Tokens,
-    wire::{self, items, list, number, text},
-};
+use super::wire::{self, items, list, number, text};
+use super::{Account, Fault, Reporting, Row, oauth::Tokens};
 
 /// Each costs a request, of which a new project gets under 3,000 a day.
 const MOST_ROOTS: usize = 50;

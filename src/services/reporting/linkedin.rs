@@ -4,10 +4,8 @@ use chrono::NaiveDate;
 use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 
-use super::{
-    Account, Fault, Reporting, Row, Tokens,
-    wire::{self, items, list, number, text},
-};
+use super::wire::{self, items, list, number, text};
+use super::{Account, Fault, Reporting, Row, oauth::Tokens};
 
 /// A report has no pages, and is cut off at this many rows without a word.
 const MOST_ROWS: usize = 15_000;

@@ -4,10 +4,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use sha2::Sha256;
 
-use super::{
-    Account, Fault, Reporting, Row, Service, Tokens,
-    wire::{self, items, list, number, text},
-};
+use super::wire::{self, items, list, number, text};
+use super::{Account, Fault, Reporting, Row, Service, oauth::Tokens};
 
 /// They overlap, so only the first that a row has is counted: purchases, or else leads.
 const CONVERSIONS: [&str; 5] = [

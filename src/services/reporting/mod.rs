@@ -12,13 +12,11 @@ use std::{sync::Arc, time::Duration};
 use chrono::{NaiveDate, TimeDelta};
 use serde::{Deserialize, Serialize};
 
+use crate::platform::text::{one_line, shorten};
+use crate::platform::{Platform, config::PlatformSettings, db::text_enum};
+use crate::services::transport::{Http, Transport};
+
 pub use self::oauth::{CALLBACK, Tokens};
-use crate::platform::{
-    Platform,
-    config::PlatformSettings,
-    db::text_enum,
-    text::{one_line, shorten},
-};
 
 text_enum!(Service { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin" });
 
@@ -60,11 +58,11 @@ pub enum Fault {
 
 pub struct Reporting {
     platform: Arc<Platform>,
-    http: super::transport::Http,
+    http: Http,
 }
 
 impl Reporting {
-    pub fn new(platform: Arc<Platform>, transport: &super::Transport) -> Self {
+    pub fn new(platform: Arc<Platform>, transport: &Transport) -> Self {
         Self { platform, http: transport.http.clone() }
     }
 

@@ -6,7 +6,7 @@ use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, Reporting, Service, wire};
-use crate::platform::clock::Time;
+use crate::platform::Time;
 
 pub const CALLBACK: &str = "/connections/callback";
 

@@ -10,7 +10,6 @@ use crate::platform::text::{one_line, shorten};
 const LARGEST_REPLY: usize = 50_000_000;
 /// Meta says these with a 400.
 const META_THROTTLES: [i64; 6] = [4, 17, 32, 613, 80_000, 80_004];
-
 const META_TOO_MUCH: [i64; 3] = [1_487_534, 1_504_018, 1_504_038];
 
 pub async fn json(request: RequestBuilder) -> Result<Value, Fault> {

@@ -2,7 +2,8 @@
 
 use anyhow::{Context, Result};
 
-use super::{Amount, Price, Stripe, Subscription, wire::Rejection};
+use super::objects::{Amount, Subscription};
+use super::{Price, Stripe, wire::Rejection};
 
 pub struct PriceChange<'a> {
     pub subscription: &'a Subscription,

@@ -10,15 +10,12 @@ use reqwest::Method;
 use secrecy::SecretString;
 use serde_json::Value;
 
-pub use self::{
-    changes::{ChangeOutcome, PriceChange},
-    objects::{Amount, Charge, Checkout, PaidInvoice, Subscription},
-    signature::is_genuine,
-};
-use self::{
-    objects::text,
-    wire::{Parameters, Rejection, Wire},
-};
+use self::objects::text;
+use self::wire::{Parameters, Rejection, Wire};
+
+pub use self::changes::{ChangeOutcome, PriceChange};
+pub use self::objects::{Amount, Charge, Checkout, PaidInvoice, Subscription};
+pub use self::signature::is_genuine;
 
 /// Metadata keys, which tell this product's objects from others in the same Stripe account.
 const PLAN_TAG: &str = "anteroom_plan";

@@ -4,7 +4,8 @@
 use chrono::DateTime;
 use serde_json::Value;
 
-use crate::platform::{clock::Time, money::Currency};
+use super::{CREDITS_TAG, PLAN_TAG, REPLACES_TAG};
+use crate::platform::{Time, money::Currency};
 
 pub struct Subscription {
     pub id: String,
@@ -79,7 +80,7 @@ impl Subscription {
             id: text(&json["id"])?,
             item_id: text(&item["id"])?,
             status: text(&json["status"])?,
-            plan: text(&price["metadata"][super::PLAN_TAG]).unwrap_or_default(),
+            plan: text(&price["metadata"][PLAN_TAG]).unwrap_or_default(),
             months: if price["recurring"]["interval"] == "year" { 12 } else { 1 },
             amount: Amount::read(&price["unit_amount"], &price["currency"])?,
             created: time(&json["created"])?,
@@ -98,7 +99,7 @@ impl Subscription {
                 .then(|| text(&json["latest_invoice"]["hosted_invoice_url"]).unwrap_or_default()),
             has_void_invoice: json["latest_invoice"]["status"] == "void",
             has_indian_card: method["card"]["country"] == "IN",
-            replaces: text(&json["metadata"][super::REPLACES_TAG]),
+            replaces: text(&json["metadata"][REPLACES_TAG]),
             product: text(&price["product"]).unwrap_or_default(),
             is_bank_debit: method["type"]
                 .as_str()
@@ -145,7 +146,7 @@ impl Checkout {
             id: text(&json["id"])?,
             is_paid: json["status"] == "complete"
                 && matches!(json["payment_status"].as_str()?, "paid" | "no_payment_required"),
-            credits: text(&json["metadata"][super::CREDITS_TAG])
+            credits: text(&json["metadata"][CREDITS_TAG])
                 .and_then(|credits| credits.parse().ok())
                 .unwrap_or_default(),
             amount: Amount::read(&json["amount_total"], &json["currency"])?,

@@ -23,6 +23,7 @@ mod tests {
     use super::*;
 
     const SIGNATURE: &str = "35495024f4ef3f94e5a93e22221544c4b75e9a42300cd965ab81cb85cd994e91";
+
     const TIME: i64 = 1_700_000_000;
 
     #[test]

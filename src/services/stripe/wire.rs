@@ -8,10 +8,8 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_json::Value;
 
 use super::objects::text;
-use crate::platform::{
-    secrets::random_token,
-    text::{one_line, shorten, without_addresses},
-};
+use crate::platform::secrets::random_token;
+use crate::platform::text::{one_line, shorten, without_addresses};
 
 pub const VERSION: &str = "2026-08-26.dahlia";
 const TRIES: u64 = 3;

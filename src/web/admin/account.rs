@@ -3,35 +3,20 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use super::{
-    Options,
-    accounts::{override_options, plan_options, type_options},
-};
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{AccountId, second_factor},
-        billing::{
-            payments::{self, Payment},
-            subscriptions::{self, Subscription},
-        },
-        credits::ledger::{self, Line},
-        meter::usage::{self, Filter},
-        staff::{
-            accounts::{self, Override},
-            audit::{self, Deed, Entry},
-        },
-        workspaces,
-    },
-    features::chat::chats,
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::chart::{Bar, BarChart},
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use super::Options;
+use super::accounts::{override_options, plan_options, type_options};
+use crate::access::credits::ledger::{self, Line};
+use crate::access::journal::audit::{self, Deed, Entry};
+use crate::access::meter::usage::{self, Filter};
+use crate::access::{Standing, credentials::second_factor, locking, workspaces};
+use crate::admin::accounts::{self, Override};
+use crate::features::chat::chats;
+use crate::platform::{Tx, db::Paged};
+use crate::types::{AccountId, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::chart::{Bar, BarChart};
+use crate::workflows::billing::payments::{self, Payment};
+use crate::workflows::billing::subscriptions::{self, Subscription};
 
 #[derive(Template)]
 #[template(path = "admin/account.html")]
@@ -106,7 +91,8 @@ pub async fn hand_out_reset_link(visit: Visit, id: Id, form: Fields) -> Reply {
     let id = *id;
     let link = visit
         .write_staff_for(&form, move |tx, _| {
-            Standing::lock(tx, id).and_then(|owner| accounts::hand_out_reset_link(tx, &owner))
+            locking::lock_account(tx, id)
+                .and_then(|owner| accounts::hand_out_reset_link(tx, &owner))
         })
         .await?;
     render(visit, id, form, Some(link)).await
@@ -124,7 +110,7 @@ pub async fn delete(visit: Visit, id: Id, form: Fields) -> Reply {
         visit.state.billing.close_account(id).await?;
         visit
             .write_staff(&form, move |tx, form| {
-                Standing::lock(tx, id)
+                locking::lock_account(tx, id)
                     .and_then(|owner| accounts::delete(tx, &owner, form.get("confirmation")))
             })
             .await
@@ -145,7 +131,7 @@ async fn act(
 ) -> Reply {
     let done = visit
         .write_staff(&form, move |tx, form| {
-            Standing::lock(tx, id).and_then(|owner| deed(tx, &owner, form))
+            locking::lock_account(tx, id).and_then(|owner| deed(tx, &owner, form))
         })
         .await;
     visit

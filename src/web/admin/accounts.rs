@@ -3,23 +3,14 @@
 use askama::Template;
 
 use super::{Options, options};
-use crate::{
-    access::{
-        Error, Problems, Result,
-        accounts::{Account, AccountStatus, AccountType},
-        plans::{self, DEMO, Feature, GUEST, Limit},
-        staff::{
-            bulk::{self, Change},
-            search::Filter,
-        },
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::accounts::{Account, AccountStatus};
+use crate::access::plans::{self, DEMO, GUEST};
+use crate::admin::bulk::{self, Change};
+use crate::admin::search::Filter;
+use crate::platform::{Tx, db::Paged};
+use crate::types::{AccountType, Error, Feature, Limit, Problems, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::theme;
 
 const FILTER_FIELDS: [&str; 4] = ["q", "on_plan", "status", "type"];
 
@@ -97,7 +88,7 @@ pub fn type_options(first: &str) -> Options {
 }
 
 pub fn override_options() -> Options {
-    let site = crate::web::theme::site();
+    let site = theme::site();
     let limits = Limit::ALL
         .iter()
         .filter(|limit| site.has(limit.part()))

@@ -1,28 +1,17 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Result, Standing,
-        demo::{
-            self,
-            visitors::{self, Mailbox, VisitorId},
-        },
-        staff::{audit::Deed, settings},
-        workspaces::{Access, WorkspaceId},
-    },
-    features::demo::{
-        curating,
-        feed::{self, Entry, Example},
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::demo::about,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::journal::audit::Deed;
+use crate::access::passes::{self, VisitorId};
+use crate::access::{Access, Standing};
+use crate::admin::settings;
+use crate::features::demo::curating;
+use crate::features::demo::feed::{self, Entry, Example};
+use crate::features::demo::visitors::{self, Mailbox};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::demo::about;
 
 #[derive(Template)]
 #[template(path = "admin/demo.html")]
@@ -40,12 +29,12 @@ struct DemoPage {
 
 pub async fn show(visit: Visit, form: Fields) -> Reply {
     let load = |tx: &mut Tx, staff: Standing| {
-        let access = demo::workspace(tx)?
-            .filter(|_| demo::is_on(tx))
+        let access = passes::demo_workspace(tx)?
+            .filter(|_| passes::demo_is_on(tx))
             .map(|id| Access::of(tx, &staff, id))
             .transpose()?;
         Ok(DemoPage {
-            is_on: demo::is_on(tx),
+            is_on: passes::demo_is_on(tx),
             is_fixed: tx.config.trial.demo_enabled.is_some(),
             operations: tx.site.demo_operations,
             visitors: visitors::list(tx, form.get("address"), form.optional("from")?)?,

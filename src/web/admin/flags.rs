@@ -1,16 +1,10 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    features::chat::moderation::{self, Flag, FlagId},
-    platform::db::Paged,
-    services::completion::Role,
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::ai::moderation::{self, Flag, FlagId};
+use crate::platform::db::Paged;
+use crate::services::completion::Role;
+use crate::web::http::{Fields, Reply, Visit, html};
 
 #[derive(Template)]
 #[template(path = "admin/flags.html")]

@@ -1,15 +1,9 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::staff::notices::{self, Notice, NoticeId},
-    platform::db::Paged,
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::journal::notices::{self, Notice, NoticeId};
+use crate::platform::db::Paged;
+use crate::web::http::{Fields, Reply, Visit, html};
 
 #[derive(Template)]
 #[template(path = "admin/inbox.html")]

@@ -1,24 +1,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        billing::invoices::{self, Invoice, InvoiceId, Status},
-        plans,
-        staff::settings,
-    },
-    platform::{
-        db::{Paged, Tx},
-        money::Currency,
-        site::Site,
-    },
-    web::{
-        fields::Fields,
-        pages::account::invoices::InvoicePage,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::plans;
+use crate::admin::settings;
+use crate::platform::{Tx, db::Paged, money::Currency, site::Site};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::account::invoices::InvoicePage;
+use crate::workflows::billing::invoices::{self, Invoice, InvoiceId};
+use crate::workflows::billing::{Status, fulfilment};
 
 const SAVED: &str = "/admin/invoices?done=saved";
 
@@ -63,12 +52,12 @@ pub async fn show(visit: Visit, id: Path<InvoiceId>) -> Reply {
 }
 
 pub async fn mark_paid(visit: Visit, id: Path<InvoiceId>, form: Fields) -> Reply {
-    let marked = visit.write_staff(&form, move |tx, _| invoices::mark_paid(tx, *id)).await;
+    let marked = visit.write_staff(&form, move |tx, _| fulfilment::mark_paid(tx, *id)).await;
     visit.conclude(marked.map(|()| SAVED), form, index).await
 }
 
 pub async fn cancel(visit: Visit, id: Path<InvoiceId>, form: Fields) -> Reply {
-    let cancelled = visit.write_staff(&form, move |tx, _| invoices::cancel(tx, *id)).await;
+    let cancelled = visit.write_staff(&form, move |tx, _| fulfilment::cancel(tx, *id)).await;
     visit.conclude(cancelled.map(|()| SAVED), form, index).await
 }
 

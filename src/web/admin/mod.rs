@@ -14,7 +14,7 @@ mod settings;
 
 use actix_web::web::ServiceConfig;
 
-use super::{get, post};
+use crate::web::http::{get, post};
 
 pub const SECTIONS: [(&str, &str); 14] = [
     ("Overview", "/admin"),

@@ -2,23 +2,13 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::{Options, options, plans::class_options};
-use crate::{
-    access::{
-        Error, Result,
-        models::{Catalogue, Kind, Model, ModelId, providers::Dialect},
-        staff::{audit::Deed, models, providers},
-    },
-    platform::{
-        clock::Time,
-        db::Tx,
-        money::{dollars, plain},
-    },
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::journal::audit::Deed;
+use crate::access::models::{Catalogue, Kind, Model, ModelId, providers::Dialect};
+use crate::admin::{models, providers};
+use crate::platform::money::{dollars, plain};
+use crate::platform::{Time, Tx};
+use crate::types::{Error, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
 
 const SAVED: &str = "/admin/models?done=saved";
 const DIALECTS: [(&str, &str); 4] = [
@@ -27,6 +17,7 @@ const DIALECTS: [(&str, &str); 4] = [
     ("anthropic", "Anthropic"),
     ("runware", "Runware"),
 ];
+
 const KINDS: [(&str, &str); 2] = [("text", "Text"), ("image", "Images")];
 
 #[derive(Template)]

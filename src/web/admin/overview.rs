@@ -2,30 +2,14 @@ use actix_web::web::Path;
 use askama::Template;
 use chrono::NaiveDate;
 
-use crate::{
-    access::{
-        Error, Result,
-        funnel::{
-            NO_LIMIT, Step,
-            report::{Counts, MEDIAN_SAMPLE, PlanFigures, Report, Stage},
-        },
-        meter::spend::{Guard, Pool, Span},
-        models::{Catalogue, Kind},
-    },
-    platform::{
-        cap::Cap,
-        db::{Location, Tx},
-        money::{Currency, dollars, plain},
-        text::counted,
-    },
-    web::{
-        csv,
-        fields::Fields,
-        pages::chart::{Bar, BarChart},
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::journal::funnel::{NO_LIMIT, Step};
+use crate::access::models::{Catalogue, Kind};
+use crate::admin::funnel_report::{Counts, MEDIAN_SAMPLE, PlanFigures, Report, Stage};
+use crate::platform::money::{Currency, dollars, plain};
+use crate::platform::{Cap, Tx, config::Location, text::counted};
+use crate::types::{Error, Guard, Pool, Result, Span};
+use crate::web::http::{Fields, Reply, Visit, csv, html};
+use crate::web::pages::chart::{Bar, BarChart};
 
 const PERIODS: [i64; 4] = [7, 30, 90, 365];
 

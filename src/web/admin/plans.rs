@@ -3,25 +3,14 @@ use std::collections::BTreeMap;
 use actix_web::web::Path;
 use askama::Template;
 
-use super::options;
-use crate::{
-    access::{
-        accounts::AccountType,
-        models::{Catalogue, Class, Kind, Model},
-        plans::{self, Feature, Limit, Plan},
-        staff::{self, search},
-    },
-    platform::{
-        cap::Cap,
-        db::Tx,
-        money::{Currency, plain},
-    },
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use super::{Options, options};
+use crate::access::models::{Catalogue, Class, Kind, Model};
+use crate::access::plans::{self, Plan};
+use crate::admin::{self, search};
+use crate::platform::money::{Currency, plain};
+use crate::platform::{Cap, Tx};
+use crate::types::{AccountType, Feature, Limit};
+use crate::web::http::{Fields, Reply, Visit, form_page};
 
 #[derive(Template)]
 #[template(path = "admin/plans.html")]
@@ -70,7 +59,7 @@ pub async fn copy(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
 pub async fn update(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
     let plan = slug.clone();
     let saved =
-        visit.write_staff(&form, move |tx, form| staff::plans::update(tx, &plan, form)).await;
+        visit.write_staff(&form, move |tx, form| admin::plans::update(tx, &plan, form)).await;
     visit
         .conclude(saved.map(|()| "/admin/plans?done=saved"), form, async |visit, form| {
             edit(visit, slug, form).await
@@ -81,7 +70,7 @@ pub async fn update(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
 pub async fn create(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
     let original = slug.clone();
     let saved =
-        visit.write_staff(&form, move |tx, form| staff::plans::create(tx, &original, form)).await;
+        visit.write_staff(&form, move |tx, form| admin::plans::create(tx, &original, form)).await;
     visit
         .conclude(saved.map(|()| "/admin/plans?done=saved"), form, async |visit, form| {
             copy(visit, slug, form).await
@@ -91,7 +80,7 @@ pub async fn create(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
 
 pub async fn set_retired(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
     let saved = visit
-        .write_staff(&form, move |tx, form| staff::plans::set_retired(tx, &slug, form.is_on("on")))
+        .write_staff(&form, move |tx, form| admin::plans::set_retired(tx, &slug, form.is_on("on")))
         .await;
     visit.conclude(saved.map(|()| "/admin/plans?done=saved"), form, index).await
 }
@@ -99,7 +88,7 @@ pub async fn set_retired(visit: Visit, slug: Path<String>, form: Fields) -> Repl
 async fn render(visit: Visit, slug: String, is_copy: bool, form: Fields) -> Reply {
     let load = move |tx: &mut Tx, _| {
         let plan = plans::as_stored(tx, &slug)?;
-        let plan = if is_copy { staff::plans::copy_of(plan) } else { plan };
+        let plan = if is_copy { admin::plans::copy_of(plan) } else { plan };
         Ok(PlanPage {
             accounts: search::accounts_by_plan(tx)?
                 .into_iter()
@@ -131,6 +120,6 @@ impl PlanPage {
     }
 }
 
-pub fn class_options() -> super::Options {
+pub fn class_options() -> Options {
     options(None, Class::ALL.iter().map(|class| (class, class)))
 }

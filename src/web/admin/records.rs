@@ -3,21 +3,11 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::staff::{
-        audit::{self, Deed, Entry},
-        search::{self, ListedTrial},
-    },
-    platform::{
-        db::Paged,
-        jobs::{self, Job, JobId},
-    },
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::journal::audit::{self, Deed, Entry};
+use crate::admin::search::{self, ListedTrial};
+use crate::platform::db::Paged;
+use crate::platform::jobs::{self, JobId, JobRow};
+use crate::web::http::{Fields, Reply, Visit, html};
 
 #[derive(Template)]
 #[template(path = "admin/trials.html")]
@@ -29,7 +19,7 @@ struct TrialsPage {
 #[derive(Template)]
 #[template(path = "admin/jobs.html")]
 struct JobsPage {
-    jobs: Paged<Job>,
+    jobs: Paged<JobRow>,
     form: Fields,
 }
 

@@ -1,23 +1,13 @@
 use askama::Template;
 
-use crate::{
-    access::{
-        Result,
-        meter::spend::{self, Guard, Pool},
-        staff::{audit::Deed, settings},
-    },
-    platform::{
-        cap::Cap,
-        db::Tx,
-        money::{Currency, plain},
-        site::{Part, Site},
-    },
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::journal::audit::Deed;
+use crate::access::meter::spend;
+use crate::admin::settings;
+use crate::platform::money::{Currency, plain};
+use crate::platform::site::{Part, Site};
+use crate::platform::{Cap, Tx};
+use crate::types::{Guard, Pool, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
 
 const MODES: [(&str, &str); 3] = [("off", "Never"), ("spike", "In a spike"), ("always", "Always")];
 

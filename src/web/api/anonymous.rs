@@ -3,26 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    caller::Body,
-    endpoint::{Answer, Json},
-    projects::Project,
-};
-use crate::{
-    access::{
-        Error, Result,
-        accounts::{
-            AccountId,
-            entry::{self, Newcomer},
-        },
-        keys::{self, Starter},
-        meter::Pace,
-        visitor::{Credential, Visitor},
-        workspaces::WorkspaceId,
-    },
-    platform::{clock::iso, db::Tx},
-    web::visit::Visit,
-};
+use super::endpoint::{Answer, Json};
+use super::{caller::Body, projects::Project};
+use crate::access::throttle::Pace;
+use crate::platform::{Tx, clock::iso};
+use crate::types::{AccountId, Credential, Error, Result, Visitor, WorkspaceId};
+use crate::web::http::Visit;
+use crate::workflows::guests::api_trial::{self, Starter};
+use crate::workflows::sign_in::{self, Newcomer};
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Beginning {
@@ -72,7 +60,7 @@ pub async fn begin(visit: Visit, body: Body<Beginning>) -> Answer<Begun, 201> {
     let Beginning { name, description, altcha } = body.parse()?;
     let start = move |tx: &mut Tx, visitor: &Visitor| -> Result<_> {
         let Starter { guest, workspace, user_key, project_key, session_token } =
-            keys::start_trial(tx, visitor, &name, &description.unwrap_or_default())?;
+            api_trial::start(tx, visitor, &name, &description.unwrap_or_default())?;
         let trial = guest.trial.as_ref().ok_or(Error::NotFound)?;
         Ok(Begun {
             success: true,
@@ -103,7 +91,7 @@ pub async fn convert(visit: Visit, body: Body<Conversion>) -> Answer<Converted> 
     let (platform, newcomer) =
         (&visit.state.platform, Newcomer::parse(&name, &email, &password, ""));
     let (user, session_token) =
-        entry::convert(platform, &visit.state.passwords, visitor, newcomer).await?;
+        sign_in::convert(platform, &visit.state.passwords, visitor, newcomer).await?;
     let browser_url = format!("{}/open/{session_token}", platform.config.base_url());
     Ok(Json(Converted {
         success: true,

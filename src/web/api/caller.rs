@@ -6,17 +6,11 @@ use actix_web::{FromRequest, HttpRequest, dev::Payload, web::Bytes};
 use futures_util::future::LocalBoxFuture;
 use serde::de::DeserializeOwned;
 
-use crate::{
-    access::{
-        Error, Problems, Result, Standing, accounts, keys,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    platform::{
-        client::{Client, Priority},
-        db::{Mode, Tx},
-    },
-    web::{error::WebError, visit::Visit},
-};
+use crate::access::{Access, Need, Standing, accounts, auth, credentials::api_keys};
+use crate::platform::client::{Client, Priority};
+use crate::platform::{Tx, db::Mode};
+use crate::types::{Error, Problems, Result, WorkspaceId};
+use crate::web::http::{Visit, WebError};
 
 /// A visit whose key or cookie is known to be good, so that made-up keys never reach the writer
 /// or the rate limiter.
@@ -53,11 +47,13 @@ impl Caller {
         let visit = visit?;
         let (platform, visitor) = (&visit.state.platform, visit.visitor.clone());
         let look_up = move |tx: &mut Tx| -> Result<_> {
-            let key =
-                visitor.has_key().then(|| keys::presented(tx, &visitor.credential)).transpose()?;
+            let key = visitor
+                .has_key()
+                .then(|| api_keys::presented(tx, &visitor.credential))
+                .transpose()?;
             let account = match &key {
                 Some(key) => key.as_ref().map(|key| key.account_id),
-                None => visitor.holder(tx)?.map(|holder| holder.account),
+                None => auth::principal(tx, &visitor)?.map(|holder| holder.account),
             };
             let account = account.ok_or(Error::LoginRequired)?;
             let priority = if accounts::is_registered(tx, account)? {
@@ -72,7 +68,7 @@ impl Caller {
         let (account, priority, unnoted) = platform.run(Mode::Read, client, look_up).await?;
         Client::identify(account.0, priority);
         if let Some(key) = unnoted {
-            platform.write(move |tx| keys::note_use(tx, key.id)).await?;
+            platform.write(move |tx| api_keys::note_use(tx, key.id)).await?;
         }
         Ok(Self(visit))
     }

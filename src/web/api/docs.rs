@@ -3,15 +3,10 @@
 use askama::Template;
 use serde_json::Value;
 
-use super::{
-    endpoint::{Endpoint, SchemaOf},
-    table,
-};
-use crate::web::{
-    respond::{Reply, html},
-    theme,
-    visit::Visit,
-};
+use super::endpoint::{Endpoint, SchemaOf};
+use super::table;
+use crate::web::http::{Reply, Visit, html};
+use crate::web::theme;
 
 #[derive(Template)]
 #[template(path = "api/docs.html")]

@@ -1,29 +1,17 @@
-use actix_web::{
-    HttpRequest, HttpResponse,
-    http::{StatusCode, header},
-    web::{Bytes, Path},
-};
+use actix_web::http::{StatusCode, header};
+use actix_web::web::{Bytes, Path};
+use actix_web::{HttpRequest, HttpResponse};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    caller::Caller,
-    endpoint::{Answer, Done, Json, List, NoContent},
-    logic::RunRecord,
-};
-use crate::{
-    access::{
-        Error,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        automations::events::{self, Written},
-        documents::{self, Body, Condition, Entry, Key},
-    },
-    platform::{clock::iso, db::Tx, text::whole_number},
-    web::{fields::Fields, respond::Reply},
-};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use super::{caller::Caller, logic::RunRecord};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::automations::events::{self, Written};
+use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::platform::{Tx, clock::iso, input::whole_number};
+use crate::types::{Error, WorkspaceId};
+use crate::web::http::{Fields, Reply};
 
 type Place = Path<(WorkspaceId, String)>;
 

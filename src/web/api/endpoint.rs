@@ -1,19 +1,15 @@
 //! One description of a route both serves it and goes into the spec, so the two cannot part.
 
+use actix_web::http::{Method, StatusCode};
 use actix_web::{
-    FromRequest, Handler, HttpRequest, HttpResponse, Responder, Route,
-    body::BoxBody,
-    http::{Method, StatusCode},
-    web,
+    FromRequest, Handler, HttpRequest, HttpResponse, Responder, Route, body::BoxBody, web,
 };
 use schemars::{JsonSchema, generate::SchemaSettings, transform::ReplaceBoolSchemas};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::{
-    platform::db::Paged,
-    web::{error::WebError, get},
-};
+use crate::platform::db::Paged;
+use crate::web::http::{WebError, get};
 
 /// JSON with a status, both of which the spec reads from the type.
 pub struct Json<T, const STATUS: u16 = 200>(pub T);

@@ -8,18 +8,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::{
-    access::{
-        Result, Standing,
-        meter::{Refusal, proof},
-    },
-    platform::{clock::iso, db::Tx},
-    web::{
-        error::{Apology, status_of},
-        respond::Reply,
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, auth, throttle::proof_of_work};
+use crate::platform::{Tx, clock::iso};
+use crate::types::{Refusal, Result};
+use crate::web::http::error::{Apology, status_of};
+use crate::web::http::{Reply, Visit};
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct Failure {
@@ -119,7 +112,8 @@ async fn way_forward(visit: &Visit, refusal: &Refusal) -> Result<WayForward> {
     let (platform, visitor, none) =
         (Arc::clone(&visit.state.platform), visit.visitor.clone(), WayForward::default());
     if *refusal == Refusal::ProofNeeded {
-        let challenge = tokio::task::spawn_blocking(move || proof::challenge(&platform)).await;
+        let challenge =
+            tokio::task::spawn_blocking(move || proof_of_work::challenge(&platform)).await;
         return Ok(WayForward {
             challenge: Some(json!(challenge.context("making a challenge")??)),
             ..none
@@ -129,7 +123,7 @@ async fn way_forward(visit: &Visit, refusal: &Refusal) -> Result<WayForward> {
         return Ok(none);
     }
     let holder = move |tx: &mut Tx| {
-        visitor.holder(tx)?.map(|holder| Standing::read(tx, holder.account)).transpose()
+        auth::principal(tx, &visitor)?.map(|holder| Standing::read(tx, holder.account)).transpose()
     };
     Ok(match platform.read(holder).await? {
         Some(guest) if guest.is_guest() => WayForward {

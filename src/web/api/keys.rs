@@ -2,20 +2,13 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Done, Json, List, NoContent},
-};
-use crate::{
-    access::{
-        Standing,
-        keys::{self, Key, KeyId, NewKey},
-        meter::Pace,
-        workspaces::WorkspaceId,
-    },
-    platform::{clock::iso, db::Tx},
-    web::fields::Fields,
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use crate::access::credentials::api_keys::{self, Key, KeyId, NewKey};
+use crate::access::{Standing, throttle::Pace};
+use crate::platform::{Tx, clock::iso};
+use crate::types::WorkspaceId;
+use crate::web::http::Fields;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Listed {
@@ -50,25 +43,28 @@ pub struct Wanted {
 
 pub async fn index(caller: Caller, query: Fields) -> Answer<List<Listed>> {
     Ok(Json(List::of(
-        caller.read_account(move |tx, me| keys::list(tx, &me, query.optional("from")?)).await?,
+        caller.read_account(move |tx, me| api_keys::list(tx, &me, query.optional("from")?)).await?,
     )))
 }
 
 pub async fn create(caller: Caller, body: Body<Wanted>) -> Answer<Revealed, 201> {
     let create = |tx: &mut Tx, owner: &Standing| {
-        body.parse().and_then(|wanted| keys::create(tx, owner, &wanted.name, wanted.project_id))
+        body.parse().and_then(|wanted| api_keys::create(tx, owner, &wanted.name, wanted.project_id))
     };
     Ok(Json(caller.write_own(Pace::Entry, create).await?.into()))
 }
 
 pub async fn rotate(caller: Caller, id: Path<KeyId>) -> Answer<Revealed, 201> {
     Ok(Json(
-        caller.write_own(Pace::Entry, move |tx, owner| keys::rotate(tx, owner, *id)).await?.into(),
+        caller
+            .write_own(Pace::Entry, move |tx, owner| api_keys::rotate(tx, owner, *id))
+            .await?
+            .into(),
     ))
 }
 
 pub async fn revoke(caller: Caller, id: Path<KeyId>) -> Done {
-    caller.write_own(Pace::Retreat, move |tx, owner| keys::revoke(tx, owner, *id)).await?;
+    caller.write_own(Pace::Retreat, move |tx, owner| api_keys::revoke(tx, owner, *id)).await?;
     Ok(NoContent)
 }
 

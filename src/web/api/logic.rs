@@ -6,26 +6,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Json, List},
-};
-use crate::{
-    access::{
-        Error,
-        meter::{Pace, monthly},
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::automations::{
-        actions::Action,
-        events,
-        logic::{Fuel, Rule},
-        runs::{self, Outcome, Run},
-        triggers::TriggerId,
-    },
-    platform::{clock::iso, db::Tx},
-    web::fields::Fields,
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Json, List};
+use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::features::automations::logic::{Fuel, Rule};
+use crate::features::automations::runs::{self, Outcome, Run};
+use crate::features::automations::{actions::Action, events, triggers::TriggerId};
+use crate::platform::{Tx, clock::iso};
+use crate::types::{Error, WorkspaceId};
+use crate::web::http::Fields;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Evaluation {

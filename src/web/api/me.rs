@@ -4,26 +4,16 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{
-    caller::Caller,
-    endpoint::{Answer, Json},
-};
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{AccountId, AccountStatus, AccountType},
-        keys::{self, Kind},
-        meter::{monthly, storage},
-        plans::{Feature, Limit},
-        trials::{self, TrialStatus},
-        workspaces::{self, members},
-    },
-    features::{
-        chat::chats,
-        studio::{authors, keywords},
-    },
-    platform::{clock::iso, db::Tx},
-};
+use super::caller::Caller;
+use super::endpoint::{Answer, Json};
+use crate::access::credentials::api_keys::{self, Kind};
+use crate::access::meter::{monthly, storage};
+use crate::access::workspaces::{self, seats};
+use crate::access::{Standing, accounts::AccountStatus, trials::TrialStatus};
+use crate::features::chat::chats;
+use crate::features::studio::{authors, keywords};
+use crate::platform::{Tx, clock::iso};
+use crate::types::{AccountId, AccountType, Feature, Limit, Result};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Me {
@@ -74,7 +64,7 @@ fn describe(tx: &mut Tx, standing: Standing) -> Result<Me> {
         trying_out: account.trying_out,
         plan_ends_at: account.plan_ends_at.map(iso),
         usage: usage(tx, &standing)?,
-        trial_status: trials::status(&standing),
+        trial_status: standing.trial_status(),
         expires_at: trial.map(|trial| iso(trial.expires_at)),
         purge_at: trial.map(|trial| iso(trial.purge_at(tx.config))),
     })
@@ -90,10 +80,10 @@ fn usage(tx: &mut Tx, standing: &Standing) -> Result<BTreeMap<&'static str, i64>
         ("model_calls", standing.used.of(Limit::ModelCalls)),
         ("logic_calls", monthly::used(tx, standing, Limit::LogicCalls)?),
         ("analytics_exports", monthly::used(tx, standing, Limit::AnalyticsExports)?),
-        ("members", members::count(tx, standing)?),
-        ("seats", members::seats_taken(tx, standing)?),
-        ("user_keys", keys::count(tx, standing, Kind::User)?),
-        ("project_keys", keys::count(tx, standing, Kind::Project)?),
+        ("members", seats::count_members(tx, standing)?),
+        ("seats", seats::seats_taken(tx, standing)?),
+        ("user_keys", api_keys::count(tx, standing, Kind::User)?),
+        ("project_keys", api_keys::count(tx, standing, Kind::Project)?),
         ("stored_bytes", bytes),
         ("documents", documents),
         ("keywords", keywords::count(tx, standing)?),

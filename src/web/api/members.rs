@@ -2,23 +2,15 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Done, Json, List, NoContent},
-};
-use crate::{
-    access::{
-        accounts::AccountId,
-        meter::Pace,
-        workspaces::{
-            Access, Need, WorkspaceId,
-            invitations::{self, Invited},
-            members::{self, Member, MemberId, Role},
-        },
-    },
-    platform::{clock::iso, db::Tx},
-    web::fields::Fields,
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use crate::access::workspaces::seats::{MemberId, Role};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::platform::{Tx, clock::iso};
+use crate::types::{AccountId, WorkspaceId};
+use crate::web::http::Fields;
+use crate::workflows::teams::invitations::{self, Invited};
+use crate::workflows::teams::members::{self, Member};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Listed {

@@ -2,23 +2,14 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Done, Json, List, NoContent},
-};
-use crate::{
-    access::{
-        Error,
-        meter::Pace,
-        workspaces::{Need, WorkspaceId},
-    },
-    features::{
-        analysis::Vendor,
-        datasets::{self, Import, ImportId, Origin},
-        imports::pushing::{self, Push},
-    },
-    platform::{clock::iso, db::Paged},
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use crate::access::{Need, throttle::Pace};
+use crate::features::analysis::Vendor;
+use crate::features::datasets::{self, Import, ImportId, Origin};
+use crate::features::imports::pushing::{self, Push};
+use crate::platform::{clock::iso, db::Paged};
+use crate::types::{Error, WorkspaceId};
 
 /// Pushes at the same moment amend one import, so all but one must start again.
 const TRIES: usize = 10;

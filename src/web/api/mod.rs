@@ -21,13 +21,11 @@ mod triggers;
 mod usage;
 mod webhooks;
 
-use actix_web::{HttpRequest, web::ServiceConfig};
+use actix_web::web::ServiceConfig;
+
+use crate::web::http::{get, post};
 
 pub use self::errors::{failed, refused};
-use super::{
-    get, post,
-    visit::{header_text, routed_path},
-};
 
 pub fn routes(config: &mut ServiceConfig) {
     for endpoint in table::sections().into_iter().flat_map(|(_, endpoints)| endpoints) {
@@ -37,23 +35,4 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/api/openapi.json", get(spec::show))
         .route("/api/docs", get(docs::show))
         .route("/webhooks/stripe", post(webhooks::stripe));
-}
-
-/// Whether programs ask there, who get JSON and no cookie.
-pub fn serves(path: &str) -> bool {
-    path != "/api/docs"
-        && ["/api/", "/v1/", "/webhooks/"].iter().any(|prefix| path.starts_with(prefix))
-}
-
-/// Pages never take one, so no key reaches the account's settings or the staff pages.
-pub fn presented_key(request: &HttpRequest) -> Option<&str> {
-    let authorization =
-        header_text(request, "authorization").and_then(|header| header.trim().split_once(' '));
-    let bearer = authorization
-        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        .map(|(_, key)| key);
-    bearer
-        .or(header_text(request, "x-api-key"))
-        .map(str::trim)
-        .filter(|_| serves(routed_path(request)))
 }

@@ -1,11 +1,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Json},
-};
-use crate::access::{Error, billing::Wish, meter::Pace};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Json};
+use crate::access::throttle::Pace;
+use crate::types::Error;
+use crate::workflows::billing::Wish;
 
 /// Either `plan` or `credits`.
 #[derive(Deserialize, JsonSchema)]

@@ -2,20 +2,13 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Done, Json, List, NoContent},
-};
-use crate::{
-    access::{
-        Name, Standing,
-        accounts::AccountId,
-        meter::Pace,
-        workspaces::{self, Need, Workspace, WorkspaceId},
-    },
-    platform::{clock::iso, db::Tx},
-    web::fields::Fields,
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use crate::access::workspaces::{self, Workspace};
+use crate::access::{Need, Standing, throttle::Pace};
+use crate::platform::{Tx, clock::iso};
+use crate::types::{AccountId, Name, WorkspaceId};
+use crate::web::http::Fields;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Project {

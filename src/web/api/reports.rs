@@ -2,22 +2,15 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    caller::Caller,
-    endpoint::{Answer, Json},
-};
-use crate::{
-    access::{
-        Result,
-        plans::Feature,
-        workspaces::{Need, WorkspaceId},
-    },
-    features::{
-        analysis::Finding,
-        reports::{self, Order, Tile},
-    },
-    web::{fields::Fields, pages::workspace, respond::Reply},
-};
+use super::caller::Caller;
+use super::endpoint::{Answer, Json};
+use crate::access::Need;
+use crate::features;
+use crate::features::analysis::Finding;
+use crate::features::reports::{Order, Tile};
+use crate::types::{Feature, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply};
+use crate::web::pages::workspace::reports;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Record {
@@ -42,7 +35,7 @@ pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answe
 }
 
 pub async fn pdf(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Reply {
-    workspace::reports::download(
+    reports::download(
         &caller,
         order(&caller, *id, query, &[Feature::ReportApi, Feature::PdfReports]).await?,
     )
@@ -57,7 +50,8 @@ async fn order(
 ) -> Result<Order> {
     caller
         .read_in(id, Need::Read, move |tx, access| {
-            reports::period(tx, &query).and_then(|period| Order::place(tx, access, needs, period))
+            let period = features::reports::period(tx, &query)?;
+            Order::place(tx, access, needs, period)
         })
         .await
 }

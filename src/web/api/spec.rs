@@ -3,12 +3,11 @@
 use actix_web::{HttpResponse, http::StatusCode};
 use serde_json::{Value, json};
 
-use super::{
-    endpoint::{Endpoint, schema_of_reply},
-    errors::{Failure, OpenAiFailure},
-    table,
-};
-use crate::{platform::site::Site, web::theme};
+use super::endpoint::{Endpoint, schema_of_reply};
+use super::errors::{Failure, OpenAiFailure};
+use super::table;
+use crate::platform::site::Site;
+use crate::web::theme;
 
 pub async fn show() -> HttpResponse {
     HttpResponse::Ok().json(document(&theme::site()))

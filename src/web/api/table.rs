@@ -7,7 +7,8 @@ use super::{
     anonymous, documents, endpoint::Endpoint, keys, logic, me, members, metrics, openai, payments,
     projects, reports, triggers, usage,
 };
-use crate::features::{automations::triggers::Definition, imports::pushing::Push};
+use crate::features::automations::triggers::Definition;
+use crate::features::imports::pushing::Push;
 use crate::platform::site::{Part, Site};
 
 const JSON: &str = "application/json";

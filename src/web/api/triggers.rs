@@ -5,23 +5,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Done, Json, List, NoContent},
-};
-use crate::{
-    access::{
-        meter::Pace,
-        workspaces::{Need, WorkspaceId},
-    },
-    features::automations::{
-        actions::Action,
-        pages::{self, LogicPage, LogicPageId},
-        triggers::{self, Definition, Event, Trigger, TriggerId},
-    },
-    platform::clock::iso,
-    web::fields::Fields,
-};
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Done, Json, List, NoContent};
+use crate::access::{Need, throttle::Pace};
+use crate::features::automations::actions::Action;
+use crate::features::automations::pages::{self, LogicPage, LogicPageId};
+use crate::features::automations::triggers::{self, Definition, Event, Trigger, TriggerId};
+use crate::platform::clock::iso;
+use crate::types::WorkspaceId;
+use crate::web::http::Fields;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct PageName {

@@ -2,17 +2,13 @@ use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{
-    caller::Caller,
-    endpoint::{Answer, Json},
-};
-use crate::{
-    access::{
-        meter::activity::{self, Day},
-        workspaces::{Need, WorkspaceId},
-    },
-    web::{fields::Fields, pages::workspace::usage, respond::Reply},
-};
+use super::caller::Caller;
+use super::endpoint::{Answer, Json};
+use crate::access::Need;
+use crate::access::meter::activity::{self, Day};
+use crate::types::WorkspaceId;
+use crate::web::http::{Fields, Reply};
+use crate::web::pages::workspace::usage;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Usage {

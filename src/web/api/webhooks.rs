@@ -1,9 +1,7 @@
-use actix_web::{
-    HttpRequest, HttpResponse,
-    web::{Bytes, Data},
-};
+use actix_web::web::{Bytes, Data};
+use actix_web::{HttpRequest, HttpResponse};
 
-use crate::web::{State, respond::Reply, visit::header_text};
+use crate::web::http::{Reply, request::header_text, state::State};
 
 pub async fn stripe(state: Data<State>, request: HttpRequest, body: Bytes) -> Reply {
     state

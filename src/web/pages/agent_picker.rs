@@ -1,10 +1,6 @@
-use crate::{
-    access::plans::Features,
-    features::{
-        agents::{GENERAL, custom},
-        analysis::Analyst,
-    },
-};
+use crate::access::plans::Features;
+use crate::features::agents::{GENERAL, custom};
+use crate::features::analysis::Analyst;
 
 /// Values and labels. Empty if there is nothing to choose.
 pub fn options(

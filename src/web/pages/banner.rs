@@ -1,9 +1,8 @@
 //! The one line above every page: the most pressing thing about the account, if anything is.
 
-use crate::{
-    access::{Standing, credits::WARNING_PERCENT, meter::Refusal},
-    platform::text::{counted, grouped},
-};
+use crate::access::{Standing, credits::WARNING_PERCENT};
+use crate::platform::text::{counted, grouped};
+use crate::types::Refusal;
 
 const SIGN_UP: (&str, &str) = ("Sign up", "/signup");
 const UPGRADE: (&str, &str) = ("Upgrade", "/pricing");

@@ -1,31 +1,18 @@
 //! What can be done with a chat as a whole.
 
-use actix_web::{HttpResponse, http::header::ContentDisposition, web::Path};
+use actix_web::http::header::ContentDisposition;
+use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::{
-    access::{
-        Error,
-        meter::Pace,
-        workspaces::{Access, Workspace},
-    },
-    features::{
-        chat::{
-            arranging,
-            chats::{self, Chat, ChatId},
-            messages::Message,
-            sharing, transcript, versions,
-        },
-        files::{self, FileId, Part},
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, throttle::Pace, workspaces::Workspace};
+use crate::features::agents;
+use crate::features::chat::chats::{self, Chat, ChatId};
+use crate::features::chat::{arranging, messages::Message, sharing, transcript, versions};
+use crate::features::files::{self, FileId, Part};
+use crate::platform::Tx;
+use crate::types::Error;
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
 
 #[derive(Template)]
 #[template(path = "chats/settings.html")]
@@ -117,7 +104,10 @@ pub async fn export(visit: Visit, path: Path<(ChatId, String)>) -> Reply {
     let disposition = ContentDisposition::attachment(format!("chat-{id}.{format}"));
     let write = move |tx: &mut Tx, reader| match (chats::find(tx, &reader, id)?.0, format.as_str())
     {
-        (chat, "md") => Ok(("text/markdown; charset=utf-8", transcript::markdown(tx, &chat)?)),
+        (chat, "md") => Ok((
+            "text/markdown; charset=utf-8",
+            transcript::markdown(tx, &chat, |reply| agents::findings(reply).markdown())?,
+        )),
         (chat, "json") => Ok(("application/json", format!("{:#}\n", transcript::json(tx, &chat)?))),
         _ => Err(Error::NotFound),
     };

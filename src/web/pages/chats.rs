@@ -3,26 +3,15 @@ use std::collections::HashMap;
 use actix_web::{http::StatusCode, web::Path};
 use askama::Template;
 
-use super::{
-    composer::{Composer, Stored},
-    sidebar::Sidebar,
-};
-use crate::{
-    access::{Error, Result, Standing, demo::things, workspaces::Access},
-    features::chat::{
-        chats::{self, Chat, ChatId},
-        messages::{self, Message, MessageId},
-        sending::Destination,
-        versions,
-    },
-    platform::db::{Errand, Paged, Tx},
-    web::{
-        fields::Fields,
-        respond::{Reply, drawn},
-        theme,
-        visit::Visit,
-    },
-};
+use super::{composer::Composer, sidebar::Sidebar};
+use crate::access::{Standing, auth::demo_items, passes::items};
+use crate::features::chat::chats::{self, Chat, ChatId};
+use crate::features::chat::messages::{self, Message};
+use crate::features::chat::{sending::Destination, versions};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{MessageId, Result};
+use crate::web::http::{Fields, Reply, Visit, drawn};
+use crate::web::theme;
 
 const USUAL_BYTES: usize = 32 * 1024;
 
@@ -42,11 +31,9 @@ pub struct ChatPage {
 
 /// `before` asks for an earlier page, `at` for the page of a position, and `edit` for a question in the composer.
 pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
-    let (site, placed) = (theme::site(), chats::placed(*id));
-    let load = move |tx: &mut Tx, reader: Option<Standing>, placed| {
-        let (reader, (chat, workspace)) = reader.zip(placed).ok_or(Error::NotFound)?;
-        let access = Access::to(tx, &reader, workspace)?;
-        let mut page = ChatPage::of(tx, reader, (chat, access), query.optional("before")?)?;
+    let site = theme::site();
+    let load = move |tx: &mut Tx, reader| {
+        let mut page = ChatPage::load(tx, reader, *id, query.optional("before")?)?;
         if let Some(at) = query
             .optional::<i64>("at")?
             .filter(|at| page.messages.next.is_some_and(|first| *at < first))
@@ -61,7 +48,7 @@ pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
         let mut html = String::with_capacity(USUAL_BYTES);
         Ok(theme::with(site, || page.render_into(&mut html)).map(|()| html))
     };
-    Ok(drawn(StatusCode::OK, visit.read_with(placed, load).await??))
+    Ok(drawn(StatusCode::OK, visit.read_own(load).await??))
 }
 
 /// A refused message leaves the form's address in the address bar, where it may be opened again.
@@ -71,28 +58,17 @@ pub async fn back(visit: Visit, id: Path<ChatId>) -> Reply {
 
 impl ChatPage {
     pub fn load(tx: &mut Tx, reader: Standing, id: ChatId, before: Option<i64>) -> Result<Self> {
-        let found = chats::find(tx, &reader, id)?;
-        Self::of(tx, reader, found, before)
-    }
-
-    fn of(
-        tx: &mut Tx,
-        reader: Standing,
-        (chat, access): (Chat, Access),
-        before: Option<i64>,
-    ) -> Result<Self> {
-        let id = chat.id;
-        let stored = Stored::gather(Some(&reader), Some(&access), Destination::Chat(id));
-        let (messages, stored, sidebar) =
-            (messages::page(id, before), stored, Sidebar::gather(reader, Some(&access))).run(tx)?;
+        let (chat, access) = chats::find(tx, &reader, id)?;
+        let messages = messages::page(tx, id, before)?;
+        let sidebar = Sidebar::load(tx, reader, Some(&access))?;
         let reader = &sidebar.standing;
         // An account's name would give away a visitor who has since signed up.
         let is_in_demo = access.owner.is_demo();
         let maker = is_in_demo
-            .then(|| things::find(tx, id.0))
+            .then(|| items::find(tx, id.0))
             .transpose()?
             .map(|thing| thing.filter(|thing| !thing.kept).map(|thing| thing.alias));
-        let can_write = access.can_contribute() && things::may_change(tx, &access, id.0)?;
+        let can_write = access.can_contribute() && demo_items::may_change(tx, &access, id.0)?;
         Ok(Self {
             authors: if is_in_demo {
                 HashMap::new()
@@ -102,7 +78,13 @@ impl ChatPage {
             maker,
             messages,
             is_earlier: before.is_some(),
-            composer: Composer::new(tx, stored, Some(reader), Some(&access), Some(&chat))?,
+            composer: Composer::load(
+                tx,
+                Destination::Chat(id),
+                Some(reader),
+                Some(&access),
+                Some(&chat),
+            )?,
             sidebar: Sidebar { chat: Some(id), can_write, ..sidebar },
             chat,
         })

@@ -1,23 +1,11 @@
 //! The box that a message is typed into, with its choices.
 
 use super::{agent_picker, limit_dialog::LimitDialog, model_picker::ModelPicker};
-use crate::{
-    access::{
-        Result, Standing,
-        meter::Operation,
-        models::{ModelId, catalogue},
-        plans::{self, Feature},
-        workspaces::{Access, WorkspaceId},
-    },
-    features::{
-        agents::custom,
-        chat::{chats::Chat, drafts, messages::MessageId, sending::Destination},
-    },
-    platform::{
-        db::{Errand, Tx},
-        secrets::random_token,
-    },
-};
+use crate::access::{Access, Standing, model_choice, plans};
+use crate::features::agents::custom;
+use crate::features::chat::{chats::Chat, drafts, sending::Destination};
+use crate::platform::{Tx, secrets::random_token};
+use crate::types::{Feature, MessageId, Operation, Result, WorkspaceId};
 
 pub struct Composer {
     pub to: Destination,
@@ -36,46 +24,26 @@ pub struct Composer {
     pub dialog: Option<LimitDialog>,
 }
 
-/// What the database holds for a composer.
-pub struct Stored {
-    to: Destination,
-    draft: String,
-    preferred: Option<ModelId>,
-    agents: Vec<custom::Agent>,
-}
-
-impl Stored {
-    pub fn gather(
-        writer: Option<&Standing>,
-        within: Option<&Access>,
-        to: Destination,
-    ) -> impl Errand<Output = Self> + use<> {
-        let owner = within.map(|access| &access.owner).or(writer);
-        let with_agents = within.filter(|access| access.owner.features.has(Feature::CustomAgents));
-        let parts = (
-            writer.map(|writer| drafts::find(writer.id(), to.chat())),
-            owner.map(|owner| catalogue::preference(owner.id(), Operation::Chat)),
-            with_agents.map(|access| custom::within(access.workspace.id)),
-        );
-        parts.map(move |(draft, preferred, agents)| Self {
-            to,
-            draft: draft.unwrap_or_default(),
-            preferred: preferred.flatten(),
-            agents: agents.unwrap_or_default(),
-        })
-    }
-}
-
 impl Composer {
-    pub fn new(
+    pub fn load(
         tx: &mut Tx,
-        Stored { to, draft, preferred, agents }: Stored,
+        to: Destination,
         writer: Option<&Standing>,
         within: Option<&Access>,
         chat: Option<&Chat>,
     ) -> Result<Self> {
         let owner = within.map(|access| &access.owner).or(writer);
-        let picker = ModelPicker::new(tx, owner, [chat.and_then(|chat| chat.model_id), preferred])?;
+        let draft = writer.map(|writer| drafts::find(tx, writer.id(), to.chat())).transpose()?;
+        let preferred =
+            owner.map(|owner| model_choice::preference(tx, owner.id(), Operation::Chat));
+        let wishes = [chat.and_then(|chat| chat.model_id), preferred.transpose()?.flatten()];
+        let picker = ModelPicker::new(tx, owner, wishes)?;
+        let agents = match within {
+            Some(access) if access.owner.features.has(Feature::CustomAgents) => {
+                custom::list(tx, access.workspace.id)?
+            }
+            _ => Vec::new(),
+        };
         let features = match owner {
             Some(owner) => &owner.features,
             None => &plans::find(tx, plans::GUEST)?.features,
@@ -87,7 +55,7 @@ impl Composer {
             takes_files: !picker.is_built_in && within.is_none_or(Access::can_write),
             agents,
             to,
-            text: draft,
+            text: draft.unwrap_or_default(),
             replaces: None,
             nonce: random_token(),
             problem: String::new(),

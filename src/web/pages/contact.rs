@@ -1,13 +1,8 @@
 use askama::Template;
 
-use crate::{
-    access::{meter::Pace, staff::notices},
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::throttle::Pace;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::workflows::enquiries;
 
 #[derive(Template)]
 #[template(path = "pricing/contact.html")]
@@ -33,6 +28,6 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
 pub async fn send(visit: Visit, form: Fields) -> Reply {
     let filled = form.clone();
     let sent =
-        visit.write(Pace::Work, move |tx, visitor| notices::enquire(tx, visitor, &filled)).await;
+        visit.write(Pace::Work, move |tx, visitor| enquiries::send(tx, visitor, &filled)).await;
     visit.conclude(sent.map(|()| "/contact?done=sent"), form, show).await
 }

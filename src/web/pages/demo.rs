@@ -3,21 +3,13 @@
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::{
-    access::{
-        Error, Standing,
-        demo::{self, passes, things::Kind, visitors::KEPT_DAYS},
-        meter::Pace,
-        workspaces::Access,
-    },
-    features::demo::feed::{self, Entry, Example},
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::passes::items::Kind;
+use crate::access::{Access, Standing, passes, throttle::Pace};
+use crate::features::demo::feed::{self, Entry, Example};
+use crate::features::demo::{self, visitors::KEPT_DAYS};
+use crate::platform::Tx;
+use crate::types::Error;
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
 
 #[derive(Template)]
 #[template(path = "demo/door.html")]
@@ -40,19 +32,19 @@ struct FrontPage {
 
 pub async fn show(visit: Visit, form: Fields) -> Reply {
     let load = |tx: &mut Tx, standing: Option<Standing>| {
-        if !demo::is_on(tx) {
+        if !passes::demo_is_on(tx) {
             return Err(Error::NotFound);
         }
         let is_inside = |standing: &Standing| {
             form.problems.is_empty() && (standing.live_pass().is_some() || standing.account.staff)
         };
-        match (standing, demo::workspace(tx)?) {
+        match (standing, passes::demo_workspace(tx)?) {
             (Some(reader), Some(id)) if is_inside(&reader) => {
                 let access = Access::of(tx, &reader, id)?;
                 Ok(Ok(FrontPage {
                     examples: feed::examples(tx, id)?,
                     feed: feed::latest(tx)?,
-                    leaders: passes::leaders(tx, id)?,
+                    leaders: demo::leaders(tx, id)?,
                     sidebar: Sidebar::load(tx, reader, Some(&access))?,
                     access,
                 }))
@@ -74,12 +66,12 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
 pub async fn enter(visit: Visit, form: Fields) -> Reply {
     let (visit, email) = (visit.with_proof(form.get("altcha")), form.get("email").to_owned());
     let entered =
-        visit.write(Pace::Entry, move |tx, visitor| passes::enter(tx, visitor, &email)).await;
+        visit.write(Pace::Entry, move |tx, visitor| demo::enter(tx, visitor, &email)).await;
     visit.conclude(entered.map(|()| "/demo"), form, show).await
 }
 
 pub async fn leave(visit: Visit) -> Reply {
-    visit.write_own(Pace::Retreat, passes::leave).await?;
+    visit.write_own(Pace::Retreat, demo::leave).await?;
     visit.redirect("/")
 }
 

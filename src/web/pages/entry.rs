@@ -3,35 +3,14 @@
 use actix_web::http::header::{HeaderName, HeaderValue};
 use askama::Template;
 
-use super::classroom::with_class_pace;
-use crate::{
-    access::{
-        self, Problems, Result, Standing,
-        accounts::{
-            entry::{self, Arrival, Entered, Login, Newcomer, Voucher},
-            logins,
-        },
-        keys,
-        meter::Pace,
-        visitor::Credential,
-    },
-    features::{
-        chat::{
-            chats::{self, Chat, ChatId},
-            drafts,
-        },
-        demo,
-    },
-    platform::{
-        db::{Errand, Tx},
-        text::count,
-    },
-    web::{
-        fields::Fields,
-        respond::{LocalPath, Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::credentials::{api_keys, logins};
+use crate::access::{Standing, locking, passes, throttle::Pace};
+use crate::features::chat::chats::{self, Chat, ChatId};
+use crate::features::{chat::drafts, classroom::enrolling, demo::copying};
+use crate::platform::{Tx, text::count};
+use crate::types::{Credential, Problems, Result};
+use crate::web::http::{Fields, LocalPath, Reply, Visit, form_page};
+use crate::workflows::sign_in::{self, Arrival, Entered, Login, Newcomer, Voucher};
 
 const CHATS_NAMED: i64 = 5;
 
@@ -95,7 +74,7 @@ pub async fn log_in(mut visit: Visit, mut form: Fields) -> Reply {
     let (state, arrival) = (&visit.state, arrival(&visit, &form)?);
     let login = match form.get("ticket") {
         "" => {
-            entry::log_in(
+            sign_in::log_in(
                 &state.platform,
                 &state.passwords,
                 arrival,
@@ -104,7 +83,7 @@ pub async fn log_in(mut visit: Visit, mut form: Fields) -> Reply {
             )
             .await
         }
-        ticket => entry::log_in_with_code(
+        ticket => sign_in::log_in_with_code(
             &state.platform,
             arrival,
             ticket.into(),
@@ -134,7 +113,7 @@ pub async fn register(visit: &Visit, form: &Fields, voucher: Voucher) -> Result<
     )?;
     step_in(
         visit,
-        entry::sign_up(&state.platform, &state.passwords, arrival, newcomer, voucher).await?,
+        sign_in::sign_up(&state.platform, &state.passwords, arrival, newcomer, voucher).await?,
         form,
     )
     .await
@@ -179,10 +158,10 @@ pub async fn step_in(visit: &Visit, entered: Entered, form: &Fields) -> Result<L
     let chat: Option<ChatId> =
         return_to.as_str().strip_prefix("/chats/").and_then(|id| id.parse().ok());
     let arrive = move |tx: &mut Tx| {
-        let owner = Standing::lock(tx, entered.account)?;
-        let copies = demo::copying::collect(tx, &owner)?;
+        let owner = locking::lock_account(tx, entered.account)?;
+        let copies = copying::collect(tx, &owner)?;
         let draft = if draft.is_empty() && !copies.is_empty() {
-            drafts::find(owner.id(), chat).run(tx)?
+            drafts::find(tx, owner.id(), chat)?
         } else {
             draft
         };
@@ -191,7 +170,7 @@ pub async fn step_in(visit: &Visit, entered: Entered, form: &Fields) -> Result<L
         if !draft.is_empty() {
             drafts::keep(tx, &owner, copy.or(chat), &draft)?;
         }
-        let in_the_demo = access::demo::workspace(tx)?.is_some_and(|id| {
+        let in_the_demo = passes::demo_workspace(tx)?.is_some_and(|id| {
             return_to.as_str() == "/demo" || return_to.as_str().contains(&id.to_string())
         });
         if let Some(copy) = copy
@@ -231,7 +210,7 @@ impl Door {
             Some(guest) => (chats::latest(tx, guest, CHATS_NAMED)?, chats::count(tx, guest)?),
             None => (Vec::new(), 0),
         };
-        let keys = guest.map(|guest| keys::summary(tx, &guest.account)).transpose()?;
+        let keys = guest.map(|guest| api_keys::summary(tx, &guest.account)).transpose()?;
         if let Some(chat) = chats.first().filter(|_| form.return_to().as_str() == "/") {
             form = form.with("return_to", format!("/chats/{}", chat.id));
         }
@@ -244,4 +223,18 @@ impl Door {
             chats,
         })
     }
+}
+
+/// A class comes in together from one address, so whoever holds a live code gets a higher rate.
+pub async fn with_class_pace(mut visit: Visit, code: &str) -> Result<Visit> {
+    let code = code.to_owned();
+    let is_live = move |tx: &mut Tx| {
+        Result::<_>::Ok(
+            enrolling::course_of(tx, &code)
+                .and_then(|course| enrolling::admit(tx, &course))
+                .is_ok(),
+        )
+    };
+    visit.visitor.is_enrolling = visit.state.platform.read(is_live).await?;
+    Ok(visit)
 }

@@ -1,15 +1,8 @@
 use askama::Template;
 
 use super::limit_dialog::LimitDialog;
-use crate::{
-    access::{meter::Refusal, visitor::Credential},
-    web::{
-        error::Apology,
-        fields::Fields,
-        respond::{LocalPath, Reply, html, html_with},
-        visit::Visit,
-    },
-};
+use crate::types::{Credential, Refusal};
+use crate::web::http::{Fields, LocalPath, Reply, Visit, error::Apology, html, html_with};
 
 #[derive(Template)]
 #[template(path = "errors/page.html")]

@@ -19,6 +19,7 @@ pub struct Figure<'a> {
 }
 
 impl askama::filters::HtmlSafe for Shown<'_> {}
+
 impl askama::filters::HtmlSafe for Figure<'_> {}
 
 pub fn finding(finding: &Finding) -> Shown<'_> {

@@ -1,11 +1,11 @@
 //! What machines ask for.
 
-use actix_web::{HttpResponse, http::header::ContentType, web::Data};
+use actix_web::http::header::ContentType;
+use actix_web::{HttpResponse, web::Data};
 
-use crate::{
-    access::{Error, models::Catalogue},
-    web::State,
-};
+use crate::access::models::Catalogue;
+use crate::types::Error;
+use crate::web::http::state::State;
 
 pub async fn alive() -> &'static str {
     "ok\n"

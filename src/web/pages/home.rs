@@ -2,37 +2,21 @@
 
 use askama::Template;
 
-use super::{
-    composer::{Composer, Stored},
-    sidebar::Sidebar,
-};
-use crate::{
-    access::{
-        Result, Standing, demo,
-        plans::{self, Limit},
-        workspaces::{self, Access, Need, WorkspaceId},
-    },
-    features::chat::{
-        chats::{self, ChatId},
-        sending::Destination,
-    },
-    platform::{
-        cap::Cap,
-        db::{Errand, Tx},
-    },
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        theme,
-        visit::Visit,
-    },
-};
+use super::{composer::Composer, demo, sidebar::Sidebar};
+use crate::access::{Access, Need, Standing, passes, plans, workspaces};
+use crate::features::chat::chats::{self, ChatId};
+use crate::features::chat::sending::Destination;
+use crate::platform::{Cap, Tx};
+use crate::types::{Limit, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::theme;
 
 const ABOUT_THE_DATA: [&str; 3] = [
     "How did traffic change in the last 4 weeks?",
     "Which ad campaign has the best return?",
     "Did anything unusual happen?",
 ];
+
 const ABOUT_ANYTHING: [&str; 3] = [
     "Help me write a polite reminder",
     "Explain compound interest simply",
@@ -65,7 +49,7 @@ enum Start {
 pub async fn show(visit: Visit, query: Fields) -> Reply {
     visit.note_referral(&query)?;
     let load = |tx: &mut Tx, standing: Option<Standing>| {
-        let is_only_way_in = demo::is_on(tx)
+        let is_only_way_in = passes::demo_is_on(tx)
             && !tx.config.trial.trial_enabled
             && standing.as_ref().is_none_or(Standing::is_guest);
         if is_only_way_in || standing.as_ref().is_some_and(|guest| guest.live_pass().is_some()) {
@@ -79,7 +63,7 @@ pub async fn show(visit: Visit, query: Fields) -> Reply {
     match visit.read(load).await? {
         Start::Page(page) => page.render(|_| {}),
         Start::Chat(chat) => visit.redirect(format!("/chats/{chat}")),
-        Start::Demo => super::demo::show(visit, query).await,
+        Start::Demo => demo::show(visit, query).await,
     }
 }
 
@@ -127,11 +111,11 @@ impl HomePage {
         let within = standing
             .as_ref()
             .zip(workspace.or(demo).or(usual.map(|usual| usual.id)))
-            .map(|(writer, id)| Access::of(tx, writer, id)?.require(Need::Contribute))
+            .map(|(writer, id)| Access::of(tx, writer, id)?.requiring(Need::Contribute))
             .transpose()?;
         let to = Destination::NewChat(workspace);
-        let stored = Stored::gather(standing.as_ref(), within.as_ref(), to).run(tx)?;
-        let composer = Composer::new(tx, stored, standing.as_ref(), within.as_ref(), None)?;
+
+        let composer = Composer::load(tx, to, standing.as_ref(), within.as_ref(), None)?;
         let sidebar = match standing {
             Some(writer) => Some(Sidebar::load(tx, writer, within.as_ref())?),
             None => {
@@ -142,7 +126,7 @@ impl HomePage {
                 None
             }
         };
-        Ok(Self { sidebar, composer, trial_messages, has_demo: demo::is_on(tx) })
+        Ok(Self { sidebar, composer, trial_messages, has_demo: passes::demo_is_on(tx) })
     }
 
     pub fn render(self, fill: impl FnOnce(&mut Composer)) -> Reply {

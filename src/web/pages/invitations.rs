@@ -3,22 +3,12 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Standing,
-        keys::sessions,
-        meter::Pace,
-        visitor::registered,
-        workspaces::invitations::{self, Invitation},
-    },
-    features::automations::events,
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, auth, throttle::Pace};
+use crate::features::automations::events;
+use crate::platform::Tx;
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::workflows::sign_in::browser_links;
+use crate::workflows::teams::invitations::{self, Invitation};
 
 #[derive(Template)]
 #[template(path = "links/invitation.html")]
@@ -41,7 +31,7 @@ struct OpenPage {
 pub async fn show(visit: Visit, token: Path<String>) -> Reply {
     let load = |tx: &mut Tx, standing: Option<Standing>| {
         Ok(InvitationPage {
-            signed_in: registered(standing).is_ok(),
+            signed_in: auth::registered(standing).is_ok(),
             invitation: invitations::find(tx, &token)?,
             token: token.into_inner(),
         })
@@ -51,7 +41,7 @@ pub async fn show(visit: Visit, token: Path<String>) -> Reply {
 
 pub async fn accept(visit: Visit, token: Path<String>) -> Reply {
     let joined = visit.write(Pace::Work, move |tx, visitor| {
-        let user = registered(visitor.standing(tx)?)?;
+        let user = auth::registered(auth::state(tx, &visitor)?)?;
         events::join(tx, &user, &token)
     });
     visit.redirect(format!("/workspaces/{}", joined.await?))
@@ -60,7 +50,7 @@ pub async fn accept(visit: Visit, token: Path<String>) -> Reply {
 pub async fn open_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let signed_in = visit.visitor.is_logged_in();
     let load = move |tx: &mut Tx, _| {
-        let account = sessions::unopened(tx, &token)?.account_id;
+        let account = browser_links::unopened(tx, &token)?.account_id;
         Ok(OpenPage {
             signed_in,
             email: Standing::read(tx, account)?.account.email,
@@ -75,7 +65,7 @@ pub async fn open_form(visit: Visit, token: Path<String>, form: Fields) -> Reply
 pub async fn open(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let secret = token.clone();
     let opened = visit
-        .write(Pace::Entry, move |tx, visitor| sessions::let_browser_in(tx, visitor, &secret))
+        .write(Pace::Entry, move |tx, visitor| browser_links::let_browser_in(tx, visitor, &secret))
         .await;
     let opened = opened.and_then(|cookie| visit.become_holder_of(cookie));
     visit

@@ -4,20 +4,10 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::entry::{self, Door};
-use crate::{
-    access::{
-        Standing,
-        accounts::{entry::Voucher, invitations},
-        meter::Pace,
-        staff,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, throttle::Pace};
+use crate::platform::Tx;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::workflows::sign_in::{Voucher, first_staff, sign_up_links};
 
 #[derive(Template)]
 #[template(path = "links/join.html")]
@@ -31,14 +21,14 @@ struct JoinPage {
 
 pub async fn ask_for_link(visit: Visit, form: Fields) -> Reply {
     visit
-        .write(Pace::Entry, move |tx, _| invitations::mail_sign_up_link(tx, form.get("email")))
+        .write(Pace::Entry, move |tx, _| sign_up_links::mail_sign_up_link(tx, form.get("email")))
         .await?;
     visit.redirect("/login?done=link")
 }
 
 pub async fn join_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let load = move |tx: &mut Tx, standing: Option<Standing>| {
-        let invited = Some(invitations::invited(tx, &token)?.as_str().into());
+        let invited = Some(sign_up_links::invited(tx, &token)?.as_str().into());
         Ok(JoinPage {
             signed_in: false,
             action: format!("/join/{token}"),
@@ -57,7 +47,7 @@ pub async fn join(visit: Visit, token: Path<String>, form: Fields) -> Reply {
 
 pub async fn setup_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let load = move |tx: &mut Tx, standing: Option<Standing>| {
-        staff::check_first_link(tx, &token)?;
+        first_staff::check_first_link(tx, &token)?;
         let signed_in = standing.as_ref().is_some_and(|user| !user.is_guest());
         Ok(JoinPage {
             signed_in,
@@ -74,7 +64,9 @@ pub async fn setup(visit: Visit, token: Path<String>, form: Fields) -> Reply {
     let link = token.clone();
     let appointed = match visit.visitor.is_logged_in() {
         true => {
-            visit.write_user(&form, move |tx, user, _| staff::become_first(tx, user, &link)).await
+            visit
+                .write_user(&form, move |tx, user, _| first_staff::become_first(tx, user, &link))
+                .await
         }
         false => entry::register(&visit, &form, Voucher::FirstStaff(link)).await.map(drop),
     };

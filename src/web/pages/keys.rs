@@ -4,21 +4,11 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::{
-    access::{
-        Error, Result, Standing,
-        keys::{self, Key, KeyId, Kind, NewKey},
-        meter::Pace,
-        plans::Limit,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::credentials::api_keys::{self, Key, KeyId, Kind, NewKey};
+use crate::access::{Access, Need, Standing, throttle::Pace};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Error, Limit, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
 
 #[derive(Template)]
 #[template(path = "keys/index.html")]
@@ -46,7 +36,7 @@ pub async fn create(visit: Visit, form: Fields) -> Reply {
     let typed = form.clone();
     let made = visit
         .write_own(Pace::Work, move |tx, owner| {
-            keys::create(tx, owner, typed.get("name"), typed.optional("project_id")?)
+            api_keys::create(tx, owner, typed.get("name"), typed.optional("project_id")?)
         })
         .await;
     reveal(&visit, form, made).await
@@ -56,14 +46,14 @@ pub async fn rotate(visit: Visit, id: Path<KeyId>, form: Fields) -> Reply {
     reveal(
         &visit,
         form,
-        visit.write_own(Pace::Work, move |tx, owner| keys::rotate(tx, owner, *id)).await,
+        visit.write_own(Pace::Work, move |tx, owner| api_keys::rotate(tx, owner, *id)).await,
     )
     .await
 }
 
 pub async fn revoke(visit: Visit, id: Path<KeyId>, form: Fields) -> Reply {
     let within = form.optional::<WorkspaceId>("within")?;
-    visit.write_own(Pace::Retreat, move |tx, owner| keys::revoke(tx, owner, *id)).await?;
+    visit.write_own(Pace::Retreat, move |tx, owner| api_keys::revoke(tx, owner, *id)).await?;
     visit.redirect(within.map_or("/account/keys?done=revoked".into(), |id| {
         format!("/workspaces/{id}/keys?done=revoked")
     }))
@@ -83,12 +73,12 @@ async fn show(visit: &Visit, form: Fields, new: Option<NewKey>) -> Reply {
         let owner = owner.ok_or(Error::LoginRequired)?;
         let within = form
             .optional("within")?
-            .map(|id| Access::of(tx, &owner, id)?.require(Need::Own))
+            .map(|id| Access::of(tx, &owner, id)?.requiring(Need::Own))
             .transpose()?;
         Ok(KeysPage {
-            keys: keys::list(tx, &owner, form.optional("from")?)?,
-            user_keys: keys::count(tx, &owner, Kind::User)?,
-            project_keys: keys::count(tx, &owner, Kind::Project)?,
+            keys: api_keys::list(tx, &owner, form.optional("from")?)?,
+            user_keys: api_keys::count(tx, &owner, Kind::User)?,
+            project_keys: api_keys::count(tx, &owner, Kind::Project)?,
             base_url: tx.config.base_url(),
             sidebar: Sidebar::load(tx, owner, within.as_ref())?,
             within,

@@ -2,23 +2,16 @@
 
 use askama::Template;
 
-use crate::{
-    access::{
-        Result,
-        accounts::{logins::LOGIN_DAYS, mailboxes::RELEASE_DAYS},
-        meter::attempts::WINDOW_MINUTES,
-        models::{Catalogue, Kind, providers::Provider},
-        plans::{self, Limit, Limits, REDUCED_TRIAL_MESSAGES},
-        trials::{self, BROWSER_WINDOW_DAYS, upkeep::ADDRESS_DAYS},
-    },
-    features::chat::markdown,
-    platform::{cap::Cap, db::Tx, site::Site, text::counted},
-    web::{
-        cookie::COOKIE_DAYS,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::accounts::mailboxes::RELEASE_DAYS;
+use crate::access::models::{Catalogue, Kind, providers::Provider};
+use crate::access::plans::{self, Limits, REDUCED_TRIAL_MESSAGES};
+use crate::access::throttle::attempts::WINDOW_MINUTES;
+use crate::access::{credentials::LOGIN_DAYS, passes, trials};
+use crate::features::chat::markdown;
+use crate::platform::{Cap, Tx, site::Site, text::counted};
+use crate::types::{Limit, Result};
+use crate::web::http::{Reply, Visit, cookie::COOKIE_DAYS, html};
+use crate::workflows::guests::{BROWSER_WINDOW_DAYS, clean_up::ADDRESS_DAYS};
 
 #[derive(Template)]
 #[template(path = "legal/privacy.html")]
@@ -84,7 +77,7 @@ impl Facts {
             site: tx.site.clone(),
             has_stripe: tx.config.stripe.stripe_secret_key.is_some(),
             sends_mail: tx.config.sends_mail(),
-            has_demo: crate::access::demo::is_on(tx),
+            has_demo: passes::demo_is_on(tx),
         })
     }
 }

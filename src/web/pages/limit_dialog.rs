@@ -6,22 +6,12 @@ use anyhow::Context;
 use askama::Template;
 
 use super::entry::Door;
-use crate::{
-    access::{
-        Result, Standing,
-        meter::{Refusal, proof},
-        plans::{
-            self, Limit, Limits,
-            offers::{self, Upgrade},
-        },
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{LocalPath, Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::plans::{self, Limits};
+use crate::access::{Standing, throttle::proof_of_work};
+use crate::platform::Tx;
+use crate::types::{Limit, Refusal, Result};
+use crate::web::http::{Fields, LocalPath, Reply, Visit, html};
+use crate::workflows::plan_choice::offers::{self, Upgrade};
 
 pub struct LimitDialog {
     pub refusal: Refusal,
@@ -77,7 +67,7 @@ impl LimitDialog {
         if refusal == Refusal::ProofNeeded {
             let offer = if visit.is_htmx() {
                 let challenge =
-                    tokio::task::spawn_blocking(move || proof::challenge(&platform)).await;
+                    tokio::task::spawn_blocking(move || proof_of_work::challenge(&platform)).await;
                 Offer::Proof(
                     serde_json::json!(challenge.context("making a challenge")??).to_string(),
                 )
@@ -151,11 +141,48 @@ impl LimitDialog {
                 Some(("Top up your credits", "/account/billing"))
             }
             Refusal::SecondFactorNeeded => Some(("Set it up", "/account/two-step")),
-            Refusal::Spend { .. } if !self.refusal.is_for_unpaid_use() => None,
             Refusal::DemoOver => Some(("Enter the demo again", "/demo")),
             Refusal::Suspended => Some(("Export your data", "/account/export")),
-            _ if !self.refusal.is_about_the_plan() || !matches!(self.offer, Offer::Nothing) => None,
-            _ => Some(("See the plans", "/pricing")),
+            Refusal::Spend { .. } if !self.refusal.is_for_unpaid_use() => None,
+            Refusal::Cap { .. }
+            | Refusal::Batch { .. }
+            | Refusal::Allowance { .. }
+            | Refusal::Monthly { .. }
+            | Refusal::Storage { .. }
+            | Refusal::Documents { .. }
+            | Refusal::Credits { .. }
+            | Refusal::SharedMailbox
+            | Refusal::Feature(_)
+            | Refusal::AccountNeeded
+            | Refusal::Spend { .. }
+            | Refusal::UnpaidPaused
+            | Refusal::SeatsTaken { .. }
+            | Refusal::TrialExpired { .. }
+            | Refusal::TrialsOff
+            | Refusal::NetworkTrials { .. }
+            | Refusal::DemoUsedUp { .. }
+            | Refusal::DemoPoolEmpty { .. }
+            | Refusal::DemoShared(_)
+            | Refusal::DemoFull
+            | Refusal::NotInTheDemo => {
+                matches!(self.offer, Offer::Nothing).then_some(("See the plans", "/pricing"))
+            }
+            Refusal::Ceiling { .. }
+            | Refusal::OfOwner(_)
+            | Refusal::ViewerOnly
+            | Refusal::OwnerOnly
+            | Refusal::ProjectKey
+            | Refusal::ProofNeeded
+            | Refusal::SpendShare { .. }
+            | Refusal::FailedCalls { .. }
+            | Refusal::Streams { .. }
+            | Refusal::Mails { .. }
+            | Refusal::Pace { .. }
+            | Refusal::LoginAttempts { .. }
+            | Refusal::ClassFull { .. }
+            | Refusal::CourseClosed { .. }
+            | Refusal::DemoSuspended
+            | Refusal::NotYours => None,
         }
     }
 }

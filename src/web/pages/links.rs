@@ -4,25 +4,13 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::entry::{self, Door};
-use crate::{
-    access::{
-        Standing,
-        accounts::{
-            self, Email,
-            addresses::{self, Verification},
-            links::{self, Link, Purpose},
-            recovery,
-        },
-        keys,
-        meter::Pace,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::credentials::links::{self, Link, Purpose};
+use crate::access::{Standing, accounts, credentials::api_keys, throttle::Pace};
+use crate::platform::Tx;
+use crate::types::Email;
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::workflows::profile::addresses::{self, Verification};
+use crate::workflows::sign_in::recovery;
 
 #[derive(Template)]
 #[template(path = "links/forgot.html")]
@@ -72,7 +60,7 @@ pub async fn reset_form(visit: Visit, token: Path<String>, form: Fields) -> Repl
             token: token.into_inner(),
             email,
             asks_for_code: recovery::asks_for_code(tx, account)?,
-            keys: keys::summary(tx, &owner)?.all,
+            keys: api_keys::summary(tx, &owner)?.all,
             door: Door::load(tx, standing.as_ref(), form)?,
         })
     };

@@ -1,15 +1,15 @@
 //! Pages. Every form works as a plain post; htmx gets fragments from the same routes.
 
-pub(super) mod account;
+pub mod account;
 mod agent_picker;
 mod banner;
-pub(super) mod chart;
+pub mod chart;
 mod chat_menu;
 mod chats;
 mod classroom;
 mod composer;
 mod contact;
-pub(super) mod demo;
+pub mod demo;
 mod entry;
 mod errors;
 mod figure;
@@ -29,13 +29,14 @@ mod search;
 mod sending;
 mod shared;
 mod sidebar;
-pub(super) mod workspace;
+pub mod workspace;
 mod workspaces;
 
 use actix_web::web::ServiceConfig;
 
+use crate::web::http::{get, post};
+
 pub use self::errors::{ask_to_log_in, failed, refused};
-use super::{get, post};
 
 pub fn routes(config: &mut ServiceConfig) {
     config

@@ -1,11 +1,7 @@
-use crate::{
-    access::{
-        Result, Standing,
-        models::{Catalogue, Kind, Model, ModelId},
-        plans,
-    },
-    platform::db::Tx,
-};
+use crate::access::models::{Catalogue, Kind, Model, ModelId};
+use crate::access::{Standing, plans};
+use crate::platform::Tx;
+use crate::types::Result;
 
 pub struct ModelPicker {
     /// The one that would answer now.

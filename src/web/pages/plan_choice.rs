@@ -3,35 +3,18 @@
 use askama::Template;
 use url::form_urlencoded::byte_serialize;
 
-use super::{
-    limit_dialog::{Change, changes},
-    sidebar::Sidebar,
-};
-use crate::{
-    access::{
-        Result, Standing,
-        billing::{
-            self, ChangeQuote, Order, Wish,
-            invoices::{self, Invoice},
-            orders::Item,
-            subscriptions::{self, Source, Subscription},
-        },
-        meter::Pace,
-        plans::{
-            self, Circumstances, Limit, Plan,
-            changes::start_try_out,
-            offers::{self, Verdict},
-        },
-        workspaces,
-    },
-    features::chat::chats,
-    platform::{db::Tx, money::Currency},
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use super::limit_dialog::{Change, changes};
+use super::sidebar::Sidebar;
+use crate::access::plans::{self, Circumstances, Plan};
+use crate::access::{Standing, throttle::Pace, workspaces};
+use crate::features::chat::chats;
+use crate::platform::{Tx, money::Currency};
+use crate::types::{Limit, Result, Verdict};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::workflows::billing::invoices::{self, Invoice};
+use crate::workflows::billing::subscriptions::{self, Source, Subscription};
+use crate::workflows::billing::{self, ChangeQuote, Item, Order, Wish};
+use crate::workflows::plan_choice::{offers, start_try_out};
 
 const CONFIRMATION: &str = "/account/billing?done=changed";
 

@@ -2,23 +2,15 @@
 
 use askama::Template;
 
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::AccountType,
-        models::{Catalogue, Kind},
-        plans::{
-            self, Feature, Limit, Limits, Plan,
-            offers::{self, Verdict},
-        },
-    },
-    features::analysis::Analyst,
-    platform::{config::Config, db::Tx, money::Currency},
-    web::{
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::Standing;
+use crate::access::models::{Catalogue, Kind};
+use crate::access::plans::{self, Limits, Plan};
+use crate::features::analysis::Analyst;
+use crate::platform::{Tx, config::Config, money::Currency};
+use crate::types::{AccountType, Feature, Limit, Result, Verdict};
+use crate::web::http::{Reply, Visit, html};
+use crate::web::theme;
+use crate::workflows::plan_choice::offers;
 
 const FEATURES: [Feature; 14] = {
     use Feature::*;
@@ -39,6 +31,7 @@ const FEATURES: [Feature; 14] = {
         OwnKey,
     ]
 };
+
 const NO: &str = "–";
 
 #[derive(Template)]
@@ -100,7 +93,7 @@ impl Card {
     }
 
     fn audience(&self) -> String {
-        let has_classes = crate::web::theme::has("classroom");
+        let has_classes = theme::has("classroom");
         let types = self
             .plan
             .account_types

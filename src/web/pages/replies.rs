@@ -1,25 +1,19 @@
 //! Following, stopping and regenerating a reply.
 
+use std::sync::Arc;
+
 use actix_web::web::{Bytes, Path, Query};
 use askama::Template;
 use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 
-use crate::{
-    access::{Error, Standing, meter::Pace},
-    features::chat::{
-        Follower, Update,
-        messages::{Message, MessageId},
-        sending,
-    },
-    platform::client::Client,
-    web::{
-        error::WebError,
-        respond::{Reply, event_stream, html},
-        theme,
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, throttle::Pace};
+use crate::features::agents;
+use crate::features::chat::{Follower, Update, messages::Message, replies, sending};
+use crate::platform::client::Client;
+use crate::types::{Error, MessageId};
+use crate::web::http::{Reply, Visit, WebError, event_stream, html};
+use crate::web::theme;
 
 #[derive(Template)]
 #[template(path = "replies/growing.html")]
@@ -44,7 +38,13 @@ pub struct Seen {
 
 pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
     let id = *id;
-    let follower = visit.state.replies.follow(visit.visitor.clone(), id).await?;
+    let follower = Follower::open(
+        Arc::clone(&visit.state.platform),
+        &visit.state.runner,
+        visit.visitor.clone(),
+        id,
+    )
+    .await?;
     Client::identify(follower.reader().0, Client::current().priority);
     let place = visit.state.pacer.admit_stream().map_err(Error::from)?;
     let updates = stream::unfold(Some(follower), |follower| async move {
@@ -62,7 +62,8 @@ pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
 }
 
 pub async fn stop(visit: Visit, id: Path<MessageId>) -> Reply {
-    visit.state.replies.stop(visit.paced(Pace::Retreat)?, *id).await?;
+    replies::stop(&visit.state.platform, &visit.state.runner, visit.paced(Pace::Retreat)?, *id)
+        .await?;
     let (reply, standing) =
         Follower::look(&visit.state.platform, visit.visitor.clone(), *id).await?;
     match visit.is_htmx() {
@@ -74,7 +75,7 @@ pub async fn stop(visit: Visit, id: Path<MessageId>) -> Reply {
 pub async fn regenerate(visit: Visit, id: Path<MessageId>, seen: Query<Seen>) -> Reply {
     let sent = visit
         .start_reply(Pace::Work, move |tx, visitor| {
-            sending::regenerate(tx, visitor, *id, seen.attempt)
+            sending::regenerate(tx, visitor, *id, seen.attempt, agents::find)
         })
         .await?;
     match visit.is_htmx() {

@@ -1,16 +1,10 @@
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::{
-    access::Standing,
-    features::chat::search::{self, Hit, MOST_HITS},
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::Standing;
+use crate::features::chat::search::{self, Hit, MOST_HITS};
+use crate::platform::Tx;
+use crate::web::http::{Fields, Reply, Visit, html};
 
 #[derive(Template)]
 #[template(path = "chats/search.html")]

@@ -6,27 +6,14 @@ use askama::Template;
 use super::{
     chats::ChatPage, composer::Composer, entry, home::HomePage, limit_dialog::LimitDialog,
 };
-use crate::{
-    access::{
-        Error, Standing,
-        meter::{Pace, Refusal},
-        visitor::Visitor,
-    },
-    features::chat::{
-        attachments,
-        chats::ChatId,
-        drafts,
-        messages::{Message, MessageId},
-        sending::{self, Destination, Submission},
-    },
-    platform::{db::Tx, secrets::random_token},
-    web::{
-        attached::{Incoming, Wanted},
-        error::as_refusal,
-        respond::{LocalPath, Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, auth, throttle::Pace};
+use crate::features::agents;
+use crate::features::chat::sending::{self, Destination, Submission};
+use crate::features::chat::{attachments, chats::ChatId, drafts, messages::Message};
+use crate::platform::{Tx, secrets::random_token};
+use crate::types::{Error, MessageId, Refusal, Visitor};
+use crate::web::http::attached::{Incoming, Wanted};
+use crate::web::http::{LocalPath, Reply, Visit, error::as_refusal, html};
 
 struct Unsent {
     text: String,
@@ -88,14 +75,15 @@ async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
         if !files.is_empty() {
             // Reading a file takes a core, so only a message that would be admitted gets that far.
             let dry_run = move |tx: &mut Tx, visitor: &Visitor| {
-                tx.rehearse(|tx| sending::send(tx, visitor, to, &submission)).map(|_| submission)
+                tx.dry_run(|tx| sending::send(tx, visitor, to, &submission, agents::find))
+                    .map(|_| submission)
             };
             submission = visit.write(Pace::Sequel, dry_run).await?;
             submission.files = attachments::check(&visit.state.platform, files).await?;
         }
         visit
             .start_reply(Pace::Sequel, move |tx, visitor| {
-                sending::send(tx, visitor, to, &submission)
+                sending::send(tx, visitor, to, &submission, agents::find)
             })
             .await
     };
@@ -150,7 +138,7 @@ async fn refused(
     let platform = &visit.state.platform;
     if !refusal.is_brief() {
         let (visitor, text) = (visit.visitor.clone(), text.clone());
-        let keep = move |tx: &mut Tx| match visitor.locked_standing(tx)? {
+        let keep = move |tx: &mut Tx| match auth::lock(tx, &visitor)? {
             Some(owner) => drafts::keep(tx, &owner, to.chat(), &text),
             None => Ok(()),
         };

@@ -1,13 +1,8 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    features::chat::{chats::Chat, messages::Message, sharing},
-    web::{
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::features::chat::{chats::Chat, messages::Message, sharing};
+use crate::web::http::{Reply, Visit, html};
 
 #[derive(Template)]
 #[template(path = "chats/shared.html")]

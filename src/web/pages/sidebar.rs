@@ -1,21 +1,11 @@
-use crate::{
-    access::{
-        Result, Standing,
-        plans::Limit,
-        workspaces::{self, Access, Workspace, WorkspaceId},
-    },
-    features::{
-        chat::{
-            arranging,
-            chats::{Chat, ChatId},
-        },
-        classroom,
-    },
-    platform::{
-        db::{Errand, Paged, Tx},
-        text::{count, counted},
-    },
-};
+use crate::access::workspaces::{self, Workspace};
+use crate::access::{Access, Standing};
+use crate::features::chat::chats::{Chat, ChatId};
+use crate::features::{chat::arranging, classroom};
+use crate::platform::text::{count, counted};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Limit, Result, WorkspaceId};
+use crate::web::theme;
 
 /// All that the frame around a guest's or a user's page shows.
 pub struct Sidebar {
@@ -37,33 +27,25 @@ impl Sidebar {
             (None, None) => workspaces::default(tx, &standing)?
                 .map(|workspace| Access::as_owner(standing.clone(), workspace)),
         };
-        Ok(Self::gather(standing, within.or(usual.as_ref())).run(tx)?)
-    }
-
-    /// With the chats of `within`.
-    pub fn gather(standing: Standing, within: Option<&Access>) -> impl Errand<Output = Self> {
-        let lists = (
-            workspaces::owned(standing.id(), None),
-            workspaces::shared(standing.id(), None),
-            within.map(|access| arranging::pinned_first(&access.owner, access.workspace.id)),
-        );
-        lists.map(move |(workspaces, Paged { items: mut shared, .. }, chats)| {
-            let demo = within.filter(|access| access.owner.is_demo());
-            shared.extend(demo.map(|access| access.workspace.clone()));
-            Self {
-                standing,
-                workspaces,
-                shared,
-                workspace: within.map(|access| access.workspace.clone()),
-                can_write: within.is_none_or(Access::can_contribute),
-                chats: chats.unwrap_or_default(),
-                chat: None,
-            }
+        let within = within.or(usual.as_ref());
+        let mut shared = workspaces::shared_with(tx, &standing, None)?.items;
+        let demo = within.filter(|access| access.owner.is_demo());
+        shared.extend(demo.map(|access| access.workspace.clone()));
+        let chats =
+            within.map(|access| arranging::pinned_first(tx, &access.owner, access.workspace.id));
+        Ok(Self {
+            chats: chats.transpose()?.unwrap_or_default(),
+            workspaces: workspaces::list(tx, &standing, None)?,
+            standing,
+            shared,
+            workspace: within.map(|access| access.workspace.clone()),
+            can_write: within.is_none_or(Access::can_contribute),
+            chat: None,
         })
     }
 
     pub fn has_classroom(&self) -> bool {
-        crate::web::theme::has("classroom") && classroom::is_for(&self.standing)
+        theme::has("classroom") && classroom::is_for(&self.standing)
     }
 
     /// Whether the account has paused workspaces, unless this page is of one and says so itself.

@@ -1,20 +1,12 @@
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::{
-    access::{
-        Error, Name, Result, Standing,
-        meter::Pace,
-        visitor::Visitor,
-        workspaces::{self, Workspace},
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::workspaces::{self, Workspace};
+use crate::access::{Standing, throttle::Pace};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Error, Name, Result, Visitor};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::workflows::guests;
 
 #[derive(Template)]
 #[template(path = "workspaces/index.html")]
@@ -48,7 +40,7 @@ pub async fn create(visit: Visit, form: Fields) -> Reply {
     let visit = visit.with_proof(form.get("altcha"));
     let name = form.get("name").to_owned();
     let create = move |tx: &mut Tx, visitor: &Visitor| {
-        let owner = visitor.owner_or_new_guest(tx)?;
+        let owner = guests::lock_or_start(tx, &visitor)?;
         workspaces::create(tx, &owner, &Name::field(&name)?)
     };
     let created = visit.write(Pace::Work, create).await;

@@ -1,10 +1,12 @@
 //! Campaigns compared by rates that are worked out from sums, never averaged over days.
 
 use super::{Brief, MOST_LINES};
-use crate::features::analysis::{
-    Analyst, Chart, Finding, Metric, Point, Question, Scope, Shape, Span, Table, Values, Vendor,
-    figures::{NONE, growth, listed, money, number, percent, signed_percent},
+use crate::features::analysis::dataset::{Metric, Values, Vendor};
+use crate::features::analysis::figures::{
+    NONE, growth, listed, money, number, percent, signed_percent,
 };
+use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
+use crate::features::analysis::{analyst::Analyst, question::Question, scope::Scope, span::Span};
 
 /// Below these, chance alone moves a rate by a fifth or more.
 const ENOUGH_CLICKS: f64 = 30.0;

@@ -2,18 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    Brief, MOST_LINES, over_time,
-    shifts::{self, LEAST_DAYS},
+use super::shifts::{self, LEAST_DAYS};
+use super::{Brief, MOST_LINES, over_time};
+use crate::features::analysis::dataset::{Fact, Metric, Values, Vendor};
+use crate::features::analysis::figures::{amount, percent, signed_percent};
+use crate::features::analysis::finding::{Chart, Finding, Shape, Table};
+use crate::features::analysis::{
+    analyst::Analyst, period::Period, question::Question, scope::Scope, span::Span,
 };
-use crate::{
-    features::analysis::{
-        Analyst, Chart, Fact, Finding, Metric, Period, Question, Scope, Shape, Span, Table, Values,
-        Vendor,
-        figures::{amount, percent, signed_percent},
-    },
-    platform::text::count,
-};
+use crate::platform::text::count;
 
 /// Each moves those after it, so the first that shifted is the one to name.
 const METRICS: [Metric; 7] = [
@@ -25,6 +22,7 @@ const METRICS: [Metric; 7] = [
     Metric::Conversions,
     Metric::Revenue,
 ];
+
 const USUAL_DAYS: i64 = 90;
 const MOST_DAYS: i64 = 730;
 /// Of each platform, the largest so many campaigns or channels are examined one by one.

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    Brief, MOST_LINES,
-    curve::{Curve, Day},
-};
-use crate::features::analysis::{
-    Analyst, Chart, Finding, Metric, Point, Scope, Shape, Span, Table, Values,
-    figures::{amount, listed, money, percent, signed, signed_percent},
-};
+use super::curve::{Curve, Day};
+use super::{Brief, MOST_LINES};
+use crate::features::analysis::dataset::{Metric, Values};
+use crate::features::analysis::figures::{amount, listed, money, percent, signed, signed_percent};
+use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
+use crate::features::analysis::{analyst::Analyst, scope::Scope, span::Span};
 
 /// The curves are known only near the spend that was seen.
 const FURTHEST_MOVE: f64 = 0.3;

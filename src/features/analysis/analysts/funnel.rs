@@ -1,10 +1,9 @@
 //! The rate of each step, the worst leak, and the changes that are more than noise.
 
 use super::Brief;
-use crate::features::analysis::{
-    Analyst, Chart, Finding, Metric, Point, Scope, Shape, Span, Table,
-    figures::{NONE, listed, number, percent, signed_percent},
-};
+use crate::features::analysis::figures::{NONE, listed, number, percent, signed_percent};
+use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
+use crate::features::analysis::{analyst::Analyst, dataset::Metric, scope::Scope, span::Span};
 
 const SITE: [Metric; 5] =
     [Metric::Sessions, Metric::Engaged, Metric::Carts, Metric::Checkouts, Metric::Conversions];

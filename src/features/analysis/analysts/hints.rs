@@ -1,6 +1,6 @@
 //! On practice data an analyst shows its figures, and says where to look in place of what it found.
 
-use crate::features::analysis::{Analyst, Finding};
+use crate::features::analysis::{analyst::Analyst, finding::Finding};
 
 pub(super) fn in_place_of(finding: Finding) -> Finding {
     let (hint, next) = match finding.analyst {

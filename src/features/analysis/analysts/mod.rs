@@ -1,6 +1,6 @@
 mod ads;
-pub(super) mod anomalies;
-pub(super) mod budget;
+pub mod anomalies;
+pub mod budget;
 mod curve;
 mod funnel;
 mod hints;
@@ -9,46 +9,15 @@ mod traffic;
 
 use std::collections::HashMap;
 
-use super::{Dataset, Fact, Finding, Findings, Point, Question, Scope, Span};
-use crate::{access::plans::Feature, platform::db::text_enum};
+use super::dataset::{Dataset, Fact};
+use super::finding::{Finding, Findings, Point};
+use super::{analyst::Analyst, question::Question, scope::Scope, span::Span};
 
 /// A table or a chart shows the largest so many lines.
 const MOST_LINES: usize = 12;
 const MOST_CURRENCIES: usize = 6;
 
-text_enum!(Analyst { Traffic = "traffic", Ads = "ads", Budget = "budget", Funnel = "funnel", Anomalies = "anomalies" });
-
 impl Analyst {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Traffic => "Traffic",
-            Self::Ads => "Ad performance",
-            Self::Budget => "Budget",
-            Self::Funnel => "Funnel",
-            Self::Anomalies => "Anomalies",
-        }
-    }
-
-    pub fn feature(self) -> Feature {
-        match self {
-            Self::Traffic => Feature::TrafficAgent,
-            Self::Ads => Feature::AdsAgent,
-            Self::Budget => Feature::BudgetAgent,
-            Self::Funnel => Feature::FunnelAgent,
-            Self::Anomalies => Feature::AnomalyAgent,
-        }
-    }
-
-    pub fn example(self) -> &'static str {
-        match self {
-            Self::Traffic => "How did traffic change in the last 14 days?",
-            Self::Ads => "Which campaign has the best return?",
-            Self::Budget => "How should I split my budget?",
-            Self::Funnel => "Where does the funnel leak?",
-            Self::Anomalies => "Did anything unusual happen?",
-        }
-    }
-
     /// Where some of several have their data, those that lack theirs stay silent.
     pub fn consult(analysts: &[Self], data: &Dataset, question: &Question) -> Findings {
         let mut all: Vec<_> =

@@ -1,9 +1,10 @@
 //! What changed against the period before, and which channels account for it.
 
 use super::{Brief, MOST_LINES, over_time};
+use crate::features::analysis::figures::{NONE, amount, growth, percent, signed, signed_percent};
+use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
 use crate::features::analysis::{
-    Analyst, Chart, Finding, Metric, Point, Question, Scope, Shape, Table,
-    figures::{NONE, amount, growth, percent, signed, signed_percent},
+    analyst::Analyst, dataset::Metric, question::Question, scope::Scope,
 };
 
 struct Channel {

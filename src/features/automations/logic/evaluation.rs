@@ -2,7 +2,8 @@ use std::{borrow::Cow, cmp::Ordering};
 
 use serde_json::{Map, Value};
 
-use super::{Fault, Fuel, at_path, is_truthy, number};
+use super::Fault;
+use super::values::{Fuel, at_path, is_truthy, number};
 
 pub const OPERATORS: [&str; 35] = [
     "var",

@@ -1,17 +1,18 @@
 //! JSONLogic, with a bound on work. Copied bytes count as work too, so it bounds memory as well.
 
 mod evaluation;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::features::documents::depth;
+use crate::platform::db::json_column;
+use crate::types::{Error, Result};
+
 pub use self::values::{Fuel, at_path, is_truthy, number};
-use crate::{
-    access::{Error, Result},
-    features::documents::depth,
-    platform::db::json_column,
-};
 
 const LARGEST: usize = 16_000;
 const DEEPEST: usize = 64;
@@ -62,6 +63,3 @@ fn unknown_operator(rule: &Value) -> Option<&str> {
         (_, operation) => operation?.1.iter().find_map(unknown_operator),
     }
 }
-
-#[cfg(test)]
-mod tests;

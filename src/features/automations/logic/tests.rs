@@ -1,7 +1,9 @@
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use super::{Fault, Fuel, Rule, evaluation::OPERATORS};
+use super::values::{self, Fuel};
+use super::{Fault, Rule, evaluation::OPERATORS};
 
 fn apply(rule: Value, data: &Value) -> Result<Value, Fault> {
     Rule::parse("rule", rule).unwrap().apply(data, &mut Fuel::full())
@@ -82,7 +84,7 @@ proptest! {
     #[test]
     fn any_rule_ends_and_negation_is_its_opposite(rule in any_rule()) {
         let data = json!({ "a": [1, "two", [3]] });
-        let is_true = super::is_truthy(&apply(rule.clone(), &data).unwrap());
+        let is_true = values::is_truthy(&apply(rule.clone(), &data).unwrap());
         prop_assert_eq!(apply(json!({ "!": [rule] }), &data), Ok(json!(!is_true)));
     }
 }

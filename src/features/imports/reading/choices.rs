@@ -4,16 +4,10 @@ use std::collections::BTreeMap;
 
 use encoding_rs::Encoding;
 
-use super::{Role, dates::Order};
-use crate::{
-    access::{Name, Problems, Result},
-    features::analysis::{Span, Vendor},
-    platform::{
-        form::Form,
-        money::Currency,
-        text::{date, one_line},
-    },
-};
+use super::{dates::Order, roles::Role};
+use crate::features::analysis::{Span, Vendor};
+use crate::platform::{Form, input::date, money::Currency, text::one_line};
+use crate::types::{Name, Problems, Result};
 
 /// Whatever is left out is read from the file.
 #[derive(Clone, Default)]

@@ -2,21 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Choices;
-use crate::{
-    features::analysis::{Metric, Vendor},
-    platform::text::one_line,
-};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    Date,
-    /// The last day of a row that is a period's total.
-    End,
-    Name,
-    Currency,
-    Figure(Metric),
-}
+use super::{choices::Choices, roles::Role};
+use crate::features::analysis::{Metric, Vendor};
+use crate::platform::text::one_line;
 
 pub const FIRST_DAYS: &str = "reportingstarts startdate from periodstart fechadeinicio iniciodelinforme berichtsstart berichtsbeginn startdatum";
 pub const WEEKS: &str = "week weekof weekstarting semana woche semaine";
@@ -91,36 +79,6 @@ const SIGNS: [(Vendor, &str); 4] = [
         "nthday keyevents activeusers engagedsessions sessionprimarychannelgroup sessiondefaultchannelgroup sessionsourcemedium sessionsource sessionmanualsource",
     ),
 ];
-
-impl Role {
-    pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Date, Self::End, Self::Name, Self::Currency]
-            .into_iter()
-            .chain(Metric::ALL.iter().copied().map(Self::Figure))
-    }
-
-    /// Of the form, where it names this role's column.
-    pub fn field(self) -> String {
-        let word = match self {
-            Self::Date => "date",
-            Self::End => "end",
-            Self::Name => "name",
-            Self::Currency => "currency",
-            Self::Figure(metric) => metric.as_str(),
-        };
-        format!("column_{word}")
-    }
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Date => "Date, or first day",
-            Self::End => "Last day",
-            Self::Name => "Campaign or channel",
-            Self::Currency => "Currency",
-            Self::Figure(metric) => metric.label(),
-        }
-    }
-}
 
 pub struct Columns(BTreeMap<Role, usize>);
 

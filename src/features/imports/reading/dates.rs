@@ -2,7 +2,8 @@
 
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
-use crate::{features::analysis::Span, platform::db::text_enum};
+use crate::features::analysis::Span;
+use crate::platform::db::text_enum;
 
 text_enum!(Order { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
 
@@ -21,6 +22,7 @@ const MONTHS: [&str; 12] = [
     "nov",
     "dec dic dez déc",
 ];
+
 const FILLERS: &str = "mon tue wed thu fri sat sun st nd rd th of de am pm utc gmt";
 
 /// What a cell could mean, in each `Order`. All are the same unless it is like 03/04/2027.

@@ -5,8 +5,11 @@ mod columns;
 mod dates;
 mod grid;
 mod numbers;
+mod roles;
 mod rows;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text_file;
 mod timing;
 mod totals;
@@ -14,15 +17,12 @@ mod workbook;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use self::{choices::Choices, columns::Role, grid::Grid, numbers::Number, text_file::decode};
 use self::{rows::Part, tables::Table};
-use crate::{
-    features::{
-        analysis::{Fact, Metric, Span, Values, Vendor},
-        datasets,
-    },
-    platform::text::{count, grouped, shorten},
-};
+use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
+use crate::features::datasets;
+use crate::platform::text::{count, grouped, shorten};
+
+pub use self::{choices::Choices, grid::Grid, numbers::Number, roles::Role, text_file::decode};
 
 pub const LARGEST_FILE: usize = 20_000_000;
 const MOST_WARNINGS: usize = 20;
@@ -228,6 +228,3 @@ fn sample(grid: &Grid, table: &Table) -> Vec<Vec<String>> {
     };
     [table.header_row].iter().chain(table.rows.iter().take(SAMPLE_ROWS)).map(row).collect()
 }
-
-#[cfg(test)]
-mod tests;

@@ -2,7 +2,6 @@
 
 /// Beyond any real row, and low enough that sums cannot overflow.
 pub const LARGEST: f64 = 1e12;
-
 /// The longer first, where one ends another.
 const SYMBOLS: [(&str, &str); 16] = [
     ("US$", "USD"),

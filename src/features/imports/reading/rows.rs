@@ -2,22 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::columns::{self, RESULT_KINDS, RESULTS};
+use super::numbers::{self, Mark, Number};
 use super::{
-    Ask, Choices, Progress, Role,
-    columns::{self, RESULT_KINDS, RESULTS},
-    grid::Grid,
-    numbers::{self, Mark, Number},
-    tables::Table,
-    timing::Timing,
-    totals,
+    Ask, Progress, choices::Choices, grid::Grid, roles::Role, tables::Table, timing::Timing, totals,
 };
-use crate::{
-    features::{
-        analysis::{Fact, Metric, Span, Values, Vendor},
-        datasets::{self, Texts},
-    },
-    platform::text::{count, counted, shorten},
-};
+use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
+use crate::features::datasets::{self, Texts};
+use crate::platform::text::{count, counted, shorten};
 
 /// Other columns are searched this far for a number that shows the decimal mark.
 const ROWS_FOR_EVIDENCE: usize = 500;

@@ -1,15 +1,9 @@
 //! Finds the tables among a file's titles, comments and notes.
 
-use super::{
-    Choices, NO_DATA, Role,
-    columns::{self, CHANNELS, Columns},
-    grid::Grid,
-    numbers::Number,
-};
-use crate::{
-    features::analysis::Vendor,
-    platform::text::{one_line, shorten},
-};
+use super::columns::{self, CHANNELS, Columns};
+use super::{NO_DATA, choices::Choices, grid::Grid, numbers::Number, roles::Role};
+use crate::features::analysis::{Metric, Vendor};
+use crate::platform::text::{one_line, shorten};
 
 const MOST_TABLES: usize = 200;
 /// A header is looked for no further down than this.
@@ -29,8 +23,8 @@ impl Table {
     /// The greater, the more it tells.
     pub fn rank(&self) -> impl Ord + use<> {
         let (name, figures) = (self.key_of(Role::Name), self.columns.metrics().count());
-        let has_only_users = figures == 1
-            && self.columns.get(Role::Figure(crate::features::analysis::Metric::Users)).is_some();
+        let has_only_users =
+            figures == 1 && self.columns.get(Role::Figure(Metric::Users)).is_some();
         (
             figures > 0,
             !has_only_users,

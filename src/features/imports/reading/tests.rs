@@ -1,6 +1,7 @@
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
-use super::*;
+use crate::features::imports::reading::*;
 
 fn read_with(file: impl AsRef<[u8]>, choices: &[(&str, &str)]) -> Result<Reading, String> {
     let form: Vec<_> =

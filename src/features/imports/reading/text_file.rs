@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Choices, Progress, columns, grid::Grid};
+use super::{Progress, choices::Choices, columns, grid::Grid};
 
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 

@@ -4,13 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use chrono::{Datelike, TimeDelta};
 
-use super::{
-    Ask, Choices, Role,
-    columns::{FIRST_DAYS, MONTHS, NTH_DAY, NTH_WEEK, WEEK_ENDS, WEEKS, is_among},
-    dates::{Order, Readings},
-    grid::Grid,
-    tables::Table,
-};
+use super::columns::{FIRST_DAYS, MONTHS, NTH_DAY, NTH_WEEK, WEEK_ENDS, WEEKS, is_among};
+use super::dates::{Order, Readings};
+use super::{Ask, choices::Choices, grid::Grid, roles::Role, tables::Table};
 use crate::features::analysis::{Span, Vendor};
 
 /// A row's date and last day, as they are written.

@@ -1,6 +1,6 @@
 //! Rows that add up the others, and so are no data.
 
-use super::{Role, grid::Grid, numbers::is_blank, tables::Table};
+use super::{grid::Grid, numbers::is_blank, roles::Role, tables::Table};
 use crate::features::analysis::{Fact, Metric, Values, Vendor};
 
 const WORDS: [&str; 14] = [

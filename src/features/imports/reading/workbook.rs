@@ -4,10 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::{
-    Progress,
-    grid::{Grid, MOST_COLUMNS},
-};
+use super::Progress;
+use super::grid::{Grid, MOST_COLUMNS};
 
 /// Unpacked. Sheets are streamed, but the other parts are held in memory.
 const LARGEST_SHEETS: u64 = 300_000_000;

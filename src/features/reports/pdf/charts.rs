@@ -1,8 +1,5 @@
-use super::{
-    BODY, SMALL,
-    sheet::{ALERT, FAINT, INK, LEFT, LINE, Mark, RIGHT, Sheet, WIDTH},
-    typeface::Style,
-};
+use super::sheet::{ALERT, FAINT, INK, LEFT, LINE, Mark, RIGHT, Sheet, WIDTH};
+use super::{BODY, SMALL, typeface::Style};
 use crate::features::analysis::{Chart, Shape};
 
 const LINE_HEIGHT: f32 = 90.0;

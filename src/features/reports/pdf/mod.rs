@@ -10,11 +10,9 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow};
 use krilla::image::Image;
 
-use self::{
-    sheet::{INK, LEFT, MUTED, Mark, RIGHT, Sheet, WIDTH},
-    typeface::{Style, Typeface},
-};
-use super::{Report, Tile};
+use self::sheet::{INK, LEFT, MUTED, Mark, RIGHT, Sheet, WIDTH};
+use self::typeface::{Style, Typeface};
+use super::{Report, tiles::Tile};
 use crate::features::analysis::Finding;
 
 const LONGEST_LOGO_SIDE: u32 = 2000;

@@ -1,31 +1,21 @@
 //! Pages that are filled from the top down. Lengths are in points.
 
 use anyhow::{Context, anyhow};
+use krilla::geom::{PathBuilder, Point, Rect, Size, Transform};
+use krilla::paint::{Fill, LineJoin, Stroke};
 use krilla::{
-    Document,
-    color::rgb,
-    geom::{PathBuilder, Point, Rect, Size, Transform},
-    image::Image,
-    metadata::Metadata,
-    page::PageSettings,
-    paint::{Fill, LineJoin, Stroke},
-    surface::Surface,
+    Document, color::rgb, image::Image, metadata::Metadata, page::PageSettings, surface::Surface,
     text::TextDirection,
 };
 
-use super::{
-    SMALL,
-    typeface::{Run, Style, Typeface},
-};
-
-pub type Colour = [u8; 3];
+use super::SMALL;
+use super::typeface::{Colour, Run, Style, Typeface};
 
 pub const INK: Colour = [0x1b, 0x1d, 0x1c];
 pub const MUTED: Colour = [0x5d, 0x62, 0x5f];
 pub const FAINT: Colour = [0xb9, 0xbc, 0xb8];
 pub const LINE: Colour = [0xe3, 0xe3, 0xdf];
 pub const ALERT: Colour = [0xb3, 0x26, 0x1e];
-
 const PAGE: (f32, f32) = (595.0, 842.0);
 const TOP: f32 = 52.0;
 const BOTTOM: f32 = PAGE.1 - 62.0;

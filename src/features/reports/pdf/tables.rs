@@ -1,8 +1,5 @@
-use super::{
-    BODY,
-    sheet::{FAINT, LEFT, LINE, MUTED, Sheet, WIDTH},
-    typeface::Style,
-};
+use super::sheet::{FAINT, LEFT, LINE, MUTED, Sheet, WIDTH};
+use super::{BODY, typeface::Style};
 use crate::features::analysis::Table;
 
 const CELL: Style = Style { size: 8.5, ..BODY };

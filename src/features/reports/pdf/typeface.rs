@@ -4,8 +4,6 @@ use anyhow::Context;
 use krilla::{Data, text::Font};
 use rustybuzz::{Face, UnicodeBuffer};
 
-use super::sheet::Colour;
-
 macro_rules! noto {
     ($name:literal) => {
         include_bytes!(concat!(
@@ -128,3 +126,5 @@ impl<'a> Typeface<'a> {
         found.map_or((latin, '\u{fffd}'), |font| (font, character))
     }
 }
+
+pub type Colour = [u8; 3];

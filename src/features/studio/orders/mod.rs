@@ -2,28 +2,17 @@
 
 mod reading;
 
-use super::{
-    answers,
-    articles::{self, Article, ArticleId},
-    grouping,
-    ideas::{self, Pitch},
-    keywords::{self, Keyword},
-    pictures, tasks,
-};
-use crate::{
-    access::{
-        Error, Problems, Result,
-        demo::{
-            Pass,
-            things::{self, Kind},
-        },
-        meter::{self, Hold, HoldId, Operation, PromptSize, Work, storage},
-        models::{Catalogue, Model},
-        workspaces::Access,
-    },
-    platform::{cap::Cap, db::Tx, form::Form},
-    services::completion::Prompt,
-};
+use super::articles::{self, Article, ArticleId};
+use super::ideas::{self, Pitch};
+use super::keywords::{self, Keyword};
+use super::{answers, grouping, pictures, tasks};
+use crate::access::meter::{self, HoldId, PromptSize, Work, storage};
+use crate::access::passes::items::{self, Kind};
+use crate::access::{Access, auth::demo_items, models::Model, passes::Pass};
+use crate::ai::Admitted;
+use crate::platform::{Cap, Form, Tx};
+use crate::services::completion::Prompt;
+use crate::types::{Error, Operation, Problems, Result, WorkspaceId};
 
 pub struct Order {
     pub operation: Operation,
@@ -48,17 +37,11 @@ pub(super) enum Goal {
     Picture { article: ArticleId, description: String, size: (i64, i64) },
 }
 
-pub(super) enum Made {
+pub enum Made {
     Clusters(Vec<(String, Vec<usize>)>),
     Ideas(Vec<Pitch>),
     Text(String),
     Image(Vec<u8>),
-}
-
-pub(super) enum Admitted {
-    New(Box<(Hold, Order)>),
-    /// A double click, or a second person.
-    Running(HoldId),
 }
 
 impl Order {
@@ -68,12 +51,16 @@ impl Order {
     }
 
     pub fn most_credits(&self, tx: &mut Tx, access: &Access) -> Result<i64> {
-        let catalogue = Catalogue::load(tx)?;
-        meter::most_credits(tx, &access.owner, &self.work(access, &catalogue))
+        meter::most_credits(tx, &access.owner, &self.call(access.workspace.id))
     }
 
-    /// `most` is the price that the person saw. The owner must be locked.
-    pub(super) fn admit(tx: &mut Tx, access: &mut Access, form: &impl Form) -> Result<Admitted> {
+    /// Admits the work that a form orders, at no more than the price in its field `most`. Work that is running
+    /// already, as after a double click, gives only its id.
+    pub(super) fn admit(
+        tx: &mut Tx,
+        access: &mut Access,
+        form: &impl Form,
+    ) -> Result<(HoldId, Option<Admitted<Self>>)> {
         super::admit(access)?;
         let order = Self::read(tx, access, form)?;
         if order.lacks_a_model() {
@@ -82,12 +69,12 @@ impl Order {
             ));
         }
         if let Goal::Proposal(id) | Goal::Picture { article: id, .. } = order.goal {
-            things::admit_change(tx, access, id.0)?;
+            demo_items::admit_change(tx, access, id.0)?;
         }
         if let Some(task) =
             tasks::running_on(tx, access.workspace.id, order.operation, &order.subject)?
         {
-            return Ok(Admitted::Running(task));
+            return Ok((task, None));
         }
         match order.goal {
             Goal::Clusters(_) => {}
@@ -97,19 +84,19 @@ impl Order {
             }
             Goal::Picture { article, .. } => pictures::admit(tx, access, article)?,
         }
-        let (catalogue, seen) = (Catalogue::load(tx)?, access.clone());
-        let hold = meter::admit(tx, &mut access.owner, order.work(&seen, &catalogue))?;
+        let call = order.call(access.workspace.id);
+        let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
         if form.get("most").parse().is_ok_and(|most: i64| hold.credits() > most) {
             return Err(problem(
                 "The price has changed since you saw it. Nothing was charged; start again to accept it.",
             ));
         }
         tasks::begin(tx, &hold, &order.subject, order.article())?;
-        things::note(tx, access.pass(), Kind::Task, hold.id().0)?;
+        items::note(tx, access.pass(), Kind::Task, hold.id().0)?;
         if let Goal::Article(article) = &order.goal {
-            things::note(tx, access.pass(), Kind::Article, article.id.0)?;
+            items::note(tx, access.pass(), Kind::Article, article.id.0)?;
         }
-        Ok(Admitted::New(Box::new((hold, order))))
+        Ok((hold.id(), Some(Admitted { hold, task: order })))
     }
 
     /// `None` if it is malformed.
@@ -126,7 +113,7 @@ impl Order {
     }
 
     /// The owner must be locked.
-    pub(super) fn store(&self, tx: &mut Tx, access: &Access, made: &Made) -> Result<()> {
+    pub(super) fn save(&self, tx: &mut Tx, access: &Access, made: &Made) -> Result<()> {
         let workspace = access.workspace.id;
         match (&self.goal, made) {
             (Goal::Clusters(sent), Made::Clusters(clusters)) => {
@@ -142,7 +129,7 @@ impl Order {
             (Goal::Ideas, Made::Ideas(pitches)) => {
                 ideas::add(tx, workspace, &self.subject, pitches)?
                     .iter()
-                    .try_for_each(|id| things::note(tx, self.maker.as_ref(), Kind::Idea, id.0))
+                    .try_for_each(|id| items::note(tx, self.maker.as_ref(), Kind::Idea, id.0))
             }
             (Goal::Article(blank), Made::Text(text)) => {
                 articles::store(tx, access, blank.rewritten(text)).map(drop)
@@ -168,15 +155,15 @@ impl Order {
         }
     }
 
-    fn work<'a>(&'a self, access: &'a Access, catalogue: &'a Catalogue) -> Work<'a> {
+    fn call(&self, workspace: WorkspaceId) -> Work<'_> {
         Work {
             operation: self.operation,
-            workspace: &access.workspace,
-            subject: self.article().map_or(access.workspace.id.0, |id| id.0),
+            subject: self.article().map_or(workspace.0, |id| id.0),
             model: &self.model,
-            catalogue,
             prompt: PromptSize { least: self.tokens_in, whole: self.tokens_in },
             tokens_out: Cap::At(self.tokens_out),
+            // An answer in JSON is asked for again if it is malformed.
+            most_calls: if matches!(self.goal, Goal::Clusters(_) | Goal::Ideas) { 2 } else { 1 },
         }
     }
 

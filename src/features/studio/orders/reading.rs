@@ -1,27 +1,15 @@
 //! From a form to an order that fits the plan's and the model's tokens.
 
 use super::{Goal, Order, phrases, problem};
-use crate::{
-    access::{
-        Error, Problems, Result,
-        meter::Operation,
-        models::{self, Catalogue},
-        plans::Limit,
-        workspaces::Access,
-    },
-    features::studio::{
-        articles::{self, Article},
-        authors::{self, Author},
-        briefs, ideas,
-        keywords::{self, LOOSE},
-    },
-    platform::{
-        db::Tx,
-        form::Form,
-        text::{count, counted, one_line, paragraphs},
-    },
-    services::completion::{Prompt, estimate_tokens},
-};
+use crate::access::{Access, model_choice, models};
+use crate::features::studio::articles::{self, Article};
+use crate::features::studio::authors::{self, Author};
+use crate::features::studio::keywords::{self, LOOSE};
+use crate::features::studio::{briefs, ideas};
+use crate::platform::text::{count, counted, one_line};
+use crate::platform::{Form, Tx, input::paragraphs};
+use crate::services::completion::{Prompt, estimate_tokens};
+use crate::types::{Error, Limit, Operation, Problems, Result};
 
 const CLUSTERED_BY_A_MODEL: usize = 200;
 const CLUSTERED_HERE: usize = 2000;
@@ -33,7 +21,7 @@ impl Order {
         let operation = Operation::parse(form.get("operation"))
             .filter(|operation| !operation.is_message())
             .ok_or(Error::NotFound)?;
-        let model = Catalogue::load(tx)?.choose(tx, &access.owner, operation, None)?.clone();
+        let model = model_choice::choose(tx, &access.owner, operation, None)?;
         let subject = if operation == Operation::Cluster {
             String::new()
         } else {

@@ -9,24 +9,16 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use self::reply::Writer;
+use super::caller::{Body, Caller};
+use super::endpoint::{Answer, Json};
+use crate::access::{models::Model, throttle::Pace};
+use crate::features::{agents, chat::completions};
+use crate::platform::Tx;
+use crate::types::Error;
+use crate::web::http::{Reply, WebError, event_stream, request::header_text};
+use crate::workflows::refusal_log;
+
 pub use self::{reply::ChatCompletion, request::Request};
-use super::{
-    caller::{Body, Caller},
-    endpoint::{Answer, Json},
-};
-use crate::{
-    access::{
-        Error,
-        meter::{self, Pace},
-        models::Model,
-    },
-    features::chat::completions,
-    web::{
-        error::WebError,
-        respond::{Reply, event_stream},
-        visit::header_text,
-    },
-};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Models {
@@ -63,12 +55,14 @@ pub async fn complete(caller: Caller, http: HttpRequest, body: Body<Request>) ->
     })?)?;
 
     let (visitor, platform) = (caller.paced(Pace::Work)?, &caller.state.platform);
-    let admitted =
-        caller.state.replies.complete(move |tx| completions::admit(tx, &visitor, order)).await;
-    let writer = Writer::new(
-        meter::noted(platform, &caller.visitor, admitted).await?,
-        platform.clock.now().and_utc().timestamp(),
-    );
+    let admit = move |tx: &mut Tx| {
+        let admitted = completions::admit(tx, &visitor, order, agents::find)?;
+        Ok((admitted.hold.model().remote_id.clone(), Some(admitted)))
+    };
+    let started = caller.state.runner.start(admit).await;
+    let (model, run) = refusal_log::noted(platform, &caller.visitor, started).await?;
+    let run = run.ok_or(Error::ModelFailed)?;
+    let writer = Writer::new(run, model, platform.clock.now().and_utc().timestamp());
     Ok(match is_streamed {
         true => event_stream(writer.stream(with_usage).await?.map_err(WebError::from)),
         false => HttpResponse::Ok().json(writer.whole().await?),

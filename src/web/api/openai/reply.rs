@@ -10,10 +10,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
-use crate::{
-    access::{Error, Result},
-    features::chat::{Completion, Ending, messages::Status},
-};
+use crate::ai::{RunHandle, RunResult};
+use crate::features::chat::{answer::ChatAnswer, messages::Status};
+use crate::types::{Error, Result};
 
 /// Only a write shows that the client has hung up, so a silent stream gets a comment this often.
 const PROBE_EVERY: Duration = Duration::from_secs(1);
@@ -48,8 +47,12 @@ struct Usage {
     total_tokens: i64,
 }
 
+type Finished = RunResult<ChatAnswer>;
+
+/// Writes one running completion in OpenAI's shape.
 pub struct Writer {
-    completion: Completion,
+    run: RunHandle<ChatAnswer>,
+    model: String,
     created: i64,
     /// How many bytes of the text have gone out.
     sent: usize,
@@ -57,32 +60,32 @@ pub struct Writer {
 
 enum Step {
     Text(String),
-    Ended(Arc<Ending>),
+    Ended(Arc<Finished>),
 }
 
 impl Writer {
-    pub fn new(completion: Completion, created: i64) -> Self {
-        Self { completion, created, sent: 0 }
+    pub fn new(run: RunHandle<ChatAnswer>, model: String, created: i64) -> Self {
+        Self { run, model, created, sent: 0 }
     }
 
     pub async fn whole(mut self) -> Result<ChatCompletion> {
-        let ending = (&mut self.completion.ending).await.context("awaiting a completion")?;
-        let message = Said { role: "assistant", content: ending.text.clone() };
+        let result = (&mut self.run.result).await.context("awaiting a completion")?;
+        let message = Said { role: "assistant", content: result.output.text.clone() };
         Ok(ChatCompletion {
             id: self.id(),
             object: "chat.completion",
             created: self.created,
-            model: self.completion.model.clone(),
-            choices: [Choice { index: 0, message, finish_reason: finish_reason(&ending)? }],
-            usage: usage(&ending),
+            model: self.model.clone(),
+            choices: [Choice { index: 0, message, finish_reason: finish_reason(&result)? }],
+            usage: usage(&result),
         })
     }
 
     /// It waits for the first words, so that a call that fails at once is an error with a status.
     pub async fn stream(mut self, with_usage: bool) -> Result<impl Stream<Item = Result<Bytes>>> {
         let first = self.next().await?;
-        if let Step::Ended(ending) = &first {
-            finish_reason(ending)?;
+        if let Step::Ended(result) = &first {
+            finish_reason(result)?;
         }
         Ok(stream::try_unfold(Some((self, Some(first))), move |state| async move {
             let Some((mut writer, first)) = state else { return Ok(None) };
@@ -102,7 +105,7 @@ impl Writer {
             };
             match &step {
                 Step::Text(piece) => events.push(writer.chunk(json!({ "content": piece }), None)),
-                Step::Ended(ending) => events.extend(writer.closing(ending, with_usage)),
+                Step::Ended(result) => events.extend(writer.closing(result, with_usage)),
             }
             let bytes = events
                 .iter()
@@ -114,7 +117,7 @@ impl Writer {
     }
 
     async fn next(&mut self) -> Result<Step> {
-        let Completion { text, ending, .. } = &mut self.completion;
+        let RunHandle { text, result, .. } = &mut self.run;
         let unsent = text
             .wait_for(|text| text.len() > self.sent)
             .await
@@ -124,20 +127,20 @@ impl Writer {
                 self.sent += piece.len();
                 Ok(Step::Text(piece))
             }
-            Err(_) => Ok(Step::Ended(ending.await.context("awaiting a completion")?)),
+            Err(_) => Ok(Step::Ended(result.await.context("awaiting a completion")?)),
         }
     }
 
-    fn closing(&self, ending: &Ending, with_usage: bool) -> Vec<String> {
-        let Ok(reason) = finish_reason(ending) else {
+    fn closing(&self, result: &Finished, with_usage: bool) -> Vec<String> {
+        let Ok(reason) = finish_reason(result) else {
             let message = "The model failed midway, and you were not charged.";
             return vec![json!({ "error": { "message": message, "type": "server_error", "code": "model_failed", "param": null } }).to_string()];
         };
-        let rest = ending.text.get(self.sent..).filter(|rest| !rest.is_empty());
+        let rest = result.output.text.get(self.sent..).filter(|rest| !rest.is_empty());
         let mut events =
             Vec::from_iter(rest.map(|rest| self.chunk(json!({ "content": rest }), None)));
         events.push(self.chunk(json!({}), Some(reason)));
-        events.extend(with_usage.then(|| self.event(json!([]), Some(usage(ending)))));
+        events.extend(with_usage.then(|| self.event(json!([]), Some(usage(result)))));
         events.push("[DONE]".into());
         events
     }
@@ -147,17 +150,17 @@ impl Writer {
     }
 
     fn event(&self, choices: Value, usage: Option<Usage>) -> String {
-        let (id, model) = (self.id(), &self.completion.model);
+        let (id, model) = (self.id(), &self.model);
         json!({ "id": id, "object": "chat.completion.chunk", "created": self.created, "model": model, "choices": choices, "usage": usage }).to_string()
     }
 
     fn id(&self) -> String {
-        format!("chatcmpl-{}", self.completion.id)
+        format!("chatcmpl-{}", self.run.id)
     }
 }
 
-fn finish_reason(ending: &Ending) -> Result<&'static str> {
-    match ending.status {
+fn finish_reason(result: &Finished) -> Result<&'static str> {
+    match result.output.status {
         Status::Complete => Ok("stop"),
         Status::Cut => Ok("length"),
         Status::Blocked | Status::Refused => Ok("content_filter"),
@@ -165,8 +168,8 @@ fn finish_reason(ending: &Ending) -> Result<&'static str> {
     }
 }
 
-fn usage(ending: &Ending) -> Usage {
-    let used = ending.outcome.usage;
+fn usage(result: &Finished) -> Usage {
+    let used = result.usage;
     Usage {
         prompt_tokens: used.tokens_in,
         completion_tokens: used.tokens_out,

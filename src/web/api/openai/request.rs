@@ -6,12 +6,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::{
-    access::{Error, Result, workspaces::WorkspaceId},
-    features::chat::completions::Order,
-    platform::cap::Cap,
-    services::completion::{Prompt, Role, Turn},
-};
+use crate::features::chat::completions::CompletionRequest;
+use crate::platform::Cap;
+use crate::services::completion::{Prompt, Role, Turn};
+use crate::types::{Error, Result, WorkspaceId};
 
 /// They only label a request, so nothing is lost by not passing them on.
 const LABELS: [&str; 4] = ["user", "safety_identifier", "metadata", "prompt_cache_key"];
@@ -62,7 +60,7 @@ impl Request {
         self.stream_options.as_ref().is_some_and(|options| options.include_usage == Some(true))
     }
 
-    pub fn into_order(self, workspace: Option<WorkspaceId>) -> Result<Order> {
+    pub fn into_order(self, workspace: Option<WorkspaceId>) -> Result<CompletionRequest> {
         if let Some((name, _)) = self.others.iter().find(|(name, value)| !asks_nothing(name, value))
         {
             return Err(unsupported(name, &format!("“{name}”")));
@@ -98,7 +96,12 @@ impl Request {
                 "The last message must be the user’s, and have some text.",
             ));
         }
-        Ok(Order { model: self.model.unwrap_or_default(), prompt, tokens_out, workspace })
+        Ok(CompletionRequest {
+            model: self.model.unwrap_or_default(),
+            prompt,
+            tokens_out,
+            workspace,
+        })
     }
 }
 

@@ -1,32 +1,17 @@
 use askama::Template;
 
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::{AccountId, AccountStatus, AccountType},
-        billing::{
-            self, Order, Wish,
-            invoices::{self, Invoice},
-            orders,
-            payments::{self, Payment},
-            seats::{self, SeatPool},
-            subscriptions::{self, Source, Subscription},
-        },
-        meter::Pace,
-        plans::{self, Plan},
-    },
-    platform::{
-        db::{Paged, Tx},
-        money::Currency,
-    },
-    services::stripe::CheckoutState,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::plans::{self, Plan};
+use crate::access::{Standing, accounts::AccountStatus, throttle::Pace};
+use crate::platform::{Tx, db::Paged, money::Currency};
+use crate::services::stripe::CheckoutState;
+use crate::types::{AccountId, AccountType, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::billing::invoices::{self, Invoice};
+use crate::workflows::billing::payments::{self, Payment};
+use crate::workflows::billing::seats::{self, SeatPool};
+use crate::workflows::billing::subscriptions::{self, Source, Subscription};
+use crate::workflows::billing::{self, Order, Wish, orders};
 
 const BILLING: &str = "/account/billing";
 

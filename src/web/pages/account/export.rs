@@ -1,14 +1,13 @@
 use std::sync::Arc;
 
-use actix_web::{HttpResponse, http::header::ContentDisposition, web::Bytes};
+use actix_web::http::header::ContentDisposition;
+use actix_web::{HttpResponse, web::Bytes};
 use futures_util::{StreamExt, stream};
 
-use crate::{
-    access::Error,
-    features::export::Export,
-    platform::{client::Client, db::Mode},
-    web::{respond::Reply, visit::Visit},
-};
+use crate::features::export::Export;
+use crate::platform::{client::Client, db::Mode};
+use crate::types::Error;
+use crate::web::http::{Reply, Visit};
 
 /// Guests and suspended accounts may too. If it breaks off, so does the download: it never ends
 /// looking whole.

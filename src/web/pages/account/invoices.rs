@@ -1,18 +1,11 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Result,
-        billing::invoices::{self, Invoice, InvoiceId, Status},
-    },
-    platform::{db::Tx, site::Site},
-    web::{
-        fields::Fields,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::platform::{Tx, site::Site};
+use crate::types::Result;
+use crate::web::http::{Fields, Reply, Visit, html};
+use crate::workflows::billing::invoices::{self, Invoice, InvoiceId};
+use crate::workflows::billing::{Status, fulfilment};
 
 #[derive(Template)]
 #[template(path = "account/invoice.html")]
@@ -34,7 +27,7 @@ pub async fn show(visit: Visit, id: Path<InvoiceId>) -> Reply {
 }
 
 pub async fn cancel(visit: Visit, id: Path<InvoiceId>, form: Fields) -> Reply {
-    visit.write_user(&form, move |tx, user, _| invoices::cancel_own(tx, user, *id)).await?;
+    visit.write_user(&form, move |tx, user, _| fulfilment::cancel_own(tx, user, *id)).await?;
     visit.redirect("/account/billing")
 }
 

@@ -11,7 +11,7 @@ mod usage;
 
 use actix_web::web::ServiceConfig;
 
-use crate::web::{get, post};
+use crate::web::http::{get, post};
 
 pub const TABS: [(&str, &str); 6] = [
     ("Profile", "/account"),

@@ -1,24 +1,11 @@
 use askama::Template;
 
-use crate::{
-    access::{
-        Result, Standing,
-        meter::Operation,
-        models::{Catalogue, catalogue, own_keys},
-        plans::{Feature, Limit},
-    },
-    platform::{
-        cap::Cap,
-        db::{Errand, Tx},
-        text::one_line,
-    },
-    web::{
-        fields::Fields,
-        pages::{model_picker::ModelPicker, sidebar::Sidebar},
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::models::{Catalogue, Kind};
+use crate::access::{Standing, credentials::own_keys, model_choice};
+use crate::platform::{Cap, Tx, text::one_line};
+use crate::types::{Feature, Limit, Operation, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::{model_picker::ModelPicker, sidebar::Sidebar};
 
 const DEFAULT: &str = "The plan’s default";
 const SAVED: &str = "/account/models?done=saved";
@@ -51,7 +38,7 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             .clone()
             .into_iter()
             .filter(|provider| provider.takes_a_key());
-        let preferred = catalogue::preference(user.id(), Operation::Chat).run(tx)?;
+        let preferred = model_choice::preference(tx, user.id(), Operation::Chat)?;
         Ok(ModelsPage {
             picker: ModelPicker::new(tx, Some(&user), [None, preferred])?,
             preferred: preferred.map(|id| id.to_string()).unwrap_or_default(),
@@ -71,7 +58,7 @@ pub async fn prefer(visit: Visit, form: Fields) -> Reply {
         for &operation in Operation::ALL {
             if let Some(typed) = form.all(&field_of(operation)).next() {
                 let model = Fields::default().with("model", typed).optional("model")?;
-                catalogue::prefer(tx, user, operation, model)?;
+                model_choice::prefer(tx, user, operation, model)?;
             }
         }
         Ok(())
@@ -110,7 +97,7 @@ impl Preference {
             !operation.is_message() && user.limits.of(Limit::Keywords) != Cap::NONE
         }) {
             let models = catalogue
-                .choosable(operation.model_kind(), &user.plan.models)
+                .choosable(Kind::of(operation), &user.plan.models)
                 .map(|model| (model.id.to_string(), model.name.clone()));
             let options: Vec<_> =
                 std::iter::once((String::new(), DEFAULT.into())).chain(models).collect();
@@ -119,8 +106,7 @@ impl Preference {
                     field: field_of(operation),
                     operation,
                     options,
-                    chosen: catalogue::preference(user.id(), operation)
-                        .run(tx)?
+                    chosen: model_choice::preference(tx, user.id(), operation)?
                         .map(|id| id.to_string())
                         .unwrap_or_default(),
                 });

@@ -1,25 +1,14 @@
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::{
-            self, AccountType, addresses,
-            education::{self, Education},
-            types,
-        },
-        credits::referrals,
-        meter::UNVERIFIED_OPERATIONS,
-        plans,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, credits::referrals, meter::UNVERIFIED_OPERATIONS};
+use crate::platform::Tx;
+use crate::types::{AccountType, Error, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
+use crate::web::theme;
+use crate::workflows::plan_choice::education::{self, Education};
+use crate::workflows::plan_choice::{self, offers};
+use crate::workflows::profile::{self, addresses};
 
 #[derive(Template)]
 #[template(path = "account/profile.html")]
@@ -61,9 +50,7 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
 pub async fn welcome(visit: Visit, form: Fields) -> Reply {
     let account = visit.read_user(|_, user| Ok(user.account)).await?;
     // With no classroom, there is only one type to choose.
-    if (account.account_type.is_some() && form.problems.is_empty())
-        || !crate::web::theme::has("classroom")
-    {
+    if (account.account_type.is_some() && form.problems.is_empty()) || !theme::has("classroom") {
         return visit.redirect("/");
     }
     let asks_for_code = !visit.state.platform.site().student_codes.is_empty();
@@ -84,9 +71,8 @@ pub async fn choose_type(visit: Visit, form: Fields) -> Reply {
 }
 
 pub async fn rename(visit: Visit, form: Fields) -> Reply {
-    let saved = visit
-        .write_user(&form, |tx, user, form| accounts::rename(tx, user, form.get("name")))
-        .await;
+    let saved =
+        visit.write_user(&form, |tx, user, form| profile::rename(tx, user, form.get("name"))).await;
     visit.conclude(saved.map(|()| "/account?done=saved"), form, show).await
 }
 
@@ -112,7 +98,6 @@ fn set_type(tx: &mut Tx, user: &Standing, form: &Fields) -> Result<Option<String
         let details = Education { enrolment_code, ..education::find(tx, user)? };
         education::save(tx, user, &details)?;
     }
-    let user = types::choose(tx, user, wanted)?;
-    Ok(plans::offers::try_out_to_offer(tx, &user)?
-        .map(|plan| format!("/account/plan?plan={}", plan.slug)))
+    let user = plan_choice::choose_type(tx, user, wanted)?;
+    Ok(offers::try_out_to_offer(tx, &user)?.map(|plan| format!("/account/plan?plan={}", plan.slug)))
 }

@@ -1,26 +1,16 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::{
-            Email, Password, addresses,
-            logins::{self, Login, LoginId},
-            security::{self, ApiKeys, Proof},
-        },
-        keys::{self, KeySummary},
-        meter::Pace,
-        visitor::Credential,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::credentials::api_keys::{self, KeySummary};
+use crate::access::credentials::logins::{self, Login, LoginId};
+use crate::access::credentials::password::Password;
+use crate::access::{Standing, throttle::Pace};
+use crate::platform::Tx;
+use crate::types::{Credential, Email, Error, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::profile::security::{self, ApiKeys, Proof};
+use crate::workflows::{deletion, profile::addresses};
 
 #[derive(Template)]
 #[template(path = "account/security.html")]
@@ -38,7 +28,7 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
     let load = |tx: &mut Tx, user: Standing| {
         Ok(SecurityPage {
             pending_email: addresses::pending(tx, &user.account)?,
-            keys: keys::summary(tx, &user.account)?,
+            keys: api_keys::summary(tx, &user.account)?,
             logins: logins::list(tx, user.id())?,
             this_login,
             sidebar: Sidebar::load(tx, user, None)?,
@@ -98,7 +88,7 @@ pub async fn delete(visit: Visit, form: Fields) -> Reply {
         visit
             .state
             .platform
-            .write(|tx| proof.spend(tx).and_then(|account| security::delete(tx, account)))
+            .write(|tx| proof.spend(tx).and_then(|account| deletion::delete_account(tx, account)))
             .await?;
         visit.become_holder_of(Credential::new_trial())
     };

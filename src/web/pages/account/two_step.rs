@@ -2,19 +2,12 @@ use askama::Template;
 use qrcode::{Color, QrCode};
 
 use super::security::prove;
-use crate::{
-    access::{
-        Result, Standing,
-        accounts::second_factor::{self, Enrolment},
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::Standing;
+use crate::access::credentials::second_factor::{self, Enrolment};
+use crate::platform::Tx;
+use crate::types::Result;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "account/two_step.html")]

@@ -1,36 +1,15 @@
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Result, Standing,
-        credits::{
-            self,
-            ledger::{self, Line},
-        },
-        meter::{
-            Operation, monthly,
-            usage::{self, Filter, Usage},
-        },
-        plans::Limit,
-        workspaces::{self, WorkspaceId},
-    },
-    features::{chat::chats, studio::keywords},
-    platform::{
-        cap::Cap,
-        clock::Time,
-        db::{Paged, Tx},
-        text::grouped,
-    },
-    web::{
-        fields::Fields,
-        pages::{
-            chart::{Bar, BarChart},
-            sidebar::Sidebar,
-        },
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::credits::ledger::{self, Line};
+use crate::access::meter::usage::{self, Filter, Usage};
+use crate::access::{Standing, credits, meter::monthly, workspaces};
+use crate::features::{chat::chats, studio::keywords};
+use crate::platform::{Cap, Time, Tx, db::Paged, text::grouped};
+use crate::types::{Error, Limit, Operation, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::chart::{Bar, BarChart};
+use crate::web::pages::sidebar::Sidebar;
+use crate::web::theme;
 
 const DAYS: i64 = 30;
 const PAGE: i64 = 15;
@@ -115,7 +94,7 @@ impl UsagePage {
         };
         let each = Operation::ALL
             .iter()
-            .filter(|operation| crate::web::theme::has(part(**operation)))
+            .filter(|operation| theme::has(part(**operation)))
             .map(|operation| (operation.as_str(), operation.label()));
         std::iter::once(("", "All operations")).chain(each).collect()
     }

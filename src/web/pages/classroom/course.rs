@@ -1,24 +1,15 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{Result, Standing, accounts::AccountId, meter::Refusal},
-    features::classroom::{
-        assignments::{self, Assignment, AssignmentId},
-        courses::{self, Course, CourseId},
-        enrolling, exercises, library,
-        progress::{self, Cell, Student},
-        scenarios,
-    },
-    platform::db::Tx,
-    web::{
-        csv,
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::Standing;
+use crate::features::classroom::assignments::{self, Assignment, AssignmentId};
+use crate::features::classroom::courses::{self, Course, CourseId};
+use crate::features::classroom::progress::{self, Cell, Student};
+use crate::features::classroom::{enrolling, exercises, library, scenarios};
+use crate::platform::Tx;
+use crate::types::{AccountId, Refusal, Result};
+use crate::web::http::{Fields, Reply, Visit, csv, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "classroom/course.html")]

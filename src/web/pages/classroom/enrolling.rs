@@ -3,24 +3,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Result, Standing,
-        accounts::{self, AccountType, entry::Voucher, types},
-        meter::Pace,
-    },
-    features::classroom::{
-        courses::{self, Course},
-        enrolling,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::entry::{self, Door},
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, accounts, auth, throttle::Pace};
+use crate::features::classroom::courses::{self, Course};
+use crate::features::classroom::enrolling;
+use crate::platform::Tx;
+use crate::types::{AccountType, Error};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::entry::{self, Door};
+use crate::workflows::{plan_choice::account_types, sign_in::Voucher};
 
 #[derive(Template)]
 #[template(path = "classroom/enrol.html")]
@@ -61,7 +51,7 @@ pub async fn show(visit: Visit, code: Path<String>, form: Fields) -> Reply {
             .as_ref()
             .filter(|user| user.account.account_type.is_some() && form.problems.is_empty());
         let barred = typed
-            .map(|user| types::may_become(tx, user, Some(AccountType::Education), false))
+            .map(|user| account_types::may_become(tx, user, Some(AccountType::Education), false))
             .transpose()?
             .and_then(std::result::Result::err);
         let closure = closure.or(barred);
@@ -83,7 +73,7 @@ pub async fn show(visit: Visit, code: Path<String>, form: Fields) -> Reply {
 }
 
 pub async fn join(visit: Visit, code: Path<String>, form: Fields) -> Reply {
-    let mut visit = with_class_pace(visit.with_proof(form.get("altcha")), &code).await?;
+    let mut visit = entry::with_class_pace(visit.with_proof(form.get("altcha")), &code).await?;
     let (asked, joining, details) = (code.clone(), code.clone(), form.clone());
     let join = async {
         if !visit.visitor.is_logged_in() {
@@ -99,26 +89,13 @@ pub async fn join(visit: Visit, code: Path<String>, form: Fields) -> Reply {
         }
         visit
             .write(Pace::Work, move |tx, visitor| {
-                visitor.user(tx).and_then(|user| enrolling::join(tx, &user, &joining, &details))
+                auth::lock_user(tx, &visitor)
+                    .and_then(|user| enrolling::join(tx, &user, &joining, &details))
             })
             .await
     };
     let joined = join.await.map(|course| format!("/courses/{course}"));
     visit.conclude(joined, form, async |visit, form| show(visit, code, form).await).await
-}
-
-/// A class comes in together from one address, so whoever holds a live code gets a higher rate.
-pub async fn with_class_pace(mut visit: Visit, code: &str) -> Result<Visit> {
-    let code = code.to_owned();
-    let is_live = move |tx: &mut Tx| {
-        Result::<_>::Ok(
-            enrolling::course_of(tx, &code)
-                .and_then(|course| enrolling::admit(tx, &course))
-                .is_ok(),
-        )
-    };
-    visit.visitor.is_enrolling = visit.state.platform.read(is_live).await?;
-    Ok(visit)
 }
 
 async fn ask_for_code(visit: Visit, form: Fields) -> Reply {

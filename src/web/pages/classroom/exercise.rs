@@ -1,31 +1,17 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Standing, accounts,
-        meter::{Pace, Refusal},
-    },
-    features::{
-        analysis::planting::Cause,
-        chat::markdown,
-        classroom::{
-            assignments::Assignment,
-            comments,
-            courses::Course,
-            exercises::{self, Exercise, ExerciseId},
-            marking,
-            plots::Criterion,
-        },
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
+use crate::access::{Standing, accounts, throttle::Pace};
+use crate::features::analysis::planting::Cause;
+use crate::features::chat::markdown;
+use crate::features::classroom::exercises::{self, Exercise, ExerciseId};
+use crate::features::classroom::{
+    assignments::Assignment, comments, courses::Course, grading, plots::Criterion,
 };
+use crate::platform::Tx;
+use crate::types::{Error, Refusal};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "classroom/exercise.html")]
@@ -74,9 +60,7 @@ pub async fn submit(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply
         visit.write_user(&form, move |tx, user, form| exercises::submit(tx, user, id, form)).await;
     if matches!(submitted, Ok(true)) {
         // The work is in whatever comes of this, and the page offers to ask again.
-        comments::ask(&visit.state.platform, &visit.state.replies, visit.visitor.clone(), id)
-            .await
-            .ok();
+        comments::ask(&visit.state.runner, visit.visitor.clone(), id).await.ok();
     }
     visit
         .conclude(submitted.map(|_| format!("/exercises/{id}")), form, async |visit, form| {
@@ -86,9 +70,7 @@ pub async fn submit(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply
 }
 
 pub async fn ask_for_comments(visit: Visit, id: Path<ExerciseId>) -> Reply {
-    match comments::ask(&visit.state.platform, &visit.state.replies, visit.paced(Pace::Work)?, *id)
-        .await
-    {
+    match comments::ask(&visit.state.runner, visit.paced(Pace::Work)?, *id).await {
         Ok(()) | Err(Error::Invalid(_)) => visit.redirect(format!("/exercises/{id}")),
         Err(other) => Err(other.into()),
     }
@@ -108,7 +90,7 @@ pub async fn reopen(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply
 pub async fn grade(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
     let id = *path;
     let graded =
-        visit.write_user(&form, move |tx, user, form| marking::grade(tx, user, id, form)).await;
+        visit.write_user(&form, move |tx, user, form| grading::grade(tx, user, id, form)).await;
     visit
         .conclude(
             graded.map(|()| format!("/exercises/{id}?done=saved")),
@@ -148,7 +130,7 @@ impl ExercisePage {
             .rubric
             .iter()
             .enumerate()
-            .map(|(place, criterion)| (criterion, marking::score_field(place), score(place)))
+            .map(|(place, criterion)| (criterion, grading::score_field(place), score(place)))
             .collect()
     }
 

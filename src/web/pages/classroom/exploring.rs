@@ -3,21 +3,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{Standing, workspaces::Access},
-    features::{
-        analysis::{Chart, Dataset, Measure, Table},
-        classroom::exercises::{self, Exercise, ExerciseId},
-        datasets::Source,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::{figure, sidebar::Sidebar},
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Standing};
+use crate::features::analysis::{Chart, Dataset, Measure, Table};
+use crate::features::classroom::exercises::{self, Exercise, ExerciseId};
+use crate::features::datasets::Source;
+use crate::platform::Tx;
+use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::pages::{figure, sidebar::Sidebar};
 
 #[derive(Template)]
 #[template(path = "classroom/explore.html")]

@@ -1,21 +1,14 @@
 use askama::Template;
 
-use crate::{
-    access::{Standing, plans::Feature},
-    features::classroom::{
-        courses::{self, Course},
-        exercises::{self, Exercise},
-        library,
-        scenarios::{self, Scenario},
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::Standing;
+use crate::features::classroom::courses::{self, Course};
+use crate::features::classroom::exercises::{self, Exercise};
+use crate::features::classroom::library;
+use crate::features::classroom::scenarios::{self, Scenario};
+use crate::platform::Tx;
+use crate::types::Feature;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "classroom/home.html")]

@@ -9,36 +9,38 @@ mod scenario;
 
 use actix_web::web::ServiceConfig;
 
-pub use self::enrolling::with_class_pace;
-use crate::web::{get, post};
+use crate::platform::site::Part;
+use crate::web::http::{get, post, switched};
 
 pub fn routes(config: &mut ServiceConfig) {
-    config
-        .route("/classroom", get(home::show))
-        .route("/practice", post(home::practise))
-        .route("/enrol", get(enrolling::find))
-        .route("/enrol/{code}", get(enrolling::show))
-        .route("/enrol/{code}", post(enrolling::join))
-        .route("/courses", post(home::create_course))
-        .route("/courses/{id}", get(course::show))
-        .route("/courses/{id}", post(course::update))
-        .route("/courses/{id}/code", post(course::change_code))
-        .route("/courses/{id}/delete", post(course::delete))
-        .route("/courses/{id}/progress.csv", get(course::download))
-        .route("/courses/{id}/students/{student}/delete", post(course::remove_student))
-        .route("/courses/{id}/assignments", post(course::assign))
-        .route("/assignments/{id}", post(course::postpone))
-        .route("/assignments/{id}/delete", post(course::withdraw))
-        .route("/assignments/{id}/begin", post(course::begin))
-        .route("/exercises/{id}", get(exercise::show))
-        .route("/exercises/{id}", post(exercise::submit))
-        .route("/exercises/{id}/workspace", post(exercise::reopen))
-        .route("/exercises/{id}/explore", get(exploring::show))
-        .route("/exercises/{id}/comments", post(exercise::ask_for_comments))
-        .route("/exercises/{id}/grade", post(exercise::grade))
-        .route("/scenario", get(scenario::edit))
-        .route("/scenario", post(scenario::submit))
-        .route("/scenarios/{id}/delete", post(scenario::delete));
+    let routes = [
+        ("/classroom", get(home::show)),
+        ("/practice", post(home::practise)),
+        ("/enrol", get(enrolling::find)),
+        ("/enrol/{code}", get(enrolling::show)),
+        ("/enrol/{code}", post(enrolling::join)),
+        ("/courses", post(home::create_course)),
+        ("/courses/{id}", get(course::show)),
+        ("/courses/{id}", post(course::update)),
+        ("/courses/{id}/code", post(course::change_code)),
+        ("/courses/{id}/delete", post(course::delete)),
+        ("/courses/{id}/progress.csv", get(course::download)),
+        ("/courses/{id}/students/{student}/delete", post(course::remove_student)),
+        ("/courses/{id}/assignments", post(course::assign)),
+        ("/assignments/{id}", post(course::postpone)),
+        ("/assignments/{id}/delete", post(course::withdraw)),
+        ("/assignments/{id}/begin", post(course::begin)),
+        ("/exercises/{id}", get(exercise::show)),
+        ("/exercises/{id}", post(exercise::submit)),
+        ("/exercises/{id}/workspace", post(exercise::reopen)),
+        ("/exercises/{id}/explore", get(exploring::show)),
+        ("/exercises/{id}/comments", post(exercise::ask_for_comments)),
+        ("/exercises/{id}/grade", post(exercise::grade)),
+        ("/scenario", get(scenario::edit)),
+        ("/scenario", post(scenario::submit)),
+        ("/scenarios/{id}/delete", post(scenario::delete)),
+    ];
+    switched(config, Part::Classroom, routes);
 }
 
 fn day(date: &chrono::NaiveDate) -> String {

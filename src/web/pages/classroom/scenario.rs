@@ -3,31 +3,15 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Problems, Result, Standing,
-        meter::{self, Pace},
-        plans::Feature,
-    },
-    features::{
-        analysis::{
-            Chart,
-            planting::{Cause, Truth},
-        },
-        classroom::{
-            bases::{self, Base},
-            plots::{self, Plot},
-            scenarios::{self, ScenarioId},
-        },
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::{figure, sidebar::Sidebar},
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Standing, auth, limits, throttle::Pace};
+use crate::features::analysis::planting::{Cause, Truth};
+use crate::features::classroom::bases::{self, Base, ScenarioId};
+use crate::features::classroom::plots::{self, Plot};
+use crate::features::{analysis::Chart, classroom::scenarios};
+use crate::platform::Tx;
+use crate::types::{Error, Feature, Problems, Result};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::{figure, sidebar::Sidebar};
 
 #[derive(Template)]
 #[template(path = "classroom/scenario.html")]
@@ -45,11 +29,11 @@ struct ScenarioPage {
 
 pub async fn edit(visit: Visit, form: Fields) -> Reply {
     let (base, faults) = match base(&visit, &form).await {
-        Err(crate::access::Error::Invalid(problems)) => (Base::default(), problems),
+        Err(Error::Invalid(problems)) => (Base::default(), problems),
         base => (base?, Problems::default()),
     };
     let load = move |tx: &mut Tx, instructor: Standing| {
-        meter::admit_reading(&instructor, Feature::Teaching)?;
+        limits::admit_reading(&instructor, Feature::Teaching)?;
         let id = form.optional("scenario")?;
         let stored = id.map(|id| scenarios::find(tx, &instructor, id)).transpose()?;
         let base = if id.is_some() { Base::of(tx, id)? } else { base };
@@ -82,7 +66,7 @@ pub async fn submit(visit: Visit, form: Fields) -> Reply {
         let (base, typed) = (base(&visit, &form).await?, form.clone());
         visit
             .write(Pace::Sequel, move |tx, visitor| {
-                visitor.user(tx).and_then(|user| {
+                auth::lock_user(tx, &visitor).and_then(|user| {
                     scenarios::save(tx, &user, typed.optional("scenario")?, base, &typed)
                 })
             })

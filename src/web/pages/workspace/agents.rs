@@ -1,24 +1,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        agents::custom::{self, Agent, AgentId},
-        analysis::Analyst,
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::agents::custom::{self, Agent, AgentId};
+use crate::features::analysis::Analyst;
+use crate::platform::Tx;
+use crate::types::{Error, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/agents.html")]

@@ -1,26 +1,15 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        meter::{Pace, monthly},
-        plans::Limit,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::automations::{
-        editor::EXAMPLES,
-        pages::{self, LogicPage, LogicPageId},
-        runs::{self, Outcome, Run},
-        triggers::{self, Trigger, TriggerId},
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::features::automations::editor::EXAMPLES;
+use crate::features::automations::pages::{self, LogicPage, LogicPageId};
+use crate::features::automations::runs::{self, Outcome, Run};
+use crate::features::automations::triggers::{self, Trigger, TriggerId};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Limit, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/automations.html")]

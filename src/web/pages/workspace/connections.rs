@@ -4,22 +4,13 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::data;
-use crate::{
-    access::{
-        Error, Result,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::imports::connections,
-    platform::db::Tx,
-    services::reporting::{CALLBACK, Fault, Service},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::imports::connections;
+use crate::platform::Tx;
+use crate::services::reporting::{CALLBACK, Fault, Service};
+use crate::types::{Error, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/consented.html")]

@@ -3,35 +3,18 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Result,
-        accounts::AccountType,
-        meter::{Pace, storage},
-        plans::Feature,
-        visitor::Visitor,
-        workspaces::{self, Access, Need, WorkspaceId},
-    },
-    features::{
-        datasets::{self, Import, ImportId, Origin},
-        imports::{
-            connections::{self, Connection, Status},
-            reading::LARGEST_FILE,
-            uploads::{self, Upload},
-        },
-    },
-    platform::{
-        db::Tx,
-        text::{count, size},
-    },
-    services::reporting::Service,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, meter::storage, throttle::Pace, workspaces};
+use crate::features::datasets::{self, Import, ImportId, Origin};
+use crate::features::imports::connections::{self, Connection, Status};
+use crate::features::imports::reading::LARGEST_FILE;
+use crate::features::imports::uploads::{self, Upload};
+use crate::platform::Tx;
+use crate::platform::text::{count, size};
+use crate::services::reporting::Service;
+use crate::types::{AccountType, Feature, Result, Visitor, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::guests;
 
 #[derive(Template)]
 #[template(path = "workspace/data.html")]
@@ -89,7 +72,8 @@ pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
 pub async fn begin(visit: Visit, form: Fields) -> Reply {
     let visit = visit.with_proof(form.get("altcha"));
     let find = |tx: &mut Tx, visitor: &Visitor| {
-        visitor.owner_or_new_guest(tx).and_then(|owner| workspaces::default_or_first(tx, &owner))
+        guests::lock_or_start(tx, &visitor)
+            .and_then(|owner| workspaces::default_or_first(tx, &owner))
     };
     let workspace = visit.write(Pace::Work, find).await?;
     visit.redirect(format!("/workspaces/{}/data", workspace.id))

@@ -1,27 +1,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error,
-        meter::{Pace, storage},
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        automations::events,
-        documents::{self, Body, Condition, Entry, Key},
-    },
-    platform::{
-        db::{Paged, Tx},
-        text::size,
-    },
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, meter::storage, throttle::Pace};
+use crate::features::automations::events;
+use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::platform::{Tx, db::Paged, text::size};
+use crate::types::{Error, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::sidebar::Sidebar;
 
 /// Percent-encoded, this much still fits a form.
 const LARGEST_IN_A_FORM: i64 = 60_000;

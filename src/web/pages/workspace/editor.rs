@@ -4,27 +4,15 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::automations::back;
-use crate::{
-    access::{
-        Error, Result,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::automations::{
-        actions,
-        editor::{self, ACTIONS, COMPARISONS, EXAMPLES, TESTS},
-        events::{self, DryRun},
-        pages,
-        triggers::{self, Event, TriggerId},
-    },
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::automations::editor::{self, ACTIONS, COMPARISONS, EXAMPLES, TESTS};
+use crate::features::automations::events::{self, DryRun};
+use crate::features::automations::triggers::{self, Event, TriggerId};
+use crate::features::automations::{actions, pages};
+use crate::platform::Tx;
+use crate::types::{Error, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/editor.html")]

@@ -1,25 +1,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        Error,
-        meter::Pace,
-        plans::Limit,
-        workspaces::{
-            Access, Need, WorkspaceId,
-            invitations::{self, Invited},
-            members::{self, Member, MemberId, Role},
-        },
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::workspaces::seats::{self, MemberId, Role};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Error, Limit, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::teams::invitations::{self, Invited};
+use crate::workflows::teams::members::{self, Member};
 
 const ROLES: [(&str, &str); 2] =
     [("viewer", "Viewer: reads"), ("editor", "Editor: writes, and takes a seat")];
@@ -83,8 +72,8 @@ async fn show(visit: &Visit, id: WorkspaceId, form: Fields, invited: Option<Invi
     let load = |tx: &mut Tx, sidebar, access: Access| {
         Ok(MembersPage {
             members: members::list(tx, &access, form.optional("from")?)?,
-            count: members::count(tx, &access.owner)?,
-            seats: members::seats_taken(tx, &access.owner)?,
+            count: seats::count_members(tx, &access.owner)?,
+            seats: seats::seats_taken(tx, &access.owner)?,
             can_mail: invitations::can_mail(tx, &access.owner),
             sidebar,
             access,

@@ -17,17 +17,12 @@ pub mod usage;
 use actix_web::web::ServiceConfig;
 
 use super::{keys, sidebar::Sidebar};
-use crate::{
-    access::{
-        Result,
-        plans::{Feature, Limit},
-        workspaces::{Access, WorkspaceId},
-    },
-    features::agents::analysts_of,
-    platform::{cap::Cap, db::Tx},
-    services::reporting::CALLBACK,
-    web::{get, post, visit::Visit},
-};
+use crate::access::Access;
+use crate::features::agents::analysts_of;
+use crate::platform::{Cap, Tx, site::Part};
+use crate::services::reporting::CALLBACK;
+use crate::types::{Feature, Limit, Result, WorkspaceId};
+use crate::web::http::{Visit, get, post, switched};
 
 pub fn routes(config: &mut ServiceConfig) {
     config
@@ -35,49 +30,55 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/workspaces/{id}/rename", post(overview::rename))
         .route("/workspaces/{id}/instructions", post(overview::instruct))
         .route("/workspaces/{id}/delete", post(overview::delete))
-        .route("/workspaces/{id}/dashboard", get(reports::dashboard))
-        .route("/data", post(data::begin))
-        .route("/workspaces/{id}/data", get(data::index))
-        .route("/workspaces/{id}/uploads", get(data::index))
-        .route("/workspaces/{id}/uploads", post(uploads::receive))
-        .route("/workspaces/{id}/uploads/{file}", get(uploads::show))
-        .route("/workspaces/{id}/uploads/{file}", post(uploads::confirm))
-        .route("/workspaces/{id}/uploads/{file}/delete", post(uploads::discard))
-        .route("/workspaces/{id}/imports/{import}/delete", post(data::undo))
-        .route(CALLBACK, get(connections::consented))
-        .route(CALLBACK, post(connections::connect))
-        .route("/workspaces/{id}/connections/{service}", post(connections::choose))
-        .route("/workspaces/{id}/connections/{service}/delete", post(connections::disconnect))
-        .route("/workspaces/{id}/report", get(reports::show))
-        .route("/workspaces/{id}/report.pdf", get(reports::pdf))
-        .route("/workspaces/{id}/report/logo", get(reports::logo))
-        .route("/workspaces/{id}/report/colour.css", get(reports::colour))
-        .route("/workspaces/{id}/report/settings", get(report_settings::show))
-        .route("/workspaces/{id}/report/delivery", post(report_settings::save_delivery))
-        .route("/workspaces/{id}/report/brand", post(report_settings::save_brand))
-        .route("/workspaces/{id}/report/brand/delete", post(report_settings::remove_brand))
-        .route("/workspaces/{id}/agents", get(agents::index))
-        .route("/workspaces/{id}/agents", post(agents::save))
-        .route("/workspaces/{id}/agents/{agent}/delete", post(agents::delete))
         .route("/workspaces/{id}/members", get(members::index))
         .route("/workspaces/{id}/members", post(members::invite))
         .route("/workspaces/{id}/members/{member}/role", post(members::set_role))
         .route("/workspaces/{id}/members/{member}/delete", post(members::remove))
-        .route("/workspaces/{id}/documents", get(documents::index))
-        .route("/workspaces/{id}/document", get(documents::edit))
-        .route("/workspaces/{id}/document", post(documents::save))
-        .route("/workspaces/{id}/document/delete", post(documents::delete))
-        .route("/workspaces/{id}/automations", get(automations::index))
-        .route("/workspaces/{id}/logic-pages", post(automations::create_page))
-        .route("/workspaces/{id}/logic-pages/{page}/rename", post(automations::rename_page))
-        .route("/workspaces/{id}/logic-pages/{page}/delete", post(automations::delete_page))
-        .route("/workspaces/{id}/trigger", get(editor::show))
-        .route("/workspaces/{id}/trigger", post(editor::submit))
-        .route("/workspaces/{id}/triggers/{trigger}/delete", post(automations::delete_trigger))
         .route("/workspaces/{id}/usage", get(usage::show))
         .route("/workspaces/{id}/usage/export", post(usage::export))
         .route("/workspaces/{id}/keys", get(keys::of_workspace))
         .configure(studio::routes);
+    let routes = [
+        ("/workspaces/{id}/dashboard", get(reports::dashboard)),
+        ("/data", post(data::begin)),
+        ("/workspaces/{id}/data", get(data::index)),
+        ("/workspaces/{id}/uploads", get(data::index)),
+        ("/workspaces/{id}/uploads", post(uploads::receive)),
+        ("/workspaces/{id}/uploads/{file}", get(uploads::show)),
+        ("/workspaces/{id}/uploads/{file}", post(uploads::confirm)),
+        ("/workspaces/{id}/uploads/{file}/delete", post(uploads::discard)),
+        ("/workspaces/{id}/imports/{import}/delete", post(data::undo)),
+        (CALLBACK, get(connections::consented)),
+        (CALLBACK, post(connections::connect)),
+        ("/workspaces/{id}/connections/{service}", post(connections::choose)),
+        ("/workspaces/{id}/connections/{service}/delete", post(connections::disconnect)),
+        ("/workspaces/{id}/report", get(reports::show)),
+        ("/workspaces/{id}/report.pdf", get(reports::pdf)),
+        ("/workspaces/{id}/report/logo", get(reports::logo)),
+        ("/workspaces/{id}/report/colour.css", get(reports::colour)),
+        ("/workspaces/{id}/report/settings", get(report_settings::show)),
+        ("/workspaces/{id}/report/delivery", post(report_settings::save_delivery)),
+        ("/workspaces/{id}/report/brand", post(report_settings::save_brand)),
+        ("/workspaces/{id}/report/brand/delete", post(report_settings::remove_brand)),
+        ("/workspaces/{id}/agents", get(agents::index)),
+        ("/workspaces/{id}/agents", post(agents::save)),
+        ("/workspaces/{id}/agents/{agent}/delete", post(agents::delete)),
+    ];
+    switched(config, Part::Marketing, routes);
+    let routes = [
+        ("/workspaces/{id}/documents", get(documents::index)),
+        ("/workspaces/{id}/document", get(documents::edit)),
+        ("/workspaces/{id}/document", post(documents::save)),
+        ("/workspaces/{id}/document/delete", post(documents::delete)),
+        ("/workspaces/{id}/automations", get(automations::index)),
+        ("/workspaces/{id}/logic-pages", post(automations::create_page)),
+        ("/workspaces/{id}/logic-pages/{page}/rename", post(automations::rename_page)),
+        ("/workspaces/{id}/logic-pages/{page}/delete", post(automations::delete_page)),
+        ("/workspaces/{id}/trigger", get(editor::show)),
+        ("/workspaces/{id}/trigger", post(editor::submit)),
+        ("/workspaces/{id}/triggers/{trigger}/delete", post(automations::delete_trigger)),
+    ];
+    switched(config, Part::Automations, routes);
 }
 
 /// Loads a page for the workspace's owner or a member.

@@ -1,20 +1,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        meter::Pace,
-        workspaces::{self, Access, Need, WorkspaceId},
-    },
-    features::chat::chats::{self, Chat},
-    platform::db::{Errand, Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace, workspaces};
+use crate::features::chat::chats::{self, Chat};
+use crate::features::chat::instructions;
+use crate::platform::{Tx, db::Paged};
+use crate::types::WorkspaceId;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/overview.html")]
@@ -30,7 +23,7 @@ pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
     let load = |tx: &mut Tx, sidebar, access: Access| {
         let Access { owner, workspace, .. } = &access;
         Ok(OverviewPage {
-            chats: chats::list(owner, workspace.id, form.optional("from")?).run(tx)?,
+            chats: chats::list(tx, owner, workspace.id, form.optional("from")?)?,
             hidden_chats: chats::count_older(
                 tx,
                 owner,
@@ -64,7 +57,7 @@ pub async fn instruct(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Re
     let (id, typed) = (*path, form.get("instructions").to_owned());
     let saved = visit
         .write_in(Pace::Work, id, Need::Own, move |tx, access| {
-            workspaces::instruct(tx, access, &typed)
+            instructions::set(tx, access, &typed)
         })
         .await;
     visit

@@ -3,25 +3,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        meter::Pace,
-        plans::Feature,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::reports::{
-        brand::{self, Brand, LARGEST_LOGO, Logo},
-        delivery::{self, Delivery},
-    },
-    platform::{colour::Colour, db::Tx},
-    web::{
-        attached::{Incoming, Wanted},
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::reports::brand::{self, Brand, LARGEST_LOGO, Logo};
+use crate::features::reports::delivery::{self, Delivery};
+use crate::platform::{Tx, colour::Colour};
+use crate::types::{Feature, WorkspaceId};
+use crate::web::http::attached::{Incoming, Wanted};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 const CADENCES: [(&str, &str); 3] = [
     ("", "Never"),
@@ -41,7 +30,7 @@ struct SettingsPage {
 
 pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
     let load = |tx: &mut Tx, sidebar, access: Access| {
-        let access = access.require(Need::Own)?;
+        let access = access.requiring(Need::Own)?;
         Ok(SettingsPage {
             delivery: delivery::find(tx, access.workspace.id)?,
             brand: brand::stored(tx, &access)?,

@@ -1,23 +1,16 @@
 //! The dashboard, and the report with its PDF.
 
-use actix_web::{HttpResponse, http::header::ContentDisposition, web::Path};
+use actix_web::http::header::ContentDisposition;
+use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 
-use crate::{
-    access::{
-        Error, Result,
-        plans::Feature,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::reports::{self, Order, Report, brand::Brand},
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::{figure, sidebar::Sidebar},
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::Access;
+use crate::features::files;
+use crate::features::reports::{self, Order, Report, brand::Brand};
+use crate::platform::Tx;
+use crate::types::{Error, Feature, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::pages::{figure, sidebar::Sidebar};
 
 const PERIODS: [(&str, &str); 5] = [
     ("", "Latest"),
@@ -78,9 +71,7 @@ pub async fn logo(visit: Visit, id: Path<WorkspaceId>) -> Reply {
         Brand::in_force(tx, &access)?.logo(tx, &access)?.ok_or(Error::NotFound)
     })
     .await?;
-    Ok(HttpResponse::Ok()
-        .content_type(crate::features::files::image_type(&logo).unwrap_or_default())
-        .body(logo))
+    Ok(HttpResponse::Ok().content_type(files::image_type(&logo).unwrap_or_default()).body(logo))
 }
 
 /// The CSP allows no style in a page.

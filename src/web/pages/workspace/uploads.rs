@@ -4,30 +4,17 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::data;
-use crate::{
-    access::{
-        Error, Result,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        analysis::{Metric, Vendor, figures::amount},
-        datasets::{self, Import},
-        files::FileId,
-        imports::{
-            reading::{self, Choices, Reading, Role},
-            uploads::{self, Upload},
-        },
-    },
-    platform::db::Tx,
-    web::{
-        attached::{Incoming, Wanted},
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::analysis::{Metric, Values, Vendor, figures::amount};
+use crate::features::datasets::{self, Import};
+use crate::features::files::FileId;
+use crate::features::imports::reading::{self, Choices, Reading, Role};
+use crate::features::imports::uploads::{self, Upload};
+use crate::platform::Tx;
+use crate::types::{Error, Result, WorkspaceId};
+use crate::web::http::attached::{Incoming, Wanted};
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 type Options = Vec<(String, String)>;
 
@@ -77,7 +64,7 @@ pub async fn show(visit: Visit, path: Path<(WorkspaceId, FileId)>, form: Fields)
     let (id, file) = *path;
     let load = move |tx: &mut Tx, sidebar, access: Access| {
         let upload = uploads::waiting(tx, id)?.filter(|upload| upload.file_id == file);
-        Ok((sidebar, access.require(Need::Write)?, upload, datasets::list(tx, id)?))
+        Ok((sidebar, access.requiring(Need::Write)?, upload, datasets::list(tx, id)?))
     };
     let (sidebar, access, upload, mut replaced) = super::open(&visit, id, load).await?;
     let Some(upload) = upload else {
@@ -144,8 +131,7 @@ fn unless_gone(error: Error) -> Result<()> {
 
 /// Labels and amounts. Money stands once for each currency.
 fn totals(reading: &Reading) -> Vec<(&'static str, String)> {
-    let (by_currency, all) =
-        (reading.totals(), crate::features::analysis::Values::sum(&reading.facts));
+    let (by_currency, all) = (reading.totals(), Values::sum(&reading.facts));
     let total = |metric: &Metric| match metric.is_money() {
         true => by_currency
             .iter()
@@ -220,5 +206,6 @@ const DATE_OPTIONS: [(&str, &str); 4] = [
     ("mdy", "Month first: 12/31/2026"),
     ("ymd", "Year first: 26-12-31"),
 ];
+
 const DECIMAL_OPTIONS: [(&str, &str); 3] =
     [("", "As the file shows"), ("point", "A point: 1,234.56"), ("comma", "A comma: 1.234,56")];

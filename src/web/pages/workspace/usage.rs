@@ -1,28 +1,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::{
-    access::{
-        meter::{
-            Pace,
-            activity::{self, Day},
-            monthly,
-        },
-        plans::Limit,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    platform::{db::Tx, text::size},
-    web::{
-        csv,
-        fields::Fields,
-        pages::{
-            chart::{Bar, BarChart},
-            sidebar::Sidebar,
-        },
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::meter::activity::{self, Day};
+use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::platform::{Tx, text::size};
+use crate::types::{Limit, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, csv, html};
+use crate::web::pages::chart::{Bar, BarChart};
+use crate::web::pages::sidebar::Sidebar;
+use crate::web::theme;
 
 const SPANS: [i64; 4] = [7, 30, 90, 365];
 
@@ -60,7 +46,8 @@ pub async fn export(visit: Visit, id: Path<WorkspaceId>) -> Reply {
 
 pub async fn download(visit: &Visit, id: WorkspaceId) -> Reply {
     let export = |tx: &mut Tx, access: &Access| {
-        monthly::admit_export(tx, &access.owner).and_then(|()| activity::by_day(tx, access, None))
+        monthly::admit(tx, &access.owner, Limit::AnalyticsExports)
+            .and_then(|()| activity::by_day(tx, access, None))
     };
     let days = visit.write_in(Pace::Work, id, Need::Write, export).await?;
     let row = |day: Day| {
@@ -83,7 +70,7 @@ impl UsagePage {
         };
         [
             Some(chart("Messages", |day| Bar::of_day(day.day, day.messages))),
-            crate::web::theme::has("automations")
+            theme::has("automations")
                 .then(|| chart("Logic calls", |day| Bar::of_day(day.day, day.logic_calls))),
             Some(chart("Storage", |day| Bar {
                 shown: size(day.stored_bytes),

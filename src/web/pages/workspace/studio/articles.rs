@@ -1,34 +1,20 @@
 use std::time::Duration;
 
-use actix_web::{HttpResponse, http::header::ContentDisposition, web::Path};
+use actix_web::http::header::ContentDisposition;
+use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 use similar::{ChangeTag, TextDiff};
 
 use super::News;
-use crate::{
-    access::{
-        Error,
-        demo::things,
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::{
-        files::FileId,
-        studio::{
-            articles::{self, Article, ArticleId, Listed},
-            checklist::{self, Check},
-            pictures,
-            publishing::{self, Section},
-        },
-    },
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, auth::demo_items, throttle::Pace};
+use crate::features::studio::articles::{self, Article, ArticleId, Listed};
+use crate::features::studio::checklist::{self, Check};
+use crate::features::studio::publishing::{self, Section};
+use crate::features::{files::FileId, studio::pictures};
+use crate::platform::{Tx, db::Paged};
+use crate::types::{Error, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "studio/articles.html")]
@@ -104,7 +90,7 @@ pub async fn show(visit: Visit, path: Path<(WorkspaceId, ArticleId)>, form: Fiel
             sections: publishing::sections(&article, pictures::list(tx, article.id)?),
             checks: checklist::of(&article),
             may_change: Access::can_contribute(&access)
-                && things::may_change(tx, &access, article.id.0)?,
+                && demo_items::may_change(tx, &access, article.id.0)?,
             article,
             sidebar,
             access,
@@ -122,7 +108,7 @@ pub async fn edit(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply 
             .optional("article")?
             .map_or(Ok(Article::blank(id, "")), |article| articles::find(tx, id, article))?;
         Ok(EditorPage {
-            access: access.require(if article.revision > 0 {
+            access: access.requiring(if article.revision > 0 {
                 Need::Contribute
             } else {
                 Need::Write

@@ -2,20 +2,12 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::News;
-use crate::{
-    access::{
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::studio::authors::{self, Author, AuthorId},
-    platform::db::Tx,
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::studio::authors::{self, Author, AuthorId};
+use crate::platform::Tx;
+use crate::types::WorkspaceId;
+use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "studio/authors.html")]

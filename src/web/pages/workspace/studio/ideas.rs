@@ -2,20 +2,12 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::News;
-use crate::{
-    access::{
-        meter::Pace,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::studio::ideas::{self, Idea, IdeaId},
-    platform::db::{Paged, Tx},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, throttle::Pace};
+use crate::features::studio::ideas::{self, Idea, IdeaId};
+use crate::platform::{Tx, db::Paged};
+use crate::types::WorkspaceId;
+use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "studio/ideas.html")]

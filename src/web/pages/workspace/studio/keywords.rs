@@ -2,29 +2,16 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::News;
-use crate::{
-    access::{
-        meter::{self, Pace, monthly},
-        plans::Limit,
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::studio::{
-        keywords::{self, Cluster, Keyword, KeywordId, LARGEST_FILE},
-        lookups::{self, Lookup},
-    },
-    platform::{
-        db::{Paged, Tx},
-        money::dollars,
-        text::{count, counted, grouped, size},
-    },
-    web::{
-        attached::{Incoming, Wanted},
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::features::studio::keywords::{self, Cluster, Keyword, KeywordId, LARGEST_FILE};
+use crate::features::studio::lookups::{self, Lookup};
+use crate::platform::text::{count, counted, grouped, size};
+use crate::platform::{Tx, db::Paged, money::dollars};
+use crate::types::{Limit, WorkspaceId};
+use crate::web::http::attached::{Incoming, Wanted};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::refusal_log;
 
 #[derive(Template)]
 #[template(path = "studio/keywords.html")]
@@ -167,8 +154,9 @@ pub async fn lookup(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply 
 }
 
 pub async fn look_up(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let found = visit.state.studio.look_up(visit.paced(Pace::Work)?, *path, form.clone()).await;
-    let found = meter::noted(&visit.state.platform, &visit.visitor, found)
+    let found =
+        lookups::look_up(&visit.state.gateway, visit.paced(Pace::Work)?, *path, form.clone()).await;
+    let found = refusal_log::noted(&visit.state.platform, &visit.visitor, found)
         .await
         .map(|()| format!("/workspaces/{path}/lookup"));
     visit.conclude(found, form, async |visit, form| lookup(visit, path, form).await).await

@@ -9,16 +9,13 @@ mod tasks;
 use actix_web::web::ServiceConfig;
 
 use super::tabs;
-use crate::{
-    access::{
-        Error, Result,
-        meter::Operation,
-        workspaces::{Access, WorkspaceId},
-    },
-    features::studio::tasks::{self as records, Status, Task},
-    platform::{db::Tx, text::counted},
-    web::{fields::Fields, get, pages::sidebar::Sidebar, post, visit::Visit},
-};
+use crate::access::Access;
+use crate::features::studio;
+use crate::features::studio::tasks::{Status, Task};
+use crate::platform::{Tx, site::Part, text::counted};
+use crate::types::{Error, Operation, Result, WorkspaceId};
+use crate::web::http::{Fields, Visit, get, post, switched};
+use crate::web::pages::sidebar::Sidebar;
 
 const PARTS: [(&str, &str); 4] = [
     ("Keywords", "keywords"),
@@ -28,38 +25,37 @@ const PARTS: [(&str, &str); 4] = [
 ];
 
 pub fn routes(config: &mut ServiceConfig) {
-    config
-        .route("/workspaces/{id}/keywords", get(keywords::index))
-        .route("/workspaces/{id}/keywords", post(keywords::add))
-        .route("/workspaces/{id}/keywords/{keyword}/delete", post(keywords::delete))
-        .route("/workspaces/{id}/cluster", get(keywords::cluster))
-        .route("/workspaces/{id}/cluster/loosen", post(keywords::loosen))
-        .route("/workspaces/{id}/cluster/delete", post(keywords::delete_cluster))
-        .route("/workspaces/{id}/lookup", get(keywords::lookup))
-        .route("/workspaces/{id}/lookup", post(keywords::look_up))
-        .route("/workspaces/{id}/lookup/keywords", post(keywords::adopt))
-        .route("/workspaces/{id}/ideas", get(ideas::index))
-        .route("/workspaces/{id}/ideas/{idea}/delete", post(ideas::delete))
-        .route("/workspaces/{id}/authors", get(authors::index))
-        .route("/workspaces/{id}/authors", post(authors::save))
-        .route("/workspaces/{id}/authors/{author}/delete", post(authors::delete))
-        .route("/workspaces/{id}/articles", get(articles::index))
-        .route("/workspaces/{id}/article", get(articles::edit))
-        .route("/workspaces/{id}/article", post(articles::save))
-        .route("/workspaces/{id}/articles/{article}", get(articles::show))
-        .route("/workspaces/{id}/articles/{article}/delete", post(articles::delete))
-        .route("/workspaces/{id}/articles/{article}/proposal", get(articles::proposal))
-        .route("/workspaces/{id}/articles/{article}/proposal", post(articles::decide))
-        .route("/workspaces/{id}/articles/{article}/export.{format}", get(articles::export))
-        .route("/workspaces/{id}/articles/{article}/images/{file}", get(articles::image))
-        .route(
-            "/workspaces/{id}/articles/{article}/images/{file}/delete",
-            post(articles::delete_image),
-        )
-        .route("/workspaces/{id}/task", get(tasks::quote))
-        .route("/workspaces/{id}/task", post(tasks::start))
-        .route("/workspaces/{id}/tasks/{task}", get(tasks::show))
-        .route("/workspaces/{id}/tasks/{task}/cancel", post(tasks::cancel));
+    let routes = [
+        ("/workspaces/{id}/keywords", get(keywords::index)),
+        ("/workspaces/{id}/keywords", post(keywords::add)),
+        ("/workspaces/{id}/keywords/{keyword}/delete", post(keywords::delete)),
+        ("/workspaces/{id}/cluster", get(keywords::cluster)),
+        ("/workspaces/{id}/cluster/loosen", post(keywords::loosen)),
+        ("/workspaces/{id}/cluster/delete", post(keywords::delete_cluster)),
+        ("/workspaces/{id}/lookup", get(keywords::lookup)),
+        ("/workspaces/{id}/lookup", post(keywords::look_up)),
+        ("/workspaces/{id}/lookup/keywords", post(keywords::adopt)),
+        ("/workspaces/{id}/ideas", get(ideas::index)),
+        ("/workspaces/{id}/ideas/{idea}/delete", post(ideas::delete)),
+        ("/workspaces/{id}/authors", get(authors::index)),
+        ("/workspaces/{id}/authors", post(authors::save)),
+        ("/workspaces/{id}/authors/{author}/delete", post(authors::delete)),
+        ("/workspaces/{id}/articles", get(articles::index)),
+        ("/workspaces/{id}/article", get(articles::edit)),
+        ("/workspaces/{id}/article", post(articles::save)),
+        ("/workspaces/{id}/articles/{article}", get(articles::show)),
+        ("/workspaces/{id}/articles/{article}/delete", post(articles::delete)),
+        ("/workspaces/{id}/articles/{article}/proposal", get(articles::proposal)),
+        ("/workspaces/{id}/articles/{article}/proposal", post(articles::decide)),
+        ("/workspaces/{id}/articles/{article}/export.{format}", get(articles::export)),
+        ("/workspaces/{id}/articles/{article}/images/{file}", get(articles::image)),
+        ("/workspaces/{id}/articles/{article}/images/{file}/delete", post(articles::delete_image)),
+        ("/workspaces/{id}/task", get(tasks::quote)),
+        ("/workspaces/{id}/task", post(tasks::start)),
+        ("/workspaces/{id}/tasks/{task}", get(tasks::show)),
+        ("/workspaces/{id}/tasks/{task}/cancel", post(tasks::cancel)),
+    ];
+    switched(config, Part::Studio, routes);
 }
 
 /// What every page here says above its own content.
@@ -75,7 +71,10 @@ async fn open<T: Send + 'static>(
     load: impl FnOnce(&mut Tx, Sidebar, Access, News, Fields) -> Result<T> + Send + 'static,
 ) -> Result<T> {
     super::open(visit, id, move |tx, sidebar, access| {
-        let task = match form.optional("task")?.map(|task| records::find(tx, id, task)).transpose()
+        let task = match form
+            .optional("task")?
+            .map(|task| studio::tasks::find(tx, id, task))
+            .transpose()
         {
             Err(Error::NotFound) => None,
             found => found?.filter(|(task, _)| task.status == Status::Done),
@@ -87,7 +86,7 @@ async fn open<T: Send + 'static>(
         let done = task
             .map(|(_, credits)| format!("Done. It cost {}.", counted(credits, "credit")))
             .or(added);
-        let news = News { running: records::running(tx, id)?, done };
+        let news = News { running: studio::tasks::running(tx, id)?, done };
         load(tx, sidebar, access, news, form)
     })
     .await

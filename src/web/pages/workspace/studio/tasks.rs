@@ -4,25 +4,14 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::News;
-use crate::{
-    access::{
-        Error, Result,
-        meter::{self, HoldId, Operation, Pace},
-        workspaces::{Access, Need, WorkspaceId},
-    },
-    features::studio::{
-        authors,
-        orders::Order,
-        tasks::{self, Status, Task},
-    },
-    platform::{db::Tx, text::counted},
-    web::{
-        fields::Fields,
-        pages::sidebar::Sidebar,
-        respond::{Reply, form_page, html},
-        visit::Visit,
-    },
-};
+use crate::access::{Access, Need, meter::HoldId, throttle::Pace};
+use crate::features::studio::tasks::{self, Status, Task};
+use crate::features::studio::{self, authors, orders::Order};
+use crate::platform::{Tx, text::counted};
+use crate::types::{Error, Operation, Result, WorkspaceId};
+use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::pages::sidebar::Sidebar;
+use crate::workflows::refusal_log;
 
 #[derive(Template)]
 #[template(path = "studio/quote.html")]
@@ -49,7 +38,7 @@ struct TaskPage {
 
 pub async fn quote(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
     let load = |tx: &mut Tx, sidebar, access: Access, news, form: Fields| {
-        let access = access.require(Need::Contribute)?;
+        let access = access.requiring(Need::Contribute)?;
         // Without the choices, which may be what was wrong.
         let asked = ["operation", "subject"]
             .into_iter()
@@ -73,8 +62,9 @@ pub async fn quote(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
 }
 
 pub async fn start(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let started = visit.state.studio.start(visit.paced(Pace::Work)?, *path, form.clone()).await;
-    let started = meter::noted(&visit.state.platform, &visit.visitor, started)
+    let started =
+        studio::start(&visit.state.runner, visit.paced(Pace::Work)?, *path, form.clone()).await;
+    let started = refusal_log::noted(&visit.state.platform, &visit.visitor, started)
         .await
         .map(|task| format!("/workspaces/{path}/tasks/{task}"));
     visit.conclude(started, form, async |visit, form| quote(visit, path, form).await).await

@@ -1,0 +1,246 @@
+//! Who may do what in a workspace. Whoever does it, its owner's plan pays.
+
+use diesel::prelude::*;
+
+use super::identity;
+use crate::access::passes::{self, Pass};
+use crate::access::workspaces::seats::{self, Role};
+use crate::access::{accounts, locking, state::Standing, workspaces::Workspace};
+use crate::platform::db::schema::workspaces;
+use crate::platform::{Tx, text::without_addresses};
+use crate::types::{AccountId, Error, Holder, Refusal, Result, Visitor, WorkspaceId};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Read,
+    /// To see who the members are, which a project key may not.
+    Belong,
+    /// The writing that a visitor to the demo may do too.
+    Contribute,
+    Write,
+    Own,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Capacity {
+    Owner,
+    Member(Role),
+    ProjectKey,
+    Visitor,
+}
+
+/// Proof that someone may be in a workspace.
+#[derive(Clone)]
+pub struct Access {
+    pub owner: Standing,
+    pub workspace: Workspace,
+    /// Who acts: a member, or else the owner.
+    pub actor: AccountId,
+    capacity: Capacity,
+}
+
+impl Access {
+    pub fn as_owner(owner: Standing, workspace: Workspace) -> Self {
+        Self { actor: owner.id(), owner, workspace, capacity: Capacity::Owner }
+    }
+
+    /// For the workspace's own automations, with its owner locked.
+    pub fn unattended(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
+        let account = find_any(tx, id)?.account_id;
+        Ok(Self::lock_owner(tx, account, |tx| Ok(((), find_any(tx, id)?)))?.0)
+    }
+
+    /// Locks the owner, and has `find` read a record and its workspace under the lock.
+    fn lock_owner<R>(
+        tx: &mut Tx,
+        mut account: AccountId,
+        find: impl Fn(&mut Tx) -> Result<(R, Workspace)>,
+    ) -> Result<(Self, R)> {
+        loop {
+            let owner = locking::lock_account(tx, account)?;
+            let (record, workspace) = find(tx)?;
+            if workspace.account_id == account {
+                return Ok((Self::as_owner(owner, workspace), record));
+            }
+            // It was handed to another account while this waited.
+            account = workspace.account_id;
+        }
+    }
+
+    /// For reading.
+    pub fn of(tx: &mut Tx, reader: &Standing, id: WorkspaceId) -> Result<Self> {
+        let workspace = find_any(tx, id)?;
+        Self::to(tx, reader, workspace)
+    }
+
+    /// Like `of`, for a workspace that came with another row.
+    pub fn to(tx: &mut Tx, reader: &Standing, workspace: Workspace) -> Result<Self> {
+        let capacity = capacity(tx, Holder { account: reader.id(), only: None }, &workspace)?;
+        let owner = match capacity {
+            Capacity::Owner => reader.clone(),
+            _ => Standing::read(tx, workspace.account_id)?,
+        };
+        let mut access = Self { owner, workspace, actor: reader.id(), capacity };
+        access.load_pass(tx).map(|()| access)
+    }
+
+    pub fn read(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
+        let holder = known(tx, visitor)?;
+        let workspace = find_any(tx, id)?;
+        let capacity = capacity(tx, holder, &workspace)?;
+        let owner = Standing::read(tx, workspace.account_id)?;
+        let mut access = Self { owner, workspace, actor: holder.account, capacity };
+        access.load_pass(tx)?;
+        access.requiring(need)
+    }
+
+    /// Makes a change with the owner's account locked, and no other, so that members cannot deadlock.
+    pub fn write<T>(
+        tx: &mut Tx,
+        visitor: &Visitor,
+        id: WorkspaceId,
+        need: Need,
+        change: impl FnOnce(&mut Tx, &mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let find = |tx: &mut Tx| Ok(((), find_any(tx, id)?));
+        Self::write_to(tx, visitor, find, need, |tx, access, ()| change(tx, access))
+    }
+
+    /// Makes a change as `write` does, to a record that `find` reads with its workspace.
+    pub fn write_to<R, T>(
+        tx: &mut Tx,
+        visitor: &Visitor,
+        find: impl Fn(&mut Tx) -> Result<(R, Workspace)>,
+        need: Need,
+        change: impl FnOnce(&mut Tx, &mut Self, R) -> Result<T>,
+    ) -> Result<T> {
+        // Checked before the lock, so that a stranger cannot take it, and again under it.
+        let asker = known(tx, visitor)?;
+        let (_, workspace) = find(tx)?;
+        capacity(tx, asker, &workspace)?;
+        let (mut access, record) = Self::lock_owner(tx, workspace.account_id, find)?;
+        access.admit_writer(tx, visitor, need)?;
+        change(tx, &mut access, record).map_err(|error| access.reworded(error))
+    }
+
+    /// Makes the requester the actor, if they have the permission.
+    fn admit_writer(&mut self, tx: &mut Tx, visitor: &Visitor, need: Need) -> Result<()> {
+        let holder = known(tx, visitor)?;
+        self.actor = holder.account;
+        self.capacity = capacity(tx, holder, &self.workspace)?;
+        self.load_pass(tx)?;
+        self.require(need)?;
+        let is_writing = matches!(need, Need::Write | Need::Contribute);
+        if !self.is_owner() && is_writing && accounts::find(tx, self.actor)?.suspended {
+            return Err(Refusal::Suspended.into());
+        }
+        Ok(())
+    }
+
+    /// A refusal, as it is put to someone whose plan it is not.
+    fn reworded(&self, error: Error) -> Error {
+        let is_member = matches!(self.capacity, Capacity::Member(_));
+        match error {
+            Error::Refused(refusal) if is_member && refusal.is_about_the_plan() => {
+                Refusal::OfOwner(Box::new(refusal)).into()
+            }
+            Error::Refused(
+                Refusal::Cap { limit, .. }
+                | Refusal::Batch { limit, .. }
+                | Refusal::Storage { limit, .. },
+            ) if self.capacity == Capacity::Visitor => Refusal::DemoShared(limit).into(),
+            other => other,
+        }
+    }
+
+    /// Refuses an actor who lacks the permission.
+    pub fn require(&self, need: Need) -> Result<()> {
+        match (self.capacity, need) {
+            (Capacity::ProjectKey, Need::Belong | Need::Own) => Err(Refusal::ProjectKey.into()),
+            (Capacity::Member(_), Need::Own) => Err(Refusal::OwnerOnly.into()),
+            (Capacity::Visitor, Need::Write | Need::Own) => Err(Refusal::NotInTheDemo.into()),
+            (Capacity::Member(Role::Viewer), Need::Write | Need::Contribute) => {
+                Err(Refusal::ViewerOnly.into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Passes the access on, unless the actor lacks the permission.
+    pub fn requiring(self, need: Need) -> Result<Self> {
+        self.require(need).map(|()| self)
+    }
+
+    /// Refuses new work where the account only reads, or the workspace is paused.
+    pub fn admit_change(&self) -> Result<()> {
+        Ok(self.workspace.admit_change(&self.owner)?)
+    }
+
+    pub fn is_owner(&self) -> bool {
+        self.capacity == Capacity::Owner
+    }
+
+    pub fn can_write(&self) -> bool {
+        self.can_contribute() && self.capacity != Capacity::Visitor
+    }
+
+    pub fn can_contribute(&self) -> bool {
+        self.capacity != Capacity::Member(Role::Viewer)
+    }
+
+    /// If the actor is a visitor to the demo.
+    pub fn pass(&self) -> Option<&Pass> {
+        self.owner.spender.as_ref()
+    }
+
+    /// What a visitor to the demo writes is public, so no e-mail address stays in it.
+    pub fn publicly(&self, typed: &str) -> String {
+        if self.pass().is_some() { without_addresses(typed) } else { typed.into() }
+    }
+
+    /// To a visitor whose pass is over or suspended, the demo is an account that only reads.
+    fn load_pass(&mut self, tx: &mut Tx) -> Result<()> {
+        if self.capacity == Capacity::Visitor {
+            let pass = passes::of(tx, self.actor)?.ok_or(Error::NotFound)?;
+            self.owner.read_only = pass.admit_writing(tx.now).err().or(self.owner.read_only.take());
+            self.owner.spender = Some(pass);
+        }
+        Ok(())
+    }
+
+    /// The actor's own, for the frame around their page.
+    pub fn actors_standing(&self, tx: &mut Tx) -> Result<Standing> {
+        if self.actor == self.owner.id() {
+            Ok(self.owner.clone())
+        } else {
+            Standing::read(tx, self.actor)
+        }
+    }
+}
+
+fn known(tx: &mut Tx, visitor: &Visitor) -> Result<Holder> {
+    identity::principal(tx, visitor)?.ok_or_else(|| identity::unknown(visitor))
+}
+
+fn find_any(tx: &mut Tx, id: WorkspaceId) -> Result<Workspace> {
+    Ok(workspaces::table.find(id).select(Workspace::as_select()).first(tx.conn)?)
+}
+
+fn capacity(tx: &mut Tx, holder: Holder, workspace: &Workspace) -> Result<Capacity> {
+    match holder.only {
+        Some(only) if only == workspace.id => Ok(Capacity::ProjectKey),
+        Some(_) => Err(Error::NotFound),
+        None if holder.account == workspace.account_id => Ok(Capacity::Owner),
+        None => match seats::role_of(tx, holder.account, workspace.id)? {
+            Some(role) => Ok(Capacity::Member(role)),
+            None if !passes::demo_is_on(tx)
+                || passes::demo_workspace(tx)? != Some(workspace.id) =>
+            {
+                Err(Error::NotFound)
+            }
+            None if passes::of(tx, holder.account)?.is_some() => Ok(Capacity::Visitor),
+            None if accounts::find(tx, holder.account)?.staff => Ok(Capacity::Member(Role::Editor)),
+            None => Err(Error::NotFound),
+        },
+    }
+}

@@ -1,0 +1,105 @@
+//! One row for each signed-in browser. Deleting it revokes that login.
+
+use chrono::TimeDelta;
+use diesel::dsl::exists;
+use diesel::prelude::*;
+
+use super::{LOGIN_DAYS, api_keys};
+use crate::platform::db::{id_type, schema::logins};
+use crate::platform::{Time, Tx, secrets::random_token};
+use crate::types::{AccountId, Credential, Error, Result, Visitor};
+
+id_type!(LoginId);
+
+#[derive(Queryable, Selectable)]
+pub struct Login {
+    pub id: LoginId,
+    pub token_hash: String,
+    pub device: String,
+    pub created_at: Time,
+}
+
+/// Signs the visitor in, ending any login that their cookie held.
+pub fn open(tx: &mut Tx, account: AccountId, visitor: &Visitor) -> Result<Credential> {
+    close(tx, &visitor.credential)?;
+    let credential = Credential::Login(random_token());
+    let login = (
+        logins::id.eq(LoginId::random()),
+        logins::account_id.eq(account),
+        logins::token_hash.eq(credential.hash()),
+        logins::replaced_token_hash.eq(visitor.credential.hash()),
+        logins::device.eq(device(&visitor.browser)),
+        logins::created_at.eq(tx.now),
+        logins::expires_at.eq(tx.now + TimeDelta::days(LOGIN_DAYS)),
+    );
+    diesel::insert_into(logins::table).values(login).execute(tx.conn)?;
+    Ok(credential)
+}
+
+pub fn close(tx: &mut Tx, credential: &Credential) -> Result<()> {
+    diesel::delete(logins::table.filter(logins::token_hash.eq(credential.hash())))
+        .execute(tx.conn)?;
+    Ok(())
+}
+
+/// Finds the account that a cookie is logged in to.
+pub fn account_of(tx: &mut Tx, credential: &Credential) -> Result<Option<AccountId>> {
+    let live = logins::token_hash.eq(credential.hash()).and(logins::expires_at.gt(tx.now));
+    Ok(logins::table.filter(live).select(logins::account_id).first(tx.conn).optional()?)
+}
+
+/// Whether this very cookie has been exchanged for a login to the account before.
+pub fn replaced(tx: &mut Tx, account: AccountId, credential: &Credential) -> Result<bool> {
+    let same =
+        logins::account_id.eq(account).and(logins::replaced_token_hash.eq(credential.hash()));
+    Ok(diesel::select(exists(logins::table.filter(same))).get_result(tx.conn)?)
+}
+
+/// Latest first.
+pub fn list(tx: &mut Tx, account: AccountId) -> Result<Vec<Login>> {
+    let live =
+        logins::table.filter(logins::account_id.eq(account).and(logins::expires_at.gt(tx.now)));
+    Ok(live.order(logins::created_at.desc()).select(Login::as_select()).limit(50).load(tx.conn)?)
+}
+
+pub fn close_one(tx: &mut Tx, account: AccountId, id: LoginId) -> Result<()> {
+    match diesel::delete(logins::table.find(id).filter(logins::account_id.eq(account)))
+        .execute(tx.conn)?
+    {
+        0 => Err(Error::NotFound),
+        _ => Ok(()),
+    }
+}
+
+pub fn close_all(tx: &mut Tx, account: AccountId) -> Result<()> {
+    diesel::delete(logins::table.filter(logins::account_id.eq(account))).execute(tx.conn)?;
+    api_keys::close_sessions(tx, account)
+}
+
+/// Enough for a person to know their own browsers apart, and no more. Each names those after it too.
+fn device(user_agent: &str) -> String {
+    let first = |signs: &[(&str, &'static str)]| {
+        signs.iter().find(|(sign, _)| user_agent.contains(sign)).map(|(_, name)| *name)
+    };
+    let browser = first(&[
+        ("Edg", "Edge"),
+        ("Firefox", "Firefox"),
+        ("Chrom", "Chrome"),
+        ("Safari", "Safari"),
+    ]);
+    let system = first(&[
+        ("Android", "Android"),
+        ("iPhone", "iPhone"),
+        ("iPad", "iPad"),
+        ("Windows", "Windows"),
+        ("Mac", "macOS"),
+        ("Linux", "Linux"),
+    ]);
+    let browser = browser.unwrap_or("A browser");
+    system.map_or(browser.into(), |system| format!("{browser} on {system}"))
+}
+
+pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+    diesel::delete(logins::table.filter(logins::expires_at.le(tx.now))).execute(tx.conn)?;
+    Ok(())
+}

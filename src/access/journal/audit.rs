@@ -1,0 +1,106 @@
+//! Rows are only ever added here. No code changes or deletes one.
+
+use diesel::prelude::*;
+
+use crate::platform::db::schema::{accounts, audit};
+use crate::platform::db::{Cursor, Paged, newest_first, random_id};
+use crate::platform::text::{length, one_line, shorten};
+use crate::platform::{Time, Tx};
+use crate::types::{AccountId, Result};
+
+pub const COMMAND_LINE: &str = "the command line";
+
+/// What was done, in words. It names an account by id alone, so that it may outlast a deletion.
+pub struct Deed {
+    account: Option<AccountId>,
+    summary: String,
+}
+
+impl Deed {
+    pub fn new(summary: impl Into<String>) -> Self {
+        Self { account: None, summary: summary.into() }
+    }
+
+    pub fn to(account: impl Into<Option<AccountId>>, summary: impl Into<String>) -> Self {
+        Self { account: account.into(), summary: summary.into() }
+    }
+}
+
+/// One field of a record, in words.
+pub struct Field {
+    label: String,
+    value: String,
+}
+
+pub type Fields = Vec<Field>;
+
+pub fn field(label: &str, value: impl ToString) -> Field {
+    let value = Some(value.to_string()).filter(|value| !value.is_empty());
+    Field { label: label.into(), value: value.unwrap_or("none".into()) }
+}
+
+pub fn text_field(label: &str, text: &str) -> Field {
+    field(label, if text.is_empty() { String::new() } else { format!("“{text}”") })
+}
+
+pub fn switch(label: &str, is_on: bool) -> Field {
+    field(label, if is_on { "on" } else { "off" })
+}
+
+/// What differs between two states of one record, such as "chats from 1 to 4".
+pub fn changes(before: &Fields, after: &Fields) -> String {
+    let describe = |(before, after): (&Field, &Field)| match length(&before.value) {
+        ..=80 => format!("{} from {} to {}", after.label, before.value, after.value),
+        _ => format!("{} to {}", after.label, after.value),
+    };
+    let changed = before.iter().zip(after).filter(|(before, after)| before.value != after.value);
+    let words: Vec<_> = changed.map(|pair| shorten(&describe(pair), 500)).collect();
+    if words.is_empty() { "no change".into() } else { words.join("; ") }
+}
+
+pub fn record(tx: &mut Tx, actor: &str, deed: &Deed) -> Result<()> {
+    let row = (
+        audit::id.eq(random_id()),
+        audit::actor.eq(actor),
+        audit::account_id.eq(deed.account),
+        audit::deed.eq(shorten(&one_line(&deed.summary), 2000)),
+        audit::created_at.eq(tx.now),
+    );
+    diesel::insert_into(audit::table).values(row).execute(tx.conn)?;
+    Ok(())
+}
+
+#[derive(Queryable)]
+pub struct Entry {
+    id: i64,
+    pub actor: String,
+    pub account_id: Option<AccountId>,
+    pub deed: String,
+    pub created_at: Time,
+    /// The account's address. A guest has none, nor has an account that is deleted.
+    pub email: Option<String>,
+}
+
+pub fn list(
+    tx: &mut Tx,
+    account: Option<AccountId>,
+    before: Option<Cursor>,
+    size: i64,
+) -> Result<Paged<Entry>> {
+    let its_account = accounts::table.on(accounts::id.nullable().eq(audit::account_id));
+    let mut all = audit::table.left_join(its_account).into_boxed();
+    if let Some(account) = account {
+        all = all.filter(audit::account_id.eq(account));
+    }
+    let rows = newest_first!(all, audit::created_at, audit::id, before, size)
+        .select((
+            audit::id,
+            audit::actor,
+            audit::account_id,
+            audit::deed,
+            audit::created_at,
+            accounts::email.nullable(),
+        ))
+        .load::<Entry>(tx.conn)?;
+    Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.id)))
+}

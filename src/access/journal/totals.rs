@@ -1,0 +1,64 @@
+//! Sums by day, so that the overview costs the same however many people there are.
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+
+use crate::platform::Tx;
+use crate::platform::db::{LockKey, schema::totals, text_enum};
+use crate::types::Result;
+
+text_enum!(
+    /// Each says what its key is.
+    Total {
+        /// A step.
+        Step = "step",
+        /// A step, under the Monday of its people's first week.
+        Cohort = "cohort",
+        /// A step, of people whose first page was a shared chat.
+        ByShare = "by_share",
+        /// Entering the shared demo, or signing up from it.
+        Demo = "demo",
+        /// A refusal's code.
+        SignUpCause = "sign_up_cause",
+        /// A pool, a plan and a model's id, with spaces. In millionths of a dollar.
+        Cost = "cost",
+        /// The same.
+        Calls = "calls",
+        /// A plan. In minor units, less what was returned.
+        Revenue = "revenue",
+    }
+);
+
+#[derive(Queryable)]
+pub struct Row {
+    pub day: NaiveDate,
+    pub key: String,
+    pub value: i64,
+}
+
+/// Adds to a total. All totals share one lock, which is taken after any account's, so that no two
+/// transactions can hold two of these rows in opposite orders.
+pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> Result<()> {
+    if change == 0 {
+        return Ok(());
+    }
+    tx.lock(LockKey::Totals)?;
+    let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key));
+    let present = totals::table.filter(row.0.and(row.1).and(row.2));
+    if diesel::update(present).set(totals::value.eq(totals::value + change)).execute(tx.conn)? == 0
+    {
+        diesel::insert_into(totals::table)
+            .values((row, totals::value.eq(change)))
+            .execute(tx.conn)?;
+    }
+    Ok(())
+}
+
+pub fn since(tx: &mut Tx, name: Total, first: NaiveDate) -> Result<Vec<Row>> {
+    let rows = totals::table.filter(totals::name.eq(name).and(totals::day.ge(first)));
+    Ok(rows.select((totals::day, totals::key, totals::value)).load(tx.conn)?)
+}
+
+/// The keys of the demo's totals.
+pub const ENTERED: &str = "entered";
+pub const SIGNED_UP: &str = "signed_up";

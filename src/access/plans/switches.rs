@@ -1,0 +1,29 @@
+//! A part of the product that staff have switched off is in no plan. The rows keep it, for when it is back.
+
+use super::Plan;
+use crate::platform::Cap;
+use crate::platform::site::{Part, Site};
+use crate::types::{AccountType, Limit};
+
+impl Plan {
+    pub fn part(&self) -> Option<Part> {
+        let is_of_a_class = |kind: &Option<AccountType>| {
+            matches!(kind, Some(AccountType::Education | AccountType::Instructor))
+        };
+        let types = &self.account_types.0;
+        (!types.is_empty() && types.iter().all(is_of_a_class)).then_some(Part::Classroom)
+    }
+
+    pub(super) fn within(mut self, site: &Site) -> Self {
+        if site.parts_off.is_empty() {
+            return self;
+        }
+        self.features.0.retain(|feature| site.has(feature.part()));
+        Limit::ALL
+            .iter()
+            .filter(|limit| !site.has(limit.part()))
+            .for_each(|limit| self.limits.set(*limit, Cap::NONE));
+        self.internal |= !site.has(self.part());
+        self
+    }
+}

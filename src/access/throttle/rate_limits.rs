@@ -1,0 +1,112 @@
+//! The rate limit on posts, and the limit on open streams. They are kept in memory, so that a flood
+//! costs no query, and therefore hold for each node.
+
+use std::{collections::HashMap, num::NonZeroU32, time::Duration};
+
+use chrono::TimeDelta;
+use governor::state::keyed::HashMapStateStore;
+use governor::{Quota, RateLimiter, middleware::NoOpMiddleware};
+
+use crate::platform::shares::{self, Bound, Reservation};
+use crate::platform::{Cap, clock::Clock, config::Config, site::Site};
+use crate::types::{Network, Refusal, Visitor};
+
+const STREAMS_FOR_AN_ACCOUNT: i64 = 32;
+const STREAMS_FOR_A_NETWORK: i64 = 320;
+
+/// Each kind of post has its own allowance, so that chatting never uses up signing up.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Pace {
+    Work,
+    /// Login, sign-up and whatever else yields a new credential.
+    Entry,
+    /// Stopping, deleting and logging out, which must work when nothing else does.
+    Retreat,
+    /// A further write of a request that has been counted.
+    Sequel,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Sender {
+    Network(Pace, Network),
+    Login(Pace, String),
+}
+
+type Limiter = RateLimiter<Sender, HashMapStateStore<Sender>, Clock, NoOpMiddleware<Duration>>;
+
+pub struct Pacer {
+    clock: Clock,
+    for_networks: Cap,
+    for_users: Cap,
+    for_keys: Cap,
+    by_rate: HashMap<i64, Limiter>,
+    streams: shares::Quota,
+}
+
+impl Pacer {
+    pub fn new(config: &Config, clock: &Clock) -> Self {
+        let for_networks = config.rate_limit_posts_per_minute;
+        let for_users = config.rate_limit_user_posts_per_minute.max(for_networks);
+        let for_keys = config.rate_limit_key_posts_per_minute.max(for_networks);
+        let limiter = |cap: Cap| {
+            let quota = Quota::per_minute(NonZeroU32::new(u32::try_from(cap.finite()?).ok()?)?);
+            Some((cap.finite()?, RateLimiter::hashmap_with_clock(quota, clock.clone())))
+        };
+        let by_rate = [for_networks, for_users, for_keys].into_iter().filter_map(limiter).collect();
+        let streams = shares::Quota::new(match for_networks {
+            Cap::Unlimited => Bound::Each { account: i64::MAX, network: i64::MAX },
+            Cap::At(_) => {
+                Bound::Each { account: STREAMS_FOR_AN_ACCOUNT, network: STREAMS_FOR_A_NETWORK }
+            }
+        });
+        Self { clock: clock.clone(), for_networks, for_users, for_keys, by_rate, streams }
+    }
+
+    /// Counts one more open stream of a reply for the current client, until the result is dropped.
+    pub fn admit_stream(&self) -> Result<Reservation, Refusal> {
+        self.streams.reserve(1).ok_or(Refusal::Streams { cap: STREAMS_FOR_AN_ACCOUNT })
+    }
+
+    pub fn admit(&self, site: &Site, visitor: &Visitor, pace: Pace) -> Result<(), Refusal> {
+        let (cap, sender) = match pace {
+            Pace::Sequel => return Ok(()),
+            Pace::Work | Pace::Retreat if visitor.has_key() => {
+                (self.for_keys, Sender::Login(pace, visitor.credential.hash()))
+            }
+            Pace::Work | Pace::Retreat if visitor.is_logged_in() => {
+                (self.for_users, Sender::Login(pace, visitor.credential.hash()))
+            }
+            Pace::Retreat => (self.for_users, Sender::Network(pace, visitor.network)),
+            _ if visitor.is_enrolling || visitor.network.shared(site).is_some() => {
+                (self.for_users, Sender::Network(pace, visitor.network))
+            }
+            _ => (self.for_networks, Sender::Network(pace, visitor.network)),
+        };
+        let Some((&per_minute, limiter)) =
+            cap.finite().and_then(|cap| self.by_rate.get_key_value(&cap))
+        else {
+            return Ok(());
+        };
+        limiter.check_key(&sender).map_err(|not_until| {
+            let wait = not_until.wait_time_from(governor::clock::Clock::now(&self.clock));
+            let renews_at = self.clock.now() + TimeDelta::from_std(wait).unwrap_or_default();
+            Refusal::Pace { per_minute, renews_at }
+        })
+    }
+
+    /// Drops senders whose allowance is whole again.
+    pub fn forget_idle(&self) {
+        for limiter in self.by_rate.values() {
+            limiter.retain_recent();
+            limiter.shrink_to_fit();
+        }
+    }
+}
+
+impl governor::clock::Clock for Clock {
+    type Instant = Duration;
+
+    fn now(&self) -> Duration {
+        Duration::from_micros(Self::now(self).and_utc().timestamp_micros().unsigned_abs())
+    }
+}

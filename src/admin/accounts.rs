@@ -1,0 +1,251 @@
+//! What staff may do to one account. Each takes it locked.
+
+use chrono::TimeDelta;
+
+use crate::access::accounts::{self, Account};
+use crate::access::credits::ledger::Kind;
+use crate::access::journal::audit::Deed;
+use crate::access::plan_changes::{self, Tenure};
+use crate::access::plans::{self, Plan};
+use crate::access::{Standing, credentials::second_factor, credits};
+use crate::platform::config::{self, Config};
+use crate::platform::input::{paragraphs, whole_number};
+use crate::platform::text::{counted, grouped, one_line};
+use crate::platform::{Cap, Tx};
+use crate::types::{AccountType, Error, Feature, Limit, Result};
+use crate::workflows::{billing, deletion, sign_in::recovery};
+
+/// An exception to a plan. With no value, it is taken away.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub enum Override {
+    Limit(Limit, Option<Cap>),
+    Feature(Feature, Option<bool>),
+}
+
+impl Override {
+    pub fn parse(name: &str, value: &str) -> Result<Self> {
+        let value = Some(value.trim()).filter(|value| !value.is_empty());
+        if let Some(limit) = Limit::parse(name) {
+            return Ok(Self::Limit(
+                limit,
+                value.map(|value| cap(limit, "value", value)).transpose()?,
+            ));
+        }
+        let feature =
+            Feature::parse(name).ok_or(Error::invalid("limit", "Choose a limit or a feature."))?;
+        let switch = value.map(config::switch).transpose();
+        Ok(Self::Feature(
+            feature,
+            switch.map_err(|_| Error::invalid("value", "A feature is on or off."))?,
+        ))
+    }
+
+    pub fn describe(self) -> String {
+        match self {
+            Self::Limit(limit, Some(cap)) => format!("Set “{}” to {cap}", limit.label()),
+            Self::Feature(feature, Some(is_on)) => {
+                format!("Turned “{}” {}", feature.label(), if is_on { "on" } else { "off" })
+            }
+            Self::Limit(limit, None) => format!("Removed the override of “{}”", limit.label()),
+            Self::Feature(feature, None) => {
+                format!("Removed the override of “{}”", feature.label())
+            }
+        }
+    }
+}
+
+/// A limit as staff type it.
+pub fn cap(limit: Limit, field: &'static str, typed: &str) -> Result<Cap> {
+    let is_a_size = [Limit::TokensIn, Limit::TokensOut, Limit::MessageCharacters].contains(&limit);
+    match typed.parse() {
+        Ok(Cap::NONE) if is_a_size => Err(Error::invalid(
+            field,
+            "At 0 no message would fit. To allow no chat, set Messages to 0.",
+        )),
+        parsed => parsed.map_err(|_| {
+            Error::invalid(field, "Enter a whole number, 0 for none, or “unlimited”.")
+        }),
+    }
+}
+
+/// Refuses a figure that would have no effect on accounts of this plan.
+pub fn check_binds(config: &Config, plan: &Plan, limit: Limit, cap: Cap) -> Result<(), String> {
+    if plans::fixed_by_settings(plan, config).contains_key(&limit) {
+        Err(format!("For guests, “{}” is fixed by a TRIAL_ setting.", limit.label()))
+    } else if plan.slug == plans::GUEST
+        && limit == Limit::MonthlyCredits
+        && matches!(cap, Cap::At(1..))
+    {
+        Err("Guests get no monthly credits. Give them messages instead.".into())
+    } else {
+        Ok(())
+    }
+}
+
+pub fn set_override(tx: &mut Tx, owner: &Standing, exception: Override) -> Result<Deed> {
+    if let Override::Limit(limit, Some(cap)) = exception {
+        check_binds(tx.config, &owner.plan, limit, cap)
+            .map_err(|problem| Error::invalid("value", problem))?;
+    }
+    let mut account = owner.account.clone();
+    let overrides = &mut account.overrides;
+    match exception {
+        Override::Limit(limit, Some(cap)) => drop(overrides.limits.insert(limit, cap)),
+        Override::Limit(limit, None) => drop(overrides.limits.remove(&limit)),
+        Override::Feature(feature, Some(is_on)) => drop(overrides.features.insert(feature, is_on)),
+        Override::Feature(feature, None) => drop(overrides.features.remove(&feature)),
+    }
+    plan_changes::take_effect(tx, &account, false)?;
+    Ok(Deed::to(account.id, exception.describe()))
+}
+
+/// Added credits do not lapse. Those taken away are the monthly ones first.
+pub fn adjust_credits(tx: &mut Tx, owner: &Standing, change: &str, reason: &str) -> Result<Deed> {
+    let change = change.trim();
+    let size = change.trim_start_matches(['-', '−', '+']);
+    let credits = whole_number(size, 1, 1_000_000_000)
+        .map_err(|_| Error::invalid("change", "Enter a whole number, such as 50 or -50."))?;
+    let reason =
+        paragraphs(&one_line(reason), 200).map_err(|problem| Error::invalid("reason", problem))?;
+    let (mut account, is_taken) = (owner.account.clone(), change.starts_with(['-', '−']));
+    if reason.is_empty() {
+        return Err(Error::invalid("reason", "Give a reason. The user sees it in their ledger."));
+    } else if is_taken && credits > owner.balance() {
+        return Err(Error::invalid(
+            "change",
+            format!("The balance is only {}.", grouped(owner.balance())),
+        ));
+    } else if is_taken {
+        let monthly = credits::take_back(tx, &mut account, credits, true, &reason)?;
+        credits::take_back(tx, &mut account, credits - monthly, false, &reason)?;
+    } else {
+        credits::add(tx, &mut account, Kind::Adjustment, credits, &reason, None)?;
+    }
+    Ok(Deed::to(
+        account.id,
+        format!(
+            "{} {}: {reason}",
+            if is_taken { "Took" } else { "Gave" },
+            counted(credits, "credit")
+        ),
+    ))
+}
+
+/// A subscriber has a paid plan for as long as they subscribe. Anyone else has it with no end.
+pub fn set_plan(tx: &mut Tx, owner: &Standing, plan: &str) -> Result<Deed> {
+    let plan = plans::named(tx, plan)?;
+    let owner = plan_changes::switch(tx, registered(owner)?, &plan, Tenure::Held)?;
+    let billing = match billing::follow_staff_change(tx, &owner)? {
+        Some(_) if plan.is_paid() => ", for as long as their subscription runs",
+        Some(held) if !held.cancelling => ", and cancelled their subscription",
+        _ => "",
+    };
+    Ok(Deed::to(owner.id(), format!("Put on {}{billing}", plan.name)))
+}
+
+/// A plan that costs nothing follows the type. A paid one is left alone.
+pub fn set_type(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<Deed> {
+    let wanted = Some(typed).filter(|typed| !typed.is_empty()).map(AccountType::field).transpose();
+    let account_type = wanted.map_err(|problem| Error::invalid("account_type", problem))?;
+    let owner = plan_changes::take_effect(
+        tx,
+        &Account { account_type, ..registered(owner)?.account.clone() },
+        false,
+    )?;
+    if !owner.plan.is_for(account_type) && !owner.account.is_paying() {
+        let plan = plans::find(tx, plans::fall_back(account_type))?;
+        plan_changes::switch(tx, &owner, &plan, Tenure::Held)?;
+    }
+    Ok(Deed::to(
+        owner.id(),
+        format!("Set the type to {}", account_type.map_or("unset", AccountType::as_str)),
+    ))
+}
+
+pub fn extend_try_out(tx: &mut Tx, owner: &Standing, days: &str) -> Result<Deed> {
+    let days = whole_number(days, 1, 365).map_err(|problem| Error::invalid("days", problem))?;
+    let end = owner.account.plan_ends_at.filter(|_| !owner.account.is_paying());
+    let end =
+        end.ok_or(Error::invalid("days", "No try-out is running. Allow another one instead."))?;
+    accounts::save(
+        tx,
+        &Account {
+            plan_ends_at: Some(end + TimeDelta::days(days)),
+            reminded: false,
+            ..owner.account.clone()
+        },
+    )?;
+    Ok(Deed::to(owner.id(), format!("Extended the try-out by {}", counted(days, "day"))))
+}
+
+pub fn allow_another_try_out(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
+    if owner.account.is_paying() {
+        return Err(Error::invalid(
+            "",
+            "This account is on a paid plan, so it cannot start a try-out.",
+        ));
+    }
+    accounts::save(
+        tx,
+        &Account { try_out_used: false, timed_plan_used: false, ..owner.account.clone() },
+    )?;
+    Ok(Deed::to(owner.id(), "Allowed another try-out"))
+}
+
+pub fn hand_out_reset_link(tx: &mut Tx, owner: &Standing) -> Result<(Deed, String)> {
+    let path = recovery::hand_out(tx, &registered(owner)?.account)?;
+    Ok((Deed::to(owner.id(), "Made a reset link"), format!("{}{path}", tx.config.base_url())))
+}
+
+pub fn remove_second_factor(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
+    second_factor::turn_off(tx, owner.id())
+        .map(|()| Deed::to(owner.id(), "Turned two-step login off"))
+}
+
+pub fn set_suspended(tx: &mut Tx, owner: &Standing, suspended: bool) -> Result<Deed> {
+    keep_other_staff(tx, owner)?;
+    accounts::save(tx, &Account { suspended, ..owner.account.clone() })?;
+    Ok(Deed::to(owner.id(), if suspended { "Suspended" } else { "Lifted the suspension" }))
+}
+
+pub fn set_staff(tx: &mut Tx, owner: &Standing, staff: bool) -> Result<Deed> {
+    keep_other_staff(tx, registered(owner)?)?;
+    if staff && owner.awaits_verification {
+        return Err(Error::invalid(
+            "",
+            "Its address is not verified, so anyone may have made this account.",
+        ));
+    }
+    accounts::save(tx, &Account { staff, ..owner.account.clone() })?;
+    Ok(Deed::to(owner.id(), if staff { "Made staff" } else { "Removed from staff" }))
+}
+
+/// Asked before Stripe is told to cancel, and again with the deletion.
+pub fn may_delete(tx: &mut Tx, owner: &Standing, confirmation: &str) -> Result<()> {
+    if !confirmation.trim().eq_ignore_ascii_case("delete") {
+        return Err(Error::invalid("confirmation", "Type “delete” to confirm."));
+    }
+    keep_other_staff(tx, owner)
+}
+
+pub fn delete(tx: &mut Tx, owner: &Standing, confirmation: &str) -> Result<Deed> {
+    may_delete(tx, owner, confirmation)?;
+    deletion::delete_account(tx, owner.id()).map(|()| Deed::to(owner.id(), "Deleted the account"))
+}
+
+fn registered(owner: &Standing) -> Result<&Standing> {
+    if owner.is_guest() {
+        Err(Error::invalid("", "A guest must sign up first."))
+    } else {
+        Ok(owner)
+    }
+}
+
+fn keep_other_staff(tx: &mut Tx, owner: &Standing) -> Result<()> {
+    match accounts::staff_addresses(tx)?.as_slice() {
+        [last] if owner.account.email.as_ref() == Some(last) => {
+            Err(Error::invalid("", "This is the only staff account. Appoint another first."))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,12 @@
+//! What staff do and see, apart from the pages that show it.
+
+pub mod accounts;
+pub mod bulk;
+pub mod consistency;
+pub mod funnel_report;
+pub mod models;
+pub mod plans;
+pub mod providers;
+pub mod search;
+pub mod settings;
+pub mod staff;

@@ -1,0 +1,43 @@
+//! Appointing staff, and acting as one.
+
+use crate::access::accounts::{Account, save};
+use crate::access::auth;
+use crate::access::credentials::{api_keys, second_factor};
+use crate::access::journal::audit::{self, Deed};
+use crate::platform::Tx;
+use crate::types::{Email, Result, Visitor};
+use crate::workflows::profile::security;
+use crate::workflows::sign_in::{recovery, sign_up};
+
+pub struct Appointment {
+    /// A one-time link to set the password.
+    pub path: String,
+    pub had_account: bool,
+}
+
+/// The only way for a page to act as staff: the deed and its audit row share one transaction.
+pub fn perform<T>(
+    tx: &mut Tx,
+    visitor: &Visitor,
+    act: impl FnOnce(&mut Tx) -> Result<(Deed, T)>,
+) -> Result<T> {
+    let staff = auth::state(tx, &visitor).and_then(|standing| auth::require_staff(tx, standing))?;
+    let (deed, outcome) = act(tx)?;
+    audit::record(tx, staff.account.email.as_deref().unwrap_or_default(), &deed)?;
+    Ok(outcome)
+}
+
+/// Makes the address's user staff, creating them if need be.
+pub fn appoint(tx: &mut Tx, email: &Email) -> Result<Appointment> {
+    let (owner, had_account) = sign_up::find_or_open(tx, email)?;
+    if had_account && owner.awaits_verification {
+        // Anyone may have signed up with this address, and must not become staff by it.
+        security::shut_out(tx, owner.id(), None)?;
+        api_keys::revoke_all(tx, owner.id())?;
+    }
+    // This is also the way back in for staff who have lost their phone.
+    second_factor::turn_off(tx, owner.id())?;
+    save(tx, &Account { staff: true, ..owner.account.clone() })?;
+    audit::record(tx, audit::COMMAND_LINE, &Deed::to(owner.id(), "Made staff"))?;
+    Ok(Appointment { path: recovery::hand_out(tx, &owner.account)?, had_account })
+}

@@ -1,0 +1,12 @@
+//! All model work. Features describe it as a `Task`, and the `Runner` carries it out under a hold.
+
+mod gateway;
+pub mod moderation;
+mod run;
+mod runner;
+mod task;
+
+pub use self::gateway::Gateway;
+pub use self::run::{ModelRun, RunError};
+pub use self::runner::{Admitted, RunHandle, Runner};
+pub use self::task::{RunResult, Task};

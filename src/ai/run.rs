@@ -1,0 +1,172 @@
+//! One task's calls to its model, with the count of what they used.
+
+use std::sync::Arc;
+
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
+
+use crate::access::meter::{Hold, Used};
+use crate::ai::gateway::Gateway;
+use crate::ai::moderation::{self, Flagged};
+use crate::platform::Platform;
+use crate::services::completion::{Event, Failure, Finish, Prompt, Role, Usage, estimate_tokens};
+use crate::services::images::Painting;
+
+/// A running task's way to its model and to moderation.
+pub struct ModelRun {
+    pub(super) gateway: Arc<Gateway>,
+    pub(super) hold: Hold,
+    /// The text of the present call, which followers watch.
+    pub(super) text: watch::Sender<String>,
+    pub(super) stop: CancellationToken,
+    pub(super) shutdown: CancellationToken,
+    pub(super) progress: RunProgress,
+}
+
+/// Why a call gave no result.
+pub enum RunError {
+    /// The person stopped it, or deleted what it was for.
+    Stopped,
+    ShutDown,
+    /// The provider failed. The cause is for staff.
+    Failed(String),
+}
+
+/// What a run has used so far.
+#[derive(Default)]
+pub(super) struct RunProgress {
+    calls: i64,
+    /// The cost of the calls before the present one, which is the operator's alone.
+    earlier_micros: i64,
+    /// `None` until a call begins, and after one that the provider never accepted.
+    call: Option<CallProgress>,
+    pub flags: Vec<Flagged>,
+}
+
+/// What one call has used, in case it ends before its provider gives a count.
+#[derive(Default)]
+struct CallProgress {
+    tokens_in: i64,
+    reasoning_tokens: i64,
+    /// Whether the provider has begun, so that the call may cost money whatever follows.
+    is_accepted: bool,
+    reported: Option<Usage>,
+}
+
+impl ModelRun {
+    pub fn platform(&self) -> &Arc<Platform> {
+        self.gateway.platform()
+    }
+
+    pub fn hold(&self) -> &Hold {
+        &self.hold
+    }
+
+    /// The text of the latest call, as far as it came.
+    pub fn text(&self) -> String {
+        self.text.borrow().clone()
+    }
+
+    /// Moderates the text, and says whether it is blocked. A flag is stored when the hold is settled.
+    pub async fn is_blocked(&mut self, role: Role, text: &str) -> bool {
+        if text.is_empty() {
+            return false;
+        }
+        let flag =
+            moderation::check(&self.platform().site(), &self.gateway, &self.hold, role, text).await;
+        let is_blocked = flag.as_ref().is_some_and(|flag| flag.blocked);
+        self.progress.flags.extend(flag);
+        is_blocked
+    }
+
+    /// Makes one call to the model. What it writes is in `text`.
+    pub async fn complete(&mut self, prompt: &Prompt) -> Result<Finish, RunError> {
+        self.begin_call();
+        let mut call = CallProgress { tokens_in: prompt.estimate(), ..CallProgress::default() };
+        let mut listener = |event: Event| match event {
+            Event::Accepted => call.is_accepted = true,
+            Event::Reasoning(piece) => call.reasoning_tokens += estimate_tokens(piece),
+            Event::Usage(usage) => call.reported = Some(usage),
+            Event::Text(piece) => self.text.send_modify(|text| text.extend(piece.split('\0'))),
+        };
+        let finish =
+            self.until_stopped(self.gateway.complete(&self.hold, prompt, &mut listener)).await;
+        let was_free = !call.is_accepted && matches!(finish, Err(RunError::Failed(_)));
+        self.progress.call = (!was_free).then_some(call);
+        finish
+    }
+
+    /// Has the model make one image.
+    pub async fn generate_image(
+        &mut self,
+        description: &str,
+        size: (i64, i64),
+    ) -> Result<Painting, RunError> {
+        self.begin_call();
+        let image =
+            self.until_stopped(self.gateway.generate_image(&self.hold, description, size)).await;
+        let cost_micros = match &image {
+            Ok(image) => image.cost_micros,
+            // No sign comes that the provider has begun, so a cancelled image counts as made.
+            Err(RunError::Stopped | RunError::ShutDown) => None,
+            Err(RunError::Failed(_)) => return image,
+        };
+        let reported = Some(Usage { cost_micros, ..Usage::default() });
+        self.progress.call = Some(CallProgress { reported, ..CallProgress::default() });
+        image
+    }
+
+    /// What the present call has used, with the cost of all the calls so far.
+    pub(super) fn used(&self) -> Used {
+        let call = self.progress.call.as_ref();
+        let usage = call.map(|call| call.usage(&self.hold, &self.text.borrow()));
+        let cost = self.progress.earlier_micros
+            + usage.map_or(0, |usage| self.hold.model().cost_of(usage));
+        Used {
+            usage: Usage { cost_micros: Some(cost), ..usage.unwrap_or_default() },
+            is_estimate: call.is_some_and(|call| call.reported.is_none()),
+            calls: self.progress.calls,
+        }
+    }
+
+    fn begin_call(&mut self) {
+        self.progress.earlier_micros = self.used().usage.cost_micros.unwrap_or_default();
+        self.progress.call = None;
+        self.progress.calls += 1;
+        self.text.send_modify(String::clear);
+    }
+
+    /// Awaits a call. Dropping it closes the connection, which is how it is stopped.
+    async fn until_stopped<T>(
+        &self,
+        call: impl Future<Output = Result<T, Failure>>,
+    ) -> Result<T, RunError> {
+        tokio::select! {
+            biased;
+            () = self.stop.cancelled() => Err(RunError::Stopped),
+            () = self.shutdown.cancelled() => Err(RunError::ShutDown),
+            result = call => result.map_err(|failure| RunError::Failed(failure.0)),
+        }
+    }
+}
+
+impl CallProgress {
+    /// The provider's count, or else an estimate from the prompt, the reasoning and the text.
+    fn usage(&self, hold: &Hold, text: &str) -> Usage {
+        self.reported.unwrap_or_else(|| {
+            let tokens_out = self.reasoning_tokens + estimate_tokens(text);
+            // Some providers bill reasoning that they do not stream, so only the cap bounds its cost.
+            let may_have_reasoned = match hold.model().effort() {
+                Some(effort) => effort != "none",
+                None => tokens_out == 0,
+            };
+            let worst = hold.model().cost_micros(self.tokens_in, hold.tokens_out());
+            Usage {
+                tokens_in: self.tokens_in,
+                tokens_out,
+                cost_micros: (self.is_accepted && may_have_reasoned).then_some(worst),
+                ..Usage::default()
+            }
+        })
+    }
+}

@@ -1,0 +1,38 @@
+//! The names of the five analysts.
+
+use crate::platform::db::text_enum;
+use crate::types::Feature;
+
+text_enum!(Analyst { Traffic = "traffic", Ads = "ads", Budget = "budget", Funnel = "funnel", Anomalies = "anomalies" });
+
+impl Analyst {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Traffic => "Traffic",
+            Self::Ads => "Ad performance",
+            Self::Budget => "Budget",
+            Self::Funnel => "Funnel",
+            Self::Anomalies => "Anomalies",
+        }
+    }
+
+    pub fn feature(self) -> Feature {
+        match self {
+            Self::Traffic => Feature::TrafficAgent,
+            Self::Ads => Feature::AdsAgent,
+            Self::Budget => Feature::BudgetAgent,
+            Self::Funnel => Feature::FunnelAgent,
+            Self::Anomalies => Feature::AnomalyAgent,
+        }
+    }
+
+    pub fn example(self) -> &'static str {
+        match self {
+            Self::Traffic => "How did traffic change in the last 14 days?",
+            Self::Ads => "Which campaign has the best return?",
+            Self::Budget => "How should I split my budget?",
+            Self::Funnel => "Where does the funnel leak?",
+            Self::Anomalies => "Did anything unusual happen?",
+        }
+    }
+}

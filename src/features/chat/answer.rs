@@ -1,0 +1,74 @@
+//! The steps of one answer: moderation, the agent's tool, and the model's call.
+
+use super::{agent::ToolOutput, messages::Status, prompt::Draft};
+use crate::access::meter::Outcome;
+use crate::ai::{ModelRun, RunError};
+use crate::services::completion::{Finish, Role};
+use crate::types::Result;
+
+/// How an answer ended.
+pub struct ChatAnswer {
+    pub text: String,
+    pub status: Status,
+    /// The JSON that the agent's tool gave.
+    pub findings: Option<String>,
+    pub outcome: Outcome,
+}
+
+impl ChatAnswer {
+    pub fn complete(text: String) -> Self {
+        Self { text, status: Status::Complete, findings: None, outcome: Outcome::Charged }
+    }
+
+    /// An answer that is refunded, and so brings no findings either.
+    fn failed(text: String, status: Status, cause: impl Into<String>) -> Self {
+        Self { text, status, findings: None, outcome: Outcome::Failed(cause.into()) }
+    }
+}
+
+/// Writes an answer. A blocked question reaches no model and costs nothing. A blocked answer is charged,
+/// and withheld.
+pub(super) async fn write(run: &mut ModelRun, draft: &Draft) -> ChatAnswer {
+    let answer = generate(run, draft).await.unwrap_or_else(|error| {
+        ChatAnswer::failed(
+            String::new(),
+            Status::Failed,
+            format!("its data could not be read: {error:#}"),
+        )
+    });
+    if !run.hold().model().is_built_in() && run.is_blocked(Role::Assistant, &answer.text).await {
+        return ChatAnswer { text: String::new(), status: Status::Blocked, ..answer };
+    }
+    answer
+}
+
+async fn generate(run: &mut ModelRun, draft: &Draft) -> Result<ChatAnswer> {
+    let mut prompt = draft.with_files(run.platform()).await?;
+    if run.is_blocked(Role::User, &draft.users_text(&prompt)).await {
+        return Ok(ChatAnswer::failed(String::new(), Status::Blocked, "blocked by moderation"));
+    }
+    let found = match &draft.tool {
+        Some(tool) => tool.run(run.platform()).await?,
+        None => ToolOutput::default(),
+    };
+    if run.hold().model().is_built_in() {
+        return Ok(ChatAnswer { findings: found.json, ..ChatAnswer::complete(found.text) });
+    }
+    prompt.system += &found.text;
+    let finish = run.complete(&prompt).await;
+    let text = run.text();
+    let status = match finish {
+        Err(RunError::Failed(cause)) => return Ok(ChatAnswer::failed(text, Status::Failed, cause)),
+        Err(RunError::ShutDown) => {
+            return Ok(ChatAnswer::failed(text, Status::Interrupted, "the server shut down"));
+        }
+        Err(RunError::Stopped) => Status::Stopped,
+        Ok(Finish::Refused) => Status::Refused,
+        Ok(_) if text.trim().is_empty() => {
+            return Ok(ChatAnswer::failed(text, Status::Failed, "the reply had no text"));
+        }
+        Ok(Finish::Cut) => Status::Cut,
+        Ok(Finish::Complete) => Status::Complete,
+    };
+    Ok(ChatAnswer { text, status, findings: found.json, outcome: Outcome::Charged })
+}

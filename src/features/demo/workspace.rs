@@ -1,0 +1,65 @@
+//! The demo's one workspace, which belongs to an account that is nobody's.
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+
+use crate::access::accounts::{self, Account};
+use crate::access::{Access, credits, locking, passes, plans, workspaces};
+use crate::platform::db::schema::{demo, demo_passes};
+use crate::platform::{Tx, db::LockKey};
+use crate::types::{Name, Result};
+
+pub const NAME: &str = "Shared demo";
+
+/// With its account locked, which is what makes its counts exact.
+pub fn lock(tx: &mut Tx) -> Result<Access> {
+    if passes::demo_workspace(tx)?.is_none() {
+        tx.lock(LockKey::Demo)?;
+    }
+    if let Some(id) = passes::demo_workspace(tx)? {
+        return Access::unattended(tx, id);
+    }
+    let blank = accounts::create_blank(tx).and_then(|id| accounts::find(tx, id))?;
+    accounts::save(
+        tx,
+        &Account {
+            name: NAME.into(),
+            plan: plans::DEMO.into(),
+            renews_at: Some(tx.now),
+            holds_mailbox: true,
+            ..blank
+        },
+    )?;
+    let owner = locking::lock_account(tx, blank.id)?;
+    let workspace = workspaces::create(tx, &owner, &Name::field(NAME)?)?;
+    diesel::insert_into(demo::table)
+        .values((
+            demo::workspace_id.eq(workspace.id),
+            demo::reset_on.eq(tx.now.date()),
+            demo::aliases.eq(0),
+        ))
+        .execute(tx.conn)?;
+    Ok(Access::as_owner(owner, workspace))
+}
+
+pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
+    Ok(demo::table
+        .select(demo::reset_on)
+        .first::<NaiveDate>(tx.conn)
+        .optional()?
+        .is_some_and(|day| day < tx.now.date()))
+}
+
+/// The part of a reset that is not about content.
+pub fn refill(tx: &mut Tx, access: &mut Access) -> Result<()> {
+    diesel::update(demo::table).set(demo::reset_on.eq(tx.now.date())).execute(tx.conn)?;
+    begin_a_day(tx)?;
+    credits::begin_afresh(tx, &mut access.owner)
+}
+
+pub(super) fn begin_a_day(tx: &mut Tx) -> Result<()> {
+    diesel::update(demo_passes::table.filter(demo_passes::operations.ne(0)))
+        .set(demo_passes::operations.eq(0))
+        .execute(tx.conn)?;
+    Ok(())
+}

@@ -1,0 +1,43 @@
+//! What a column of an export can be.
+
+use crate::features::analysis::Metric;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    Date,
+    /// The last day of a row that is a period's total.
+    End,
+    Name,
+    Currency,
+    Figure(Metric),
+}
+
+impl Role {
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Date, Self::End, Self::Name, Self::Currency]
+            .into_iter()
+            .chain(Metric::ALL.iter().copied().map(Self::Figure))
+    }
+
+    /// Of the form, where it names this role's column.
+    pub fn field(self) -> String {
+        let word = match self {
+            Self::Date => "date",
+            Self::End => "end",
+            Self::Name => "name",
+            Self::Currency => "currency",
+            Self::Figure(metric) => metric.as_str(),
+        };
+        format!("column_{word}")
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Date => "Date, or first day",
+            Self::End => "Last day",
+            Self::Name => "Campaign or channel",
+            Self::Currency => "Currency",
+            Self::Figure(metric) => metric.label(),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Named locks that last until the end of their transaction.
+
+use std::fmt;
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Text};
+
+use super::connection::Conn;
+
+diesel::define_sql_function!(fn hashtextextended(text: Text, seed: BigInt) -> BigInt);
+
+diesel::define_sql_function!(fn pg_advisory_xact_lock(key: BigInt) -> Text);
+
+/// The name of a lock. It needs no row, so it can guard one's creation. To avoid deadlocks, take a
+/// cookie's, a guest's, a network's or mailbox's, an account's and a course's in that order, and the
+/// totals' and the spend's, which all accounts wait for, last.
+#[derive(Clone, Copy)]
+pub enum LockKey<'a> {
+    Cookie(&'a str),
+    Network(&'a str),
+    Mailbox(&'a str),
+    Account(i64),
+    Course(i64),
+    Seats(&'a str),
+    Attempts(&'a str),
+    InvoiceNumbers,
+    Totals,
+    Spend(&'a str),
+    StripeEvent(&'a str),
+    RecurringJob(&'a str),
+    Migrations,
+    Plans,
+    Models,
+    Site,
+    Demo,
+    FirstStaff,
+}
+
+impl Conn {
+    /// Makes other transactions that take the same lock wait until this one ends. SQLite has one
+    /// writer, so there it does nothing.
+    pub fn lock(&mut self, key: LockKey) -> QueryResult<()> {
+        if let Self::Postgres(conn) = self {
+            diesel::select(pg_advisory_xact_lock(hashtextextended(key.to_string(), 0)))
+                .execute(conn)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for LockKey<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Cookie(hash) => write!(out, "cookie:{hash}"),
+            Self::Network(hash) => write!(out, "network:{hash}"),
+            Self::Mailbox(mailbox) => write!(out, "mailbox:{mailbox}"),
+            Self::Account(id) => write!(out, "account:{id}"),
+            Self::Course(id) => write!(out, "course:{id}"),
+            Self::Seats(code) => write!(out, "seats:{code}"),
+            Self::Attempts(subject) => write!(out, "attempts:{subject}"),
+            Self::InvoiceNumbers => write!(out, "invoice:numbers"),
+            Self::Totals => write!(out, "totals:"),
+            Self::Spend(pool) => write!(out, "spend:{pool}"),
+            Self::StripeEvent(id) => write!(out, "event:{id}"),
+            Self::RecurringJob(kind) => write!(out, "job:{kind}"),
+            Self::Migrations => write!(out, "setup:migrations"),
+            Self::Plans => write!(out, "setup:plans"),
+            Self::Models => write!(out, "setup:models"),
+            Self::Site => write!(out, "setup:site"),
+            Self::Demo => write!(out, "setup:demo"),
+            Self::FirstStaff => write!(out, "setup:first-staff"),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Parsers for what people type into forms.
+
+use std::collections::BTreeSet;
+
+use chrono::{Datelike, NaiveDate};
+
+use crate::platform::{cap::Cap, text};
+
+/// Cleaned text of several lines, which may be empty.
+pub fn paragraphs(typed: &str, most: i64) -> Result<String, String> {
+    let text = text::clean(typed).trim().to_owned();
+    match text::length(&text) {
+        typed if typed > most => Err(format!(
+            "This can have {} characters, and has {}.",
+            text::grouped(most),
+            text::grouped(typed)
+        )),
+        _ => Ok(text),
+    }
+}
+
+pub fn whole_number(typed: &str, least: i64, most: i64) -> Result<i64, String> {
+    let number =
+        typed.parse().ok().and_then(Cap::finite).filter(|number| (least..=most).contains(number));
+    number.ok_or_else(|| {
+        format!("Enter a whole number from {} to {}.", text::grouped(least), text::grouped(most))
+    })
+}
+
+/// A date as people write it. One that reads two ways, like 03/04/2027, is refused.
+pub fn date(typed: &str) -> Result<NaiveDate, String> {
+    let typed = text::one_line(&typed.replace([',', '-', '.', '/'], " "));
+    let formats = ["%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %B %Y", "%B %d %Y"];
+    let readings =
+        formats.iter().filter_map(|format| NaiveDate::parse_from_str(&typed, format).ok());
+    let readings: BTreeSet<_> =
+        readings.filter(|date| (1990..2200).contains(&date.year())).collect();
+    match readings.into_iter().collect::<Vec<_>>()[..] {
+        [date] => Ok(date),
+        [] => Err("Enter a date like 2027-05-31 or 31 May 2027.".into()),
+        _ => Err("Day and month could be either way round. Write it like 2027-05-31.".into()),
+    }
+}

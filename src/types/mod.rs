@@ -1,0 +1,23 @@
+//! The data types that every layer above shares: errors, refusals, ids, and the names of limits.
+
+mod account_type;
+mod email;
+mod error;
+mod feature;
+mod ids;
+mod limit;
+mod name;
+mod operation;
+mod refusal;
+mod requester;
+mod spend_cap;
+
+pub use self::error::{Error, Problems, Result, Verdict};
+pub use self::ids::{AccountId, MessageId, WorkspaceId};
+pub use self::refusal::facts::{Requirement, Severity};
+pub use self::requester::{Credential, Holder, Network, Visitor};
+pub use self::spend_cap::{Guard, Pool, Span};
+pub use self::{
+    account_type::AccountType, email::Email, feature::Feature, limit::Limit, name::Name,
+    operation::Operation, refusal::Refusal,
+};

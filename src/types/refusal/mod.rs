@@ -1,0 +1,146 @@
+//! Refusals: why work was not admitted, and what would help.
+
+pub mod facts;
+mod words;
+
+use crate::platform::{Time, shares::Scope};
+use crate::types::{feature::Feature, limit::Limit, spend_cap::Guard};
+
+/// Why work was refused. Dialog, page and JSON all speak from this.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Refusal {
+    /// A count of things, or a trial's cap, which never renews.
+    Cap {
+        limit: Limit,
+        cap: i64,
+        used: i64,
+    },
+    /// There is room for some of them, but not for all.
+    Batch {
+        limit: Limit,
+        cap: i64,
+        used: i64,
+        more: i64,
+    },
+    Allowance {
+        limit: Limit,
+        cap: i64,
+        used: i64,
+        renews_at: Time,
+    },
+    /// A guest's month is the trial, which does not renew.
+    Monthly {
+        limit: Limit,
+        cap: i64,
+        used: i64,
+        renews_at: Option<Time>,
+    },
+    /// In bytes. `wanted` is the total that the write would have made.
+    Storage {
+        limit: Limit,
+        cap: i64,
+        used: i64,
+        wanted: i64,
+    },
+    Documents {
+        cap: i64,
+    },
+    Ceiling {
+        noun: &'static str,
+        cap: i64,
+        wanted: i64,
+    },
+    /// What a member is told of a limit of the workspace's owner.
+    OfOwner(Box<Refusal>),
+    ViewerOnly,
+    OwnerOnly,
+    ProjectKey,
+    Credits {
+        balance: i64,
+        held: i64,
+        needed: i64,
+        renews_at: Time,
+    },
+    /// The free credits of this mailbox go to another account.
+    SharedMailbox,
+    Budget {
+        budget: i64,
+        spent: i64,
+        renews_at: Time,
+    },
+    Feature(Feature),
+    AccountNeeded,
+    Unverified {
+        cap: i64,
+    },
+    Suspended,
+    SecondFactorNeeded,
+    ProofNeeded,
+    Spend {
+        guard: Guard,
+        renews_at: Time,
+    },
+    /// The cap has room, which is kept for those who have used less of it.
+    SpendShare {
+        guard: Guard,
+        scope: Scope,
+        renews_at: Time,
+    },
+    FailedCalls {
+        failed: i64,
+        renews_at: Time,
+    },
+    Streams {
+        cap: i64,
+    },
+    UnpaidPaused,
+    SeatsTaken {
+        seats: i64,
+    },
+    Mails {
+        cap: i64,
+        renews_at: Time,
+    },
+    TrialExpired {
+        purge_at: Time,
+    },
+    TrialsOff,
+    NetworkTrials {
+        cap: i64,
+        renews_at: Time,
+    },
+    WorkspacePaused {
+        cap: i64,
+    },
+    Pace {
+        per_minute: i64,
+        renews_at: Time,
+    },
+    LoginAttempts {
+        cap: i64,
+        renews_at: Time,
+    },
+    ClassFull {
+        noun: &'static str,
+        cap: i64,
+    },
+    /// In term, it is because its instructor's plan has ended.
+    CourseClosed {
+        is_in_term: bool,
+    },
+    DemoUsedUp {
+        cap: i64,
+        used: i64,
+    },
+    DemoPoolEmpty {
+        renews_at: Time,
+    },
+    /// A limit that all its visitors share.
+    DemoShared(Limit),
+    DemoFull,
+    DemoOver,
+    DemoSuspended,
+    NotInTheDemo,
+    /// It is another visitor's, or an example.
+    NotYours,
+}

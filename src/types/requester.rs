@@ -1,0 +1,102 @@
+//! Who is asking: what their cookie proves, and the signals that their request gives.
+
+use std::net::{IpAddr, Ipv6Addr};
+
+use serde::{Deserialize, Serialize};
+
+use crate::platform::secrets::{random_token, token_hash};
+use crate::platform::site::{SharedNetwork, Site};
+use crate::platform::{Time, Tx};
+use crate::types::ids::{AccountId, WorkspaceId};
+
+/// What the cookie holds, or an API request's header. It alone opens content.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Credential {
+    /// Names a trial, which need not exist yet.
+    Trial(String),
+    Login(String),
+    /// An API key or a session token. No cookie ever holds one.
+    #[serde(skip)]
+    Key(String),
+}
+
+impl Credential {
+    pub fn new_trial() -> Self {
+        Self::Trial(random_token())
+    }
+
+    pub fn hash(&self) -> String {
+        let (Self::Trial(token) | Self::Login(token) | Self::Key(token)) = self;
+        token_hash(token)
+    }
+}
+
+/// An IPv4 address or an IPv6 /64, which is what one household or office is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Network(IpAddr);
+
+impl Network {
+    pub fn shared(self, site: &Site) -> Option<&SharedNetwork> {
+        site.shared_network(self.0)
+    }
+
+    /// The keyed hash that is stored in its place.
+    pub fn hash(self, tx: &Tx) -> String {
+        tx.keys.fingerprint("network", &self.0.to_string())
+    }
+
+    pub fn address(self) -> IpAddr {
+        self.0
+    }
+
+    pub fn of(address: IpAddr) -> Self {
+        Self(match address.to_canonical() {
+            IpAddr::V6(v6) => Ipv6Addr::from_bits(v6.to_bits() >> 64 << 64).into(),
+            v4 => v4,
+        })
+    }
+}
+
+/// Whose a credential is.
+#[derive(Clone, Copy)]
+pub struct Holder {
+    pub account: AccountId,
+    /// A project key reaches this workspace, and nothing else of the account.
+    pub only: Option<WorkspaceId>,
+}
+
+#[derive(Clone)]
+pub struct Visitor {
+    pub credential: Credential,
+    /// A signal for limits, never identity; so is `browser`.
+    pub network: Network,
+    pub browser: String,
+    /// When the cookie was first set, for the funnel.
+    pub first_seen: Option<Time>,
+    /// Their first page was a shared chat.
+    pub came_by_share: bool,
+    /// They hold a live link to a course.
+    pub is_enrolling: bool,
+    /// The form's solved proof of work, if it has one.
+    pub proof: String,
+}
+
+impl Visitor {
+    pub fn is_logged_in(&self) -> bool {
+        matches!(self.credential, Credential::Login(_))
+    }
+
+    pub fn has_key(&self) -> bool {
+        matches!(self.credential, Credential::Key(_))
+    }
+
+    pub fn network_hash(&self, tx: &Tx) -> String {
+        self.network.hash(tx)
+    }
+
+    /// Mixed with the network, so that one browser cannot be followed from place to place.
+    pub fn browser_hash(&self, tx: &Tx) -> String {
+        tx.keys.fingerprint("browser", &format!("{} {}", self.network.0, self.browser))
+    }
+}

@@ -1,0 +1,46 @@
+//! The middleware that gives every error its body: a page, a dialog or JSON.
+
+use actix_web::body::{BoxBody, MessageBody};
+use actix_web::dev::{ServiceRequest, ServiceResponse};
+use actix_web::http::{StatusCode, header};
+use actix_web::middleware::Next;
+
+use crate::types::Error;
+use crate::web::http::{Reply, Visit, WebError, error, request};
+use crate::web::{api, pages};
+
+pub async fn not_found() -> Reply {
+    Err(Error::NotFound.into())
+}
+
+/// Gives every error its body, actix's own too.
+pub async fn present(
+    request: ServiceRequest,
+    next: Next<impl MessageBody + 'static>,
+) -> actix_web::Result<ServiceResponse<BoxBody>> {
+    let response = next.call(request).await?.map_into_boxed_body();
+    let Some(error) = response.response().error() else { return Ok(response) };
+    let visit = Visit::of(response.request()).map_err(WebError::from)?;
+    let is_api = request::is_for_programs(visit.path());
+    let presented = match error.as_error() {
+        Some(WebError::Domain(Error::Refused(refusal))) => {
+            let body = match is_api {
+                true => api::refused(&visit, refusal).await,
+                false => pages::refused(&visit, refusal.clone()).await,
+            };
+            body.map(|body| error::as_refusal(body, refusal, visit.state.platform.clock.now()))
+        }
+        Some(WebError::Domain(Error::LoginRequired)) if !is_api => pages::ask_to_log_in(&visit),
+        known => {
+            let apology = error::apologise(error, known, response.status());
+            if is_api { Ok(api::failed(&visit, apology)) } else { pages::failed(&visit, &apology) }
+        }
+    };
+    let mut presented = presented?;
+    if response.status() == StatusCode::SERVICE_UNAVAILABLE
+        && !presented.headers().contains_key(header::RETRY_AFTER)
+    {
+        presented.headers_mut().insert(header::RETRY_AFTER, 2.into());
+    }
+    Ok(response.into_response(presented))
+}

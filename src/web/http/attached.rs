@@ -1,0 +1,138 @@
+//! A form with files in it.
+
+use std::time::Duration;
+
+use actix_multipart::Multipart;
+use actix_web::{FromRequest, HttpRequest, dev::Payload};
+use futures_util::{TryStreamExt, future::LocalBoxFuture};
+use tokio::time::timeout;
+
+use super::fields::{Fields, LARGEST_FORM};
+use super::{request, visit::Visit};
+use crate::platform::{shares::Reservation, text::count};
+use crate::types::{Error, Result};
+
+const MOST_FIELDS: usize = 100;
+const PATIENCE: Duration = Duration::from_secs(300);
+const LONGEST_STALL: Duration = Duration::from_secs(30);
+
+/// A post whose files, if it has any, are still unread.
+pub enum Incoming {
+    Plain(Fields),
+    WithFiles(Multipart),
+}
+
+/// The field that holds the files, how large they may be together, and what to say past that.
+pub struct Wanted {
+    pub field: &'static str,
+    pub largest: usize,
+    pub too_large: String,
+}
+
+#[derive(Default)]
+pub struct Attached {
+    /// As much of it as arrived.
+    pub form: Fields,
+    /// Names and bytes.
+    files: Vec<(String, Vec<u8>)>,
+    fault: Option<Error>,
+    memory: Option<Reservation>,
+}
+
+impl Incoming {
+    /// Call it only once the request has passed the rate limit. A file that is too large is not read to its end.
+    pub async fn receive(self, visit: &Visit, wanted: &Wanted) -> Attached {
+        let mut attached = Attached::default();
+        match self {
+            Self::Plain(form) => attached.form = form,
+            Self::WithFiles(body) => {
+                // Without the database, the text is still read, so that it can be given back.
+                visit.identify().await.ok();
+                attached.memory = visit.state.body_memory.reserve(0);
+                let late = Error::invalid(
+                    wanted.field,
+                    "The file took more than five minutes to arrive. Try again, or send a smaller one.",
+                );
+                let mut pairs = Vec::new();
+                let read = timeout(PATIENCE, attached.read(body, wanted, &mut pairs)).await;
+                attached.fault = read.unwrap_or(Err(late)).err();
+                attached.form = Fields::default().filled(pairs);
+                attached.form.keep_for_retry(visit.request());
+            }
+        }
+        attached
+    }
+}
+
+impl Attached {
+    pub fn files(&mut self) -> Result<Vec<(String, Vec<u8>)>> {
+        self.fault.take().map_or(Ok(std::mem::take(&mut self.files)), Err)
+    }
+
+    async fn read(
+        &mut self,
+        mut body: Multipart,
+        wanted: &Wanted,
+        pairs: &mut Vec<(String, String)>,
+    ) -> Result<()> {
+        let mut left = [LARGEST_FORM, wanted.largest];
+        for _ in 0..MOST_FIELDS {
+            let Some(mut part) = arriving(body.try_next(), wanted).await? else { return Ok(()) };
+            let (key, mut value) = (part.name().unwrap_or_default().to_owned(), Vec::new());
+            let is_file = key == wanted.field;
+            let too_large = || {
+                Error::invalid(
+                    wanted.field,
+                    if is_file {
+                        wanted.too_large.clone()
+                    } else {
+                        format!("A form can hold {} kB of text.", LARGEST_FORM / 1024)
+                    },
+                )
+            };
+            while let Some(chunk) = arriving(part.try_next(), wanted).await? {
+                left[usize::from(is_file)] =
+                    left[usize::from(is_file)].checked_sub(chunk.len()).ok_or_else(too_large)?;
+                if !self.memory.as_mut().is_some_and(|memory| memory.grow(count(chunk.len()))) {
+                    return Err(Error::Busy);
+                }
+                value.extend(chunk);
+            }
+            match part
+                .content_disposition()
+                .and_then(|header| header.get_filename())
+                .unwrap_or_default()
+            {
+                _ if !is_file => pairs.push((key, String::from_utf8_lossy(&value).into())),
+                // A field in which no file was chosen.
+                "" if value.is_empty() => {}
+                name => self.files.push((name.into(), value)),
+            }
+        }
+        Err(Error::invalid(wanted.field, "The form has too many fields."))
+    }
+}
+
+impl FromRequest for Incoming {
+    type Error = actix_web::Error;
+    type Future = LocalBoxFuture<'static, actix_web::Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        if request::is_multipart(request) {
+            return Box::pin(std::future::ready(Ok(Self::WithFiles(Multipart::new(
+                request.headers(),
+                payload.take(),
+            )))));
+        }
+        let form = Fields::from_request(request, payload);
+        Box::pin(async { form.await.map(Self::Plain) })
+    }
+}
+
+/// Waits for the next piece of the body, unless it is broken or has stalled.
+async fn arriving<T, E>(piece: impl Future<Output = Result<T, E>>, wanted: &Wanted) -> Result<T> {
+    let piece = timeout(LONGEST_STALL, piece).await.ok().and_then(Result::ok);
+    piece.ok_or_else(|| {
+        Error::invalid(wanted.field, "The form did not arrive whole. Send it again.")
+    })
+}

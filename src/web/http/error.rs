@@ -1,0 +1,146 @@
+//! The one web error. Its cause goes to the log; the person gets a safe message, as a page, a
+//! dialog or JSON.
+
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpResponse, ResponseError};
+
+use super::fields::LARGEST_FORM;
+use crate::platform::Time;
+use crate::types::{Error, Refusal, Severity};
+
+#[derive(Debug, thiserror::Error)]
+pub enum WebError {
+    #[error(transparent)]
+    Domain(#[from] Error),
+    #[error("a cross-site request")]
+    CrossSite,
+    #[error(transparent)]
+    Template(#[from] askama::Error),
+}
+
+impl ResponseError for WebError {
+    fn status_code(&self) -> StatusCode {
+        match self {
+            Self::Domain(Error::NotFound) => StatusCode::NOT_FOUND,
+            Self::Domain(Error::DeadLink) => StatusCode::GONE,
+            Self::Domain(Error::LoginRequired) => StatusCode::UNAUTHORIZED,
+            Self::Domain(Error::Invalid(_)) => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::Domain(Error::Refused(refusal)) => status_of(refusal),
+            Self::Domain(Error::Busy | Error::Storage) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Domain(Error::BadSignature) => StatusCode::BAD_REQUEST,
+            Self::Domain(Error::Conflict(_)) => StatusCode::CONFLICT,
+            Self::Domain(Error::Stale) => StatusCode::PRECONDITION_FAILED,
+            Self::Domain(Error::Payment(_) | Error::ModelFailed) => StatusCode::BAD_GATEWAY,
+            Self::CrossSite => StatusCode::FORBIDDEN,
+            Self::Domain(Error::Internal(_)) | Self::Template(_) => {
+                StatusCode::INTERNAL_SERVER_ERROR
+            }
+        }
+    }
+
+    /// Empty: `present` fills it in, knowing who asked.
+    fn error_response(&self) -> HttpResponse {
+        HttpResponse::new(self.status_code())
+    }
+}
+
+/// What may be told of an error.
+pub struct Apology {
+    pub status: StatusCode,
+    pub code: &'static str,
+    pub title: &'static str,
+    pub detail: String,
+    pub field: Option<String>,
+}
+
+/// Gives a response the refusal's status, and says when to retry.
+pub fn as_refusal(mut response: HttpResponse, refusal: &Refusal, now: Time) -> HttpResponse {
+    *response.status_mut() = status_of(refusal);
+    if let Some(renewal) = refusal.renews_at() {
+        response
+            .headers_mut()
+            .insert(header::RETRY_AFTER, ((renewal - now).num_seconds() + 1).max(1).into());
+    }
+    response
+}
+
+pub fn status_of(refusal: &Refusal) -> StatusCode {
+    match refusal.severity() {
+        Severity::Forbidden => StatusCode::FORBIDDEN,
+        Severity::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+        Severity::UsedUp => StatusCode::TOO_MANY_REQUESTS,
+    }
+}
+
+pub fn apologise(
+    error: &actix_web::Error,
+    known: Option<&WebError>,
+    status: StatusCode,
+) -> Apology {
+    let (code, title, detail) = match (known, status.as_u16()) {
+        (Some(WebError::Domain(Error::Invalid(problems))), _) => {
+            ("invalid", "That did not work", problems.to_string())
+        }
+        (Some(WebError::CrossSite), _) => (
+            "cross_site",
+            "That came from another site",
+            "Nothing was changed. Open this site and try again there.".into(),
+        ),
+        (Some(WebError::Domain(Error::Payment(cause))), _) => {
+            tracing::error!("{cause:#}");
+            (
+                "payment_service",
+                "The payment service did not answer",
+                "Look under Billing to see where things stand, and try again in a moment.".into(),
+            )
+        }
+        (Some(WebError::Domain(Error::Storage)), _) => (
+"storage_unavailable", "The site cannot save anything just now", "Its database is down or has no room left. The fault has been logged. Try again in a little while.".into(),
+),
+(_, 409) => ("conflict", "That did not work", error.to_string()),
+        (_, 412) => ("precondition_failed", "That has changed", "The stored document is not the version that If-Match or If-None-Match asks for. Read it again.".into()),
+        (_, 502) => ("model_failed", "The model failed", "The model gave no answer, and you were not charged. Try again.".into()),
+        (_, 401) => ("unauthorized", "Log in first", "This needs a trial or a login.".into()),
+        (_, 404) => (
+            "not_found",
+            "There is nothing here",
+            "The link may be wrong, or the page was deleted or belongs to another account.".into(),
+        ),
+        (_, 410) => (
+            "dead_link",
+            "This link no longer works",
+            "It has been used or has expired. Log in, or ask for a new one.".into(),
+        ),
+        (_, 413) => {
+            let limit = LARGEST_FORM / 1024;
+            (
+                "too_large",
+                "That is too large",
+                format!(
+                    "A form can hold {limit} kB, and a message 16,000 characters. Send less at a time."
+                ),
+            )
+        }
+        (_, 503) => (
+            "busy",
+            "The site is very busy",
+            "Nothing was changed. Try again in a few seconds.".into(),
+        ),
+        (_, ..500) => ("bad_request", "That could not be read", error.to_string()),
+        _ => {
+            tracing::error!("{:#}", known.map_or(error as &dyn std::fmt::Display, |known| known));
+            (
+                "internal",
+                "Something went wrong here",
+                "The fault is ours, and it has been logged. Try again in a moment.".into(),
+            )
+        }
+    };
+    let field = match known {
+        Some(WebError::Domain(Error::Invalid(problems))) => {
+            problems.first_field().map(String::from)
+        }
+        _ => None,
+    };
+    Apology { status, code, title, detail, field }
+}

@@ -1,0 +1,156 @@
+use std::{borrow::Borrow, str::FromStr, sync::Arc};
+
+use actix_web::web::{Form, Query};
+use actix_web::{FromRequest, HttpMessage, HttpRequest, dev::Payload};
+use futures_util::future::LocalBoxFuture;
+
+use super::local_path::LocalPath;
+use crate::platform;
+use crate::types::{Error, Problems, Result};
+
+/// What a post's form holds, or any other request's query, and what is wrong with it. A page that
+/// takes this serves both to show a form and to show it again with its problems.
+#[derive(Clone, Default)]
+pub struct Fields {
+    pairs: Arc<Vec<(String, String)>>,
+    is_posted: bool,
+    pub problems: Problems,
+}
+
+impl platform::Form for Fields {
+    fn all(&self, name: &str) -> impl Iterator<Item = &str> {
+        platform::Form::all(&*self.pairs, name)
+    }
+}
+
+/// `get`, `all` and `is_on` are here again so that templates and handlers need no import.
+impl Fields {
+    pub fn get(&self, name: &str) -> &str {
+        platform::Form::get(self, name)
+    }
+
+    pub fn all(&self, name: &str) -> impl Iterator<Item = &str> {
+        platform::Form::all(self, name)
+    }
+
+    /// Whether a box shows as ticked: as it was just sent, or else as it is stored.
+    pub fn ticked(&self, name: &str, value: impl ToString, stored: impl Borrow<bool>) -> bool {
+        if self.is_posted && self.is_on("boxes") {
+            self.all(name).any(|sent| sent == value.to_string())
+        } else {
+            *stored.borrow()
+        }
+    }
+
+    /// What an input shows: what was just typed into it, or else what is stored.
+    pub fn shown(&self, name: &str, stored: impl ToString) -> String {
+        self.all(name)
+            .next()
+            .filter(|_| self.is_posted)
+            .map_or_else(|| stored.to_string(), String::from)
+    }
+
+    pub fn is_on(&self, name: &str) -> bool {
+        platform::Form::is_on(self, name)
+    }
+
+    /// For values that pages fill in themselves, such as ids and places in lists.
+    pub fn optional<T: FromStr>(&self, name: &'static str) -> Result<Option<T>> {
+        let value = Some(self.get(name).trim()).filter(|value| !value.is_empty());
+        let unreadable =
+            |_| Error::invalid(name, format!("The value of “{name}” could not be read."));
+        value.map(|value| value.parse().map_err(unreadable)).transpose()
+    }
+
+    pub fn return_to(&self) -> LocalPath {
+        self.get("return_to").to_owned().into()
+    }
+
+    pub fn with(mut self, name: &str, value: impl ToString) -> Self {
+        Arc::make_mut(&mut self.pairs).insert(0, (name.into(), value.to_string()));
+        self
+    }
+
+    /// As if these had been typed in.
+    pub fn filled(mut self, fields: impl IntoIterator<Item = (String, String)>) -> Self {
+        Arc::make_mut(&mut self.pairs).splice(..0, fields);
+        Self { is_posted: true, ..self }
+    }
+
+    /// Leaves the form with the request, so that an error page can offer to send it again.
+    pub fn keep_for_retry(&self, request: &HttpRequest) {
+        request.extensions_mut().insert(self.clone());
+    }
+
+    /// The fields of the request's form, unless one is a secret, which no page may hold.
+    pub fn kept_for_retry(request: &HttpRequest) -> Vec<(String, String)> {
+        let is_secret =
+            |name: &str| name.contains("password") || ["key", "code", "secret"].contains(&name);
+        let pairs = request.extensions().get::<Self>().map(|form| form.pairs.to_vec());
+        pairs.filter(|pairs| !pairs.iter().any(|(name, _)| is_secret(name))).unwrap_or_default()
+    }
+
+    pub fn is_posted(&self) -> bool {
+        self.is_posted
+    }
+
+    pub fn with_problems(self, problems: Problems) -> Self {
+        Self { problems, ..self }
+    }
+
+    /// What a redirect's `?done=` has to report. The words are here, so a link cannot supply its own.
+    pub fn done(&self) -> Option<&'static str> {
+        Some(match self.get("done") {
+            "saved" => "Saved.",
+            "mailed" => "A link is on its way. Open it to confirm the address.",
+            "kept" => "The change is cancelled, and its link no longer works.",
+            "verified" => "Your address is verified.",
+            "password" => {
+                "Your password is changed, and every other browser is logged out. Any API keys still work."
+            }
+            "password-and-keys" => {
+                "Your password is changed, every other browser is logged out, and your API keys are revoked."
+            }
+            "plan" => "Your plan is changed.",
+            "changed" => "Your plan is changed. Any charge for that is under Past payments, below.",
+            "link" => "A link is on its way. Open it to finish signing up.",
+            "queued" => "The change is under way. A large set takes a moment.",
+            "answered" => "The provider answered, and its models were checked.",
+            "revoked" => "The key is revoked.",
+            "imported" => "The data is imported.",
+            "undone" => "That import is gone, and whatever it replaced is back.",
+            "gone" => "That file is no longer waiting. Upload it again.",
+            "disconnected" => "It is disconnected. What it fetched is still here.",
+            "unshared" => "The link no longer works.",
+            "deleted" => "Deleted.",
+            "sent" => "Thank you. Your message has reached the staff.",
+            _ => return None,
+        })
+    }
+}
+
+impl FromRequest for Fields {
+    type Error = actix_web::Error;
+    type Future = LocalBoxFuture<'static, actix_web::Result<Self>>;
+
+    fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
+        let is_posted = !request.method().is_safe();
+        let query = Query::<Vec<_>>::from_query(request.query_string());
+        // A script may post to a button's route with no body at all.
+        let has_form = is_posted && request.headers().contains_key("content-type");
+        let form = has_form.then(|| Form::<Vec<_>>::from_request(request, payload));
+        let request = request.clone();
+        Box::pin(async move {
+            let mut pairs = if let Some(form) = form { form.await?.0 } else { Vec::new() };
+            pairs.extend(query?.0);
+            let fields = Self { pairs: Arc::new(pairs), is_posted, problems: Problems::default() };
+            if has_form {
+                fields.keep_for_retry(&request);
+            }
+            Ok(fields)
+        })
+    }
+}
+
+/// Fits the longest message when each character is four bytes, percent-encoded.
+pub const LARGEST_FORM: usize = 256 * 1024;

@@ -1,0 +1,35 @@
+//! Paths that are safe to redirect to.
+
+/// A path on this site. Anything else that a form or a link claims becomes `/`.
+#[derive(Clone)]
+pub struct LocalPath(String);
+
+impl LocalPath {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl From<String> for LocalPath {
+    fn from(path: String) -> Self {
+        let is_plain =
+            path.len() <= 512 && path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+        if is_plain && path.starts_with('/') && !path.starts_with("//") {
+            Self(path)
+        } else {
+            Self::default()
+        }
+    }
+}
+
+impl Default for LocalPath {
+    fn default() -> Self {
+        Self("/".into())
+    }
+}
+
+impl std::fmt::Display for LocalPath {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}

@@ -1,0 +1,40 @@
+//! The shapes that a handler's answer takes.
+
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpResponse, web::Bytes};
+use askama::Template;
+use futures_util::Stream;
+
+use super::{error::WebError, fields::Fields};
+
+pub type Reply = Result<HttpResponse, WebError>;
+
+pub fn html(page: &impl Template) -> Reply {
+    html_with(StatusCode::OK, page)
+}
+
+/// A page that holds a form: 422 if it comes back with problems.
+pub fn form_page(page: &impl Template, form: &Fields) -> Reply {
+    html_with(
+        if form.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY },
+        page,
+    )
+}
+
+pub fn html_with(status: StatusCode, page: &impl Template) -> Reply {
+    Ok(drawn(status, page.render()?))
+}
+
+pub fn drawn(status: StatusCode, html: String) -> HttpResponse {
+    HttpResponse::build(status).content_type(header::ContentType::html()).body(html)
+}
+
+pub fn event_stream(events: impl Stream<Item = Result<Bytes, WebError>> + 'static) -> HttpResponse {
+    HttpResponse::Ok()
+        .content_type("text/event-stream")
+        // Compressing or buffering, here or in a proxy, would hold the first words back.
+        .insert_header(header::ContentEncoding::Identity)
+        .insert_header((header::CACHE_CONTROL, "no-store, no-transform"))
+        .insert_header(("x-accel-buffering", "no"))
+        .streaming(events)
+}

@@ -1,0 +1,34 @@
+//! Helpers for the route tables.
+
+use actix_web::web::{self, Data, ServiceConfig};
+use actix_web::{FromRequest, Handler, Responder, Route, guard};
+
+use super::state::State;
+use crate::platform::site::Part;
+
+/// Answers HEAD too, as monitors and link scanners expect.
+pub fn get<Args: FromRequest + 'static>(
+    handler: impl Handler<Args, Output: Responder + 'static>,
+) -> Route {
+    web::route().guard(guard::Any(guard::Get()).or(guard::Head())).to(handler)
+}
+
+pub fn post<Args: FromRequest + 'static>(
+    handler: impl Handler<Args, Output: Responder + 'static>,
+) -> Route {
+    web::post().to(handler)
+}
+
+/// Adds routes that exist only while staff have not switched their part of the site off.
+pub fn switched<const N: usize>(
+    config: &mut ServiceConfig,
+    switch: Part,
+    routes: [(&str, Route); N],
+) {
+    for (path, route) in routes {
+        let is_on = guard::fn_guard(move |request| {
+            request.app_data::<Data<State>>().is_some_and(|state| state.platform.site().has(switch))
+        });
+        config.route(path, route.guard(is_on));
+    }
+}

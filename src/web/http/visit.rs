@@ -1,0 +1,330 @@
+//! The extractor that every page starts from: who asks, and the way to the database.
+
+use std::future::{Ready, ready};
+use std::sync::Arc;
+
+use actix_session::{Session, SessionExt};
+use actix_web::http::{Method, header};
+use actix_web::{FromRequest, HttpRequest, HttpResponse, dev::Payload};
+use anyhow::Context;
+use chrono::DateTime;
+
+use super::request::{self, CREDENTIAL, presented};
+use super::{
+    client_address::client_address, error::WebError, fields::Fields, local_path::LocalPath,
+    respond::Reply, state::State,
+};
+use crate::access::journal::audit::Deed;
+use crate::access::{Access, Need, Standing, auth, throttle::Pace};
+use crate::admin::{settings, staff};
+use crate::features::chat::{replies, sending::Sent};
+use crate::platform::{Tx, client::Client};
+use crate::types::{Credential, Error, Network, Result, Visitor, WorkspaceId};
+use crate::workflows::refusal_log;
+
+const REFERRAL: &str = "r";
+const FIRST_SEEN: &str = "t";
+const BY_SHARE: &str = "s";
+const SHARED: &str = "/shared/";
+
+/// It makes no query itself: the cookie is looked up in the handler's one hop to the database.
+pub struct Visit {
+    pub state: Arc<State>,
+    pub visitor: Visitor,
+    request: HttpRequest,
+    session: Session,
+}
+
+impl Visit {
+    pub fn of(request: &HttpRequest) -> Result<Self> {
+        let (state, session) = (request::state_of(request)?, request.get_session());
+        let credential = match presented(request) {
+            Some(credential) => credential,
+            None if request::is_for_programs(request::routed_path(request)) => {
+                Credential::new_trial()
+            }
+            None => {
+                session
+                    .insert(FIRST_SEEN, state.platform.clock.now().and_utc().timestamp())
+                    .context("writing the cookie")?;
+                state.visits.add(is_a_persons_page_view(request).into());
+                if request::routed_path(request).starts_with(SHARED) {
+                    session.insert(BY_SHARE, true).context("writing the cookie")?;
+                    state.share_visits.add(is_a_persons_page_view(request).into());
+                }
+                store(&session, Credential::new_trial())?
+            }
+        };
+        let signal = |name| request::header_text(request, name).unwrap_or_default();
+        let visitor = Visitor {
+            credential,
+            network: Network::of(client_address(request, &state.platform.config)),
+            browser: format!("{} {}", signal("user-agent"), signal("accept-language")),
+            first_seen: session
+                .get(FIRST_SEEN)
+                .ok()
+                .flatten()
+                .and_then(DateTime::from_timestamp_secs)
+                .map(|time| time.naive_utc()),
+            came_by_share: session.contains_key(BY_SHARE),
+            is_enrolling: false,
+            proof: String::new(),
+        };
+        Ok(Self { state, visitor, request: request.clone(), session })
+    }
+
+    /// Reads for anyone. A stranger has no standing.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        load: impl FnOnce(&mut Tx, Option<Standing>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let visitor = self.visitor.clone();
+        let identified = move |tx: &mut Tx| {
+            let standing = auth::state(tx, &visitor)?;
+            Ok::<_, Error>((standing.as_ref().map(Standing::id), load(tx, standing)))
+        };
+        let (account, loaded) = self.state.platform.read(identified).await?;
+        match account {
+            Some(account) => Client::identify(account.0, Client::current().priority),
+            None if self.visitor.is_logged_in() => self.become_holder_of(Credential::new_trial())?,
+            None => {}
+        }
+        loaded
+    }
+
+    /// Looks the visitor up, so that the rest of the request counts against their account's shares.
+    pub async fn identify(&self) -> Result<()> {
+        let visitor = self.visitor.clone();
+        if let Some(holder) =
+            self.state.platform.read(move |tx| auth::principal(tx, &visitor)).await?
+        {
+            Client::identify(holder.account.0, Client::current().priority);
+        }
+        Ok(())
+    }
+
+    /// Reads a record that someone owns, which a stranger therefore cannot find.
+    pub async fn read_own<T: Send + 'static>(
+        &self,
+        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read(|tx, standing| load(tx, standing.ok_or(Error::NotFound)?)).await
+    }
+
+    /// Reads for a registered user.
+    pub async fn read_user<T: Send + 'static>(
+        &self,
+        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read(|tx, standing| load(tx, auth::registered(standing)?)).await
+    }
+
+    /// One transaction, within the rate limit.
+    pub async fn write<T: Send + 'static>(
+        &self,
+        pace: Pace,
+        change: impl FnOnce(&mut Tx, &Visitor) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let visitor = self.paced(pace)?;
+        let changed = self.state.platform.write(move |tx| change(tx, &visitor)).await;
+        refusal_log::noted(&self.state.platform, &self.visitor, changed).await
+    }
+
+    /// Like `write`, with the visitor's account locked.
+    pub async fn write_own<T: Send + 'static>(
+        &self,
+        pace: Pace,
+        change: impl FnOnce(&mut Tx, &Standing) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.write(pace, |tx, visitor| {
+            auth::lock_owner(tx, &visitor).and_then(|owner| change(tx, &owner))
+        })
+        .await
+    }
+
+    /// Like `write`, inside a workspace and with its owner's account locked.
+    pub async fn write_in<T: Send + 'static>(
+        &self,
+        pace: Pace,
+        id: WorkspaceId,
+        need: Need,
+        change: impl FnOnce(&mut Tx, &Access) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.write(pace, move |tx, visitor| {
+            Access::write(tx, visitor, id, need, |tx, access| change(tx, access))
+        })
+        .await
+    }
+
+    /// Carries out a registered user's form.
+    pub async fn write_user<T: Send + 'static>(
+        &self,
+        form: &Fields,
+        change: impl FnOnce(&mut Tx, &Standing, &Fields) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let form = form.clone();
+        self.write(Pace::Work, move |tx, visitor| {
+            auth::lock_user(tx, &visitor).and_then(|user| change(tx, &user, &form))
+        })
+        .await
+    }
+
+    pub async fn read_staff<T: Send + 'static>(
+        &self,
+        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read(|tx, standing| {
+            auth::require_staff(tx, standing).and_then(|staff| load(tx, staff))
+        })
+        .await
+    }
+
+    /// Carries out a staff form, whose deed is audited.
+    pub async fn write_staff(
+        &self,
+        form: &Fields,
+        act: impl FnOnce(&mut Tx, &Fields) -> Result<Deed> + Send + 'static,
+    ) -> Result<()> {
+        self.write_staff_for(form, |tx, form| Ok((act(tx, form)?, ()))).await
+    }
+
+    /// Like `write_staff`, for a deed with an outcome. There is no rate limit, which would tell a
+    /// stranger that the route exists; so strangers are turned away before they reach the writer.
+    pub async fn write_staff_for<T: Send + 'static>(
+        &self,
+        form: &Fields,
+        act: impl FnOnce(&mut Tx, &Fields) -> Result<(Deed, T)> + Send + 'static,
+    ) -> Result<T> {
+        self.read_staff(|_, _| Ok(())).await?;
+        let (visitor, form) = (self.visitor.clone(), form.clone());
+        let outcome = self
+            .state
+            .platform
+            .write(move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
+            .await?;
+        settings::refresh_site(&self.state.platform).await.map(|()| outcome)
+    }
+
+    /// Goes on to where the form's outcome leads, or has `show` draw it again with its problems.
+    pub async fn conclude(
+        self,
+        outcome: Result<impl ToString>,
+        form: Fields,
+        show: impl AsyncFnOnce(Self, Fields) -> Reply,
+    ) -> Reply {
+        match outcome {
+            Err(Error::Invalid(problems)) => show(self, form.with_problems(problems)).await,
+            outcome => self.redirect(outcome?),
+        }
+    }
+
+    /// Keeps a referral link's code in the cookie, since sign-up may come days later.
+    pub fn note_referral(&self, query: &Fields) -> Result<()> {
+        match query.get("ref") {
+            code if (1..=32).contains(&code.len()) => {
+                Ok(self.session.insert(REFERRAL, code).context("writing the cookie")?)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn referral_code(&self) -> String {
+        self.session.get(REFERRAL).ok().flatten().unwrap_or_default()
+    }
+
+    pub async fn start_reply(
+        &self,
+        pace: Pace,
+        admit: impl FnOnce(&mut Tx, &Visitor) -> Result<Sent> + Send + 'static,
+    ) -> Result<Sent> {
+        let visitor = self.paced(pace)?;
+        let sent = replies::start(&self.state.runner, move |tx| admit(tx, &visitor)).await;
+        refusal_log::noted(&self.state.platform, &self.visitor, sent).await
+    }
+
+    pub fn paced(&self, pace: Pace) -> Result<Visitor> {
+        self.state.pacer.admit(&self.state.platform.site(), &self.visitor, pace)?;
+        Ok(self.visitor.clone())
+    }
+
+    pub fn become_holder_of(&self, credential: Credential) -> Result<()> {
+        self.session.remove(REFERRAL);
+        self.session.remove(FIRST_SEEN);
+        self.session.remove(BY_SHARE);
+        store(&self.session, credential).map(drop)
+    }
+
+    /// For a request that goes on as the account that it has just entered.
+    pub fn take_up_new_credential(&mut self) {
+        if let Ok(Some(credential)) = self.session.get(CREDENTIAL) {
+            self.visitor.credential = credential;
+        }
+    }
+
+    /// For the forms that may start a trial or an account.
+    pub fn with_proof(mut self, altcha: &str) -> Self {
+        self.visitor.proof = altcha.into();
+        self
+    }
+
+    pub fn path(&self) -> &str {
+        request::routed_path(&self.request)
+    }
+
+    pub fn request(&self) -> &HttpRequest {
+        &self.request
+    }
+
+    pub fn is_htmx(&self) -> bool {
+        self.request.headers().contains_key("hx-request")
+    }
+
+    /// The page that the person is on: this one, or for a post, the one that holds the form.
+    pub fn page(&self) -> LocalPath {
+        let referrer =
+            || request::header_text(&self.request, "referer")?.parse::<actix_web::http::Uri>().ok();
+        let uri = if self.request.method().is_safe() {
+            Some(self.request.uri().clone())
+        } else {
+            referrer()
+        };
+        uri.and_then(|uri| Some(uri.path_and_query()?.to_string().into())).unwrap_or_default()
+    }
+
+    /// htmx would follow a 303 in the background, so it is told to navigate instead.
+    pub fn redirect(&self, to: impl ToString) -> Reply {
+        Ok(match self.is_htmx() {
+            true => HttpResponse::Ok().insert_header(("hx-redirect", to.to_string())).finish(),
+            false => {
+                HttpResponse::SeeOther().insert_header((header::LOCATION, to.to_string())).finish()
+            }
+        })
+    }
+}
+
+impl FromRequest for Visit {
+    type Error = WebError;
+    type Future = Ready<Result<Self, WebError>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        ready(Self::of(request).map_err(WebError::from))
+    }
+}
+
+/// Crawlers and monitors keep no cookie, so each of their requests would count as a first visit.
+fn is_a_persons_page_view(request: &HttpRequest) -> bool {
+    let agent = request::header_text(request, "user-agent").unwrap_or_default().to_lowercase();
+    let is_machine =
+        ["bot", "crawl", "spider", "curl", "monitor", "preview", "externalhit", "whatsapp"]
+            .iter()
+            .any(|sign| agent.contains(sign));
+    request.method() == Method::GET
+        && (["/", "/pricing", "/signup", "/demo"].contains(&request::routed_path(request))
+            || request::routed_path(request).starts_with(SHARED))
+        && !is_machine
+}
+
+fn store(session: &Session, credential: Credential) -> Result<Credential> {
+    session.insert(CREDENTIAL, &credential).context("writing the cookie")?;
+    Ok(credential)
+}

@@ -1,0 +1,50 @@
+//! The whole site as one service: its routes and its middleware.
+
+use std::sync::Arc;
+
+use actix_web::dev::{ServiceFactory, ServiceRequest, ServiceResponse};
+use actix_web::middleware::{Compress, from_fn};
+use actix_web::web::{self, Data, FormConfig, PayloadConfig};
+use actix_web::{App, body::MessageBody};
+
+use crate::features::documents;
+use crate::web::http::{
+    self, client, cookie, fields::LARGEST_FORM, guards, request_metrics, state::State,
+};
+use crate::web::{admin, api, assets, errors, metrics, pages, theme};
+
+/// The last middleware named is the first to see a request.
+pub fn service(
+    state: Arc<State>,
+) -> App<
+    impl ServiceFactory<
+        ServiceRequest,
+        Config = (),
+        Response = ServiceResponse<impl MessageBody>,
+        Error = actix_web::Error,
+        InitError = (),
+    >,
+> {
+    App::new()
+        .app_data(FormConfig::default().limit(LARGEST_FORM))
+        .app_data(PayloadConfig::new(documents::LARGEST))
+        .configure(assets::routes)
+        .configure(pages::routes)
+        .configure(admin::routes)
+        .configure(api::routes)
+        .route("/theme/{colour}.{format}", http::get(theme::show_colour))
+        .route("/metrics", http::get(metrics::show))
+        .default_service(web::to(errors::not_found))
+        .wrap(from_fn(client::reserve_body))
+        .wrap(from_fn(guards::refuse_cross_site))
+        .wrap(from_fn(errors::present))
+        .wrap(from_fn(theme::provide))
+        .wrap(from_fn(client::scope))
+        .wrap(cookie::middleware(&state.platform))
+        .wrap(guards::headers(&state.platform.config))
+        .wrap(Compress::default())
+        .wrap(from_fn(request_metrics::count))
+        .wrap(request_metrics::logger())
+        .app_data(Data::new(state.metrics.clone()))
+        .app_data(Data::from(state))
+}

@@ -1,0 +1,155 @@
+//! Changing and cancelling a subscription that runs at Stripe.
+
+use super::subscriptions::{self, Source};
+use super::{Billing, customers, orders::Order};
+use crate::access::Standing;
+use crate::platform::{Tx, mail::Mail};
+use crate::services::stripe::{Amount, ChangeOutcome, PriceChange, Subscription};
+use crate::types::{AccountId, Error, Result};
+
+/// What a change of plan would do to a card subscriber's money.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ChangeQuote {
+    /// In minor units.
+    ChargedNow(i64),
+    /// The new price is paid at Checkout, and the rest of the old period is credited.
+    AtCheckout,
+    /// Stripe did not say.
+    Unknown,
+}
+
+impl Billing {
+    pub async fn quote_change(&self, user: &Standing, order: &Order) -> ChangeQuote {
+        let quote = self.ask_for_quote(user, order).await;
+        quote
+            .inspect_err(|error| tracing::warn!("cannot quote a change of plan: {error:#}"))
+            .unwrap_or(ChangeQuote::Unknown)
+    }
+
+    async fn ask_for_quote(&self, user: &Standing, order: &Order) -> Result<ChangeQuote> {
+        let account = user.id();
+        let customer = self
+            .platform
+            .read(move |tx| customers::of(tx, account))
+            .await?
+            .ok_or(Error::NotFound)?;
+        let stripe = self.stripe()?;
+        let all = stripe.subscriptions(&customer.stripe_id).await.map_err(Error::Payment)?;
+        let subscription = all
+            .iter()
+            .find(|known| known.is_running() && !known.plan.is_empty())
+            .ok_or(Error::NotFound)?;
+        if is_for(subscription, order) {
+            return Ok(ChangeQuote::ChargedNow(0));
+        } else if needs_new_mandate(subscription, order) {
+            return Ok(ChangeQuote::AtCheckout);
+        }
+        let price = &order.at_stripe(&self.platform.config);
+        let change =
+            PriceChange { subscription, price, prorated: !super::has_outspent(user, &order.plan) };
+        stripe.preview_change(&change).await.map(ChangeQuote::ChargedNow).map_err(Error::Payment)
+    }
+
+    /// Returns the page at which to pay, if the change waits for that.
+    pub(super) async fn change_plan(
+        &self,
+        user: &Standing,
+        subscription: &Subscription,
+        order: &Order,
+    ) -> Result<Option<String>> {
+        let stripe = self.stripe()?;
+        let mut charged = None;
+        if !is_for(subscription, order) {
+            let price = &order.at_stripe(&self.platform.config);
+            let change = PriceChange {
+                subscription,
+                price,
+                prorated: !super::has_outspent(user, &order.plan),
+            };
+            charged = match stripe.change_price(&change).await.map_err(Error::Payment)? {
+                ChangeOutcome::Made(charged) => charged,
+                ChangeOutcome::AwaitsPayment(url) => return Ok(Some(url)),
+                ChangeOutcome::Declined => {
+                    return Err(Error::invalid(
+                        "plan",
+                        "The payment for the change did not go through, so your plan is as it was.",
+                    ));
+                }
+            };
+        }
+        // Only now, so that a change which fails leaves a cancellation standing.
+        stripe.set_cancelling(subscription, false).await.map_err(Error::Payment)?;
+        self.sync(user.id()).await?;
+        let account = user.id();
+        self.platform.write(move |tx| mail_confirmation(tx, account, charged)).await?;
+        Ok(None)
+    }
+
+    pub(super) async fn set_cancelling_at_stripe(
+        &self,
+        account: AccountId,
+        id: &str,
+        cancelling: bool,
+    ) -> Result<()> {
+        let snapshot = self.sync(account).await?.ok_or(Error::NotFound)?;
+        match snapshot.subscriptions.iter().find(|known| known.id == id && !known.is_over()) {
+            // Were it left to its period's end, Stripe would go on trying to collect the renewal.
+            Some(overdue) if cancelling && overdue.is_overdue() => {
+                self.stripe()?.cancel_now(id).await.map_err(Error::Payment)?;
+                self.sync(account).await?;
+                self.platform.write(move |tx| subscriptions::end_overdue(tx, account)).await
+            }
+            Some(subscription) => {
+                self.stripe()?
+                    .set_cancelling(subscription, cancelling)
+                    .await
+                    .map_err(Error::Payment)?;
+                self.sync(account).await.map(drop)
+            }
+            None if cancelling => {
+                self.platform.write(move |tx| subscriptions::end_overdue(tx, account)).await
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Cancels the card subscription of an account that staff have put on a free plan, if it is still there.
+    pub async fn stop_billing(&self, account: AccountId) -> Result<()> {
+        let billed_for_nothing = move |tx: &mut Tx| {
+            let owner = Standing::read(tx, account)?;
+            let held = subscriptions::live(tx, &owner)?
+                .filter(|held| held.source == Source::Stripe && !owner.account.is_paying());
+            Ok(held.and_then(|held| held.stripe_id))
+        };
+        match self.platform.read(billed_for_nothing).await {
+            Ok(Some(id)) => self.set_cancelling_at_stripe(account, &id, true).await,
+            Ok(None) | Err(Error::NotFound) => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+pub(super) fn needs_new_mandate(subscription: &Subscription, order: &Order) -> bool {
+    subscription.has_indian_card
+        && !is_for(subscription, order)
+        && order.amount > subscription.amount.minor
+}
+
+/// Taking one's own plan up again is no reason to move to a newer price.
+fn is_for(subscription: &Subscription, order: &Order) -> bool {
+    subscription.plan == order.plan.slug && subscription.months == order.months
+}
+
+fn mail_confirmation(tx: &mut Tx, account: AccountId, charged: Option<Amount>) -> Result<()> {
+    let owner = Standing::read(tx, account)?;
+    let charge = match charged {
+        Some(amount) => {
+            format!("{} was charged for the change.", amount.currency.show(amount.minor))
+        }
+        None => "Nothing was charged for the change.".into(),
+    };
+    let mail = Mail::new(format!("You are now on the {} plan", owner.plan.name))
+        .say(charge)
+        .button("See your billing", "/account/billing");
+    owner.account.mail(tx, mail)
+}

@@ -1,0 +1,155 @@
+//! Buying at Stripe: Checkout, the portal, and the customer that both need.
+
+use url::form_urlencoded::byte_serialize;
+
+use super::{Billing, card_changes::needs_new_mandate, customers, kinds::Item, orders::Order};
+use crate::access::Standing;
+use crate::services::stripe::{self, CheckoutState, Exits};
+use crate::types::{AccountId, Error, Result};
+
+impl Billing {
+    pub(super) async fn buy_at_stripe(
+        &self,
+        user: &Standing,
+        order: &Order,
+        return_to: &str,
+    ) -> Result<String> {
+        let (stripe, customer, config) =
+            (self.stripe()?, self.customer(user).await?, &self.platform.config);
+        let onward: String = byte_serialize(return_to.as_bytes()).collect();
+        let paid = format!(
+            "{}/account/billing/return?session={{CHECKOUT_SESSION_ID}}&return_to={onward}",
+            config.base_url()
+        );
+        let exits = Exits { paid: &paid, cancelled: &format!("{}{return_to}", config.base_url()) };
+        let account = user.id();
+        let price = order.at_stripe(config);
+        if order.item == Item::Credits {
+            let hosted = match stripe
+                .top_up_checkout(
+                    &customer,
+                    order.quantity,
+                    &order.description(),
+                    &price.amount,
+                    &exits,
+                )
+                .await
+            {
+                Err(error) if stripe::is_rejection(&error) => {
+                    tracing::warn!("a top-up was refused: {error:#}");
+                    return Err(Error::invalid(
+                        "credits",
+                        "Stripe refused that amount. It may be below its least payment: try more credits.",
+                    ));
+                }
+                hosted => hosted.map_err(Error::Payment)?,
+            };
+            self.platform.write(move |tx| customers::note_checkout(tx, account)).await?;
+            return Ok(hosted.url);
+        }
+
+        // Stripe is asked, not our own row: a payment of a moment ago may not have reached us yet.
+        let snapshot = self.sync(account).await?.ok_or(Error::NotFound)?;
+        let replaces = match snapshot
+            .subscriptions
+            .iter()
+            .find(|known| known.is_running() && !known.plan.is_empty())
+        {
+            // Its grace is over or its first payment has failed, so starting afresh is the way on.
+            Some(dead)
+                if (dead.is_overdue() && !user.account.is_paying())
+                    || (dead.has_void_invoice && !snapshot.has_paid_for(dead)) =>
+            {
+                stripe.cancel_now(&dead.id).await.map_err(Error::Payment)?;
+                None
+            }
+            Some(running) if running.is_overdue() => {
+                return Err(Error::invalid(
+                    "plan",
+                    "Your last renewal is unpaid. Settle it under Billing first.",
+                ));
+            }
+            Some(running) if !snapshot.has_paid_for(running) => {
+                return Err(Error::invalid(
+                    "plan",
+                    "A payment of yours is still on its way. Your plan changes as soon as it arrives.",
+                ));
+            }
+            Some(running) if needs_new_mandate(running, order) => Some(running.id.as_str()),
+            Some(running) => {
+                return Ok(self
+                    .change_plan(user, running, order)
+                    .await?
+                    .unwrap_or(return_to.into()));
+            }
+            None => None,
+        };
+        let hosted = stripe
+            .subscription_checkout(&customer, &price, replaces, &exits)
+            .await
+            .map_err(Error::Payment)?;
+        // Each Checkout ends the one before it, so that two tabs cannot both be paid.
+        let latest = hosted.id;
+        if let Some(earlier) =
+            self.platform.write(move |tx| customers::swap_checkout(tx, account, &latest)).await?
+        {
+            stripe.expire_checkout(&earlier).await.map_err(Error::Payment)?;
+        }
+        Ok(hosted.url)
+    }
+
+    /// Asks Stripe about a Checkout that someone has come back from, which proves nothing by itself.
+    pub async fn confirm(&self, account: AccountId, checkout: &str) -> Result<CheckoutState> {
+        Ok(self
+            .sync(account)
+            .await?
+            .map_or(CheckoutState::Unpaid, |snapshot| snapshot.state_of(checkout)))
+    }
+
+    pub async fn portal(&self, account: AccountId) -> Result<String> {
+        let customer = self
+            .platform
+            .read(move |tx| customers::of(tx, account))
+            .await?
+            .ok_or(Error::NotFound)?;
+        let back = format!("{}/account/billing", self.platform.config.base_url());
+        self.stripe()?.portal(&customer.stripe_id, &back).await.map_err(Error::Payment)
+    }
+
+    /// Ends all that Stripe could still charge for. It must succeed before an account is deleted.
+    pub async fn close_account(&self, account: AccountId) -> Result<()> {
+        let Some(customer) = self.platform.read(move |tx| customers::of(tx, account)).await? else {
+            return Ok(());
+        };
+        let stripe = self.stripe()?;
+        let close = async {
+            if let Some(checkout) = &customer.checkout_id {
+                stripe.expire_checkout(checkout).await?;
+            }
+            for subscription in stripe
+                .subscriptions(&customer.stripe_id)
+                .await?
+                .iter()
+                .filter(|known| !known.is_over())
+            {
+                stripe.cancel_now(&subscription.id).await?;
+            }
+            Ok(())
+        };
+        close.await.map_err(Error::Payment)
+    }
+
+    async fn customer(&self, user: &Standing) -> Result<String> {
+        let (id, account) = (user.id(), &user.account);
+        if let Some(known) = self.platform.read(move |tx| customers::of(tx, id)).await? {
+            return Ok(known.stripe_id);
+        }
+        let (number, email) = (id.to_string(), account.email.as_deref().unwrap_or_default());
+        let new = self
+            .stripe()?
+            .create_customer(&number, &account.name, email)
+            .await
+            .map_err(Error::Payment)?;
+        self.platform.write(move |tx| customers::remember(tx, id, new)).await
+    }
+}

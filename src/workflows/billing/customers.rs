@@ -1,0 +1,165 @@
+//! Which Stripe customer an account is, and which of Stripe's events have been dealt with.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::subscriptions::{self, Source, Subscription};
+use crate::access::accounts;
+use crate::platform::db::schema::{customers, stripe_events};
+use crate::platform::jobs::{self, Job};
+use crate::platform::{Time, Tx, db::LockKey};
+use crate::types::{AccountId, Result};
+
+/// Stripe expires a Checkout after this.
+const CHECKOUT_LIFETIME: TimeDelta = TimeDelta::days(1);
+/// For this long after a subscription has ended here, Stripe may still collect its failed renewal.
+const RETRY_PERIOD: TimeDelta = TimeDelta::days(60);
+
+/// The job that reads an account's customer from Stripe.
+#[derive(Serialize, Deserialize)]
+pub struct SyncCustomer(pub AccountId);
+
+impl Job for SyncCustomer {
+    const KIND: &str = "stripe-sync";
+}
+
+/// The job that cancels the card subscription of an account that staff have put on a free plan.
+#[derive(Serialize, Deserialize)]
+pub struct StopBilling(pub AccountId);
+
+impl Job for StopBilling {
+    const KIND: &str = "stripe-stop-billing";
+}
+
+#[derive(Clone, Queryable, Selectable, Insertable)]
+pub(super) struct Customer {
+    pub account_id: AccountId,
+    pub stripe_id: String,
+    /// The latest Checkout for a plan.
+    pub checkout_id: Option<String>,
+    /// Readings of Stripe are numbered, so that a slow one cannot undo a later one.
+    pub syncs_begun: i64,
+    pub sync_applied: i64,
+}
+
+pub(super) fn of(tx: &mut Tx, account: AccountId) -> Result<Option<Customer>> {
+    Ok(customers::table.find(account).select(Customer::as_select()).first(tx.conn).optional()?)
+}
+
+pub fn is_stripe_customer(tx: &mut Tx, account: AccountId) -> Result<bool> {
+    Ok(tx.config.stripe.stripe_secret_key.is_some() && of(tx, account)?.is_some())
+}
+
+pub(super) fn account_of(tx: &mut Tx, stripe_id: &str) -> Result<Option<AccountId>> {
+    let customer = customers::table.filter(customers::stripe_id.eq(stripe_id));
+    Ok(customer.select(customers::account_id).first(tx.conn).optional()?)
+}
+
+/// If a parallel request was quicker, its customer is the one kept.
+pub(super) fn remember(tx: &mut Tx, account_id: AccountId, stripe_id: String) -> Result<String> {
+    accounts::lock(tx, account_id)?;
+    if let Some(known) = of(tx, account_id)? {
+        return Ok(known.stripe_id);
+    }
+    let customer =
+        Customer { account_id, stripe_id, checkout_id: None, syncs_begun: 0, sync_applied: 0 };
+    diesel::insert_into(customers::table).values(&customer).execute(tx.conn)?;
+    Ok(customer.stripe_id)
+}
+
+/// Returns the Checkout that this one succeeds.
+pub(super) fn swap_checkout(
+    tx: &mut Tx,
+    account: AccountId,
+    checkout: &str,
+) -> Result<Option<String>> {
+    accounts::lock(tx, account)?;
+    let earlier = of(tx, account)?.and_then(|customer| customer.checkout_id);
+    diesel::update(customers::table.find(account))
+        .set(customers::checkout_id.eq(checkout))
+        .execute(tx.conn)?;
+    note_checkout(tx, account).map(|()| earlier)
+}
+
+/// Has the daily job read the customer, until a reading finds that no Checkout can still be paid.
+pub(super) fn note_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
+    diesel::update(customers::table.find(account))
+        .set(customers::checkout_at.eq(tx.now))
+        .execute(tx.conn)?;
+    Ok(())
+}
+
+pub(super) fn forget_expired_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
+    let expired = customers::table
+        .find(account)
+        .filter(customers::checkout_at.lt(tx.now - CHECKOUT_LIFETIME));
+    diesel::update(expired).set(customers::checkout_at.eq(None::<Time>)).execute(tx.conn)?;
+    Ok(())
+}
+
+pub(super) fn begin_sync(tx: &mut Tx, account: AccountId) -> Result<Option<Customer>> {
+    let next = customers::syncs_begun.eq(customers::syncs_begun + 1);
+    diesel::update(customers::table.find(account)).set(next).execute(tx.conn)?;
+    of(tx, account)
+}
+
+/// False if a later reading has been applied already.
+pub(super) fn finish_sync(tx: &mut Tx, reading: &Customer) -> Result<bool> {
+    let outdated = customers::table
+        .find(reading.account_id)
+        .filter(customers::sync_applied.lt(reading.syncs_begun));
+    Ok(diesel::update(outdated)
+        .set(customers::sync_applied.eq(reading.syncs_begun))
+        .execute(tx.conn)?
+        > 0)
+}
+
+pub(super) fn queue_sync(tx: &mut Tx, account: AccountId) -> Result<()> {
+    Ok(jobs::enqueue(tx, &SyncCustomer(account))?)
+}
+
+/// The daily reconciliation, a batch at a time. Returns where the next batch begins. Stripe limits
+/// reads by an account's sales, so it reads only those who subscribe or have a Checkout open.
+pub fn queue_syncs(tx: &mut Tx, after: AccountId) -> Result<Option<AccountId>> {
+    let batch = customers::table
+        .filter(customers::account_id.gt(after))
+        .order(customers::account_id)
+        .limit(200);
+    let batch: Vec<(AccountId, bool)> = batch
+        .select((customers::account_id, customers::checkout_at.is_not_null()))
+        .load(tx.conn)?;
+    let now = tx.now;
+    for &(account, has_checkout) in &batch {
+        let is_watched = |held: Subscription| {
+            let watched_after_end = if held.cancelling { TimeDelta::zero() } else { RETRY_PERIOD };
+            held.source == Source::Stripe && !held.has_ended(now - watched_after_end)
+        };
+        if has_checkout || subscriptions::find(tx, account)?.is_some_and(is_watched) {
+            queue_sync(tx, account)?;
+        }
+    }
+    Ok(batch.last().map(|(account, _)| *account))
+}
+
+pub(super) fn has_seen(tx: &mut Tx, event: &str) -> Result<bool> {
+    Ok(stripe_events::table.find(event).count().get_result::<i64>(tx.conn)? > 0)
+}
+
+pub(super) fn note_event(tx: &mut Tx, event: &str) -> Result<()> {
+    tx.lock(LockKey::StripeEvent(event))?;
+    if !has_seen(tx, event)? {
+        let row = (stripe_events::id.eq(event), stripe_events::received_at.eq(tx.now));
+        diesel::insert_into(stripe_events::table).values(row).execute(tx.conn)?;
+    }
+    Ok(())
+}
+
+/// Stripe retries for three days, and can be asked to resend for thirty.
+pub fn forget_old_events(tx: &mut Tx) -> Result<()> {
+    diesel::delete(
+        stripe_events::table.filter(stripe_events::received_at.lt(tx.now - TimeDelta::days(45))),
+    )
+    .execute(tx.conn)?;
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! Paying and cancelling an invoice, with all that follows from it.
+
+use diesel::prelude::*;
+
+use super::invoices::{self, Invoice, InvoiceId};
+use super::kinds::{Item, Status};
+use super::payments::{self, Payment};
+use super::{orders::Order, renewals, seats, subscriptions};
+use crate::access::journal::{audit::Deed, notices};
+use crate::access::{Standing, locking, plans};
+use crate::platform::db::{random_id, schema::invoices as rows};
+use crate::platform::{Tx, mail::Mail};
+use crate::types::{Error, Result};
+
+/// A lapsed invoice can be marked too, since a transfer may arrive late.
+pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
+    let (owner, invoice) = locked(tx, id)?;
+    if !matches!(invoice.status, Status::Open | Status::Lapsed) {
+        return Err(Error::invalid(
+            "",
+            format!("{} is {} already.", invoice.label(), invoice.status),
+        ));
+    }
+    invoices::close(tx, &invoice, Status::Paid)?;
+    let as_paid = (rows::paid_at.eq(tx.now), rows::issuer.eq(invoice.issuer(tx.site)));
+    diesel::update(rows::table.find(id)).set(as_paid).execute(tx.conn)?;
+    let payment = Payment {
+        id: random_id(),
+        account_id: invoice.account_id,
+        reference: invoice.label(),
+        item: invoice.item,
+        plan: invoice.plan.clone(),
+        description: invoice.description.clone(),
+        amount: invoice.amount,
+        currency: invoice.currency.clone(),
+        credits: if invoice.item == Item::Credits { invoice.quantity } else { 0 },
+        reversed: 0,
+        payment_intent: None,
+        stripe_subscription: None,
+        receipt_url: Some(invoice.path()),
+        paid_at: tx.now,
+    };
+    payments::record(tx, owner.id(), payment)?;
+    match invoice.item {
+        Item::Plan => renewals::extend(tx, owner.id(), &invoice)?,
+        Item::Seats => seats::open_pool(tx, &invoice)?,
+        Item::Credits => {}
+    }
+    let bought = match invoice.item {
+        Item::Plan => {
+            Order::at_price(plans::find(tx, &invoice.plan)?, invoice.months, invoice.amount)
+                .description()
+        }
+        Item::Credits | Item::Seats => invoice.description.clone(),
+    };
+    let mail = Mail::new(format!("{} is paid", invoice.label()))
+        .say(format!("Thank you. You now have: {bought}."))
+        .button(
+            "Go on",
+            if invoice.item == Item::Seats { "/account/billing" } else { &invoice.return_to },
+        );
+    owner.account.mail(tx, mail)?;
+    Ok(Deed::to(owner.id(), format!("Marked {} as paid: {}", invoice.label(), invoice.total())))
+}
+
+/// Cancelling a renewal's invoice ends the plan with its period. Any other leaves the plan alone.
+pub fn cancel(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
+    let (owner, invoice) = locked(tx, id)?;
+    match subscriptions::live(tx, &owner)? {
+        _ if invoice.status == Status::Paid => {
+            return Err(Error::invalid("", format!("{} is paid already.", invoice.label())));
+        }
+        _ if invoice.status != Status::Open => {}
+        Some(held) if invoice.is_renewal && held.source == subscriptions::Source::Invoice => {
+            renewals::set_cancelling(tx, &owner, held, true)?
+        }
+        _ => invoices::close(tx, &invoice, Status::Cancelled)?,
+    }
+    Ok(Deed::to(owner.id(), format!("Cancelled {}", invoice.label())))
+}
+
+/// Cancels one of the user's own invoices. Staff hear of a contract's, since they are waiting for it.
+pub fn cancel_own(tx: &mut Tx, user: &Standing, id: InvoiceId) -> Result<()> {
+    let invoice = invoices::find_own(tx, user, id)?;
+    cancel(tx, id)?;
+    if invoice.is_contract && invoice.status == Status::Open {
+        let body = format!(
+            "The customer cancelled {}, for {}: {}.",
+            invoice.label(),
+            invoice.total(),
+            invoice.description
+        );
+        notices::tell(tx, Some(user.id()), "A contract’s invoice was cancelled", &body)?;
+    }
+    Ok(())
+}
+
+/// Read again under the lock, since another request may just have closed it.
+fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(Standing, Invoice)> {
+    let account = invoices::find(tx, id)?
+        .account_id
+        .ok_or(Error::invalid("", "That invoice’s account has been deleted."))?;
+    Ok((locking::lock_account(tx, account)?, invoices::find(tx, id)?))
+}

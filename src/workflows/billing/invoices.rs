@@ -1,0 +1,234 @@
+//! Invoices that staff mark as paid. An open one changes nothing but the account's status.
+
+use chrono::TimeDelta;
+use diesel::dsl::max;
+use diesel::prelude::*;
+use serde::Serialize;
+
+use super::kinds::{Item, Status};
+use super::{orders::Order, subscriptions};
+use crate::access::journal::audit::Deed;
+use crate::access::{Standing, accounts, locking, plans, throttle::attempts};
+use crate::platform::db::{Cursor, LockKey, Paged, id_type, newest_first, schema::invoices};
+use crate::platform::{
+    Form, Time, Tx, input::whole_number, mail::Mail, money::Currency, site::Site,
+};
+use crate::types::{AccountId, Email, Error, Result};
+
+id_type!(InvoiceId);
+
+const OPEN_DAYS: i64 = 14;
+
+#[derive(Clone, Queryable, Selectable, Insertable, Serialize)]
+pub struct Invoice {
+    pub id: InvoiceId,
+    /// With no gap, as tax rules want.
+    pub number: i64,
+    pub account_id: Option<AccountId>,
+    pub status: Status,
+    pub item: Item,
+    pub plan: String,
+    pub months: i64,
+    pub quantity: i64,
+    pub amount: i64,
+    #[diesel(serialize_as = String, deserialize_as = String)]
+    pub currency: Currency,
+    pub description: String,
+    pub billed_to: String,
+    pub is_renewal: bool,
+    pub return_to: String,
+    pub created_at: Time,
+    pub lapses_at: Time,
+    /// Issued by staff.
+    pub is_contract: bool,
+    pub paid_at: Option<Time>,
+    /// Who it is from, fixed once it is paid.
+    issuer: Option<String>,
+}
+
+/// Why an invoice is issued.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reason {
+    Request,
+    Renewal,
+    Contract,
+}
+
+impl Invoice {
+    pub fn label(&self) -> String {
+        format!("INV-{:05}", self.number)
+    }
+
+    pub fn path(&self) -> String {
+        format!("/account/invoices/{}", self.id)
+    }
+
+    pub fn issuer<'a>(&'a self, site: &'a Site) -> &'a str {
+        let letterhead =
+            if site.invoice_issuer.is_empty() { &site.name } else { &site.invoice_issuer };
+        self.issuer.as_ref().unwrap_or(letterhead)
+    }
+
+    /// Whether a user's request for this kind of thing would take its place.
+    pub fn gives_way_to(&self, item: Item) -> bool {
+        self.item == item && !self.is_renewal && !self.is_contract
+    }
+
+    pub fn total(&self) -> String {
+        self.currency.show(self.amount)
+    }
+}
+
+/// Asking again gives the same invoice; asking for something else replaces the user's own earlier one.
+pub fn ask_for(tx: &mut Tx, user: &Standing, order: &Order, return_to: &str) -> Result<Invoice> {
+    for earlier in
+        open(tx, user.id())?.into_iter().filter(|earlier| earlier.gives_way_to(order.item))
+    {
+        if (&earlier.description, earlier.amount) == (&order.description(), order.amount) {
+            return Ok(earlier);
+        }
+        close(tx, &earlier, Status::Cancelled)?;
+    }
+    attempts::admit_invoice(tx, user.id())?;
+    issue(tx, user, order, return_to, Reason::Request)
+}
+
+/// Staff's invoice for a contract, at any price and for any plan.
+pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
+    let account = accounts::with_email(tx, &Email::field(form.get("email"))?)?;
+    let owner = locking::lock_account(
+        tx,
+        account.ok_or(Error::invalid("email", "No account has that address."))?,
+    )?;
+    let plan = Some(plans::named(tx, form.get("plan"))?)
+        .filter(|plan| plan.is_paid())
+        .ok_or(Error::invalid("plan", "Choose a paid plan."))?;
+    let months = whole_number(form.get("months"), 1, 36)
+        .map_err(|problem| Error::invalid("months", problem))?;
+    let amount = tx
+        .config
+        .plans
+        .currency
+        .read(form.get("amount"))
+        .map_err(|problem| Error::invalid("amount", problem))?;
+    let invoice = issue(tx, &owner, &Order::at_price(plan, months, amount), "/", Reason::Contract)?;
+    Ok(Deed::to(
+        owner.id(),
+        format!("Issued {} for {}: {}", invoice.label(), invoice.total(), invoice.description),
+    ))
+}
+
+pub(super) fn issue(
+    tx: &mut Tx,
+    owner: &Standing,
+    order: &Order,
+    return_to: &str,
+    reason: Reason,
+) -> Result<Invoice> {
+    let is_renewal = reason == Reason::Renewal;
+    tx.lock(LockKey::InvoiceNumbers)?;
+    let last: Option<i64> = invoices::table.select(max(invoices::number)).first(tx.conn)?;
+    let invoice = Invoice {
+        id: InvoiceId::random(),
+        number: last.unwrap_or_default() + 1,
+        account_id: Some(owner.id()),
+        status: Status::Open,
+        item: order.item,
+        plan: order.plan.slug.clone(),
+        months: order.months,
+        quantity: order.quantity,
+        amount: order.amount,
+        currency: tx.config.plans.currency.clone(),
+        description: order.description(),
+        billed_to: format!(
+            "{}\n{}",
+            owner.account.name,
+            owner.account.email.as_deref().unwrap_or_default()
+        ),
+        is_renewal,
+        return_to: return_to.into(),
+        created_at: tx.now,
+        lapses_at: tx.now + TimeDelta::days(OPEN_DAYS),
+        is_contract: reason == Reason::Contract,
+        paid_at: None,
+        issuer: None,
+    };
+    diesel::insert_into(invoices::table).values(invoice.clone()).execute(tx.conn)?;
+    let mail = Mail::new(format!(
+        "{} {} for {}",
+        if is_renewal { "Renewal invoice" } else { "Invoice" },
+        invoice.label(),
+        invoice.total()
+    ))
+    .say(format!(
+        "It is for: {}. It can be paid until {}.",
+        invoice.description,
+        invoice.lapses_at.format("%-d %B %Y")
+    ))
+    .button("See the invoice and how to pay", invoice.path());
+    owner.account.mail(tx, mail)?;
+    subscriptions::note_pending(tx, owner.account.clone()).map(|()| invoice)
+}
+
+/// Makes the account's open renewal pay for the plan that it is on now.
+pub(super) fn move_renewals(tx: &mut Tx, owner: &Standing) -> Result<()> {
+    let open = invoices::table
+        .filter(invoices::account_id.eq(owner.id()))
+        .filter(invoices::status.eq(Status::Open).and(invoices::is_renewal));
+    diesel::update(open).set(invoices::plan.eq(&owner.plan.slug)).execute(tx.conn)?;
+    Ok(())
+}
+
+pub fn withdraw_all(tx: &mut Tx, account: AccountId) -> Result<()> {
+    open(tx, account)?.iter().try_for_each(|invoice| close(tx, invoice, Status::Cancelled))
+}
+
+/// Lapses one invoice whose time is over, and says whether it found one.
+pub fn lapse_batch(tx: &mut Tx) -> Result<bool> {
+    let due = invoices::table
+        .filter(invoices::status.eq(Status::Open).and(invoices::lapses_at.le(tx.now)));
+    let Some(found) = due.select(Invoice::as_select()).first(tx.conn).optional()? else {
+        return Ok(false);
+    };
+    found.account_id.map(|account| accounts::lock(tx, account)).transpose()?;
+    match find(tx, found.id)? {
+        invoice if invoice.status == Status::Open => {
+            close(tx, &invoice, Status::Lapsed).map(|()| true)
+        }
+        _ => Ok(true),
+    }
+}
+
+pub fn find(tx: &mut Tx, id: InvoiceId) -> Result<Invoice> {
+    Ok(invoices::table.find(id).select(Invoice::as_select()).first(tx.conn)?)
+}
+
+pub fn find_own(tx: &mut Tx, owner: &Standing, id: InvoiceId) -> Result<Invoice> {
+    Some(find(tx, id)?)
+        .filter(|invoice| invoice.account_id == Some(owner.id()))
+        .ok_or(Error::NotFound)
+}
+
+pub fn open(tx: &mut Tx, account: AccountId) -> Result<Vec<Invoice>> {
+    let open = invoices::table
+        .filter(invoices::account_id.eq(account).and(invoices::status.eq(Status::Open)));
+    Ok(open.order(invoices::created_at).select(Invoice::as_select()).load(tx.conn)?)
+}
+
+pub fn with_status(tx: &mut Tx, status: Status, before: Option<Cursor>) -> Result<Paged<Invoice>> {
+    let all = invoices::table.filter(invoices::status.eq(status));
+    let rows = newest_first!(all, invoices::created_at, invoices::id, before, 50)
+        .select(Invoice::as_select())
+        .load(tx.conn)?;
+    Ok(Paged::cut(rows, 50, |last| Cursor::at(last.created_at, last.id.0)))
+}
+
+/// Its account must be locked.
+pub(super) fn close(tx: &mut Tx, invoice: &Invoice, status: Status) -> Result<()> {
+    diesel::update(invoices::table.find(invoice.id))
+        .set(invoices::status.eq(status))
+        .execute(tx.conn)?;
+    let Some(account) = invoice.account_id else { return Ok(()) };
+    let account = accounts::find(tx, account)?;
+    subscriptions::note_pending(tx, account)
+}

@@ -1,0 +1,7 @@
+//! The words that several billing tables share.
+
+use crate::platform::db::text_enum;
+
+text_enum!(Status { Open = "open", Paid = "paid", Cancelled = "cancelled", Lapsed = "lapsed" });
+
+text_enum!(Item { Plan = "plan", Credits = "credits", Seats = "seats" });

@@ -1,0 +1,182 @@
+//! Paying, by Stripe or by invoice. Both ways end in `subscriptions::hold` for a plan, and in
+//! `payments::record` for money.
+
+mod card_changes;
+mod checkout;
+mod customers;
+pub mod fulfilment;
+pub mod invoices;
+mod kinds;
+pub mod orders;
+pub mod payments;
+pub mod renewals;
+pub mod seats;
+mod stripe_sync;
+pub mod subscriptions;
+
+use std::sync::Arc;
+
+use self::subscriptions::{Source, Subscription};
+use crate::access::plans::{self, Plan};
+use crate::access::{Standing, auth, limits, locking};
+use crate::platform::{Platform, Tx, jobs};
+use crate::services::stripe::Stripe;
+use crate::types::{AccountId, Error, Limit, Result, Visitor};
+use crate::workflows::plan_choice::{self, offers};
+
+pub use self::customers::{
+    StopBilling, SyncCustomer, forget_old_events, is_stripe_customer, queue_syncs,
+};
+pub use self::kinds::{Item, Status};
+pub use self::{card_changes::ChangeQuote, orders::Order};
+
+pub struct Billing {
+    platform: Arc<Platform>,
+    stripe: Option<Stripe>,
+}
+
+/// What a person has asked to buy, as they typed it.
+#[derive(Clone)]
+pub enum Wish {
+    Plan { plan: String, yearly: bool },
+    Credits(String),
+}
+
+/// What is left to do once the database has had its say.
+enum Next {
+    Go(String),
+    Stripe(Box<(Standing, Order)>),
+    Cancel(AccountId),
+}
+
+impl Billing {
+    pub fn new(platform: Arc<Platform>) -> anyhow::Result<Self> {
+        let settings = &platform.config.stripe;
+        let stripe = settings
+            .stripe_secret_key
+            .clone()
+            .map(|key| Stripe::new(settings.stripe_api_base.as_str(), key));
+        Ok(Self { stripe: stripe.transpose()?, platform })
+    }
+
+    pub fn has_stripe(&self) -> bool {
+        self.stripe.is_some()
+    }
+
+    /// Returns where to send the person: to Checkout, to an invoice, or if all is done, `return_to`.
+    pub async fn buy(&self, visitor: Visitor, wish: Wish, return_to: String) -> Result<String> {
+        let (has_stripe, back) = (self.has_stripe(), return_to.clone());
+        match self.platform.write(move |tx| decide(tx, &visitor, &wish, has_stripe, back)).await? {
+            Next::Go(url) => Ok(url),
+            Next::Stripe(purchase) => {
+                self.buy_at_stripe(&purchase.0, &purchase.1, &return_to).await
+            }
+            Next::Cancel(account) => {
+                self.set_cancelling(account, true).await.map(|()| "/account/billing".into())
+            }
+        }
+    }
+
+    /// A cancelled plan runs to the end of what is paid for, and until then can be resumed. One whose
+    /// renewal is overdue ends at once.
+    pub async fn set_cancelling(&self, account: AccountId, cancelling: bool) -> Result<()> {
+        let locally = move |tx: &mut Tx| {
+            let owner = locking::lock_account(tx, account)?;
+            if !cancelling {
+                limits::admit_any_work(&owner)?;
+            }
+            let held = subscriptions::live(tx, &owner)?
+                .ok_or(Error::invalid("plan", "You have no subscription."))?;
+            match held.source {
+                Source::Stripe => Ok(held.stripe_id),
+                Source::Invoice => {
+                    renewals::set_cancelling(tx, &owner, held, cancelling).map(|()| None)
+                }
+                Source::Seat => Err(Error::invalid(
+                    "plan",
+                    "Your seat is paid for by your institution, and ends by itself.",
+                )),
+            }
+        };
+        match self.platform.write(locally).await? {
+            Some(subscription) => {
+                self.set_cancelling_at_stripe(account, &subscription, cancelling).await
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn stripe(&self) -> Result<&Stripe> {
+        self.stripe
+            .as_ref()
+            .ok_or_else(|| Error::Payment(anyhow::anyhow!("STRIPE_SECRET_KEY is not set")))
+    }
+}
+
+/// Fits the subscription, if there is one, to the plan that staff have just put its locked account on.
+/// It goes on paying for a paid plan, at its own price. On a free plan it is cancelled.
+pub fn follow_staff_change(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
+    let Some(held) = subscriptions::live(tx, owner)? else { return Ok(None) };
+    match (owner.account.is_paying(), held.source) {
+        (true, Source::Stripe) => subscriptions::hold(tx, owner, &held)?,
+        (true, Source::Invoice | Source::Seat) => {
+            invoices::move_renewals(tx, owner)?;
+            let moved = Subscription { plan: owner.plan.slug.clone(), ..held.clone() };
+            subscriptions::hold(tx, owner, &moved)?;
+        }
+        (false, Source::Stripe) => jobs::enqueue(tx, &StopBilling(owner.id()))?,
+        (false, Source::Invoice) => renewals::set_cancelling(tx, owner, held.clone(), true)?,
+        (false, Source::Seat) => {}
+    }
+    Ok(Some(held))
+}
+
+/// Whoever pays by invoice goes on doing so, which keeps the worth of the time they have paid for.
+pub fn pays_by_card(tx: &mut Tx, user: &Standing) -> Result<bool> {
+    let is_invoiced = subscriptions::live(tx, user)?.is_some_and(|held| held.is_prepaid(user.at));
+    Ok(tx.config.stripe.stripe_secret_key.is_some() && !is_invoiced)
+}
+
+/// Someone who has spent more credits this month than a cheaper plan gives has had what they paid
+/// for, and gets none of it back for moving down.
+pub fn has_outspent(user: &Standing, plan: &Plan) -> bool {
+    plan.monthly_price < user.plan.monthly_price
+        && !plan.limits.of(Limit::MonthlyCredits).allows(user.spent())
+}
+
+fn decide(
+    tx: &mut Tx,
+    visitor: &Visitor,
+    wish: &Wish,
+    has_stripe: bool,
+    return_to: String,
+) -> Result<Next> {
+    let user = auth::lock_user(tx, &visitor)?;
+    let order = match wish {
+        Wish::Credits(credits) => Order::credits(&user, credits)?,
+        Wish::Plan { plan, yearly } => match plans::named(tx, plan)? {
+            plan if plan.is_paid() && plan.by_contract => {
+                offers::may_choose(tx, &user, &plan)?
+                    .map_err(|reason| Error::invalid("plan", reason))?;
+                return Ok(Next::Go("/contact".into()));
+            }
+            plan if plan.is_paid() => Order::plan(tx, &user, plan, *yearly)?,
+            plan if subscriptions::live(tx, &user)?.is_none() => {
+                return plan_choice::take_free_plan(tx, &user, &plan).map(|_| Next::Go(return_to));
+            }
+            plan if plan.slug == plans::fall_back(user.account.account_type) => {
+                return Ok(Next::Cancel(user.id()));
+            }
+            _ => {
+                return Err(Error::invalid(
+                    "plan",
+                    "Cancel your paid plan first. This one is open to you once it has ended.",
+                ));
+            }
+        },
+    };
+    if (has_stripe && order.item == Item::Credits) || pays_by_card(tx, &user)? {
+        return Ok(Next::Stripe(Box::new((user, order))));
+    }
+    Ok(Next::Go(invoices::ask_for(tx, &user, &order, &return_to)?.path()))
+}

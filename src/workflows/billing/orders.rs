@@ -1,0 +1,103 @@
+//! What is being bought, checked and priced.
+
+use super::kinds::Item;
+use super::subscriptions::{self, Source};
+use crate::access::plans::{self, Plan};
+use crate::access::{Standing, limits};
+use crate::platform::{Tx, config::Config, input::whole_number, text::counted};
+use crate::services::stripe::{Amount, Price};
+use crate::types::{AccountType, Error, Feature, Result};
+use crate::workflows::plan_choice::offers;
+
+/// Card networks refuse very small payments.
+pub const FEWEST_CREDITS: i64 = 100;
+const MOST_CREDITS: i64 = 1_000_000;
+const MOST_SEATS: i64 = 10_000;
+
+#[derive(Clone)]
+pub struct Order {
+    pub item: Item,
+    pub plan: Plan,
+    /// Zero for credits.
+    pub months: i64,
+    pub quantity: i64,
+    pub amount: i64,
+}
+
+impl Order {
+    pub fn plan(tx: &mut Tx, user: &Standing, plan: Plan, yearly: bool) -> Result<Self> {
+        limits::admit_feature(user, Feature::Payments)?;
+        offers::may_choose(tx, user, &plan)?.map_err(|reason| Error::invalid("plan", reason))?;
+        let (months, amount) = match (yearly, plan.yearly_price) {
+            (false, _) => (1, plan.monthly_price),
+            (true, Some(price)) => (12, price),
+            (true, None) => {
+                return Err(Error::invalid("plan", format!("{} has no yearly price.", plan.name)));
+            }
+        };
+        let held = subscriptions::live(tx, user)?.filter(|held| {
+            held.source != Source::Seat && !held.cancelling && user.account.is_paying()
+        });
+        if held.is_some_and(|held| held.plan == plan.slug && held.months == months) {
+            return Err(Error::invalid("plan", "That is your plan already."));
+        }
+        Ok(Self::at_price(plan, months, amount))
+    }
+
+    /// A plan at a price that was agreed, or that a subscriber already has.
+    pub fn at_price(plan: Plan, months: i64, amount: i64) -> Self {
+        Self { item: Item::Plan, plan, months, quantity: 1, amount }
+    }
+
+    pub fn credits(user: &Standing, typed: &str) -> Result<Self> {
+        limits::admit_feature(user, Feature::Payments)?;
+        let price = user
+            .credit_price()
+            .ok_or(Error::invalid("credits", "Your plan has no top-ups. A paid plan does."))?;
+        let quantity = number("credits", typed, FEWEST_CREDITS, MOST_CREDITS)?;
+        Ok(Self {
+            item: Item::Credits,
+            plan: user.plan.clone(),
+            months: 0,
+            quantity,
+            amount: quantity * price,
+        })
+    }
+
+    pub fn seats(tx: &mut Tx, user: &Standing, seats: &str, months: &str) -> Result<Self> {
+        limits::admit_feature(user, Feature::Payments)?;
+        let plan = seat_plan(tx)?
+            .ok_or(Error::invalid("seats", "This site sells no plan for students."))?;
+        let (quantity, months) =
+            (number("seats", seats, 1, MOST_SEATS)?, number("months", months, 1, 12)?);
+        let each =
+            plan.yearly_price.filter(|_| months == 12).unwrap_or(plan.monthly_price * months);
+        Ok(Self { item: Item::Seats, plan, months, quantity, amount: quantity * each })
+    }
+
+    pub(super) fn at_stripe(&self, config: &Config) -> Price<'_> {
+        let amount = Amount { minor: self.amount, currency: config.plans.currency.clone() };
+        Price { plan: &self.plan.slug, name: &self.plan.name, yearly: self.months == 12, amount }
+    }
+
+    pub fn description(&self) -> String {
+        let (name, term) = (&self.plan.name, counted(self.months, "month"));
+        match self.item {
+            Item::Plan => format!("{name} plan, {term}"),
+            Item::Credits => counted(self.quantity, "credit"),
+            Item::Seats => format!("{} of {name}, {term}", counted(self.quantity, "seat")),
+        }
+    }
+}
+
+/// The plan that institutions buy seats of: the cheapest paid one for students.
+pub fn seat_plan(tx: &mut Tx) -> Result<Option<Plan>> {
+    let is_sold = |plan: &Plan| {
+        plan.is_public() && plan.is_paid() && plan.is_for(Some(AccountType::Education))
+    };
+    Ok(plans::all(tx)?.into_iter().filter(is_sold).min_by_key(|plan| plan.monthly_price))
+}
+
+fn number(field: &'static str, typed: &str, least: i64, most: i64) -> Result<i64> {
+    whole_number(typed, least, most).map_err(|problem| Error::invalid(field, problem))
+}

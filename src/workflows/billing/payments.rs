@@ -1,0 +1,133 @@
+//! Money that has arrived, each sum once, and money that went back.
+
+use diesel::prelude::*;
+use serde::Serialize;
+
+use super::{kinds::Item, subscriptions};
+use crate::access::credits::ledger::Kind;
+use crate::access::journal::funnel::{self, Step};
+use crate::access::journal::totals::{self, Total};
+use crate::access::{credits, journal::notices, locking};
+use crate::platform::db::{Cursor, Paged, newest_first, schema::payments};
+use crate::platform::{Time, Tx, money::Currency, text::counted};
+use crate::services::stripe::Charge;
+use crate::types::{AccountId, Result};
+
+#[derive(Clone, Queryable, Selectable, Insertable, Serialize)]
+pub struct Payment {
+    pub id: i64,
+    pub account_id: Option<AccountId>,
+    /// An invoice's or a Checkout's id. It is unique, which is what makes a repeat harmless.
+    pub reference: String,
+    pub item: Item,
+    pub plan: String,
+    pub description: String,
+    pub amount: i64,
+    #[diesel(serialize_as = String, deserialize_as = String)]
+    pub currency: Currency,
+    pub credits: i64,
+    /// How much of it was refunded or disputed.
+    pub reversed: i64,
+    pub payment_intent: Option<String>,
+    pub stripe_subscription: Option<String>,
+    pub receipt_url: Option<String>,
+    pub paid_at: Time,
+}
+
+/// Grants the credits that it bought. A payment seen before does nothing. The account must be locked.
+pub(super) fn record(tx: &mut Tx, account: AccountId, payment: Payment) -> Result<()> {
+    if payments::table
+        .filter(payments::reference.eq(&payment.reference))
+        .count()
+        .get_result::<i64>(tx.conn)?
+        > 0
+    {
+        return Ok(());
+    }
+    if payment.credits > 0 {
+        let mut account = locking::lock_account(tx, account)?.account;
+        credits::add(
+            tx,
+            &mut account,
+            Kind::Purchase,
+            payment.credits,
+            "A top-up",
+            Some(&payment.reference),
+        )?;
+    }
+    funnel::record(tx, account, Step::Paid, None)?;
+    totals::add(tx, Total::Revenue, payment.paid_at.date(), &payment.plan, payment.amount)?;
+    diesel::insert_into(payments::table).values(payment).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Takes back the unspent credits that the returned share of a payment bought, and tells staff.
+pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Result<()> {
+    let paid_by = payments::table.filter(
+        payments::account_id.eq(account).and(payments::payment_intent.eq(&charge.payment_intent)),
+    );
+    let Some(payment) = paid_by.select(Payment::as_select()).first(tx.conn).optional()? else {
+        return Ok(());
+    };
+    let reversed =
+        if charge.disputed { payment.amount } else { charge.refunded.min(payment.amount) };
+    if reversed <= payment.reversed {
+        return Ok(());
+    }
+    diesel::update(payments::table.find(payment.id))
+        .set(payments::reversed.eq(reversed))
+        .execute(tx.conn)?;
+
+    totals::add(tx, Total::Revenue, tx.now.date(), &payment.plan, payment.reversed - reversed)?;
+    let mut owner = locking::lock_account(tx, account)?;
+    let later_plans = payments::account_id
+        .eq(account)
+        .and(payments::stripe_subscription.eq(&payment.stripe_subscription))
+        .and(payments::paid_at.gt(payment.paid_at));
+    let is_latest = payments::table.filter(later_plans).count().get_result::<i64>(tx.conn)? == 0;
+    // A surplus subscription bought no credits, and a proration only its part of them.
+    let paid_for = subscriptions::live(tx, &owner)?
+        .filter(|held| held.stripe_id == payment.stripe_subscription && is_latest);
+    let bought = match (payment.item, paid_for) {
+        (Item::Plan, Some(held)) => {
+            part(owner.monthly_grant(), payment.amount.min(held.amount), held.amount)
+        }
+        _ => payment.credits,
+    };
+    let share = |amount| part(bought, amount, payment.amount);
+    let how = if charge.disputed { "disputed" } else { "refunded" };
+    let due = share(reversed) - share(payment.reversed);
+    let taken = credits::take_back(
+        tx,
+        &mut owner.account,
+        due,
+        payment.item == Item::Plan,
+        &format!("A payment was {how}"),
+    )?;
+    let body = format!(
+        "{} of {} for “{}” was {how}. {} had not been spent and went back. The plan is unchanged: end it at Stripe if it should end. Should you win a dispute, give the credits back from the account’s page.",
+        payment.currency.show(reversed),
+        payment.currency.show(payment.amount),
+        payment.description,
+        counted(taken, "credit"),
+    );
+    notices::tell(tx, Some(account), &format!("A payment was {how}"), &body)
+}
+
+pub fn list(
+    tx: &mut Tx,
+    account: AccountId,
+    before: Option<Cursor>,
+    size: i64,
+) -> Result<Paged<Payment>> {
+    let own = payments::table.filter(payments::account_id.eq(account));
+    let rows = newest_first!(own, payments::paid_at, payments::id, before, size)
+        .select(Payment::as_select())
+        .load(tx.conn)?;
+    Ok(Paged::cut(rows, size, |last| Cursor::at(last.paid_at, last.id)))
+}
+
+fn part(whole: i64, share: i64, of: i64) -> i64 {
+    let exact = (i128::from(whole) * i128::from(share)).checked_div(of.into());
+    exact.and_then(|exact| exact.try_into().ok()).unwrap_or_default()
+}

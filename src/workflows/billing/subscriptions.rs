@@ -1,0 +1,159 @@
+//! What an account pays for its plan, and until when.
+
+use std::collections::BTreeMap;
+
+use chrono::TimeDelta;
+use diesel::dsl::exists;
+use diesel::prelude::*;
+
+use super::kinds::Status;
+use crate::access::accounts::{self, Account};
+use crate::access::plan_changes::{self, Tenure};
+use crate::access::{Standing, locking, plans};
+use crate::platform::db::schema::{invoices, recurring, seat_pools, subscriptions};
+use crate::platform::db::{text_enum, total};
+use crate::platform::{Time, Tx, clock::next_midnight, mail::Mail, money::Currency};
+use crate::types::{AccountId, Result};
+
+text_enum!(Source { Stripe = "stripe", Invoice = "invoice", Seat = "seat" });
+
+/// How long a plan outlasts a renewal that was not paid.
+pub const GRACE: TimeDelta = TimeDelta::days(7);
+
+#[derive(Clone, PartialEq, Queryable, Selectable, Insertable)]
+pub struct Subscription {
+    pub account_id: AccountId,
+    pub source: Source,
+    pub plan: String,
+    pub months: i64,
+    /// The subscriber's own price, which a change to the plan's leaves alone.
+    pub amount: i64,
+    #[diesel(serialize_as = String, deserialize_as = String)]
+    pub currency: Currency,
+    /// Under another source, the Stripe subscription that this one has replaced.
+    pub stripe_id: Option<String>,
+    pub method: String,
+    pub period_end: Time,
+    /// When the plan falls back unless something is paid.
+    pub ends_at: Option<Time>,
+    pub cancelling: bool,
+    pub overdue: bool,
+    pub renewal_issued: bool,
+}
+
+impl Subscription {
+    pub fn is_prepaid(&self, now: Time) -> bool {
+        self.source == Source::Invoice && self.period_end > now
+    }
+
+    /// When the plan would end if it were cancelled now. `None` is at once.
+    pub fn paid_until(&self, now: Time) -> Option<Time> {
+        Some(self.period_end).filter(|end| *end > now && !self.overdue)
+    }
+
+    pub fn has_ended(&self, now: Time) -> bool {
+        self.ends_at.is_some_and(|end| end <= now)
+    }
+}
+
+pub(super) fn find(tx: &mut Tx, account: AccountId) -> Result<Option<Subscription>> {
+    Ok(subscriptions::table
+        .find(account)
+        .select(Subscription::as_select())
+        .first(tx.conn)
+        .optional()?)
+}
+
+/// One that has not ended. Staff may meanwhile have put the account on another plan.
+pub fn live(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
+    Ok(find(tx, owner.id())?.filter(|held| !held.has_ended(owner.at)))
+}
+
+/// What is paid for a month, by plan, seats included and what is cancelled left out.
+pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
+    let by_term = recurring::table
+        .filter(recurring::ends_on.gt(tx.now.date()))
+        .group_by((recurring::plan, recurring::months));
+    let mut terms: Vec<(String, i64, i64)> = by_term
+        .select((recurring::plan, recurring::months, total(recurring::amount)))
+        .load(tx.conn)?;
+    // The sums are by day, so they cannot say which of today's have ended.
+    let later_today =
+        subscriptions::ends_at.gt(tx.now).and(subscriptions::ends_at.lt(next_midnight(tx.now)));
+    terms.extend(
+        subscriptions::table
+            .filter(later_today.and(subscriptions::cancelling.ne(true)))
+            .select((subscriptions::plan, subscriptions::months, subscriptions::amount))
+            .load::<(String, i64, i64)>(tx.conn)?,
+    );
+    let mut by_term = BTreeMap::<_, i64>::new();
+    for (plan, months, amount) in terms {
+        *by_term.entry((plan, months)).or_default() += amount;
+    }
+    let pools = seat_pools::table
+        .filter(seat_pools::ends_at.gt(tx.now))
+        .select((seat_pools::plan, seat_pools::monthly_amount));
+    let mut sums = BTreeMap::new();
+    for (plan, amount) in by_term
+        .into_iter()
+        .map(|((plan, months), sum)| (plan, sum / months))
+        .chain(pools.load(tx.conn)?)
+    {
+        *sums.entry(plan).or_default() += amount;
+    }
+    Ok(sums)
+}
+
+/// Stores the subscription, and makes the locked account's plan follow it. Another paid plan that
+/// staff have set outlasts renewals, and ends with the subscription.
+pub(super) fn hold(tx: &mut Tx, owner: &Standing, new: &Subscription) -> Result<()> {
+    let old = live(tx, owner)?;
+    diesel::delete(subscriptions::table.find(owner.id())).execute(tx.conn)?;
+    diesel::insert_into(subscriptions::table).values(new.clone()).execute(tx.conn)?;
+    let is_running = !new.has_ended(tx.now);
+    let is_new = old.as_ref().is_none_or(|old| {
+        (&old.plan, old.source, old.months) != (&new.plan, new.source, new.months)
+    });
+    let is_billed_for_nothing = !owner.account.is_paying() && !new.cancelling;
+    let mut account = owner.account.clone();
+    if is_running && (is_new || is_billed_for_nothing) {
+        let plan = plans::find(tx, &new.plan)?;
+        account = plan_changes::switch(tx, owner, &plan, Tenure::Held)?.account;
+    }
+    // One that had ended before has no say over a plan that staff have given since.
+    if account.is_paying() && (is_running || old.is_some()) {
+        account.plan_ends_at = new.ends_at;
+    }
+    if let Some(end) = new.ends_at.filter(|_| new.overdue && old.is_some_and(|old| !old.overdue)) {
+        let mail = Mail::new("Your renewal has not been paid")
+            .say(format!("Your plan stays in force until {}. If it is still unpaid then, your account moves to a free plan. Nothing is deleted.", end.format("%-d %B")))
+            .button("Put it right", "/account/billing");
+        account.mail(tx, mail)?;
+    }
+    note_pending(tx, account)?;
+    locking::lock_account(tx, owner.id()).map(drop)
+}
+
+/// Ends an overdue subscription now, with no more grace.
+pub(super) fn end_overdue(tx: &mut Tx, account: AccountId) -> Result<()> {
+    let owner = locking::lock_account(tx, account)?;
+    match live(tx, &owner)?.filter(|held| held.overdue) {
+        Some(held) => {
+            hold(tx, &owner, &Subscription { ends_at: Some(tx.now), cancelling: true, ..held })
+        }
+        None => Ok(()),
+    }
+}
+
+/// Stores the locked account, as `pending_payment` if an invoice that it asked for is open or a
+/// renewal is overdue.
+pub(super) fn note_pending(tx: &mut Tx, account: Account) -> Result<()> {
+    let asked_for = invoices::account_id.eq(account.id).and(invoices::is_renewal.eq(false));
+    let is_open = diesel::select(exists(
+        invoices::table.filter(asked_for.and(invoices::status.eq(Status::Open))),
+    ))
+    .get_result(tx.conn)?;
+    let is_overdue =
+        find(tx, account.id)?.is_some_and(|held| held.overdue && !held.has_ended(tx.now));
+    accounts::save(tx, &Account { invoice_open: is_open, overdue: is_overdue, ..account })
+}

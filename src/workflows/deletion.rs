@@ -1,0 +1,24 @@
+//! Deleting an account.
+
+use diesel::prelude::*;
+
+use crate::access::accounts::{self, mailboxes};
+use crate::access::trials;
+use crate::platform::db::schema::accounts as rows;
+use crate::platform::{Tx, mail::Mail};
+use crate::types::{AccountId, Result};
+use crate::workflows::billing::invoices;
+
+/// All that the account owns goes with it. Its usage rows and payments stay, naming nobody, and its
+/// invoices as they were issued.
+pub fn delete_account(tx: &mut Tx, id: AccountId) -> Result<()> {
+    accounts::lock(tx, id)?;
+    let farewell = Mail::new("Your account has been deleted")
+        .say("Its workspaces, chats and credits are gone with it.");
+    accounts::find(tx, id)?.mail(tx, farewell)?;
+    mailboxes::release(tx, id)?;
+    trials::forget_cookie(tx, id)?;
+    invoices::withdraw_all(tx, id)?;
+    diesel::delete(rows::table.find(id)).execute(tx.conn)?;
+    Ok(())
+}

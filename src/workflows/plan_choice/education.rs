@@ -1,0 +1,75 @@
+//! A student's details, and who may be one.
+
+use chrono::NaiveDate;
+use diesel::prelude::*;
+use serde::Serialize;
+
+use crate::access::Standing;
+use crate::platform::db::schema::educations;
+use crate::platform::{Form, Tx, input::date, text::one_line};
+use crate::types::{Name, Problems, Result, Verdict};
+
+/// Any of them may be empty.
+#[derive(Default, Serialize, Queryable, Selectable, Insertable)]
+pub struct Education {
+    pub institution: String,
+    pub student_id: String,
+    pub enrolment_code: String,
+    pub instructor: String,
+    pub term_ends_on: Option<NaiveDate>,
+}
+
+impl Education {
+    pub fn parse(form: &impl Form) -> Result<Self> {
+        let mut problems = Problems::default();
+        let mut line = |name| match one_line(form.get(name)) {
+            text if text.is_empty() => text,
+            text => problems.check(name, Name::parse(&text).map(|_| text)).unwrap_or_default(),
+        };
+        let [institution, student_id, enrolment_code, instructor] =
+            ["institution", "student_id", "enrolment_code", "instructor"].map(&mut line);
+        let term_end = Some(form.get("term_ends_on")).filter(|typed| !typed.trim().is_empty());
+        let term_ends_on = term_end.and_then(|typed| problems.check("term_ends_on", date(typed)));
+        let education = Self { institution, student_id, enrolment_code, instructor, term_ends_on };
+        problems.or(education)
+    }
+
+    pub fn term_end(&self) -> String {
+        self.term_ends_on.map(|day| day.to_string()).unwrap_or_default()
+    }
+}
+
+pub fn find(tx: &mut Tx, owner: &Standing) -> Result<Education> {
+    let stored = educations::table.find(owner.id()).select(Education::as_select());
+    Ok(stored.first(tx.conn).optional()?.unwrap_or_default())
+}
+
+pub fn save(tx: &mut Tx, owner: &Standing, education: &Education) -> Result<()> {
+    diesel::delete(educations::table.find(owner.id())).execute(tx.conn)?;
+    let row = (educations::account_id.eq(owner.id()), education);
+    diesel::insert_into(educations::table).values(row).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Where the operator names domains or codes, one of either is enough.
+pub(super) fn is_admitted(tx: &mut Tx, owner: &Standing) -> Result<Verdict> {
+    let (domains, codes) = (&tx.site.student_domains, &tx.site.student_codes);
+    let plain = |code: &str| code.to_lowercase().replace([' ', '-'], "");
+    let (email, code) =
+        (owner.account.email.as_deref().unwrap_or_default(), find(tx, owner)?.enrolment_code);
+    let is_at = |domain: &String| {
+        let domain = domain.trim().trim_start_matches('@').to_lowercase();
+        email.ends_with(&format!("@{domain}")) || email.ends_with(&format!(".{domain}"))
+    };
+    let has_code = !code.is_empty() && codes.iter().any(|known| plain(known) == plain(&code));
+    let needs = match (domains.is_empty(), codes.is_empty()) {
+        _ if has_code || domains.iter().any(is_at) => return Ok(Ok(())),
+        (true, true) => return Ok(Ok(())),
+        (true, false) => "a valid enrolment code from your instructor".into(),
+        (false, true) => format!("an e-mail address at {}", domains.join(" or ")),
+        (false, false) => {
+            format!("a valid enrolment code, or an e-mail address at {}", domains.join(" or "))
+        }
+    };
+    Ok(Err(format!("An education account here needs {needs}.")))
+}

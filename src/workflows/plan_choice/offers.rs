@@ -1,0 +1,115 @@
+//! Which plans an account may move to, and which one lifts a refusal.
+
+use super::account_types;
+use crate::access::Standing;
+use crate::access::plans::{self, Circumstances, FREE, Limits, Plan, effective};
+use crate::platform::Tx;
+use crate::types::{AccountType, Limit, Refusal, Requirement, Result, Verdict};
+
+/// Payment aside.
+pub fn may_choose(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict> {
+    let account = &owner.account;
+    let is_fall_back = plan.slug == plans::fall_back(account.account_type);
+    Ok(match () {
+        // This is how a plan is cancelled, which nothing may stand in the way of.
+        () if is_fall_back => Ok(()),
+        () if account.suspended => Err("A suspended account cannot change its plan.".into()),
+        () if !plan.is_public() && plan.slug != account.plan => {
+            Err(format!("{} is not on offer.", plan.name))
+        }
+        () if plan.lasts_days.is_some() && !plan.is_paid() && account.timed_plan_used => {
+            Err(format!("{} can be had once, and this account has had it.", plan.name))
+        }
+        () => account_types::may_become(
+            tx,
+            owner,
+            plan.type_for(account.account_type),
+            plan.is_paid(),
+        )?,
+    })
+}
+
+pub fn may_try_out(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict> {
+    let account = &owner.account;
+    if plan.try_out_days.is_none() {
+        return Ok(Err(format!("{} has no try-out.", plan.name)));
+    }
+    if account.try_out_used || account.is_paying() {
+        return Ok(Err(
+            "An account has one try-out, before it first pays. This one’s is over.".into()
+        ));
+    }
+    let unpaid_move =
+        account_types::may_become(tx, owner, plan.type_for(account.account_type), false)?;
+    Ok(unpaid_move.and(may_choose(tx, owner, plan)?))
+}
+
+pub struct Upgrade {
+    pub plan: Plan,
+    pub limits: Limits,
+    /// Its try-out is open to the account, and would lift the refusal too.
+    pub try_out: bool,
+}
+
+/// Among the plans for the account's own type; one that has chosen none is shown those for business.
+pub fn cheapest_lifting(
+    tx: &mut Tx,
+    owner: &Standing,
+    refusal: &Refusal,
+) -> Result<Option<Upgrade>> {
+    let account_type = owner.account.account_type.or(Some(AccountType::Business));
+    let mut plans = plans::all(tx)?;
+    plans.retain(|plan| plan.is_public() && plan.is_paid() && plan.is_for(account_type));
+    plans.sort_by_key(|plan| plan.monthly_price);
+    let (config, overrides) = (tx.config, Some(&owner.account.overrides));
+    let lifted = |plan: &Plan, trying_out| {
+        let (limits, features) =
+            effective(plan, &Circumstances { trying_out, overrides, reduced_trial: false }, config);
+        let lifts = match refusal.requirement()? {
+            Requirement::Count(limit, wanted) => limits.of(limit).allows(wanted),
+            Requirement::More(limit) => limits.of(limit) > owner.limits.of(limit),
+            Requirement::Credits => {
+                // Starting to pay brings a whole month's credits.
+                (owner.account.trying_out && !trying_out && plan.slug == owner.plan.slug)
+                    || (owner.limits.chat_costs_credits() && !limits.chat_costs_credits())
+                    || limits.of(Limit::MonthlyCredits) > owner.limits.of(Limit::MonthlyCredits)
+            }
+            Requirement::Feature(feature) => features.has(feature),
+            Requirement::Payment => !trying_out,
+        };
+        lifts.then_some(limits)
+    };
+    let Some((limits, plan)) =
+        plans.into_iter().find_map(|plan| Some((lifted(&plan, false)?, plan)))
+    else {
+        return Ok(None);
+    };
+    let try_out = lifted(&plan, true).is_some() && may_try_out(tx, owner, &plan)?.is_ok();
+    Ok(Some(Upgrade { plan, limits, try_out }))
+}
+
+/// The plan that has what a guest asked for, if a free account lacks it too.
+pub fn beyond_free(tx: &mut Tx, guest: &Standing, refusal: &Refusal) -> Result<Option<Plan>> {
+    let (limits, features) =
+        effective(&plans::find(tx, FREE)?, &Circumstances::default(), tx.config);
+    let is_lacking = match refusal.requirement() {
+        Some(Requirement::Feature(feature)) => !features.has(feature),
+        Some(Requirement::Count(limit, _)) => !limits.of(limit).allows(1),
+        Some(Requirement::More(_) | Requirement::Credits | Requirement::Payment) | None => false,
+    };
+    let upgrade = is_lacking.then(|| cheapest_lifting(tx, guest, refusal)).transpose()?;
+    Ok(upgrade.flatten().map(|upgrade| upgrade.plan))
+}
+
+/// The featured try-out among those for the account's type, or else the cheapest.
+pub fn try_out_to_offer(tx: &mut Tx, owner: &Standing) -> Result<Option<Plan>> {
+    let mut plans = plans::all(tx)?;
+    plans.retain(|plan| plan.is_for(owner.account.account_type));
+    plans.sort_by_key(|plan| (!plan.featured, plan.monthly_price));
+    for plan in plans {
+        if may_try_out(tx, owner, &plan)?.is_ok() {
+            return Ok(Some(plan));
+        }
+    }
+    Ok(None)
+}

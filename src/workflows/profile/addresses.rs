@@ -1,0 +1,126 @@
+//! Verifying an account's e-mail address, and changing it.
+
+use crate::access::accounts::{self, Account, mailboxes, search_index};
+use crate::access::credentials::links::{self, Purpose, VERIFY_DAYS};
+use crate::access::journal::funnel::{self, Step};
+use crate::access::{
+    Standing, auth, credits::referrals, locking, plan_changes, throttle::attempts,
+};
+use crate::platform::{Tx, mail::Mail};
+use crate::types::{AccountId, Email, Error, Result, Visitor};
+
+/// A verification link, as its page shows it.
+pub struct Verification {
+    pub email: Email,
+    /// It gives the account a new address, which only the account's own login may confirm.
+    pub is_change: bool,
+    pub is_own: bool,
+}
+
+/// Mails a verification link to the pending address, or else to an unverified present one.
+pub fn ask_to_verify(tx: &mut Tx, account: &Account) -> Result<()> {
+    let unverified = account.email.clone().filter(|_| !account.verified);
+    match pending(tx, account)?.or(unverified) {
+        Some(email) => mail_link(tx, account, &Email::field(&email)?),
+        None => Ok(()),
+    }
+}
+
+/// The address that the account has asked to change to, until that is confirmed or cancelled.
+pub fn pending(tx: &mut Tx, account: &Account) -> Result<Option<String>> {
+    links::unconfirmed_address(tx, account)
+}
+
+pub fn cancel_change(tx: &mut Tx, account: &Account) -> Result<()> {
+    links::revoke_unconfirmed(tx, account)
+}
+
+/// The new address takes over once its link is used. Where no mail is sent, it does so at once.
+pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<()> {
+    mailboxes::lock(tx, email)?;
+    let owner = locking::lock_account(tx, account)?;
+    if accounts::with_email(tx, email)?.is_some() {
+        return Err(Error::invalid("email", "That address has an account already."));
+    }
+    // The earlier request may have been a typing error, whose link is in a stranger's inbox.
+    cancel_change(tx, &owner.account)?;
+    if tx.config.sends_mail() {
+        mail_link(tx, &owner.account, email)
+    } else {
+        adopt(tx, owner, email, false)
+    }
+}
+
+pub fn verification(tx: &mut Tx, reader: Option<&Standing>, token: &str) -> Result<Verification> {
+    let link = links::find(tx, Purpose::Verify, token)?;
+    Ok(Verification {
+        is_change: accounts::find(tx, link.account)?.email.as_deref() != Some(link.email.as_str()),
+        is_own: reader.is_some_and(|reader| reader.id() == link.account),
+        email: link.email,
+    })
+}
+
+/// Uses a verification link. It logs nobody in: it proves an address, not who holds the account.
+pub fn verify(tx: &mut Tx, visitor: &Visitor, token: &str) -> Result<()> {
+    let user = auth::state(tx, &visitor)?.filter(|user| !user.is_guest());
+    let Verification { is_change, is_own, .. } = verification(tx, user.as_ref(), token)?;
+    if is_change && !is_own {
+        let problem = "This link is for another account. Log out, and open it again.";
+        return Err(user.map_or(Error::LoginRequired, |_| Error::invalid("", problem)));
+    }
+    let link = links::redeem(tx, Purpose::Verify, token)?;
+    if accounts::with_email(tx, &link.email)?.is_some_and(|holder| holder != link.account) {
+        return Err(Error::invalid(
+            "email",
+            "That address has meanwhile got an account of its own.",
+        ));
+    }
+    let owner = locking::lock_account(tx, link.account)?;
+    adopt(tx, owner, &link.email, true)
+}
+
+/// Makes this the account's address. Its mailbox must be locked.
+pub fn adopt(tx: &mut Tx, owner: Standing, email: &Email, proved: bool) -> Result<()> {
+    let mut account = owner.account;
+    if account.email.as_deref() != Some(email.as_str()) {
+        let notice = Mail::new("Your account’s e-mail address was changed").say(format!(
+            "It is now {}. If that was not you, tell the site’s staff at once.",
+            email.as_str()
+        ));
+        account.mail(tx, notice)?;
+    }
+    // Among them are links to an earlier address, which must no longer open the account.
+    links::revoke_all(tx, account.id)?;
+    (account.email, account.verified) = (Some(email.as_str().into()), proved);
+    account.holds_mailbox |= mailboxes::claim(tx, account.id, email, proved)?;
+    plan_changes::take_effect(tx, &account, false)?;
+    search_index::record(tx, &account)?;
+    if proved {
+        funnel::record(tx, account.id, Step::Verified, None)?;
+    }
+    referrals::consider(tx, &account)
+}
+
+/// As if its link had been opened.
+pub fn vouch_for(tx: &mut Tx, owner: Standing) -> Result<()> {
+    let email = Email::field(owner.account.email.as_deref().unwrap_or_default())?;
+    adopt(tx, owner, &email, true)
+}
+
+/// It carries no name, so that nobody can make this site mail a stranger words of their choosing.
+fn mail_link(tx: &mut Tx, account: &Account, email: &Email) -> Result<()> {
+    attempts::admit_mail(tx, email, account.id)?;
+    let path = links::issue(tx, Purpose::Verify, account.id, email.as_str())?;
+    let request = if account.email.as_deref() == Some(email.as_str()) {
+        "Confirm that this address is yours, and your account is ready for everything."
+    } else {
+        "An account asked to change its address to this one. Open the link while you are logged in to it."
+    };
+    let mail = Mail::new("Verify your e-mail address")
+        .say(request)
+        .button("Verify this address", path)
+        .footnote(format!(
+            "The link works once, for {VERIFY_DAYS} days. If you did not ask for it, do not use it."
+        ));
+    Ok(mail.send(tx, email.as_str())?)
+}

@@ -1,0 +1,156 @@
+//! Changes that ask for the password again.
+
+use std::sync::Arc;
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use super::addresses;
+use crate::access::accounts::{self, Account, mailboxes};
+use crate::access::auth;
+use crate::access::credentials::password::{Password, Passwords};
+use crate::access::credentials::{api_keys, links, logins};
+use crate::access::throttle::attempts::{self, Attempt};
+use crate::platform::db::schema::accounts as rows;
+use crate::platform::{Platform, Tx, mail::Mail, text::counted};
+use crate::types::{AccountId, Credential, Email, Error, Result, Visitor};
+
+const SECOND_STEP: &str = "second-step";
+
+/// A password that was right a moment ago. Hashing is too slow to hold a transaction open for.
+pub struct Proof {
+    account: AccountId,
+    hash: String,
+    attempt: Attempt,
+}
+
+impl Proof {
+    /// `None` if the password is wrong or the address has no account.
+    pub async fn obtain(
+        platform: &Arc<Platform>,
+        passwords: &Passwords,
+        visitor: Visitor,
+        email: Email,
+        password: &str,
+    ) -> Result<Option<Self>> {
+        let Ok(password) = Password::parse(password) else { return Ok(None) };
+        let begin = move |tx: &mut Tx| {
+            let attempt = attempts::begin_login(tx, &email, &visitor)?;
+            let holder = rows::table.filter(rows::email.eq(email.as_str()));
+            let stored =
+                holder.select((rows::id, rows::password_hash)).first(tx.conn).optional()?;
+            Result::<_>::Ok((
+                attempt,
+                stored.and_then(|(id, hash): (_, Option<String>)| Some((id, hash?))),
+            ))
+        };
+        let (attempt, stored) = platform.write(begin).await?;
+        let matches =
+            passwords.matches(password, stored.as_ref().map(|(_, hash)| hash.clone())).await?;
+        Ok(stored.filter(|_| matches).map(|(account, hash)| Self { account, hash, attempt }))
+    }
+
+    /// Of the signed-in user's own password, which was typed into `field`.
+    pub async fn of_user(
+        platform: &Arc<Platform>,
+        passwords: &Passwords,
+        visitor: Visitor,
+        field: &'static str,
+        password: &str,
+    ) -> Result<Self> {
+        let asking = visitor.clone();
+        let standing = platform.read(move |tx| auth::state(tx, &asking)).await?;
+        let email = Email::field(
+            &standing.and_then(|user| user.account.email).ok_or(Error::LoginRequired)?,
+        )?;
+        let proof = Self::obtain(platform, passwords, visitor, email, password).await?;
+        proof.ok_or_else(|| Error::invalid(field, "That is not your present password."))
+    }
+
+    pub fn into_ticket(self, tx: &mut Tx) -> Result<String> {
+        attempts::forgive(tx, self.attempt)?;
+        Ok(tx.ticket(
+            SECOND_STEP,
+            &format!("{} {}", self.account, self.hash),
+            TimeDelta::minutes(10),
+        )?)
+    }
+
+    pub fn of_ticket(tx: &mut Tx, visitor: &Visitor, ticket: &str) -> Result<Self> {
+        let opened = tx.read_ticket(SECOND_STEP, ticket).ok_or(Error::LoginRequired)?;
+        let (account, hash) = opened
+            .split_once(' ')
+            .and_then(|(id, hash)| Some((id.parse().ok()?, hash.into())))
+            .ok_or(Error::LoginRequired)?;
+        let email = Email::field(&accounts::find(tx, account)?.email.unwrap_or_default())?;
+        Ok(Self { account, hash, attempt: attempts::begin_login(tx, &email, visitor)? })
+    }
+
+    pub fn account(&self) -> AccountId {
+        self.account
+    }
+
+    /// Locks the account, and fails if the password was reset in that moment.
+    pub fn spend(self, tx: &mut Tx) -> Result<AccountId> {
+        accounts::lock(tx, self.account)?;
+        let unchanged = rows::table.find(self.account).filter(rows::password_hash.eq(&self.hash));
+        unchanged.select(rows::id).first::<i64>(tx.conn).optional()?.ok_or(Error::LoginRequired)?;
+        attempts::forgive(tx, self.attempt)?;
+        Ok(self.account)
+    }
+}
+
+/// What becomes of an account's API keys when its password changes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ApiKeys {
+    Keep,
+    Revoke,
+}
+
+/// Logs out every other browser, and returns this one's new login.
+pub fn change_password(
+    tx: &mut Tx,
+    proof: Proof,
+    visitor: &Visitor,
+    hash: &str,
+    api_keys: ApiKeys,
+) -> Result<Credential> {
+    let account = proof.spend(tx).and_then(|id| accounts::find(tx, id))?;
+    set_password(tx, &account, hash, api_keys)?;
+    logins::open(tx, account.id, visitor)
+}
+
+pub fn change_email(tx: &mut Tx, proof: Proof, email: &Email) -> Result<()> {
+    mailboxes::lock(tx, email)?;
+    let account = proof.spend(tx)?;
+    addresses::change(tx, account, email)
+}
+
+/// Ends every login and link that the old password could have made.
+pub fn shut_out(tx: &mut Tx, account: AccountId, new_hash: Option<&str>) -> Result<()> {
+    diesel::update(rows::table.find(account))
+        .set(rows::password_hash.eq(new_hash))
+        .execute(tx.conn)?;
+    logins::close_all(tx, account)?;
+    links::revoke_all(tx, account)
+}
+
+pub fn set_password(tx: &mut Tx, account: &Account, hash: &str, api_keys: ApiKeys) -> Result<()> {
+    shut_out(tx, account.id, Some(hash))?;
+    let live = api_keys::summary(tx, account)?.all;
+    if api_keys == ApiKeys::Revoke {
+        api_keys::revoke_all(tx, account.id)?;
+    }
+    let notice = Mail::new("Your password was changed")
+        .say(
+            "Every other browser has been logged out. If that was not you, reset the password now.",
+        )
+        .button("Reset the password", "/forgot");
+    let keys = counted(live, "API key");
+    let notice = match api_keys {
+        _ if live == 0 => notice,
+        ApiKeys::Keep => notice.say(format!("Your account still has {keys}. A key needs no password, so revoke any that you do not know, under Account, Keys.")),
+        ApiKeys::Revoke => notice.say(format!("The change also revoked {keys}. Make new ones for your programs under Account, Keys.")),
+    };
+    account.mail(tx, notice)
+}

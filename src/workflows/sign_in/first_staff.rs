@@ -1,0 +1,33 @@
+//! The link that makes a new site's first staff member.
+
+use chrono::TimeDelta;
+
+use crate::access::Standing;
+use crate::access::accounts::{self, Account, save};
+use crate::access::journal::audit::{self, Deed};
+use crate::platform::{Tx, db::LockKey};
+use crate::types::{Error, Result};
+
+const FIRST_STAFF: &str = "first-staff";
+
+/// The path that makes its first user staff, while there is none.
+pub fn first_link(tx: &mut Tx) -> Result<Option<String>> {
+    let ticket = accounts::staff_addresses(tx)?
+        .is_empty()
+        .then(|| tx.ticket(FIRST_STAFF, "", TimeDelta::days(1)));
+    Ok(ticket.transpose()?.map(|ticket| format!("/setup/{ticket}")))
+}
+
+pub fn check_first_link(tx: &mut Tx, token: &str) -> Result<()> {
+    let is_live =
+        tx.read_ticket(FIRST_STAFF, token).is_some() && accounts::staff_addresses(tx)?.is_empty();
+    if is_live { Ok(()) } else { Err(Error::DeadLink) }
+}
+
+/// The account must be locked.
+pub fn become_first(tx: &mut Tx, user: &Standing, token: &str) -> Result<()> {
+    tx.lock(LockKey::FirstStaff)?;
+    check_first_link(tx, token)?;
+    save(tx, &Account { staff: true, ..user.account.clone() })?;
+    audit::record(tx, "the link printed at start", &Deed::to(user.id(), "Made staff"))
+}

@@ -1,0 +1,13 @@
+//! The ways into an account.
+
+pub mod browser_links;
+mod entering;
+pub mod first_staff;
+mod login;
+pub mod recovery;
+pub mod sign_up;
+pub mod sign_up_links;
+
+pub use self::entering::{Arrival, Entered};
+pub use self::login::{Login, log_in, log_in_with_code};
+pub use self::sign_up::{Newcomer, Voucher, convert, sign_up};

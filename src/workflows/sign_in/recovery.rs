@@ -1,0 +1,77 @@
+//! A forgotten password, and taking back an address that someone else signed up with.
+
+use std::sync::Arc;
+
+use super::entering::{self, Arrival, Entered};
+use crate::access::accounts::{self, Account};
+use crate::access::credentials::links::{self, Purpose, RESET_HOURS};
+use crate::access::credentials::password::{Password, Passwords};
+use crate::access::credentials::{own_keys, second_factor};
+use crate::access::{Standing, locking, throttle::attempts, workspaces::seats};
+use crate::platform::{Platform, Tx, mail::Mail};
+use crate::types::{AccountId, Email, Error, Result};
+use crate::workflows::profile::addresses;
+use crate::workflows::profile::security::{self, ApiKeys};
+
+/// It ends the same way whether or not the address has an account.
+pub fn request(tx: &mut Tx, typed: &str) -> Result<()> {
+    let email = Email::field(typed)?;
+    attempts::admit_reset(tx, &email)?;
+    let Some(account) = accounts::with_email(tx, &email)? else { return Ok(()) };
+    let mail = Mail::new("Choose a new password")
+        .say("Someone asked to reset the password of the account with this address.")
+        .button("Choose a new password", links::issue(tx, Purpose::Reset, account, email.as_str())?)
+        .footnote(format!("The link works once, for {RESET_HOURS} hours. If it was not you, ignore this: nothing has changed."));
+    Ok(mail.send(tx, email.as_str())?)
+}
+
+/// The path of a reset link, for staff to pass on.
+pub fn hand_out(tx: &mut Tx, account: &Account) -> Result<String> {
+    links::issue(tx, Purpose::Reset, account.id, account.email.as_deref().ok_or(Error::NotFound)?)
+}
+
+/// A mailbox alone does not get past two-step login, unless a stranger to the address may have set it.
+pub fn asks_for_code(tx: &mut Tx, account: AccountId) -> Result<bool> {
+    Ok(second_factor::is_on(tx, account)? && !Standing::read(tx, account)?.awaits_verification)
+}
+
+/// Sets the password, shuts out everyone who was in, and logs this browser in.
+pub async fn reset(
+    platform: &Arc<Platform>,
+    passwords: &Passwords,
+    arrival: Arrival,
+    token: String,
+    (password, code): (&str, String),
+) -> Result<Entered> {
+    let password =
+        Password::parse(password).map_err(|message| Error::invalid("password", message))?;
+    let hash = passwords.hash(password).await?;
+    let (visitor, link) = (arrival.visitor.clone(), token.clone());
+    let count_guess = move |tx: &mut Tx| match links::find(tx, Purpose::Reset, &link)? {
+        link if asks_for_code(tx, link.account)? => {
+            attempts::begin_login(tx, &link.email, &visitor).map(drop)
+        }
+        _ => Ok(()),
+    };
+    platform.write(count_guess).await?;
+    let reset = move |tx: &mut Tx| {
+        let guest = entering::arriving_guest(tx, &arrival)?;
+        let link = links::redeem(tx, Purpose::Reset, &token)?;
+        let owner = locking::lock_account(tx, link.account)?;
+        match asks_for_code(tx, link.account)? {
+            true => second_factor::check(tx, link.account, &code)?,
+            false => second_factor::turn_off(tx, link.account)?,
+        }
+        if !owner.account.verified {
+            // Whoever set these may have been a stranger to the address.
+            own_keys::remove_all(tx, link.account)?;
+            seats::remove_all_members(tx, link.account)?;
+        }
+        security::set_password(tx, &owner.account, &hash, ApiKeys::Revoke)?;
+        let proved = owner.account.verified || tx.config.sends_mail();
+        addresses::adopt(tx, owner, &link.email, proved)?;
+        attempts::forgive_all(tx, &link.email, &arrival.visitor)?;
+        entering::enter(tx, link.account, guest, &arrival)
+    };
+    platform.write(reset).await
+}

@@ -1,0 +1,116 @@
+//! An invitation is a link that lets one person in, whoever opens it.
+
+use chrono::TimeDelta;
+use diesel::prelude::*;
+
+use super::members::{self, Member};
+use crate::access::workspaces::seats::{self, MemberId, Role};
+use crate::access::{Access, Standing, limits, throttle::attempts};
+use crate::platform::db::schema::{members as rows, workspaces};
+use crate::platform::secrets::{random_token, token_hash};
+use crate::platform::{Tx, mail::Mail};
+use crate::types::{Email, Error, Limit, Result, WorkspaceId};
+
+pub const DAYS: i64 = 14;
+
+pub struct Invited {
+    pub member: Member,
+    pub url: String,
+    pub mailed: bool,
+}
+
+#[derive(Queryable)]
+pub struct Invitation {
+    id: MemberId,
+    pub workspace_id: WorkspaceId,
+    pub workspace_name: String,
+    pub role: Role,
+}
+
+/// It is mailed only for a verified owner, so that strangers cannot send mail through the site.
+pub fn invite(tx: &mut Tx, access: &Access, role: Role, email: &str) -> Result<Invited> {
+    let (owner, workspace) = (&access.owner, &access.workspace);
+    access.admit_change()?;
+    let email =
+        Some(email).filter(|typed| !typed.trim().is_empty()).map(Email::field).transpose()?;
+    limits::admit_thing(owner, Limit::Members, seats::count_members(tx, owner)?)?;
+    if role == Role::Editor {
+        limits::admit_thing(owner, Limit::Seats, seats::seats_taken(tx, owner)?)?;
+    }
+    let (id, token) = (MemberId::random(), random_token());
+    let row = (
+        rows::id.eq(id),
+        rows::workspace_id.eq(workspace.id),
+        rows::role.eq(role),
+        rows::invited_email.eq(email.as_ref().map(Email::as_str)),
+        rows::token_hash.eq(token_hash(&token)),
+        rows::created_at.eq(tx.now),
+    );
+    diesel::insert_into(rows::table).values(row).execute(tx.conn)?;
+
+    let (path, recipient) =
+        (format!("/invitations/{token}"), email.filter(|_| can_mail(tx, owner)));
+    if let Some(to) = &recipient {
+        attempts::admit_invitation(tx, to, owner.id())?;
+        let sender = owner.account.email.as_deref().unwrap_or_default();
+        Mail::new("You are invited to a workspace")
+            .say(format!(
+                "{} ({sender}) invites you to “{}” as {}.",
+                owner.account.name,
+                workspace.name,
+                role.with_article()
+            ))
+            .button("See the invitation", &path)
+            .footnote(format!(
+                "The link works once, for {DAYS} days. If you do not know the sender, ignore this."
+            ))
+            .send(tx, to.as_str())?;
+    }
+    Ok(Invited {
+        member: members::find(tx, access, id)?,
+        url: format!("{}{path}", tx.config.base_url()),
+        mailed: recipient.is_some(),
+    })
+}
+
+pub fn can_mail(tx: &Tx, owner: &Standing) -> bool {
+    owner.account.verified && tx.config.sends_mail()
+}
+
+pub fn find(tx: &mut Tx, token: &str) -> Result<Invitation> {
+    let open = rows::token_hash
+        .eq(token_hash(token))
+        .and(rows::created_at.gt(tx.now - TimeDelta::days(DAYS)));
+    let found = rows::table.inner_join(workspaces::table).filter(open).select((
+        rows::id,
+        workspaces::id,
+        workspaces::name,
+        rows::role,
+    ));
+    found.first(tx.conn).optional()?.ok_or(Error::DeadLink)
+}
+
+/// Returns the workspace, locked, and the new member. Someone who is in already leaves the link unused.
+pub fn accept(tx: &mut Tx, user: &Standing, token: &str) -> Result<(Access, Option<Member>)> {
+    let workspace = find(tx, token)?.workspace_id;
+    let access = Access::unattended(tx, workspace)?;
+    let id = find(tx, token)?.id;
+    if user.id() == access.owner.id() || seats::role_of(tx, user.id(), workspace)?.is_some() {
+        return Ok((access, None));
+    }
+    let joined = (
+        rows::account_id.eq(user.id()),
+        rows::token_hash.eq(None::<String>),
+        rows::invited_email.eq(None::<String>),
+    );
+    diesel::update(rows::table.find(id)).set(joined).execute(tx.conn)?;
+    let member = members::find(tx, &access, id)?;
+    Ok((access, Some(member)))
+}
+
+pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+    let expired =
+        rows::account_id.is_null().and(rows::created_at.le(tx.now - TimeDelta::days(DAYS)));
+    diesel::delete(rows::table.filter(expired)).execute(tx.conn)?;
+    Ok(())
+}

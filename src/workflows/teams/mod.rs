@@ -1,0 +1,4 @@
+//! A workspace's members and invitations.
+
+pub mod invitations;
+pub mod members;
