@@ -10,14 +10,14 @@ use tokio::task::JoinHandle;
 
 use crate::access::journal::audit::{self, COMMAND_LINE};
 use crate::access::models::{self, Catalogue, Kind, Model};
-use crate::access::{Standing, accounts, locking, plans};
+use crate::access::{AccountState, accounts, locking, plans};
 use crate::admin::{self, consistency, settings, staff};
 use crate::example;
 use crate::platform::config::{Config, Location};
 use crate::platform::db::{self, Conn};
 use crate::platform::{Platform, Tx, clock::Clock};
 use crate::types::{Email, Error};
-use crate::web::{self, State};
+use crate::web::{self, AppState};
 use crate::worker::{self, Worker};
 use crate::workflows::sign_in::first_staff;
 
@@ -29,7 +29,7 @@ const IDLE_CONNECTION: Duration = Duration::from_secs(130);
 
 #[derive(Clone)]
 pub struct App {
-    state: Arc<State>,
+    state: Arc<AppState>,
 }
 
 impl App {
@@ -44,7 +44,7 @@ impl App {
             })
             .await?;
         settings::refresh_site(&platform).await?;
-        Ok(Self { state: Arc::new(State::new(platform)?) })
+        Ok(Self { state: Arc::new(AppState::new(platform)?) })
     }
 
     pub(crate) fn listen(&self) -> anyhow::Result<TcpListener> {
@@ -54,7 +54,8 @@ impl App {
 
     /// Serves requests and runs jobs, until drained.
     pub fn serve(&self, listener: TcpListener) -> anyhow::Result<Server> {
-        let (address, state) = (listener.local_addr()?, Arc::clone(&self.state));
+        let address = listener.local_addr()?;
+        let state = Arc::clone(&self.state);
         let http = HttpServer::new(move || web::service(Arc::clone(&state)))
             .disable_signals()
             .tcp_nodelay(true)
@@ -96,8 +97,8 @@ impl App {
             let mut target =
                 Conn::open(&Location::Postgres(url.into())).context("cannot open the target")?;
             target.transaction(|conn| {
-                let (known, mut target) =
-                    (consistency::mismatches(source)?, Tx { conn, revision: None, ..*source });
+                let known = consistency::mismatches(source)?;
+                let mut target = Tx { conn, revision: None, ..*source };
                 db::copy(source.conn, target.conn, progress)?;
                 anyhow::ensure!(
                     consistency::mismatches(&mut target)?.len() == known.len(),
@@ -115,16 +116,17 @@ impl App {
 
     /// Puts an account on a plan, whatever its type, and returns the plan's name.
     pub async fn set_plan(&self, email: &str, plan: &str) -> anyhow::Result<String> {
-        let (email, plan) = (Email::field(email)?, plan.to_owned());
+        let email = Email::field(email)?;
+        let plan = plan.to_owned();
         let set = move |tx: &mut Tx| {
             let account = accounts::with_email(tx, &email)?;
             let owner = locking::lock_account(
                 tx,
                 account.ok_or(Error::invalid("email", "No account has that address."))?,
             )?;
-            let deed = admin::accounts::set_plan(tx, &owner, &plan)?;
-            audit::record(tx, COMMAND_LINE, &deed)?;
-            Standing::read(tx, owner.id())
+            let entry = admin::accounts::set_plan(tx, &owner, &plan)?;
+            audit::record(tx, COMMAND_LINE, &entry)?;
+            AccountState::read(tx, owner.id())
         };
         Ok(self.state.platform.write(set).await?.plan.name)
     }

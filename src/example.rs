@@ -15,9 +15,9 @@ use crate::features::{agents, chat::replies};
 use crate::platform::db::schema::{accounts, jobs};
 use crate::platform::{Platform, Tx, jobs::Job, mail::SendMail, secrets::random_token};
 use crate::services::completion::Usage;
-use crate::types::{Credential, Error, Network, Result, Visitor};
-use crate::workflows::billing::{Order, fulfilment, invoices};
-use crate::workflows::sign_in::{self, Arrival, Newcomer, Voucher};
+use crate::types::{Credential, Error, Network, Requester, Result};
+use crate::workflows::billing::{PurchaseOrder, fulfilment, invoices};
+use crate::workflows::sign_in::{self, SignInRequest, SignUpForm, SignUpToken};
 use crate::workflows::{profile::addresses, refusal_log};
 
 pub const DAYS: i64 = 30;
@@ -32,28 +32,32 @@ pub async fn fill(platform: &Arc<Platform>) -> anyhow::Result<(usize, usize)> {
         present == 0,
         "this database has accounts, and is left as it is. Try it with another DATA_DIR"
     );
-    let (mut dice, mut guests, mut users) = (StdRng::seed_from_u64(1), 0, Vec::new());
+    let mut rng = StdRng::seed_from_u64(1);
+    let mut guests = 0;
+    let mut users = Vec::new();
     for day in 0..DAYS {
-        let (began, arrivals) = (platform.clock.now(), dice.random_range(4..9) + day / 4);
-        let (visits, by_share) = (arrivals * dice.random_range(4..7), dice.random_range(0..6));
+        let began = platform.clock.now();
+        let arrivals = rng.random_range(4..9) + day / 4;
+        let visits = arrivals * rng.random_range(4..7);
+        let by_share = rng.random_range(0..6);
         platform.write(move |tx| funnel::record_visits(tx, visits, by_share)).await?;
         for _ in 0..arrivals {
             guests += 1;
-            let guest = stranger(platform, guests, dice.random_bool(0.08));
-            platform.clock.advance(TimeDelta::seconds(dice.random_range(10..200)));
+            let guest = stranger(platform, guests, rng.random_bool(0.08));
+            platform.clock.advance(TimeDelta::seconds(rng.random_range(10..200)));
             let met_the_limit = talk(
                 platform,
                 &guest,
-                *[1, 1, 2, 3, 4, 7, 7].choose(&mut dice).unwrap_or(&1),
-                &mut dice,
+                *[1, 1, 2, 3, 4, 7, 7].choose(&mut rng).unwrap_or(&1),
+                &mut rng,
             )
             .await?;
-            if dice.random_bool(if met_the_limit { 0.5 } else { 0.1 }) {
-                users.push(sign_up(platform, guest, users.len() + 1, &mut dice).await?);
+            if rng.random_bool(if met_the_limit { 0.5 } else { 0.1 }) {
+                users.push(sign_up(platform, guest, users.len() + 1, &mut rng).await?);
             }
         }
-        for user in users.sample(&mut dice, users.len() / 5).collect::<Vec<_>>() {
-            talk(platform, user, dice.random_range(1..5), &mut dice).await?;
+        for user in users.sample(&mut rng, users.len() / 5).collect::<Vec<_>>() {
+            talk(platform, user, rng.random_range(1..5), &mut rng).await?;
         }
         platform.clock.advance(began + TimeDelta::days(1) - platform.clock.now());
     }
@@ -61,10 +65,10 @@ pub async fn fill(platform: &Arc<Platform>) -> anyhow::Result<(usize, usize)> {
     Ok((guests - users.len(), users.len()))
 }
 
-fn stranger(platform: &Platform, number: usize, came_by_share: bool) -> Visitor {
+fn stranger(platform: &Platform, number: usize, came_by_share: bool) -> Requester {
     // From the range that is set aside for examples.
     let address = Ipv4Addr::new(203, 0, 113, u8::try_from(number % 200).unwrap_or_default());
-    Visitor {
+    Requester {
         credential: Credential::new_trial(),
         network: Network::of(address.into()),
         browser: "Made up".into(),
@@ -78,22 +82,21 @@ fn stranger(platform: &Platform, number: usize, came_by_share: bool) -> Visitor 
 /// Says whether they met a limit.
 async fn talk(
     platform: &Arc<Platform>,
-    visitor: &Visitor,
+    requester: &Requester,
     messages: usize,
-    dice: &mut StdRng,
+    rng: &mut StdRng,
 ) -> Result<bool> {
     let mut to = Destination::NewChat(None);
     for _ in 0..messages {
-        let (tokens_in, tokens_out) = (dice.random_range(300..1500), dice.random_range(150..700));
-        let (asker, usage) = (
-            visitor.clone(),
-            Usage {
-                tokens_in,
-                tokens_out,
-                cost_micros: Some(tokens_in + tokens_out * 5),
-                ..Usage::default()
-            },
-        );
+        let tokens_in = rng.random_range(300..1500);
+        let tokens_out = rng.random_range(150..700);
+        let asker = requester.clone();
+        let usage = Usage {
+            tokens_in,
+            tokens_out,
+            cost_micros: Some(tokens_in + tokens_out * 5),
+            ..Usage::default()
+        };
         let ask = move |tx: &mut Tx| {
             let sent = sending::send(
                 tx,
@@ -105,11 +108,11 @@ async fn talk(
             let chat = sent.chat;
             replies::answer_with(tx, sent, REPLY, usage).map(|()| chat)
         };
-        match refusal_log::noted(platform, visitor, platform.write(ask).await).await {
+        match refusal_log::record_refusal(platform, requester, platform.write(ask).await).await {
             Err(Error::Refused(_)) => return Ok(true),
             chat => to = Destination::Chat(chat?),
         }
-        platform.clock.advance(TimeDelta::seconds(dice.random_range(30..150)));
+        platform.clock.advance(TimeDelta::seconds(rng.random_range(30..150)));
     }
     Ok(false)
 }
@@ -117,38 +120,42 @@ async fn talk(
 /// Nobody knows the password.
 async fn sign_up(
     platform: &Arc<Platform>,
-    visitor: Visitor,
+    requester: Requester,
     number: usize,
-    dice: &mut StdRng,
-) -> Result<Visitor> {
-    let newcomer = Newcomer::parse(
+    rng: &mut StdRng,
+) -> Result<Requester> {
+    let newcomer = SignUpForm::parse(
         &format!("Made-up user {number}"),
         &format!("made-up-{number}@example.com"),
         &random_token(),
         "",
     )?;
-    let arrival =
-        Arrival { visitor: visitor.clone(), leave_trial: false, referral_code: String::new() };
-    let user = Visitor {
+    let request = SignInRequest {
+        requester: requester.clone(),
+        leave_trial: false,
+        referral_code: String::new(),
+    };
+    let user = Requester {
         credential: sign_in::sign_up(
             platform,
             &Passwords::default(),
-            arrival,
+            request,
             newcomer,
-            Voucher::None,
+            SignUpToken::None,
         )
         .await?
         .credential,
-        ..visitor
+        ..requester
     };
-    platform.clock.advance(TimeDelta::minutes(dice.random_range(1..15)));
-    let (buyer, verifies, pays) = (user.clone(), dice.random_bool(0.75), dice.random_bool(0.85));
-    let wanted = dice
-        .random_bool(0.3)
-        .then(|| if dice.random_bool(0.75) { "professional" } else { "agency" });
+    platform.clock.advance(TimeDelta::minutes(rng.random_range(1..15)));
+    let buyer = user.clone();
+    let verifies = rng.random_bool(0.75);
+    let pays = rng.random_bool(0.85);
+    let wanted =
+        rng.random_bool(0.3).then(|| if rng.random_bool(0.75) { "professional" } else { "agency" });
     let go_on = move |tx: &mut Tx| {
         if verifies {
-            auth::lock_user(tx, &buyer).and_then(|user| addresses::vouch_for(tx, user))?;
+            auth::lock_user(tx, &buyer).and_then(|user| addresses::mark_verified(tx, user))?;
         }
         let Some(plan) =
             wanted.filter(|_| verifies).map(|slug| plans::find(tx, slug)).transpose()?
@@ -156,7 +163,7 @@ async fn sign_up(
             return Ok(());
         };
         let user = auth::lock_user(tx, &buyer)?;
-        let invoice = Order::plan(tx, &user, plan, false)
+        let invoice = PurchaseOrder::plan(tx, &user, plan, false)
             .and_then(|order| invoices::ask_for(tx, &user, &order, "/"))?;
         if pays { fulfilment::mark_paid(tx, invoice.id).map(drop) } else { Ok(()) }
     };
@@ -164,7 +171,7 @@ async fn sign_up(
 }
 
 fn finish(tx: &mut Tx) -> Result<()> {
-    notices::tell(
+    notices::notify_staff(
         tx,
         None,
         "This site’s activity is made up",

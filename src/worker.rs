@@ -14,10 +14,10 @@ use crate::access::credits::referrals::RewardReferral;
 use crate::access::{
     accounts::mailboxes, journal::funnel, meter::spend, models::Catalogue, throttle::attempts,
 };
-use crate::admin::bulk::{self, Progress};
+use crate::admin::bulk::{self, ApplyBulkChange};
 use crate::admin::{models, settings};
-use crate::features::automations::asking::{self, Question};
-use crate::features::demo::{curating, visitors};
+use crate::features::automations::asking::{self, AskAgent};
+use crate::features::demo::{reset, visitors};
 use crate::features::imports::uploads::{self, ImportUpload};
 use crate::features::imports::{connections::SyncConnection, syncing};
 use crate::features::reports::delivery::{self, DeliverReport};
@@ -26,7 +26,7 @@ use crate::platform::client::{Client, Priority};
 use crate::platform::jobs::{self, Job, JobRow};
 use crate::platform::{Tx, db::text_enum, mail::SendMail};
 use crate::types::{AccountId, Result};
-use crate::web::State;
+use crate::web::AppState;
 use crate::workflows::billing::{self, StopBilling, SyncCustomer, invoices, renewals};
 use crate::workflows::{guests::clean_up, teams::invitations, upkeep};
 
@@ -79,7 +79,7 @@ pub fn schedule(tx: &mut Tx) -> Result<()> {
 }
 
 pub struct Worker {
-    pub state: Arc<State>,
+    pub state: Arc<AppState>,
 }
 
 impl Worker {
@@ -91,7 +91,7 @@ impl Worker {
             loop {
                 logged("free abandoned holds", self.recover()).await;
                 self.flush_visits().await;
-                self.state.pacer.forget_idle();
+                self.state.rate_limiter.drop_idle();
                 sleep(POLL * 5).await;
             }
         };
@@ -118,7 +118,7 @@ impl Worker {
         settings::refresh_site(&self.state.platform).await?;
         self.flush_visits().await;
         self.recover().await?;
-        self.write(|tx| Ok(jobs::hasten_recurring(tx)?)).await?;
+        self.write(|tx| Ok(jobs::run_recurring_now(tx)?)).await?;
         let mut all = 0;
         // A job of one queue may leave one for another.
         loop {
@@ -133,7 +133,8 @@ impl Worker {
     }
 
     pub async fn flush_visits(&self) {
-        let (by_share, visits) = (self.state.share_visits.take(), self.state.visits.take());
+        let by_share = self.state.share_visits.take();
+        let visits = self.state.visits.take();
         if visits + by_share > 0
             && self.write(move |tx| funnel::record_visits(tx, visits, by_share)).await.is_err()
         {
@@ -149,7 +150,7 @@ impl Worker {
             Ok(jobs::next_due(tx, queue.map_or(&queued, |queue| queue.kinds), queue.is_some())?)
         };
         let mut ran = 0;
-        while let Some(id) = self.state.platform.read_owed(next_due).await? {
+        while let Some(id) = self.state.platform.read_in_flight(next_due).await? {
             if let Some(job) = self.write(move |tx| Ok(jobs::claim(tx, id)?)).await? {
                 self.run(job.clone(), self.perform(&job)).await?;
                 ran += 1;
@@ -173,7 +174,7 @@ impl Worker {
     }
 
     async fn perform(&self, job: &JobRow) -> Result<()> {
-        let State { platform, billing, mailer, reporting, runner, .. } = &*self.state;
+        let AppState { platform, billing, mailer, reporting, runner, .. } = &*self.state;
         let payload = &job.payload;
         match job.kind.as_str() {
             SendMail::KIND => Ok(mailer.deliver(job.id, &Job::decode(payload)?).await?),
@@ -184,8 +185,8 @@ impl Worker {
                 syncing::run_job(platform, reporting, Job::decode(payload)?).await
             }
             DeliverReport::KIND => delivery::run_job(platform, Job::decode(payload)?).await,
-            Question::KIND => asking::ask(platform, runner, Job::decode(payload)?).await,
-            Progress::KIND => self.write_job(payload, bulk::advance).await,
+            AskAgent::KIND => asking::ask(platform, runner, Job::decode(payload)?).await,
+            ApplyBulkChange::KIND => self.write_job(payload, bulk::advance).await,
             RewardReferral::KIND => self.write_job(payload, upkeep::reward_referral).await,
             other => {
                 let job = Recurring::parse(other);
@@ -203,14 +204,14 @@ impl Worker {
                 self.in_batches(clean_up::expire).await?;
                 self.in_batches(clean_up::purge).await?;
                 self.in_batches(clean_up::erase_addresses).await?;
-                self.in_batches(visitors::forget_idle).await?;
-                self.write(logins::forget_expired).await?;
-                self.write(links::forget_expired).await?;
-                self.write(invitations::forget_expired).await?;
-                self.write(mailboxes::forget_released).await?;
-                self.write(billing::forget_old_events).await?;
-                self.write(spend::forget_old).await?;
-                self.write(attempts::forget_expired).await
+                self.in_batches(visitors::delete_idle).await?;
+                self.write(logins::delete_expired).await?;
+                self.write(links::delete_expired).await?;
+                self.write(invitations::delete_expired).await?;
+                self.write(mailboxes::delete_released).await?;
+                self.write(billing::delete_old_events).await?;
+                self.write(spend::delete_old).await?;
+                self.write(attempts::delete_expired).await
             }
             Recurring::Renewals => {
                 self.in_batches(renewals::advance_batch).await?;
@@ -239,10 +240,10 @@ impl Worker {
             Recurring::DataUpkeep => {
                 self.in_batches(syncing::queue_due).await?;
                 self.in_batches(delivery::queue_due).await?;
-                self.in_batches(uploads::forget_old).await
+                self.in_batches(uploads::delete_old).await
             }
             Recurring::Schedules => self.in_batches(events::run_next_scheduled).await,
-            Recurring::DemoReset => self.in_batches(curating::reset_step).await,
+            Recurring::DemoReset => self.in_batches(reset::reset_step).await,
         }
     }
 
@@ -284,7 +285,7 @@ impl Worker {
         &self,
         work: impl FnOnce(&mut Tx) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.state.platform.write_owed(work).await
+        self.state.platform.write_in_flight(work).await
     }
 }
 
@@ -328,7 +329,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let config = Config::from_pairs([("DATA_DIR", folder.path().to_str().unwrap())]).unwrap();
         let platform = Platform::open(config, Clock::default()).await.unwrap();
-        let worker = Worker { state: Arc::new(State::new(platform).unwrap()) };
+        let worker = Worker { state: Arc::new(AppState::new(platform).unwrap()) };
         let claim = |tx: &mut Tx| {
             jobs::enqueue(tx, &RewardReferral(AccountId(1)))?;
             let id = jobs::next_due(tx, &[RewardReferral::KIND], true)?.unwrap();

@@ -21,7 +21,8 @@ async fn logins(install: &Install) {
     let user = install.enterprise_user(&server, "reader@example.com").await;
     let chat = chat_of_fifty(&user).await;
     let median_page = async || {
-        let (began, mut times) = (Instant::now(), Vec::new());
+        let began = Instant::now();
+        let mut times = Vec::new();
         while began.elapsed() < RUN {
             sleep(Duration::from_millis(10)).await;
             let asked = Instant::now();
@@ -31,12 +32,13 @@ async fn logins(install: &Install) {
         percentile(times, 50)
     };
     let flood = async {
-        let (stranger, mut beat) =
-            (Client::new(&server.url), interval(Duration::from_secs(1) / LOGINS_A_SECOND));
+        let stranger = Client::new(&server.url);
+        let mut beat = interval(Duration::from_secs(1) / LOGINS_A_SECOND);
         let mut logins = Vec::new();
         for number in 0..u64::from(LOGINS_A_SECOND) * RUN.as_secs() {
             beat.tick().await;
-            let (stranger, email) = (stranger.clone(), format!("guess{number}@example.com"));
+            let stranger = stranger.clone();
+            let email = format!("guess{number}@example.com");
             logins.push(tokio::spawn(async move {
                 stranger
                     .try_post("/login", &[("email", &email), ("password", "a wrong guess")])
@@ -61,8 +63,8 @@ async fn logins(install: &Install) {
 /// Each sender starts one chat after another, and waits a second when it is refused.
 async fn overload(install: &Install) {
     let server = install.start().await;
-    let (user, began) =
-        (install.enterprise_user(&server, "sender@example.com").await, Instant::now());
+    let user = install.enterprise_user(&server, "sender@example.com").await;
+    let began = Instant::now();
     let send = async |place: usize| {
         sleep(Duration::from_micros(500) * u32::try_from(place).unwrap()).await;
         let mut answers = Vec::new();

@@ -52,7 +52,8 @@ pub async fn serve() {
         CREATE TABLE floor_messages (id BIGINT PRIMARY KEY, chat BIGINT NOT NULL, body TEXT NOT NULL);
         CREATE INDEX floor_chats ON floor_messages (chat, id)";
     connect(&url, FILE).batch_execute(tables).unwrap();
-    let (readers, writers) = (4, if url.is_empty() { 1 } else { 6 });
+    let readers = 4;
+    let writers = if url.is_empty() { 1 } else { 6 };
     let pools =
         Data::new(Pools { readers: Pool::new(&url, readers), writers: Pool::new(&url, writers) });
     let key = Key::generate();

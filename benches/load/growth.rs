@@ -15,7 +15,8 @@ const STEPS: [&str; 5] =
 pub async fn report(install: &Install) {
     let server = install.start().await;
     let user = install.enterprise_user(&server, "grower@example.com").await;
-    let (staff, chat) = (install.staff(&server).await, chat_of_fifty(&user).await);
+    let staff = install.staff(&server).await;
+    let chat = chat_of_fifty(&user).await;
     drop(server);
 
     let mut medians = Vec::new();
@@ -33,7 +34,9 @@ pub async fn report(install: &Install) {
 
     let mut population = install.population();
     population.add_expired_trials(100_000..200_000);
-    let (server, began, mut sends) = (install.start().await, Instant::now(), Vec::new());
+    let server = install.start().await;
+    let began = Instant::now();
+    let mut sends = Vec::new();
     while population.has("trials WHERE account_id IS NOT NULL AND status IN ('active', 'expired')")
     {
         sends.extend(time_sends(&user.at(&server.url), 20).await);

@@ -12,7 +12,8 @@ pub async fn report(install: &Install) {
         "Day,Campaign,Currency code,Cost,Impr.,Clicks,CTR,Conversions,Conv. value\n".to_owned();
     for day in chrono::NaiveDate::from_ymd_opt(2025, 1, 1).unwrap().iter_days().take(DAYS) {
         for campaign in 0..CAMPAIGNS {
-            let (cost, clicks) = (rand::random_range(5000..9000), rand::random_range(100..200));
+            let cost = rand::random_range(5000..9000);
+            let clicks = rand::random_range(100..200);
             file += &format!(
                 "{day},Search | Generic | Region {campaign},INR,\"1,{:03}.{:02}\",{},{clicks},2.10%,{}.00,{cost}.50\n",
                 cost / 100,
@@ -35,7 +36,8 @@ pub async fn report(install: &Install) {
     while user.get(&preview).await.status() == 200 {
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
-    let (imported, peak) = (began.elapsed(), server.mebibytes("VmHWM"));
+    let imported = began.elapsed();
+    let peak = server.mebibytes("VmHWM");
     assert!(user.page(&format!("{workspace}/dashboard")).await.contains("Region"));
     println!(
         "200,000 rows ({} MB) uploaded, previewed and imported in {imported:.1?}, {peak} MiB at the peak; their dashboard took {:.2?}",

@@ -44,8 +44,10 @@ async fn main() {
 }
 
 async fn report_speed(install: &Install, provider: &Provider) {
-    let (floors, server) = (install.start_floors().await, install.start().await);
-    let (mut users, mut on_floor) = (Vec::new(), Vec::new());
+    let floors = install.start_floors().await;
+    let server = install.start().await;
+    let mut users = Vec::new();
+    let mut on_floor = Vec::new();
     for number in 0..CONNECTIONS {
         let email = format!("user{number}@example.com");
         users.push(install.enterprise_user(&server, &email).await);

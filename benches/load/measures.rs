@@ -122,8 +122,8 @@ pub async fn whole_replies(users: &[Client], on_floor: &[Client]) -> Comparison 
 
 /// The median through the site, less the median straight from the provider.
 pub async fn added_delay(user: &Client, provider: &Provider) -> Duration {
-    let (chat, direct) =
-        (user.start_chat().await, reqwest::Client::builder().no_proxy().build().unwrap());
+    let chat = user.start_chat().await;
+    let direct = reqwest::Client::builder().no_proxy().build().unwrap();
     let request = json!({ "messages": [{ "content": "brief" }] });
     let url = format!("{}/chat/completions", provider.url);
     let straight =
@@ -154,14 +154,16 @@ pub async fn ten_times_as_long(users: &[Client], server: &Server) -> (f64, f64) 
                 .await;
         (server.cpu_ticks() - before, f64::from(u32::try_from(streams.concat().len()).unwrap()))
     };
-    let (short, long) = (cost("150").await, cost("1500").await);
+    let short = cost("150").await;
+    let long = cost("1500").await;
     (long.0 / short.0, long.1 / short.1)
 }
 
 /// Each gets a word twice a second, and none ends until all are streaming. Returns how many ended whole.
 pub async fn slow_replies(users: &[Client], provider: &Provider) -> usize {
     let open = async |user: &Client| {
-        let (chat, mut readers) = (user.start_chat().await, Vec::new());
+        let chat = user.start_chat().await;
+        let mut readers = Vec::new();
         for _ in 0..SLOW_REPLIES / CONNECTIONS {
             let mut stream = user.say(&chat, "slow").await;
             read_until(&mut stream, WORD).await;

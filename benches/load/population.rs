@@ -19,7 +19,8 @@ impl Population {
 
     /// Each has a login, a chat of 20 messages with their usage rows, and funnel steps. One in twenty subscribes.
     pub fn add_users(&mut self, numbers: Range<u32>) {
-        let (id, time) = (id("n"), self.time(1));
+        let id = id("n");
+        let time = self.time(1);
         let email = "'person' || n || '@example.org'";
         self.add_accounts(&numbers, email, "free", &time, 20);
         self.for_each(&numbers, &[
@@ -37,7 +38,8 @@ impl Population {
 
     /// Each has a chat of four messages, and is due for the purge, which then starts.
     pub fn add_expired_trials(&mut self, numbers: Range<u32>) {
-        let (id, time) = (id("n"), self.time(60));
+        let id = id("n");
+        let time = self.time(60);
         self.add_accounts(&numbers, "NULL", "guest", &time, 4);
         self.for_each(&numbers, &[format!("trials SELECT {id}, {id}, 'trial' || {id}, 'active', FALSE, 'network' || {id}, 'browser', {time}, {time} FROM numbers")]);
         self.0
@@ -64,7 +66,8 @@ impl Population {
         time: &str,
         messages: u32,
     ) {
-        let (id, body) = (id("n"), "word ".repeat(50));
+        let id = id("n");
+        let body = "word ".repeat(50);
         self.for_each(numbers, &[
             format!("accounts SELECT {id}, 'Some One', {email}, NULL, '{plan}', 'trial', NULL, 0, 0, {time}, NULL, 0, 0, NULL, 0, TRUE, TRUE, FALSE, FALSE, FALSE, FALSE, NULL, FALSE, FALSE, FALSE, FALSE, '{{}}', 'code' || {id}, NULL FROM numbers"),
             format!("workspaces (id, account_id, name, paused, sample_seed, description, stored_bytes, document_count, created_at) SELECT {id}, {id}, 'Mine', FALSE, n, '', 0, 0, {time} FROM numbers"),

@@ -100,7 +100,8 @@ fn database_url() -> String {
 
 impl Server {
     async fn start(mut command: Command) -> Self {
-        let (client, began) = (Client::new(""), Instant::now());
+        let client = Client::new("");
+        let began = Instant::now();
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
         let url = output.next_line().await.unwrap().unwrap().rsplit(' ').next().unwrap().to_owned();

@@ -1,11 +1,11 @@
 //! Checks that need no query: they are given the counts, and return the reason to refuse.
 
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::{Cap, Tx, clock::next_midnight, site::SharedNetwork};
 use crate::types::{Feature, Limit, Refusal};
 
 /// One more of something that is counted as it stands. The account must be locked.
-pub fn admit_thing(owner: &Standing, limit: Limit, present: i64) -> Result<(), Refusal> {
+pub fn admit_one(owner: &AccountState, limit: Limit, present: i64) -> Result<(), Refusal> {
     admit_any_work(owner)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if present >= cap => Err(Refusal::Cap { limit, cap, used: present }),
@@ -14,13 +14,13 @@ pub fn admit_thing(owner: &Standing, limit: Limit, present: i64) -> Result<(), R
 }
 
 /// Several at once: all of them, or none.
-pub fn admit_things(
-    owner: &Standing,
+pub fn admit_many(
+    owner: &AccountState,
     limit: Limit,
     present: i64,
     more: i64,
 ) -> Result<(), Refusal> {
-    admit_thing(owner, limit, present)?;
+    admit_one(owner, limit, present)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if present + more > cap => {
             Err(Refusal::Batch { limit, cap, used: present, more })
@@ -29,19 +29,19 @@ pub fn admit_things(
     }
 }
 
-pub fn admit_feature(owner: &Standing, feature: Feature) -> Result<(), Refusal> {
+pub fn admit_feature(owner: &AccountState, feature: Feature) -> Result<(), Refusal> {
     admit_any_work(owner)?;
     admit_reading(owner, feature)
 }
 
 /// A feature that changes nothing, and so stays open to an account that only reads.
-pub fn admit_reading(owner: &Standing, feature: Feature) -> Result<(), Refusal> {
+pub fn admit_reading(owner: &AccountState, feature: Feature) -> Result<(), Refusal> {
     if owner.features.has(feature) { Ok(()) } else { Err(Refusal::Feature(feature)) }
 }
 
 /// A bound on one workspace that no plan lifts.
 pub fn admit_within(noun: &'static str, cap: i64, wanted: i64) -> Result<(), Refusal> {
-    if wanted <= cap { Ok(()) } else { Err(Refusal::Ceiling { noun, cap, wanted }) }
+    if wanted <= cap { Ok(()) } else { Err(Refusal::WorkspaceBound { noun, cap, wanted }) }
 }
 
 /// One more claim on an institution's seats, which must be locked.
@@ -65,7 +65,7 @@ pub fn admit_trial(
 }
 
 /// One more use of something that is counted for good.
-pub(super) fn admit_use(owner: &Standing, limit: Limit) -> Result<(), Refusal> {
+pub(super) fn admit_use(owner: &AccountState, limit: Limit) -> Result<(), Refusal> {
     let used = owner.used_of(limit);
     match (owner.limits.of(limit).finite(), owner.period.ends_at()) {
         (Some(cap), None) if used >= cap => Err(Refusal::Cap { limit, cap, used }),
@@ -77,12 +77,12 @@ pub(super) fn admit_use(owner: &Standing, limit: Limit) -> Result<(), Refusal> {
 }
 
 /// All that an account that only reads may not do.
-pub fn admit_any_work(owner: &Standing) -> Result<(), Refusal> {
+pub fn admit_any_work(owner: &AccountState) -> Result<(), Refusal> {
     owner.read_only.clone().map_or(Ok(()), Err)
 }
 
 /// The reason why an account cannot pay for work that needs so many credits, beside those that are held.
-pub fn lack_of_credits(owner: &Standing, held: i64, needed: i64) -> Refusal {
+pub fn lack_of_credits(owner: &AccountState, held: i64, needed: i64) -> Refusal {
     let balance = owner.balance();
     let spent = owner.spent();
     let renews_at = owner.credits_renew_at();

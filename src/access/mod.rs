@@ -19,5 +19,5 @@ pub mod throttle;
 pub mod trials;
 pub mod workspaces;
 
-pub use self::auth::workspace_access::{Access, Need};
-pub use self::state::Standing;
+pub use self::auth::workspace_access::{Permission, WorkspaceAccess};
+pub use self::state::AccountState;

@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use crate::access::models::{Catalogue, Kind, Model, ModelId};
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::Tx;
 use crate::platform::db::schema::preferences;
 use crate::types::{AccountId, Error, Operation, Result};
@@ -18,7 +18,7 @@ pub fn preference(tx: &mut Tx, owner: AccountId, operation: Operation) -> Result
 /// plan's default.
 pub fn choose(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     operation: Operation,
     choice: Option<ModelId>,
 ) -> Result<Model> {
@@ -31,7 +31,7 @@ pub fn choose(
 /// With no model, the plan's default holds again.
 pub fn prefer(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     operation: Operation,
     model: Option<ModelId>,
 ) -> Result<()> {

@@ -4,26 +4,31 @@ use chrono::TimeDelta;
 
 use crate::access::accounts::{self, Account, AccountStatus};
 use crate::access::plans::{self, Plan};
-use crate::access::{credits, state::Standing, workspaces};
+use crate::access::{credits, state::AccountState, workspaces};
 use crate::platform::{Tx, mail::Mail};
 use crate::types::Result;
 
 pub const NOTHING_IS_DELETED: &str = "Nothing is deleted: workspaces over the limit are paused and older chats hidden, and both come back when you upgrade.";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Tenure {
+pub enum PlanTerm {
     TryOut,
     /// For as long as the plan lasts.
     Held,
 }
 
 /// Puts a locked account on a plan, with no question asked. Nothing is ever deleted.
-pub fn switch(tx: &mut Tx, owner: &Standing, plan: &Plan, tenure: Tenure) -> Result<Standing> {
+pub fn switch(
+    tx: &mut Tx,
+    owner: &AccountState,
+    plan: &Plan,
+    term: PlanTerm,
+) -> Result<AccountState> {
     let mut account = owner.account.clone();
     let was_paying = account.is_paying();
     account.plan.clone_from(&plan.slug);
     account.account_type = plan.type_for(account.account_type);
-    account.trying_out = tenure == Tenure::TryOut;
+    account.trying_out = term == PlanTerm::TryOut;
     let days = if account.trying_out { plan.try_out_days } else { plan.lasts_days };
     account.plan_ends_at = days.map(|days| tx.now + TimeDelta::days(days));
     account.reminded = false;
@@ -38,22 +43,19 @@ pub fn switch(tx: &mut Tx, owner: &Standing, plan: &Plan, tenure: Tenure) -> Res
 }
 
 /// Stores the account, and fits its credits and workspaces to its limits.
-pub fn take_effect(tx: &mut Tx, account: &Account, begins_paying: bool) -> Result<Standing> {
+pub fn take_effect(tx: &mut Tx, account: &Account, begins_paying: bool) -> Result<AccountState> {
     accounts::save(tx, account)?;
-    let mut standing = Standing::read(tx, account.id)?;
-    credits::follow_plan(tx, &mut standing, begins_paying)?;
-    workspaces::fit_to_plan(tx, &standing)?;
-    Ok(standing)
+    let mut state = AccountState::read(tx, account.id)?;
+    credits::follow_plan(tx, &mut state, begins_paying)?;
+    workspaces::fit_to_plan(tx, &state)?;
+    Ok(state)
 }
 
-/// Stores a fall-back that `Standing::read` has worked out, and says so by mail.
-pub fn record_end(tx: &mut Tx, standing: &Standing, ended: &str) -> Result<Standing> {
+/// Stores a fall-back that `AccountState::read` has worked out, and says so by mail.
+pub fn record_end(tx: &mut Tx, state: &AccountState, ended: &str) -> Result<AccountState> {
     let mail = Mail::new(format!("Your time on {} has ended", plans::find(tx, ended)?.name))
-        .say(format!(
-            "Your account is now on the {} plan. {NOTHING_IS_DELETED}",
-            standing.plan.name
-        ))
+        .say(format!("Your account is now on the {} plan. {NOTHING_IS_DELETED}", state.plan.name))
         .button("See the plans", "/pricing");
-    standing.account.mail(tx, mail)?;
-    take_effect(tx, &standing.account, false)
+    state.account.mail(tx, mail)?;
+    take_effect(tx, &state.account, false)
 }

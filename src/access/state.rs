@@ -3,15 +3,15 @@
 use crate::access::accounts::{self, Account};
 use crate::access::counters::{Counts, Period};
 use crate::access::passes::{self, Pass};
-use crate::access::plans::{self, Circumstances, Features, Limits, Plan};
+use crate::access::plans::{self, Features, LimitInputs, Limits, Plan};
 use crate::access::trials::{self, Trial, TrialStatus};
 use crate::platform::{Time, Tx, months};
-use crate::types::{AccountId, Limit, Pool, Refusal, Result};
+use crate::types::{AccountId, Limit, Refusal, Result, SpendPool};
 
 /// An account as it stands at one moment: its plan, its effective limits and what it has used.
 /// The meter, the pages and the API all read this, so they cannot disagree.
 #[derive(Clone)]
-pub struct Standing {
+pub struct AccountState {
     pub account: Account,
     pub plan: Plan,
     pub limits: Limits,
@@ -21,7 +21,7 @@ pub struct Standing {
     /// A guest's to the shared demo.
     pub pass: Option<Pass>,
     /// Of the demo's own account: the pass of the visitor who is using it.
-    pub spender: Option<Pass>,
+    pub actor_pass: Option<Pass>,
     /// Why the account can only read, if that is so.
     pub read_only: Option<Refusal>,
     /// It has been asked to verify its address, and has not.
@@ -33,7 +33,7 @@ pub struct Standing {
     pub ended_plan: Option<String>,
 }
 
-impl Standing {
+impl AccountState {
     /// A plan or a month that has ended counts as ended, though a page may not write that down.
     pub fn read(tx: &mut Tx, id: AccountId) -> Result<Self> {
         let mut account = accounts::find(tx, id)?;
@@ -46,18 +46,18 @@ impl Standing {
         let is_guest = account.email.is_none() && account.plan != plans::DEMO;
         let trial = is_guest.then(|| trials::of(tx, id)).transpose()?;
         let pass = if is_guest { passes::of(tx, id)? } else { None };
-        let circumstances = Circumstances {
+        let inputs = LimitInputs {
             trying_out: account.trying_out,
             overrides: Some(&account.overrides),
             reduced_trial: trial.as_ref().is_some_and(|trial| trial.reduced),
         };
-        let (limits, features) = plans::effective(&plan, &circumstances, tx.config);
+        let (limits, features) = plans::effective(&plan, &inputs, tx.config);
         let period = if trial.is_some() { Period::Trial } else { Period::Day(tx.now.date()) };
         Ok(Self {
             used: Counts::load(tx, id, period)?,
             read_only: read_only_reason(tx, &account, trial.as_ref(), pass.as_ref()),
             pass,
-            spender: None,
+            actor_pass: None,
             awaits_verification: tx.config.sends_mail()
                 && account.email.is_some()
                 && !account.verified,
@@ -90,8 +90,8 @@ impl Standing {
     }
 
     /// The pool whose spend caps the account's calls count against.
-    pub fn spend_pool(&self) -> Pool {
-        if self.account.is_paying() { Pool::Paid } else { Pool::Unpaid }
+    pub fn spend_pool(&self) -> SpendPool {
+        if self.account.is_paying() { SpendPool::Paid } else { SpendPool::Unpaid }
     }
 
     /// The status of a guest's trial. It is worked out and not read, so that a trial ends on the second,

@@ -56,7 +56,7 @@ pub fn of(tx: &mut Tx, guest: AccountId) -> Result<Trial> {
 }
 
 /// Lets a deleted guest's browser start afresh.
-pub fn forget_cookie(tx: &mut Tx, account: AccountId) -> Result<()> {
+pub fn clear_cookie(tx: &mut Tx, account: AccountId) -> Result<()> {
     let trial = trials::table.filter(trials::account_id.eq(account));
     diesel::update(trial).set(trials::token_hash.eq(None::<String>)).execute(tx.conn)?;
     Ok(())

@@ -4,10 +4,10 @@ use chrono::TimeDelta;
 
 use crate::access::accounts::{self, Account};
 use crate::access::credits::ledger::Kind;
-use crate::access::journal::audit::Deed;
-use crate::access::plan_changes::{self, Tenure};
+use crate::access::journal::audit::AuditEntry;
+use crate::access::plan_changes::{self, PlanTerm};
 use crate::access::plans::{self, Plan};
-use crate::access::{Standing, credentials::second_factor, credits};
+use crate::access::{AccountState, credentials::second_factor, credits};
 use crate::platform::config::{self, Config};
 use crate::platform::input::{paragraphs, whole_number};
 use crate::platform::text::{counted, grouped, one_line};
@@ -82,7 +82,7 @@ pub fn check_binds(config: &Config, plan: &Plan, limit: Limit, cap: Cap) -> Resu
     }
 }
 
-pub fn set_override(tx: &mut Tx, owner: &Standing, exception: Override) -> Result<Deed> {
+pub fn set_override(tx: &mut Tx, owner: &AccountState, exception: Override) -> Result<AuditEntry> {
     if let Override::Limit(limit, Some(cap)) = exception {
         check_binds(tx.config, &owner.plan, limit, cap)
             .map_err(|problem| Error::invalid("value", problem))?;
@@ -96,18 +96,24 @@ pub fn set_override(tx: &mut Tx, owner: &Standing, exception: Override) -> Resul
         Override::Feature(feature, None) => drop(overrides.features.remove(&feature)),
     }
     plan_changes::take_effect(tx, &account, false)?;
-    Ok(Deed::to(account.id, exception.describe()))
+    Ok(AuditEntry::to(account.id, exception.describe()))
 }
 
 /// Added credits do not lapse. Those taken away are the monthly ones first.
-pub fn adjust_credits(tx: &mut Tx, owner: &Standing, change: &str, reason: &str) -> Result<Deed> {
+pub fn adjust_credits(
+    tx: &mut Tx,
+    owner: &AccountState,
+    change: &str,
+    reason: &str,
+) -> Result<AuditEntry> {
     let change = change.trim();
     let size = change.trim_start_matches(['-', '−', '+']);
     let credits = whole_number(size, 1, 1_000_000_000)
         .map_err(|_| Error::invalid("change", "Enter a whole number, such as 50 or -50."))?;
     let reason =
         paragraphs(&one_line(reason), 200).map_err(|problem| Error::invalid("reason", problem))?;
-    let (mut account, is_taken) = (owner.account.clone(), change.starts_with(['-', '−']));
+    let mut account = owner.account.clone();
+    let is_taken = change.starts_with(['-', '−']);
     if reason.is_empty() {
         return Err(Error::invalid("reason", "Give a reason. The user sees it in their ledger."));
     } else if is_taken && credits > owner.balance() {
@@ -121,7 +127,7 @@ pub fn adjust_credits(tx: &mut Tx, owner: &Standing, change: &str, reason: &str)
     } else {
         credits::add(tx, &mut account, Kind::Adjustment, credits, &reason, None)?;
     }
-    Ok(Deed::to(
+    Ok(AuditEntry::to(
         account.id,
         format!(
             "{} {}: {reason}",
@@ -132,19 +138,19 @@ pub fn adjust_credits(tx: &mut Tx, owner: &Standing, change: &str, reason: &str)
 }
 
 /// A subscriber has a paid plan for as long as they subscribe. Anyone else has it with no end.
-pub fn set_plan(tx: &mut Tx, owner: &Standing, plan: &str) -> Result<Deed> {
+pub fn set_plan(tx: &mut Tx, owner: &AccountState, plan: &str) -> Result<AuditEntry> {
     let plan = plans::named(tx, plan)?;
-    let owner = plan_changes::switch(tx, registered(owner)?, &plan, Tenure::Held)?;
+    let owner = plan_changes::switch(tx, registered(owner)?, &plan, PlanTerm::Held)?;
     let billing = match billing::follow_staff_change(tx, &owner)? {
         Some(_) if plan.is_paid() => ", for as long as their subscription runs",
         Some(held) if !held.cancelling => ", and cancelled their subscription",
         _ => "",
     };
-    Ok(Deed::to(owner.id(), format!("Put on {}{billing}", plan.name)))
+    Ok(AuditEntry::to(owner.id(), format!("Put on {}{billing}", plan.name)))
 }
 
 /// A plan that costs nothing follows the type. A paid one is left alone.
-pub fn set_type(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<Deed> {
+pub fn set_type(tx: &mut Tx, owner: &AccountState, typed: &str) -> Result<AuditEntry> {
     let wanted = Some(typed).filter(|typed| !typed.is_empty()).map(AccountType::field).transpose();
     let account_type = wanted.map_err(|problem| Error::invalid("account_type", problem))?;
     let owner = plan_changes::take_effect(
@@ -154,15 +160,15 @@ pub fn set_type(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<Deed> {
     )?;
     if !owner.plan.is_for(account_type) && !owner.account.is_paying() {
         let plan = plans::find(tx, plans::fall_back(account_type))?;
-        plan_changes::switch(tx, &owner, &plan, Tenure::Held)?;
+        plan_changes::switch(tx, &owner, &plan, PlanTerm::Held)?;
     }
-    Ok(Deed::to(
+    Ok(AuditEntry::to(
         owner.id(),
         format!("Set the type to {}", account_type.map_or("unset", AccountType::as_str)),
     ))
 }
 
-pub fn extend_try_out(tx: &mut Tx, owner: &Standing, days: &str) -> Result<Deed> {
+pub fn extend_try_out(tx: &mut Tx, owner: &AccountState, days: &str) -> Result<AuditEntry> {
     let days = whole_number(days, 1, 365).map_err(|problem| Error::invalid("days", problem))?;
     let end = owner.account.plan_ends_at.filter(|_| !owner.account.is_paying());
     let end =
@@ -175,10 +181,10 @@ pub fn extend_try_out(tx: &mut Tx, owner: &Standing, days: &str) -> Result<Deed>
             ..owner.account.clone()
         },
     )?;
-    Ok(Deed::to(owner.id(), format!("Extended the try-out by {}", counted(days, "day"))))
+    Ok(AuditEntry::to(owner.id(), format!("Extended the try-out by {}", counted(days, "day"))))
 }
 
-pub fn allow_another_try_out(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
+pub fn allow_another_try_out(tx: &mut Tx, owner: &AccountState) -> Result<AuditEntry> {
     if owner.account.is_paying() {
         return Err(Error::invalid(
             "",
@@ -189,26 +195,26 @@ pub fn allow_another_try_out(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
         tx,
         &Account { try_out_used: false, timed_plan_used: false, ..owner.account.clone() },
     )?;
-    Ok(Deed::to(owner.id(), "Allowed another try-out"))
+    Ok(AuditEntry::to(owner.id(), "Allowed another try-out"))
 }
 
-pub fn hand_out_reset_link(tx: &mut Tx, owner: &Standing) -> Result<(Deed, String)> {
-    let path = recovery::hand_out(tx, &registered(owner)?.account)?;
-    Ok((Deed::to(owner.id(), "Made a reset link"), format!("{}{path}", tx.config.base_url())))
+pub fn create_reset_link(tx: &mut Tx, owner: &AccountState) -> Result<(AuditEntry, String)> {
+    let path = recovery::create_reset_link(tx, &registered(owner)?.account)?;
+    Ok((AuditEntry::to(owner.id(), "Made a reset link"), format!("{}{path}", tx.config.base_url())))
 }
 
-pub fn remove_second_factor(tx: &mut Tx, owner: &Standing) -> Result<Deed> {
+pub fn remove_second_factor(tx: &mut Tx, owner: &AccountState) -> Result<AuditEntry> {
     second_factor::turn_off(tx, owner.id())
-        .map(|()| Deed::to(owner.id(), "Turned two-step login off"))
+        .map(|()| AuditEntry::to(owner.id(), "Turned two-step login off"))
 }
 
-pub fn set_suspended(tx: &mut Tx, owner: &Standing, suspended: bool) -> Result<Deed> {
+pub fn set_suspended(tx: &mut Tx, owner: &AccountState, suspended: bool) -> Result<AuditEntry> {
     keep_other_staff(tx, owner)?;
     accounts::save(tx, &Account { suspended, ..owner.account.clone() })?;
-    Ok(Deed::to(owner.id(), if suspended { "Suspended" } else { "Lifted the suspension" }))
+    Ok(AuditEntry::to(owner.id(), if suspended { "Suspended" } else { "Lifted the suspension" }))
 }
 
-pub fn set_staff(tx: &mut Tx, owner: &Standing, staff: bool) -> Result<Deed> {
+pub fn set_staff(tx: &mut Tx, owner: &AccountState, staff: bool) -> Result<AuditEntry> {
     keep_other_staff(tx, registered(owner)?)?;
     if staff && owner.awaits_verification {
         return Err(Error::invalid(
@@ -217,23 +223,24 @@ pub fn set_staff(tx: &mut Tx, owner: &Standing, staff: bool) -> Result<Deed> {
         ));
     }
     accounts::save(tx, &Account { staff, ..owner.account.clone() })?;
-    Ok(Deed::to(owner.id(), if staff { "Made staff" } else { "Removed from staff" }))
+    Ok(AuditEntry::to(owner.id(), if staff { "Made staff" } else { "Removed from staff" }))
 }
 
 /// Asked before Stripe is told to cancel, and again with the deletion.
-pub fn may_delete(tx: &mut Tx, owner: &Standing, confirmation: &str) -> Result<()> {
+pub fn may_delete(tx: &mut Tx, owner: &AccountState, confirmation: &str) -> Result<()> {
     if !confirmation.trim().eq_ignore_ascii_case("delete") {
         return Err(Error::invalid("confirmation", "Type “delete” to confirm."));
     }
     keep_other_staff(tx, owner)
 }
 
-pub fn delete(tx: &mut Tx, owner: &Standing, confirmation: &str) -> Result<Deed> {
+pub fn delete(tx: &mut Tx, owner: &AccountState, confirmation: &str) -> Result<AuditEntry> {
     may_delete(tx, owner, confirmation)?;
-    deletion::delete_account(tx, owner.id()).map(|()| Deed::to(owner.id(), "Deleted the account"))
+    deletion::delete_account(tx, owner.id())
+        .map(|()| AuditEntry::to(owner.id(), "Deleted the account"))
 }
 
-fn registered(owner: &Standing) -> Result<&Standing> {
+fn registered(owner: &AccountState) -> Result<&AccountState> {
     if owner.is_guest() {
         Err(Error::invalid("", "A guest must sign up first."))
     } else {
@@ -241,7 +248,7 @@ fn registered(owner: &Standing) -> Result<&Standing> {
     }
 }
 
-fn keep_other_staff(tx: &mut Tx, owner: &Standing) -> Result<()> {
+fn keep_other_staff(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     match accounts::staff_addresses(tx)?.as_slice() {
         [last] if owner.account.email.as_ref() == Some(last) => {
             Err(Error::invalid("", "This is the only staff account. Appoint another first."))

@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::access::journal::audit::{self, Deed};
+use crate::access::journal::audit::{self, AuditEntry};
 use crate::access::{accounts, locking, plan_changes, plans};
 use crate::admin;
 use crate::admin::{accounts::Override, search::Filter};
@@ -15,7 +15,7 @@ use crate::types::{AccountId, Error, Result};
 const BATCH: i64 = 50;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Change {
+pub enum BulkChange {
     /// A plan's slug.
     Plan(String),
     Override(Override),
@@ -25,19 +25,19 @@ pub enum Change {
 
 /// The job that makes a change to the next batch of accounts.
 #[derive(Serialize, Deserialize)]
-pub struct Progress {
+pub struct ApplyBulkChange {
     filter: Filter,
-    change: Change,
+    change: BulkChange,
     /// Accounts made since were not in the preview.
     asked_at: Time,
     after: AccountId,
 }
 
-impl Job for Progress {
+impl Job for ApplyBulkChange {
     const KIND: &str = "bulk-change";
 }
 
-impl Change {
+impl BulkChange {
     pub fn parse(tx: &mut Tx, form: &impl Form) -> Result<Self> {
         match form.get("plan") {
             "" => Override::parse(form.get("limit"), form.get("value")).map(Self::Override),
@@ -55,7 +55,12 @@ impl Change {
 }
 
 /// `previewed` is how many accounts staff were shown.
-pub fn apply(tx: &mut Tx, filter: Filter, change: Change, previewed: Option<i64>) -> Result<Deed> {
+pub fn apply(
+    tx: &mut Tx,
+    filter: Filter,
+    change: BulkChange,
+    previewed: Option<i64>,
+) -> Result<AuditEntry> {
     let found = filter.count(tx)?;
     if previewed != Some(found) {
         return Err(Error::invalid(
@@ -63,22 +68,22 @@ pub fn apply(tx: &mut Tx, filter: Filter, change: Change, previewed: Option<i64>
             "The filter finds other accounts than it did a moment ago. Look again, then apply.",
         ));
     }
-    let deed = Deed::new(format!(
+    let entry = AuditEntry::new(format!(
         "{}, for {}{}",
         change.describe(),
         counted(found, "account"),
         filter.describe()
     ));
-    queue(tx, filter, change).map(|()| deed)
+    queue(tx, filter, change).map(|()| entry)
 }
 
-pub fn queue(tx: &mut Tx, filter: Filter, change: Change) -> Result<()> {
-    let progress = Progress { filter, change, asked_at: tx.now, after: AccountId(0) };
+pub fn queue(tx: &mut Tx, filter: Filter, change: BulkChange) -> Result<()> {
+    let progress = ApplyBulkChange { filter, change, asked_at: tx.now, after: AccountId(0) };
     Ok(jobs::enqueue(tx, &progress)?)
 }
 
 /// Each batch queues the next in its own transaction.
-pub fn advance(tx: &mut Tx, progress: Progress) -> Result<()> {
+pub fn advance(tx: &mut Tx, progress: ApplyBulkChange) -> Result<()> {
     let due = progress
         .filter
         .query()
@@ -88,18 +93,20 @@ pub fn advance(tx: &mut Tx, progress: Progress) -> Result<()> {
     batch.iter().try_for_each(|&id| accounts::lock(tx, id))?;
     for &id in &batch {
         let owner = locking::lock_account(tx, id)?;
-        let deed = match &progress.change {
-            Change::Plan(plan) => admin::accounts::set_plan(tx, &owner, plan)?,
-            Change::Override(exception) => admin::accounts::set_override(tx, &owner, *exception)?,
-            Change::Refit => {
+        let entry = match &progress.change {
+            BulkChange::Plan(plan) => admin::accounts::set_plan(tx, &owner, plan)?,
+            BulkChange::Override(exception) => {
+                admin::accounts::set_override(tx, &owner, *exception)?
+            }
+            BulkChange::Refit => {
                 plan_changes::take_effect(tx, &owner.account, false)?;
                 continue;
             }
         };
-        audit::record(tx, "a bulk change", &deed)?;
+        audit::record(tx, "a bulk change", &entry)?;
     }
     match batch.last() {
-        Some(&after) => Ok(jobs::enqueue(tx, &Progress { after, ..progress })?),
+        Some(&after) => Ok(jobs::enqueue(tx, &ApplyBulkChange { after, ..progress })?),
         None => Ok(()),
     }
 }

@@ -10,7 +10,7 @@ use crate::access::journal::totals::{self, Row, Total};
 use crate::access::{models::Catalogue, plans};
 use crate::platform::Tx;
 use crate::platform::db::schema::steps;
-use crate::types::{Pool, Result};
+use crate::types::{Result, SpendPool};
 use crate::workflows::billing::subscriptions;
 
 /// Medians are over the latest so many people, which bounds their cost.
@@ -60,9 +60,10 @@ pub struct PlanFigures {
 impl Report {
     /// Over the last `days` days, today included.
     pub fn load(tx: &mut Tx, days: i64) -> Result<Self> {
-        let (first, today) = (tx.now.date() - TimeDelta::days(days - 1), tx.now.date());
-        let (taken, costs) =
-            (totals::since(tx, Total::Step, first)?, totals::since(tx, Total::Cost, first)?);
+        let first = tx.now.date() - TimeDelta::days(days - 1);
+        let today = tx.now.date();
+        let taken = totals::since(tx, Total::Step, first)?;
+        let costs = totals::since(tx, Total::Cost, first)?;
         let dates = || first.iter_days().take_while(|day| *day <= today);
         let weeks = week_of(first.into()).iter_weeks().take_while(|week| *week <= today);
         let by_cohort = totals::since(tx, Total::Cohort, week_of(first.into()))?;
@@ -93,7 +94,7 @@ impl Report {
             plans: plan_figures(tx, &costs, first)?,
             unpaid_cost: costs
                 .iter()
-                .filter(|row| part(&row.key, 0) == Pool::Unpaid.as_str())
+                .filter(|row| part(&row.key, 0) == SpendPool::Unpaid.as_str())
                 .map(|row| row.value)
                 .sum(),
             costs: model_costs(tx, &costs, first)?,
@@ -146,7 +147,8 @@ fn stages(tx: &mut Tx, counts: Counts, first: NaiveDate) -> Result<Vec<Stage>> {
 }
 
 fn model_costs(tx: &mut Tx, costs: &[Row], first: NaiveDate) -> Result<Vec<Cost>> {
-    let (plans, catalogue) = (plans::all(tx)?, Catalogue::load(tx)?);
+    let plans = plans::all(tx)?;
+    let catalogue = Catalogue::load(tx)?;
     let names = |key: &str| {
         let plan =
             plans.iter().find(|plan| plan.slug == part(key, 1)).map(|plan| plan.name.clone());
@@ -172,8 +174,8 @@ fn model_costs(tx: &mut Tx, costs: &[Row], first: NaiveDate) -> Result<Vec<Cost>
 
 fn plan_figures(tx: &mut Tx, costs: &[Row], first: NaiveDate) -> Result<Vec<PlanFigures>> {
     let revenue = by_key(&totals::since(tx, Total::Revenue, first)?, |key| key.to_owned());
-    let (cost, recurring) =
-        (by_key(costs, |key| part(key, 1).to_owned()), subscriptions::recurring_by_plan(tx)?);
+    let cost = by_key(costs, |key| part(key, 1).to_owned());
+    let recurring = subscriptions::recurring_by_plan(tx)?;
     let figures = plans::all(tx)?.into_iter().map(|plan| {
         let [recurring, revenue, cost_micros] = [&recurring, &revenue, &cost]
             .map(|sums| sums.get(&plan.slug).copied().unwrap_or_default());

@@ -3,21 +3,22 @@
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use crate::access::journal::audit::{self, Deed, field, switch, text_field};
+use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field};
 use crate::access::journal::notices;
-use crate::access::models::providers::{self, Dialect};
+use crate::access::models::providers::{self, ApiKind};
 use crate::access::models::{self, Catalogue, Class, Kind, Model, ModelId};
 use crate::platform::db::schema::{self, preferences, usages};
 use crate::platform::text::{grouped, one_line};
 use crate::platform::{
     Form, Time, Tx, config::micro_dollars, db::LockKey, input::whole_number, money::dollars,
 };
-use crate::types::{Error, Name, Problems, Result};
+use crate::types::{Error, Name, Result, ValidationErrors};
 
 /// It starts switched off, until staff have given it a price.
-pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(Deed, ModelId)> {
+pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(AuditEntry, ModelId)> {
     tx.lock(LockKey::Models)?;
-    let (catalogue, provider) = (Catalogue::load(tx)?, form.get("provider"));
+    let catalogue = Catalogue::load(tx)?;
+    let provider = form.get("provider");
     if !catalogue.providers.iter().any(|known| known.slug == provider) {
         return Err(Error::invalid("provider", "Choose a provider."));
     }
@@ -25,40 +26,41 @@ pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(Deed, ModelId)> {
         .map_err(|problem| Error::invalid("remote_id", problem))?;
     let mut model =
         Model { active: false, created_at: tx.now, ..Model::unknown(provider, &remote_id) };
-    let dialect = catalogue.provider_of(&model).map(|provider| provider.dialect);
+    let api_kind = catalogue.provider_of(&model).map(|provider| provider.api_kind);
     match Kind::parse(form.get("kind")) {
-        Some(Kind::Image) if dialect == Some(Dialect::Anthropic) => {
+        Some(Kind::Image) if api_kind == Some(ApiKind::Anthropic) => {
             return Err(Error::invalid("kind", "That provider makes no images."));
         }
-        kind if kind == Some(Kind::Image) || dialect == Some(Dialect::Runware) => {
+        kind if kind == Some(Kind::Image) || api_kind == Some(ApiKind::Runware) => {
             model = model.for_images()
         }
         _ => {}
     }
     diesel::insert_into(schema::models::table).values(&model).execute(tx.conn)?;
-    Ok((Deed::new(format!("Added the model {} of {provider}", model.remote_id)), model.id))
+    Ok((AuditEntry::new(format!("Added the model {} of {provider}", model.remote_id)), model.id))
 }
 
-pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<Deed> {
+pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<AuditEntry> {
     tx.lock(LockKey::Models)?;
     let catalogue = Catalogue::load(tx)?;
     let before = editable(tx, id)?;
     let mut model = before.clone();
-    let mut problems = Problems::default();
-    problems.edit(form, "remote_id", &mut model.remote_id, |typed| match typed.trim() {
+    let mut errors = ValidationErrors::default();
+    errors.edit(form, "remote_id", &mut model.remote_id, |typed| match typed.trim() {
         same if same == before.remote_id => Ok(same.into()),
         typed => unused_id(&catalogue, &before.provider, typed),
     });
-    problems.edit(form, "name", &mut model.name, |typed| Ok(Name::parse(typed)?.as_str().into()));
-    problems.edit(form, "class", &mut model.class, |typed| {
+    errors.edit(form, "name", &mut model.name, |typed| Ok(Name::parse(typed)?.as_str().into()));
+    errors.edit(form, "class", &mut model.class, |typed| {
         Class::parse(typed).ok_or("Choose a class.".into())
     });
     if model.kind == Kind::Image {
-        edit_images(&mut model, &mut problems, form);
+        edit_images(&mut model, &mut errors, form);
     } else {
-        edit_text(&mut model, &mut problems, form);
+        edit_text(&mut model, &mut errors, form);
     }
-    (model.active, model.is_default) = (form.is_on("active"), form.is_on("is_default"));
+    model.active = form.is_on("active");
+    model.is_default = form.is_on("is_default");
     if model.remote_id != before.remote_id {
         model.warning = None;
         // It was only ever named by its mistyped id.
@@ -66,19 +68,19 @@ pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<Deed> 
             model.name.clone_from(&model.remote_id);
         }
     }
-    let model = problems.or(model)?;
+    let model = errors.or(model)?;
     models::save(tx, &model)?;
     let changes = audit::changes(&in_words(&before), &in_words(&model));
-    Ok(Deed::new(format!("Edited the model {}: {changes}", before.name)))
+    Ok(AuditEntry::new(format!("Edited the model {}: {changes}", before.name)))
 }
 
 /// Takes the model out of the catalogue. Its row stays, for the usage that names it.
-pub fn remove_model(tx: &mut Tx, id: ModelId) -> Result<Deed> {
+pub fn remove_model(tx: &mut Tx, id: ModelId) -> Result<AuditEntry> {
     tx.lock(LockKey::Models)?;
     let model = editable(tx, id)?;
     diesel::delete(preferences::table.filter(preferences::model_id.eq(id))).execute(tx.conn)?;
-    let deed = Deed::new(format!("Removed the model {}", model.name));
-    models::save(tx, &model.into_removed()).map(|()| deed)
+    let entry = AuditEntry::new(format!("Removed the model {}", model.name));
+    models::save(tx, &model.into_removed()).map(|()| entry)
 }
 
 fn unused_id(catalogue: &Catalogue, provider: &str, typed: &str) -> Result<String, String> {
@@ -89,7 +91,7 @@ fn unused_id(catalogue: &Catalogue, provider: &str, typed: &str) -> Result<Strin
     }
 }
 
-fn in_words(model: &Model) -> audit::Fields {
+fn in_words(model: &Model) -> audit::AuditFields {
     vec![
         text_field("id", &model.remote_id),
         text_field("name", &model.name),
@@ -102,7 +104,7 @@ fn in_words(model: &Model) -> audit::Fields {
         field("context window", grouped(model.context_tokens)),
         field("most tokens out", grouped(model.output_tokens)),
         field("reasoning effort", model.reasoning_effort.as_deref().unwrap_or("the default")),
-        switch("takes images", model.sees),
+        switch("takes images", model.accepts_images),
         switch("begins inside a thought", model.starts_in_thought),
         field("price of an image", dollars(model.micros_per_image)),
         field("credits for an image", model.credits_per_use),
@@ -114,12 +116,12 @@ fn price(typed: &str) -> Result<i64, String> {
     micro_dollars(typed).map_err(|_| "Enter dollars, such as 0.10.".into())
 }
 
-fn edit_images(model: &mut Model, problems: &mut Problems, form: &impl Form) {
-    problems.edit(form, "price_image", &mut model.micros_per_image, price);
-    problems.edit(form, "credits_per_image", &mut model.credits_per_use, |typed| {
+fn edit_images(model: &mut Model, errors: &mut ValidationErrors, form: &impl Form) {
+    errors.edit(form, "price_image", &mut model.micros_per_image, price);
+    errors.edit(form, "credits_per_image", &mut model.credits_per_use, |typed| {
         whole_number(typed, 1, 100_000)
     });
-    problems.edit(form, "image_sizes", &mut model.image_sizes, |typed| {
+    errors.edit(form, "image_sizes", &mut model.image_sizes, |typed| {
         let sizes = typed.split([' ', ',']).filter(|size| !size.is_empty()).map(|size| {
             models::image_size(size).map(|(width, height)| format!("{width}x{height}"))
         });
@@ -131,20 +133,20 @@ fn edit_images(model: &mut Model, problems: &mut Problems, form: &impl Form) {
     });
 }
 
-fn edit_text(model: &mut Model, problems: &mut Problems, form: &impl Form) {
+fn edit_text(model: &mut Model, errors: &mut ValidationErrors, form: &impl Form) {
     let tokens = |typed: &str| whole_number(typed, 1, 100_000_000);
-    model.sees = form.is_on("sees");
+    model.accepts_images = form.is_on("sees");
     model.starts_in_thought = form.is_on("starts_in_thought");
-    problems.edit(form, "price_in", &mut model.micros_per_mtok_in, price);
-    problems.edit(form, "price_out", &mut model.micros_per_mtok_out, price);
-    problems.edit(form, "tokens_per_credit", &mut model.tokens_per_credit, |typed| {
+    errors.edit(form, "price_in", &mut model.micros_per_mtok_in, price);
+    errors.edit(form, "price_out", &mut model.micros_per_mtok_out, price);
+    errors.edit(form, "tokens_per_credit", &mut model.tokens_per_credit, |typed| {
         tokens(typed).map(Some)
     });
-    problems.edit(form, "context_tokens", &mut model.context_tokens, |typed| {
+    errors.edit(form, "context_tokens", &mut model.context_tokens, |typed| {
         whole_number(typed, 1024, 100_000_000)
     });
-    problems.edit(form, "output_tokens", &mut model.output_tokens, tokens);
-    problems.edit(form, "reasoning_effort", &mut model.reasoning_effort, |typed| {
+    errors.edit(form, "output_tokens", &mut model.output_tokens, tokens);
+    errors.edit(form, "reasoning_effort", &mut model.reasoning_effort, |typed| {
         match one_line(typed).to_lowercase() {
             effort if effort.len() > 20 => Err("Enter one word, such as none or low.".into()),
             effort => Ok(Some(effort).filter(|effort| !effort.is_empty())),
@@ -187,7 +189,7 @@ pub fn note_listing(
                 .set(schema::models::warning.eq(&warning))
                 .execute(tx.conn)?;
             if let Some(warning) = warning.filter(|_| model.active) {
-                notices::tell(
+                notices::notify_staff(
                     tx,
                     None,
                     &format!("{} is being retired", model.name),

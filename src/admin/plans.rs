@@ -2,16 +2,16 @@
 
 use diesel::prelude::*;
 
-use crate::access::journal::audit::{self, Deed, field, switch, text_field};
+use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field};
 use crate::access::models::{Catalogue, Class};
 use crate::access::plans::{self, AccountTypes, DEMO, FREE, GUEST, Plan, STUDENT};
 use crate::admin::accounts::{cap, check_binds};
-use crate::admin::bulk::{self, Change};
+use crate::admin::bulk::{self, BulkChange};
 use crate::admin::search::Filter;
 use crate::platform::db::{LockKey, schema::plans as rows};
 use crate::platform::text::{counted, one_line};
 use crate::platform::{Form, Tx, input::whole_number, site::Site};
-use crate::types::{AccountType, Error, Feature, Limit, Name, Problems, Result};
+use crate::types::{AccountType, Error, Feature, Limit, Name, Result, ValidationErrors};
 
 /// The product itself puts accounts on these, so they must stay free and cannot end.
 pub fn is_built_in(slug: &str) -> bool {
@@ -23,7 +23,7 @@ pub fn copy_of(original: Plan) -> Plan {
     Plan { internal: true, featured: false, retired: false, ..original }
 }
 
-pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<Deed> {
+pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<AuditEntry> {
     let slug = one_line(form.get("slug")).to_lowercase().replace([' ', '_'], "-");
     tx.lock(LockKey::Plans)?;
     let all = plans::all(tx)?;
@@ -37,13 +37,15 @@ pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<Deed> {
     let original = plans::as_stored(tx, original)?;
     let plan = edited(tx, Plan { slug: slug.clone(), ..copy_of(original.clone()) }, form)?;
     let changes = audit::changes(&in_words(tx, &original)?, &in_words(tx, &plan)?);
-    let deed =
-        Deed::new(format!("Created the plan {slug} as a copy of {}: {changes}", original.name));
+    let entry = AuditEntry::new(format!(
+        "Created the plan {slug} as a copy of {}: {changes}",
+        original.name
+    ));
     diesel::insert_into(rows::table).values(plan).execute(tx.conn)?;
-    Ok(deed)
+    Ok(entry)
 }
 
-pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<Deed> {
+pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<AuditEntry> {
     tx.lock(LockKey::Plans)?;
     let before = plans::as_stored(tx, slug)?;
     let after = edited(tx, before.clone(), form)?;
@@ -52,13 +54,13 @@ pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<Deed> {
         .iter()
         .any(|&limit| before.limits.of(limit) != after.limits.of(limit))
     {
-        bulk::queue(tx, Filter { plan: slug.into(), ..Filter::default() }, Change::Refit)?;
+        bulk::queue(tx, Filter { plan: slug.into(), ..Filter::default() }, BulkChange::Refit)?;
     }
     let changes = audit::changes(&in_words(tx, &before)?, &in_words(tx, &after)?);
-    Ok(Deed::new(format!("Edited the plan {}: {changes}", before.name)))
+    Ok(AuditEntry::new(format!("Edited the plan {}: {changes}", before.name)))
 }
 
-pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<Deed> {
+pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<AuditEntry> {
     tx.lock(LockKey::Plans)?;
     if plans::find(tx, slug).map(|plan| is_built_in(&plan.slug))? {
         return Err(Error::invalid(
@@ -67,13 +69,17 @@ pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<Deed> {
         ));
     }
     diesel::update(rows::table.find(slug)).set(rows::retired.eq(retired)).execute(tx.conn)?;
-    Ok(Deed::new(format!("{} the plan {slug}", if retired { "Retired" } else { "Brought back" })))
+    Ok(AuditEntry::new(format!(
+        "{} the plan {slug}",
+        if retired { "Retired" } else { "Brought back" }
+    )))
 }
 
 /// A field that is not sent keeps its value. Boxes are sent only when ticked, so `boxes` says that
 /// the form has them.
 fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
-    let (mut problems, currency) = (Problems::default(), &tx.config.plans.currency);
+    let mut errors = ValidationErrors::default();
+    let currency = &tx.config.plans.currency;
     let price = |typed: &str| {
         optional(typed, |typed| currency.read(typed)).map(|price| price.filter(|price| *price > 0))
     };
@@ -82,23 +88,23 @@ fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
         optional(typed, Name::parse)
             .map(|name| name.map_or(String::new(), |name| name.as_str().into()))
     };
-    problems.edit(form, "name", &mut plan.name, |typed| Ok(Name::parse(typed)?.as_str().into()));
-    problems.edit(form, "position", &mut plan.position, |typed| whole_number(typed, 0, 1000));
-    problems.edit(form, "monthly_price", &mut plan.monthly_price, |typed| {
+    errors.edit(form, "name", &mut plan.name, |typed| Ok(Name::parse(typed)?.as_str().into()));
+    errors.edit(form, "position", &mut plan.position, |typed| whole_number(typed, 0, 1000));
+    errors.edit(form, "monthly_price", &mut plan.monthly_price, |typed| {
         price(typed).map(Option::unwrap_or_default)
     });
-    problems.edit(form, "yearly_price", &mut plan.yearly_price, price);
-    problems.edit(form, "credit_price", &mut plan.credit_price, price);
-    problems.edit(form, "lasts_days", &mut plan.lasts_days, days);
-    problems.edit(form, "try_out_days", &mut plan.try_out_days, days);
-    problems.edit(form, "support", &mut plan.support, label);
-    problems.edit(form, "uptime", &mut plan.uptime, label);
-    problems.edit(form, "default_class", &mut plan.models.default_class, |typed| {
+    errors.edit(form, "yearly_price", &mut plan.yearly_price, price);
+    errors.edit(form, "credit_price", &mut plan.credit_price, price);
+    errors.edit(form, "lasts_days", &mut plan.lasts_days, days);
+    errors.edit(form, "try_out_days", &mut plan.try_out_days, days);
+    errors.edit(form, "support", &mut plan.support, label);
+    errors.edit(form, "uptime", &mut plan.uptime, label);
+    errors.edit(form, "default_class", &mut plan.models.default_class, |typed| {
         Class::parse(typed).ok_or("Choose a class.".into())
     });
     for &limit in Limit::ALL {
         let mut value = plan.limits.of(limit);
-        problems.edit(form, limit.as_str(), &mut value, |typed| {
+        errors.edit(form, limit.as_str(), &mut value, |typed| {
             let cap = cap(limit, "", typed).map_err(|error| error.to_string())?;
             check_binds(tx.config, &plan, limit, cap).map(|()| cap)
         });
@@ -108,7 +114,7 @@ fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
         tick_boxes(&mut plan, form, tx.site);
     }
     if is_built_in(&plan.slug) && plan.is_paid() {
-        problems.add(
+        errors.add(
             "monthly_price",
             "The site itself puts accounts on this plan, so it must be free.",
         );
@@ -117,23 +123,23 @@ fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
         && (plan.is_paid() || is_built_in(&plan.slug))
         && plan.slug != GUEST
     {
-        problems
-            .add("lasts_days", "A paid plan, or one that accounts fall back to, cannot run out.");
+        errors.add("lasts_days", "A paid plan, or one that accounts fall back to, cannot run out.");
     }
     if plan.account_types.0.is_empty() && ![GUEST, DEMO].contains(&plan.slug.as_str()) {
-        problems.add("account_types", "Choose at least one account type.");
+        errors.add("account_types", "Choose at least one account type.");
     }
-    problems.or(plan)
+    errors.or(plan)
 }
 
 fn tick_boxes(plan: &mut Plan, form: &impl Form, site: &Site) {
     // A guest's and the demo's plan must never be chosen from the pricing page.
     plan.internal = form.is_on("internal") || [GUEST, DEMO].contains(&plan.slug.as_str());
-    (plan.featured, plan.by_contract, plan.models.forced) =
-        (form.is_on("featured"), form.is_on("by_contract"), form.is_on("forced"));
+    plan.featured = form.is_on("featured");
+    plan.by_contract = form.is_on("by_contract");
+    plan.models.forced = form.is_on("forced");
     plan.account_types = AccountTypes(form.all("account_types").map(AccountType::parse).collect());
     // The form has no boxes for the parts that are off.
-    plan.features.0.retain(|feature| !site.has(feature.part()));
+    plan.features.0.retain(|feature| !site.has(feature.switch()));
     plan.features.0.extend(form.all("features").filter_map(Feature::parse));
     plan.models.classes = form.all("classes").filter_map(Class::parse).collect();
     plan.models.named = form.all("named").filter_map(|id| id.parse().ok()).collect();
@@ -146,7 +152,7 @@ fn optional<T>(
     Some(typed.trim()).filter(|typed| !typed.is_empty()).map(parse).transpose()
 }
 
-fn in_words(tx: &mut Tx, plan: &Plan) -> Result<audit::Fields> {
+fn in_words(tx: &mut Tx, plan: &Plan) -> Result<audit::AuditFields> {
     let catalogue = Catalogue::load(tx)?;
     let price = |label, price: Option<i64>| {
         field(label, price.map(|price| tx.config.plans.currency.show(price)).unwrap_or_default())

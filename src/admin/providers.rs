@@ -2,29 +2,28 @@
 
 use diesel::prelude::*;
 
-use crate::access::journal::audit::Deed;
-use crate::access::models::providers::{self, Dialect};
+use crate::access::journal::audit::AuditEntry;
+use crate::access::models::providers::{self, ApiKind};
 use crate::access::{credentials::own_keys, models::Catalogue};
 use crate::platform::db::{LockKey, schema::providers as rows};
 use crate::platform::{Form, Tx, config::model_server_url, text::one_line};
-use crate::types::{Error, Name, Problems, Result};
+use crate::types::{Error, Name, Result, ValidationErrors};
 
 /// Saving under an existing name replaces that provider, keeping its key unless a new one is given.
-pub fn save(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    let mut problems = Problems::default();
+pub fn save(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    let mut errors = ValidationErrors::default();
     let key = Some(form.get("key").trim()).filter(|key| !key.is_empty());
-    let (Some(name), Some(dialect), Some(url), Some(key)) = (
-        problems.check("provider_name", Name::parse(form.get("provider_name"))),
-        problems
-            .check("dialect", Dialect::parse(form.get("dialect")).ok_or("Choose an API.".into())),
-        problems.check(
+    let (Some(name), Some(api_kind), Some(url), Some(key)) = (
+        errors.check("provider_name", Name::parse(form.get("provider_name"))),
+        errors.check("dialect", ApiKind::parse(form.get("dialect")).ok_or("Choose an API.".into())),
+        errors.check(
             "base_url",
             model_server_url(form.get("base_url"))
                 .map_err(|problem| format!("{}.", problem.replacen("expected", "Enter", 1))),
         ),
-        problems.check("key", key.map(own_keys::parse).transpose()),
+        errors.check("key", key.map(own_keys::parse).transpose()),
     ) else {
-        return Err(Error::Invalid(problems));
+        return Err(Error::Invalid(errors));
     };
     tx.lock(LockKey::Models)?;
     let slug = slug_for(&*Catalogue::load(tx)?, &name)?;
@@ -39,11 +38,11 @@ pub fn save(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
     let sealed = key.map(|key| tx.keys.seal(key)).transpose()?.or(kept.flatten());
     diesel::delete(rows::table.find(&slug)).execute(tx.conn)?;
     let place =
-        (rows::dialect.eq(dialect), rows::base_url.eq(&base_url), rows::sealed_key.eq(sealed));
+        (rows::dialect.eq(api_kind), rows::base_url.eq(&base_url), rows::sealed_key.eq(sealed));
     diesel::insert_into(rows::table)
         .values((rows::slug.eq(&slug), rows::name.eq(name.as_str()), place))
         .execute(tx.conn)?;
-    Ok(Deed::new(format!(
+    Ok(AuditEntry::new(format!(
         "Saved the provider {}, at {}",
         name.as_str(),
         url.host_str().unwrap_or_default()
@@ -51,7 +50,7 @@ pub fn save(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
 }
 
 /// Its models stay in the catalogue, no longer on offer.
-pub fn remove(tx: &mut Tx, slug: &str) -> Result<Deed> {
+pub fn remove(tx: &mut Tx, slug: &str) -> Result<AuditEntry> {
     tx.lock(LockKey::Models)?;
     let removal = diesel::delete(rows::table.find(one_line(slug))).returning(rows::name);
     let name: String = removal.get_result(tx.conn).optional()?.ok_or(Error::invalid(
@@ -59,7 +58,7 @@ pub fn remove(tx: &mut Tx, slug: &str) -> Result<Deed> {
         "That provider is fixed by the site’s settings, or is gone already.",
     ))?;
     own_keys::remove_for_provider(tx, slug)?;
-    Ok(Deed::new(format!("Removed the provider {name}")))
+    Ok(AuditEntry::new(format!("Removed the provider {name}")))
 }
 
 /// The slug of the provider with this name, or a new one that no other provider has.

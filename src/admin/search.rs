@@ -55,8 +55,8 @@ impl Filter {
         if let Some(account_type) = self.account_type {
             query = query.filter(accounts::account_type.eq(account_type));
         }
-        let (is_pending, may_work) =
-            (accounts::invoice_open.or(accounts::overdue), accounts::suspended.eq(false));
+        let is_pending = accounts::invoice_open.or(accounts::overdue);
+        let may_work = accounts::suspended.eq(false);
         match self.status {
             None => query,
             Some(AccountStatus::Suspended) => query.filter(accounts::suspended),
@@ -119,10 +119,8 @@ pub fn trials(tx: &mut Tx, network: &str, before: Option<Cursor>) -> Result<Page
     let rows: Vec<TrialRow> = newest_first!(all, trials::created_at, trials::id, before, PAGE)
         .select(TrialRow::as_select())
         .load(tx.conn)?;
-    let (guests, networks): (Vec<_>, Vec<_>) = (
-        rows.iter().filter_map(|row| row.account_id).collect(),
-        rows.iter().filter_map(|row| row.network_hash.clone()).collect(),
-    );
+    let guests: Vec<_> = rows.iter().filter_map(|row| row.account_id).collect();
+    let networks: Vec<_> = rows.iter().filter_map(|row| row.network_hash.clone()).collect();
     let of_trial = counters::period.eq("trial").and(counters::name.eq(Limit::Messages));
     let sent = counters::table.filter(counters::account_id.eq_any(guests).and(of_trial));
     let sent: Vec<(AccountId, i64)> =

@@ -5,28 +5,28 @@ use std::{net::IpAddr, sync::Arc};
 use diesel::prelude::*;
 use ipnet::IpNet;
 
-use crate::access::journal::audit::{self, Deed, field, switch, text_field};
+use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field};
 use crate::access::journal::funnel;
 use crate::features::demo;
 use crate::platform::input::{paragraphs, whole_number};
-use crate::platform::site::{Part, ProofOfWork, SharedNetwork, Site};
+use crate::platform::site::{FeatureSwitch, ProofOfWork, SharedNetwork, Site};
 use crate::platform::text::{counted, one_line, searchable};
 use crate::platform::{
     Form, Platform, Tx, colour::Colour, config::dollar_cap, db::LockKey, money::Currency,
 };
-use crate::types::{Error, Guard, Name, Pool, Problems, Result};
+use crate::types::{Error, Name, Result, SpendCap, SpendPool, ValidationErrors};
 
 const MOST_ENTRIES: usize = 2000;
 
-pub fn set_general(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
+pub fn set_general(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     let currency = &tx.config.plans.currency;
-    edit(tx, "Changed the site’s settings", |site, problems| {
-        problems.edit(form, "site_name", &mut site.name, |typed| {
+    edit(tx, "Changed the site’s settings", |site, errors| {
+        errors.edit(form, "site_name", &mut site.name, |typed| {
             Ok(Name::parse(typed)?.as_str().into())
         });
-        problems.edit(form, "colour", &mut site.colour, Colour::parse);
-        problems.edit(form, "assistant", &mut site.instructions, |typed| paragraphs(typed, 2000));
-        problems.edit(form, "suggestions", &mut site.suggestions, |typed| {
+        errors.edit(form, "colour", &mut site.colour, Colour::parse);
+        errors.edit(form, "assistant", &mut site.instructions, |typed| paragraphs(typed, 2000));
+        errors.edit(form, "suggestions", &mut site.suggestions, |typed| {
             let lines: Vec<_> = paragraphs(typed, 600)?
                 .lines()
                 .map(one_line)
@@ -35,92 +35,93 @@ pub fn set_general(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
             if lines.len() <= 6 { Ok(lines) } else { Err("There is room for 6.".into()) }
         });
         if form.is_on("boxes") {
-            site.parts_off = Part::ALL
+            site.parts_off = FeatureSwitch::ALL
                 .iter()
                 .copied()
-                .filter(|part| form.all("parts").all(|ticked| Part::parse(ticked) != Some(*part)))
+                .filter(|part| {
+                    form.all("parts").all(|ticked| FeatureSwitch::parse(ticked) != Some(*part))
+                })
                 .collect();
         }
-        problems.edit(form, "privacy", &mut site.privacy, |typed| paragraphs(typed, 20_000));
-        problems.edit(form, "terms", &mut site.terms, |typed| paragraphs(typed, 20_000));
-        problems.edit(form, "issuer", &mut site.invoice_issuer, |typed| paragraphs(typed, 2000));
-        problems.edit(form, "instructions", &mut site.invoice_instructions, |typed| {
+        errors.edit(form, "privacy", &mut site.privacy, |typed| paragraphs(typed, 20_000));
+        errors.edit(form, "terms", &mut site.terms, |typed| paragraphs(typed, 20_000));
+        errors.edit(form, "issuer", &mut site.invoice_issuer, |typed| paragraphs(typed, 2000));
+        errors.edit(form, "instructions", &mut site.invoice_instructions, |typed| {
             paragraphs(typed, 2000)
         });
-        problems.edit(form, "student_domains", &mut site.student_domains, |typed| {
+        errors.edit(form, "student_domains", &mut site.student_domains, |typed| {
             list(typed, one_line)
         });
-        problems
-            .edit(form, "student_codes", &mut site.student_codes, |typed| list(typed, one_line));
-        problems.edit(form, "dollar_rate", &mut site.dollar_rate, |typed| match typed.trim() {
+        errors.edit(form, "student_codes", &mut site.student_codes, |typed| list(typed, one_line));
+        errors.edit(form, "dollar_rate", &mut site.dollar_rate, |typed| match typed.trim() {
             "" => Ok(None),
             typed => currency.read(typed).map(Some),
         });
     })
 }
 
-pub fn set_proof_of_work(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    edit(tx, "Changed the proof of work", |site, problems| {
-        problems.edit(form, "mode", &mut site.proof_of_work, |typed| {
+pub fn set_proof_of_work(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    edit(tx, "Changed the proof of work", |site, errors| {
+        errors.edit(form, "mode", &mut site.proof_of_work, |typed| {
             ProofOfWork::parse(typed).ok_or("Choose one.".into())
         });
-        problems.edit(form, "spike", &mut site.spike, |typed| whole_number(typed, 1, 10_000));
+        errors.edit(form, "spike", &mut site.spike, |typed| whole_number(typed, 1, 10_000));
     })
 }
 
-pub fn set_moderation(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    edit(tx, "Changed moderation", |site, problems| {
-        problems.edit(form, "words", &mut site.words, |typed| {
+pub fn set_moderation(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    edit(tx, "Changed moderation", |site, errors| {
+        errors.edit(form, "words", &mut site.words, |typed| {
             list(typed, |word| searchable(word).trim().into())
         });
-        (site.provider_moderation, site.blocks_flagged) =
-            (form.is_on("provider_moderation"), form.is_on("blocks_flagged"));
+        site.provider_moderation = form.is_on("provider_moderation");
+        site.blocks_flagged = form.is_on("blocks_flagged");
     })
 }
 
-pub fn set_unpaid_paused(tx: &mut Tx, paused: bool) -> Result<Deed> {
+pub fn set_unpaid_paused(tx: &mut Tx, paused: bool) -> Result<AuditEntry> {
     edit(tx, if paused { "Paused unpaid use" } else { "Resumed unpaid use" }, |site, _| {
         site.unpaid_paused = paused
     })
 }
 
-pub fn set_demo(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
+pub fn set_demo(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     demo::lock(tx)?;
-    edit(tx, "Changed the demo", |site, problems| {
+    edit(tx, "Changed the demo", |site, errors| {
         site.demo_enabled = form.is_on("enabled");
-        problems.edit(form, "operations", &mut site.demo_operations, |typed| {
+        errors.edit(form, "operations", &mut site.demo_operations, |typed| {
             whole_number(typed, 0, 1_000_000)
         });
     })
 }
 
 /// An empty field goes back to the default.
-pub fn set_spend_caps(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    edit(tx, "Changed the spend caps", |site, problems| {
-        for guard in Pool::ALL.iter().flat_map(|&pool| Guard::of(pool)) {
-            let mut cap = site.spend_caps.remove(&guard.name());
-            problems.edit(form, guard.name(), &mut cap, |typed| match typed.trim() {
+pub fn set_spend_caps(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    edit(tx, "Changed the spend caps", |site, errors| {
+        for spend_cap in SpendPool::ALL.iter().flat_map(|&pool| SpendCap::of(pool)) {
+            let mut cap = site.spend_caps.remove(&spend_cap.name());
+            errors.edit(form, spend_cap.name(), &mut cap, |typed| match typed.trim() {
                 "" => Ok(None),
-                typed if guard.is_cost => dollar_cap(typed)
+                typed if spend_cap.is_cost => dollar_cap(typed)
                     .map(Some)
                     .map_err(|_| "Enter dollars, such as 0.25, or “off”.".into()),
                 typed => {
                     typed.parse().map(Some).map_err(|_| "Enter a whole number, or “off”.".into())
                 }
             });
-            site.spend_caps.extend(cap.map(|cap| (guard.name(), cap)));
+            site.spend_caps.extend(cap.map(|cap| (spend_cap.name(), cap)));
         }
     })
 }
 
-pub fn add_shared_network(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
-    let mut problems = Problems::default();
+pub fn add_shared_network(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    let mut errors = ValidationErrors::default();
     let (Some(network), Some(label), Some(trials_a_day)) = (
-        problems.check("network", network(form.get("network"))),
-        problems.check("label", Name::parse(form.get("label"))),
-        problems.check("trials", whole_number(form.get("trials"), 1, 1_000_000)),
+        errors.check("network", network(form.get("network"))),
+        errors.check("label", Name::parse(form.get("label"))),
+        errors.check("trials", whole_number(form.get("trials"), 1, 1_000_000)),
     ) else {
-        return Err(Error::Invalid(problems));
+        return Err(Error::Invalid(errors));
     };
     edit(tx, "Listed a shared network", |site, _| {
         site.shared_networks.retain(|listed| listed.network != network);
@@ -132,27 +133,31 @@ pub fn add_shared_network(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
     })
 }
 
-pub fn remove_shared_network(tx: &mut Tx, typed: &str) -> Result<Deed> {
+pub fn remove_shared_network(tx: &mut Tx, typed: &str) -> Result<AuditEntry> {
     edit(tx, "Removed a shared network", |site, _| {
         site.shared_networks.retain(|listed| Ok(listed.network) != network(typed))
     })
 }
 
 /// The deed names each setting that changed.
-fn edit(tx: &mut Tx, summary: &str, change: impl FnOnce(&mut Site, &mut Problems)) -> Result<Deed> {
+fn edit(
+    tx: &mut Tx,
+    summary: &str,
+    change: impl FnOnce(&mut Site, &mut ValidationErrors),
+) -> Result<AuditEntry> {
     let currency = &tx.config.plans.currency;
-    let mut problems = Problems::default();
+    let mut errors = ValidationErrors::default();
     tx.lock(LockKey::Site)?;
     // This node's copy may be a second old.
     let mut site = Site::load(tx.conn)?;
     let before = in_words(&site, currency);
-    change(&mut site, &mut problems);
+    change(&mut site, &mut errors);
     site.save(tx.conn)?;
     let changes = audit::changes(&before, &in_words(&site, currency));
-    problems.or(Deed::new(format!("{summary}: {changes}")))
+    errors.or(AuditEntry::new(format!("{summary}: {changes}")))
 }
 
-fn in_words(site: &Site, currency: &Currency) -> audit::Fields {
+fn in_words(site: &Site, currency: &Currency) -> audit::AuditFields {
     let list = |label, entries: &[String]| text_field(label, &entries.join(", "));
     let networks: Vec<_> = site
         .shared_networks
@@ -182,13 +187,13 @@ fn in_words(site: &Site, currency: &Currency) -> audit::Fields {
         field("demo operations", site.demo_operations),
     ];
     fields.extend(
-        Part::ALL
+        FeatureSwitch::ALL
             .iter()
             .map(|part| switch(&format!("“{}”", part.label()), !site.parts_off.contains(part))),
     );
-    fields.extend(Pool::ALL.iter().flat_map(|&pool| Guard::of(pool)).map(|guard| {
-        let cap = site.spend_caps.get(&guard.name());
-        field(&guard.name(), cap.map_or("the default".into(), |cap| guard.show(*cap)))
+    fields.extend(SpendPool::ALL.iter().flat_map(|&pool| SpendCap::of(pool)).map(|spend_cap| {
+        let cap = site.spend_caps.get(&spend_cap.name());
+        field(&spend_cap.name(), cap.map_or("the default".into(), |cap| spend_cap.show(*cap)))
     }));
     fields
 }

@@ -3,9 +3,9 @@
 use crate::access::accounts::{Account, save};
 use crate::access::auth;
 use crate::access::credentials::{api_keys, second_factor};
-use crate::access::journal::audit::{self, Deed};
+use crate::access::journal::audit::{self, AuditEntry};
 use crate::platform::Tx;
-use crate::types::{Email, Result, Visitor};
+use crate::types::{Email, Requester, Result};
 use crate::workflows::profile::security;
 use crate::workflows::sign_in::{recovery, sign_up};
 
@@ -18,12 +18,12 @@ pub struct Appointment {
 /// The only way for a page to act as staff: the deed and its audit row share one transaction.
 pub fn perform<T>(
     tx: &mut Tx,
-    visitor: &Visitor,
-    act: impl FnOnce(&mut Tx) -> Result<(Deed, T)>,
+    requester: &Requester,
+    act: impl FnOnce(&mut Tx) -> Result<(AuditEntry, T)>,
 ) -> Result<T> {
-    let staff = auth::state(tx, &visitor).and_then(|standing| auth::require_staff(tx, standing))?;
-    let (deed, outcome) = act(tx)?;
-    audit::record(tx, staff.account.email.as_deref().unwrap_or_default(), &deed)?;
+    let staff = auth::state(tx, &requester).and_then(|state| auth::require_staff(tx, state))?;
+    let (entry, outcome) = act(tx)?;
+    audit::record(tx, staff.account.email.as_deref().unwrap_or_default(), &entry)?;
     Ok(outcome)
 }
 
@@ -32,12 +32,12 @@ pub fn appoint(tx: &mut Tx, email: &Email) -> Result<Appointment> {
     let (owner, had_account) = sign_up::find_or_open(tx, email)?;
     if had_account && owner.awaits_verification {
         // Anyone may have signed up with this address, and must not become staff by it.
-        security::shut_out(tx, owner.id(), None)?;
+        security::revoke_logins(tx, owner.id(), None)?;
         api_keys::revoke_all(tx, owner.id())?;
     }
     // This is also the way back in for staff who have lost their phone.
     second_factor::turn_off(tx, owner.id())?;
     save(tx, &Account { staff: true, ..owner.account.clone() })?;
-    audit::record(tx, audit::COMMAND_LINE, &Deed::to(owner.id(), "Made staff"))?;
-    Ok(Appointment { path: recovery::hand_out(tx, &owner.account)?, had_account })
+    audit::record(tx, audit::COMMAND_LINE, &AuditEntry::to(owner.id(), "Made staff"))?;
+    Ok(Appointment { path: recovery::create_reset_link(tx, &owner.account)?, had_account })
 }

@@ -6,11 +6,11 @@ use chrono::NaiveDate;
 use secrecy::ExposeSecret;
 
 use crate::access::meter::Hold;
-use crate::access::models::providers::{Dialect, Provider};
+use crate::access::models::providers::{ApiKind, Provider};
 use crate::platform::text::{one_line, shorten};
 use crate::platform::{Platform, config::OutputCapField};
 use crate::services::completion::{Failure, Finish, Listener, Prompt, Request};
-use crate::services::images::{Commission, Painting};
+use crate::services::images::{GeneratedImage, ImageRequest};
 use crate::services::{Transport, anthropic::Anthropic, listing::Endpoint, openai::OpenAi};
 
 /// Ends a provider that never falls silent and never finishes.
@@ -59,7 +59,7 @@ impl Gateway {
         let ending =
             call.await.unwrap_or_else(|_| Err(Failure("still running after 15 minutes".into())));
         ending.map_err(|failure| {
-            discreet(failure, provider, prompt.turns.iter().map(|turn| turn.text.as_str()))
+            redact(failure, provider, prompt.turns.iter().map(|turn| turn.text.as_str()))
         })
     }
 
@@ -69,17 +69,17 @@ impl Gateway {
         hold: &Hold,
         description: &str,
         size: (i64, i64),
-    ) -> Result<Painting, Failure> {
+    ) -> Result<GeneratedImage, Failure> {
         let provider =
             hold.provider().ok_or_else(|| Failure("the model has no provider".into()))?;
         let transport = self.transport_for(hold);
         let endpoint = Endpoint { transport: &transport, ..self.endpoint(provider) };
-        let commission = Commission { model: &hold.model().remote_id, description, size };
-        let painted = match provider.dialect {
-            Dialect::Runware => commission.by_runware(&endpoint).await,
-            _ => commission.by_openai(&endpoint).await,
+        let request = ImageRequest { model: &hold.model().remote_id, description, size };
+        let generated = match provider.api_kind {
+            ApiKind::Runware => request.by_runware(&endpoint).await,
+            _ => request.by_openai(&endpoint).await,
         };
-        painted.map_err(|failure| discreet(failure, provider, [description]))
+        generated.map_err(|failure| redact(failure, provider, [description]))
     }
 
     /// Why the text is flagged, if the hold has a moderator and it is.
@@ -88,7 +88,7 @@ impl Gateway {
         self.endpoint(provider)
             .moderate(text)
             .await
-            .map_err(|failure| discreet(failure, provider, [text]))
+            .map_err(|failure| redact(failure, provider, [text]))
     }
 
     /// It needs no hold, since it costs nothing.
@@ -96,11 +96,11 @@ impl Gateway {
         &self,
         provider: &Provider,
     ) -> Result<Vec<(String, Option<NaiveDate>)>, Failure> {
-        if provider.dialect == Dialect::Runware {
+        if provider.api_kind == ApiKind::Runware {
             return Err(Failure("it has no list of models to ask for".into()));
         }
-        let listed = self.endpoint(provider).models(provider.dialect == Dialect::Anthropic).await;
-        listed.map_err(|failure| discreet(failure, provider, []))
+        let listed = self.endpoint(provider).models(provider.api_kind == ApiKind::Anthropic).await;
+        listed.map_err(|failure| redact(failure, provider, []))
     }
 
     fn endpoint<'a>(&'a self, provider: &'a Provider) -> Endpoint<'a> {
@@ -118,7 +118,7 @@ impl Gateway {
         self.transport.retrying_if(move || {
             let platform = Arc::clone(&platform);
             let meter = meter.clone();
-            async move { platform.write_owed(move |tx| meter.admit(tx)).await.is_ok() }
+            async move { platform.write_in_flight(move |tx| meter.admit(tx)).await.is_ok() }
         })
     }
 }
@@ -131,19 +131,19 @@ async fn call(
 ) -> Result<Finish, Failure> {
     let base_url = provider.base_url.as_str();
     let key = provider.key.as_ref();
-    let output_cap_field = match provider.dialect {
-        Dialect::Anthropic => {
+    let output_cap_field = match provider.api_kind {
+        ApiKind::Anthropic => {
             return Anthropic { transport, base_url, key }.complete(request, listener).await;
         }
-        Dialect::Runware => return Err(Failure("Runware makes only images".into())),
-        Dialect::OpenAi => OutputCapField::MaxCompletionTokens,
-        Dialect::Compatible => OutputCapField::MaxTokens,
+        ApiKind::Runware => return Err(Failure("Runware makes only images".into())),
+        ApiKind::OpenAi => OutputCapField::MaxCompletionTokens,
+        ApiKind::Compatible => OutputCapField::MaxTokens,
     };
     OpenAi { transport, base_url, key, output_cap_field }.complete(request, listener).await
 }
 
 /// Some servers quote the key or the prompt back, and neither belongs in a log.
-fn discreet<'a>(
+fn redact<'a>(
     Failure(mut cause): Failure,
     provider: &'a Provider,
     said: impl IntoIterator<Item = &'a str>,

@@ -3,7 +3,7 @@
 
 use diesel::prelude::*;
 
-use crate::access::journal::audit::Deed;
+use crate::access::journal::audit::AuditEntry;
 use crate::access::meter::Hold;
 use crate::ai::gateway::Gateway;
 use crate::platform::db::schema::{flags, messages, workspaces};
@@ -97,19 +97,19 @@ pub fn queue(tx: &mut Tx, before: Option<Cursor>) -> Result<Paged<Flag>> {
 }
 
 /// Reading is a deed, so that it is audited.
-pub fn read(tx: &mut Tx, id: FlagId) -> Result<(Deed, String)> {
+pub fn read(tx: &mut Tx, id: FlagId) -> Result<(AuditEntry, String)> {
     let (account, text): (AccountId, String) = with_owners()
         .filter(flags::id.eq(id))
         .select((workspaces::account_id, flags::body))
         .first(tx.conn)?;
-    Ok((Deed::to(account, format!("Read the flagged text {id}")), text))
+    Ok((AuditEntry::to(account, format!("Read the flagged text {id}")), text))
 }
 
-pub fn dismiss(tx: &mut Tx, id: FlagId) -> Result<Deed> {
+pub fn dismiss(tx: &mut Tx, id: FlagId) -> Result<AuditEntry> {
     let account: AccountId =
         with_owners().filter(flags::id.eq(id)).select(workspaces::account_id).first(tx.conn)?;
     diesel::delete(flags::table.find(id)).execute(tx.conn)?;
-    Ok(Deed::to(account, format!("Dismissed the flag {id}")))
+    Ok(AuditEntry::to(account, format!("Dismissed the flag {id}")))
 }
 
 /// Whole words only, so that "class" does not match a shorter word inside it. Scripts that are

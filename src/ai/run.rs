@@ -10,7 +10,7 @@ use crate::ai::gateway::Gateway;
 use crate::ai::moderation::{self, Flagged};
 use crate::platform::Platform;
 use crate::services::completion::{Event, Failure, Finish, Prompt, Role, Usage, estimate_tokens};
-use crate::services::images::Painting;
+use crate::services::images::GeneratedImage;
 
 /// A running task's way to its model and to moderation.
 pub struct ModelRun {
@@ -101,7 +101,7 @@ impl ModelRun {
         &mut self,
         description: &str,
         size: (i64, i64),
-    ) -> Result<Painting, RunError> {
+    ) -> Result<GeneratedImage, RunError> {
         self.begin_call();
         let image =
             self.until_stopped(self.gateway.generate_image(&self.hold, description, size)).await;

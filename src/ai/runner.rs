@@ -199,7 +199,7 @@ impl Runner {
                 Ok(outcome)
             })
         };
-        self.platform.write_patiently(settle).await;
+        self.platform.write_with_retry(settle).await;
         result
     }
 

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use crate::access::credentials::{api_keys, logins};
 use crate::access::meter::usage::{self, Filter};
-use crate::access::{Standing, credits::ledger, workspaces};
-use crate::features::agents::custom::Agent;
+use crate::access::{AccountState, credits::ledger, workspaces};
+use crate::features::agents::custom::CustomAgent;
 use crate::features::automations::{pages::LogicPage, triggers::Trigger};
 use crate::features::chat::{chats::Chat, transcript};
 use crate::features::classroom::courses::{self, Course};
@@ -39,7 +39,7 @@ macro_rules! by_id {
     };
 }
 
-type Section = fn(&mut Tx, &Standing, Option<Cursor>) -> Result<Paged<Value>>;
+type Section = fn(&mut Tx, &AccountState, Option<Cursor>) -> Result<Paged<Value>>;
 
 const SECTIONS: [(&str, Section); 20] = [
     ("workspaces", |tx, owner, from| Ok(as_json(workspaces::list(tx, owner, from)?))),
@@ -58,7 +58,8 @@ const SECTIONS: [(&str, Section); 20] = [
     }),
     ("imports", next_import),
     ("agents", |tx, owner, from| {
-        let agents: Vec<Agent> = by_id!(tx, agents, owner, from, PAGE, Agent::as_select());
+        let agents: Vec<CustomAgent> =
+            by_id!(tx, agents, owner, from, PAGE, CustomAgent::as_select());
         Ok(as_json(Paged::cut(agents, PAGE, |last| Cursor::at(owner.at, last.id.0))))
     }),
     ("keywords", |tx, owner, from| {
@@ -92,7 +93,7 @@ const SECTIONS: [(&str, Section); 20] = [
 ];
 
 pub struct Export {
-    owner: Standing,
+    owner: AccountState,
     section: usize,
     from: Option<Cursor>,
     /// Of this section.
@@ -101,7 +102,7 @@ pub struct Export {
 
 impl Export {
     /// The document's opening, and the way to the rest.
-    pub fn begin(tx: &mut Tx, owner: Standing) -> Result<(String, Self)> {
+    pub fn begin(tx: &mut Tx, owner: AccountState) -> Result<(String, Self)> {
         let account = &owner.account;
         let logins = logins::list(tx, account.id)?;
         let about = json!({
@@ -136,8 +137,8 @@ impl Export {
             Some(_) => ",\n".into(),
         };
         let items: Vec<_> = page.items.iter().map(Value::to_string).collect();
-        (self.from, self.has_items) =
-            (page.next, page.next.is_some() && (self.has_items || !items.is_empty()));
+        self.from = page.next;
+        self.has_items = page.next.is_some() && (self.has_items || !items.is_empty());
         self.section += usize::from(page.next.is_none());
         Ok((
             format!("{opening}{}{}", items.join(",\n"), if page.next.is_none() { "]" } else { "" }),
@@ -151,7 +152,7 @@ fn as_json<T: Serialize>(page: Paged<T>) -> Paged<Value> {
 }
 
 /// Each body is the stored text itself, so that not even a number's spelling changes.
-fn next_documents(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Paged<Value>> {
+fn next_documents(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let columns = (documents::id, documents::workspace_id, documents::key, documents::body);
     let rows: Vec<(i64, i64, String, String)> = by_id!(tx, documents, owner, from, 10, columns);
     let Paged { items, next } = Paged::cut(rows, 10, |last| Cursor::at(owner.at, last.0));
@@ -161,7 +162,7 @@ fn next_documents(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result
     Ok(Paged { items: items.collect(), next })
 }
 
-fn taught_courses(tx: &mut Tx, owner: &Standing, _: Option<Cursor>) -> Result<Paged<Value>> {
+fn taught_courses(tx: &mut Tx, owner: &AccountState, _: Option<Cursor>) -> Result<Paged<Value>> {
     let taught = courses::taught(tx, owner)?;
     let whole = |course: Course| {
         Ok(json!({ "assignments": assignments::list(tx, course.id)?, "course": course }))
@@ -170,7 +171,7 @@ fn taught_courses(tx: &mut Tx, owner: &Standing, _: Option<Cursor>) -> Result<Pa
 }
 
 /// Without what was planted.
-fn own_exercises(tx: &mut Tx, owner: &Standing, _: Option<Cursor>) -> Result<Paged<Value>> {
+fn own_exercises(tx: &mut Tx, owner: &AccountState, _: Option<Cursor>) -> Result<Paged<Value>> {
     let shown = |own: Exercise| json!({ "id": own.id, "workspace_id": own.workspace_id, "title": own.plot.title, "brief": own.plot.brief, "rubric": own.plot.rubric, "answer": own.answer, "submitted_at": own.submitted_at, "comments": own.comments, "grade": own.grade });
     Ok(Paged {
         items: exercises::list(tx, owner.id())?.into_iter().map(shown).collect(),
@@ -179,7 +180,7 @@ fn own_exercises(tx: &mut Tx, owner: &Standing, _: Option<Cursor>) -> Result<Pag
 }
 
 /// Chats' attachments and articles' images.
-fn next_file(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Paged<Value>> {
+fn next_file(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let rows: Vec<(i64, Option<i64>, Option<i64>)> =
         by_id!(tx, files, owner, from, 1, (files::id, files::chat_id, files::article_id));
     let Paged { items, next } = Paged::cut(rows, 1, |last| Cursor::at(owner.at, last.0));
@@ -199,7 +200,7 @@ fn next_file(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Page
     })
 }
 
-fn next_import(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Paged<Value>> {
+fn next_import(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let rows: Vec<Import> = by_id!(tx, imports, owner, from, 1, Import::as_select());
     let page = Paged::cut(rows, 1, |last| Cursor::at(owner.at, last.id.0));
     let with_rows = |import: &Import| {
@@ -210,7 +211,7 @@ fn next_import(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Pa
     Ok(Paged { items: page.items.iter().map(with_rows).collect::<Result<_>>()?, next: page.next })
 }
 
-fn next_chat(tx: &mut Tx, owner: &Standing, from: Option<Cursor>) -> Result<Paged<Value>> {
+fn next_chat(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let (time, id) = from.unwrap_or(Cursor::EARLIEST).parts();
     let rows: Vec<Chat> = chats::table
         .inner_join(schema::workspaces::table)

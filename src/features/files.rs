@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use diesel::prelude::*;
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 
-use crate::access::{Access, meter::storage};
+use crate::access::{WorkspaceAccess, meter::storage};
 use crate::platform::db::{id_type, schema::files};
 use crate::platform::{Tx, text::count};
 use crate::types::{Result, WorkspaceId};
@@ -14,13 +14,13 @@ id_type!(FileId);
 
 /// What a file belongs to, and is deleted with.
 #[derive(Clone, Copy)]
-pub enum Part {
+pub enum FileOwner {
     Workspace,
     Chat(i64),
     Article(i64),
 }
 
-impl Part {
+impl FileOwner {
     /// Of its chat and of its article.
     fn ids(self) -> (Option<i64>, Option<i64>) {
         match self {
@@ -31,20 +31,31 @@ impl Part {
     }
 }
 
-pub fn put(tx: &mut Tx, access: &Access, body: &[u8]) -> Result<FileId> {
-    put_in(tx, access, Part::Workspace, body)
+pub fn put(tx: &mut Tx, access: &WorkspaceAccess, body: &[u8]) -> Result<FileId> {
+    put_in(tx, access, FileOwner::Workspace, body)
 }
 
 /// The owner must be locked.
-pub fn put_in(tx: &mut Tx, access: &Access, part: Part, body: &[u8]) -> Result<FileId> {
+pub fn put_in(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    part: FileOwner,
+    body: &[u8],
+) -> Result<FileId> {
     storage::admit_file(tx, &access.owner, count(body.len()))?;
-    put_unasked(tx, access.workspace.id, part, body)
+    put_unmetered(tx, access.workspace.id, part, body)
 }
 
 /// For what must not be lost, whatever room there is.
-pub fn put_unasked(tx: &mut Tx, workspace: WorkspaceId, part: Part, body: &[u8]) -> Result<FileId> {
+pub fn put_unmetered(
+    tx: &mut Tx,
+    workspace: WorkspaceId,
+    part: FileOwner,
+    body: &[u8],
+) -> Result<FileId> {
     let (chat, article) = part.ids();
-    let (id, bytes) = (FileId::random(), count(body.len()));
+    let id = FileId::random();
+    let bytes = count(body.len());
     let row = (
         files::id.eq(id),
         files::workspace_id.eq(workspace),
@@ -66,7 +77,7 @@ pub fn get(tx: &mut Tx, workspace: WorkspaceId, id: FileId) -> Result<Vec<u8>> {
 }
 
 /// For whoever may read that chat or article.
-pub fn of_part(tx: &mut Tx, part: Part, id: FileId) -> Result<Vec<u8>> {
+pub fn of_owner(tx: &mut Tx, part: FileOwner, id: FileId) -> Result<Vec<u8>> {
     let (chat, article) = part.ids();
     Ok(files::table
         .find(id)

@@ -12,7 +12,7 @@ use crate::platform::shares::{Bound, Quota};
 
 /// A network runs up to `size` tasks at once, and an account half as many. One more may run in all,
 /// so that no single network makes another wait.
-pub struct Turns {
+pub struct CpuLimiter {
     size: usize,
     waiting: Quota,
     running: Arc<Semaphore>,
@@ -21,9 +21,9 @@ pub struct Turns {
 }
 
 /// Permission to run one task.
-pub struct Turn(Vec<OwnedSemaphorePermit>);
+pub struct CpuPermit(Vec<OwnedSemaphorePermit>);
 
-impl Turns {
+impl CpuLimiter {
     pub fn new(cores_for_each: usize, waiting: i64) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Self::of_size(cores.div_ceil(cores_for_each), waiting)
@@ -39,7 +39,7 @@ impl Turns {
     }
 
     /// Waits behind the client's own tasks first, so that its backlog stands before nobody else.
-    pub async fn take(&self) -> Result<Turn, Unavailable> {
+    pub async fn acquire(&self) -> Result<CpuPermit, Unavailable> {
         let _place = self.waiting.reserve(1).ok_or(Unavailable::Busy)?;
         let origin = Client::current().origin;
         let account = origin.map(|origin| self.semaphore(Some(origin.user), self.size.div_ceil(2)));
@@ -49,7 +49,7 @@ impl Turns {
         for semaphore in account.into_iter().chain([network, Arc::clone(&self.running)]) {
             permits.push(semaphore.acquire_owned().await.map_err(|_| Unavailable::Abandoned)?);
         }
-        Ok(Turn(permits))
+        Ok(CpuPermit(permits))
     }
 
     fn semaphore(&self, party: Option<Party>, permits: usize) -> Arc<Semaphore> {
@@ -63,14 +63,14 @@ impl Turns {
     }
 }
 
-impl Turn {
+impl CpuPermit {
     /// Runs the work off the web workers. The turn lasts until it ends, even if nobody waits for it.
     pub async fn run<T: Send + 'static>(
         self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Unavailable> {
         let running = tokio::task::spawn_blocking(move || {
-            let _turn = self.0;
+            let _permit = self.0;
             work()
         });
         running.await.map_err(|_| Unavailable::Abandoned)
@@ -86,13 +86,13 @@ mod tests {
 
     #[tokio::test]
     async fn neither_an_account_nor_a_network_takes_every_turn() {
-        let turns = Turns::of_size(2, 64);
+        let limiter = CpuLimiter::of_size(2, 64);
         let take_at_once = |account, network: u8| {
             let origin = Some(Origin {
                 user: Party::Account(account),
                 network: [192, 0, 2, network].into(),
             });
-            Client { origin, ..Client::default() }.scope(turns.take()).now_or_never()
+            Client { origin, ..Client::default() }.scope(limiter.acquire()).now_or_never()
         };
 
         let taken = [(1, 1), (1, 2), (2, 1), (3, 1), (4, 2), (5, 3)]

@@ -62,7 +62,8 @@ pub fn recur(tx: &mut Tx, kind: &str, every: TimeDelta) -> QueryResult<()> {
 }
 
 fn insert(tx: &mut Tx, kind: &str, payload: String, every_seconds: Option<i64>) -> QueryResult<()> {
-    let (id, kind) = (JobId::random(), kind.into());
+    let id = JobId::random();
+    let kind = kind.into();
     let job = JobRow {
         id,
         kind,
@@ -77,7 +78,7 @@ fn insert(tx: &mut Tx, kind: &str, payload: String, every_seconds: Option<i64>) 
 }
 
 /// Makes every recurring job due now.
-pub fn hasten_recurring(tx: &mut Tx) -> QueryResult<()> {
+pub fn run_recurring_now(tx: &mut Tx) -> QueryResult<()> {
     let recurring = jobs::table.filter(jobs::every_seconds.is_not_null());
     diesel::update(recurring).set(jobs::run_at.eq(tx.now)).execute(tx.conn).map(drop)
 }

@@ -28,7 +28,7 @@ use anyhow::Context;
 use self::client::{Client, Priority};
 use self::db::{Database, Mode, TxError};
 use self::{
-    cache::CatalogueCache, clock::Clock, config::Config, cpu::Turns, secrets::Keys, site::Site,
+    cache::CatalogueCache, clock::Clock, config::Config, cpu::CpuLimiter, secrets::Keys, site::Site,
 };
 
 pub use self::{cap::Cap, clock::Time, form::Form, tx::Tx};
@@ -38,7 +38,7 @@ pub struct Platform {
     pub clock: Clock,
     pub keys: Keys,
     /// For analyses, imports and PDFs.
-    pub turns: Turns,
+    pub cpu: CpuLimiter,
     site: RwLock<Arc<Site>>,
     cache: CatalogueCache,
     database: Database,
@@ -54,7 +54,7 @@ impl Platform {
             config,
             clock,
             keys,
-            turns: Turns::new(1, 256),
+            cpu: CpuLimiter::new(1, 256),
             site: RwLock::default(),
             cache: CatalogueCache::default(),
             database,
@@ -96,15 +96,15 @@ impl Platform {
     }
 
     /// Like `read`, for work that is under way, so overload does not refuse it.
-    pub async fn read_owed<T: Send + 'static, E: TxError>(
+    pub async fn read_in_flight<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
         self.run(Mode::Read, Client::current().with_priority(Priority::InFlight), work).await
     }
 
-    /// Like `write`, and as `read_owed`.
-    pub async fn write_owed<T: Send + 'static, E: TxError>(
+    /// Like `write`, and as `read_in_flight`.
+    pub async fn write_in_flight<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
@@ -112,14 +112,14 @@ impl Platform {
     }
 
     /// For a result that exists only in memory, and so must outlast a short loss of the database.
-    pub async fn write_patiently<E: TxError + std::fmt::Display>(
+    pub async fn write_with_retry<E: TxError + std::fmt::Display>(
         self: &Arc<Self>,
         work: impl Fn(&mut Tx) -> Result<(), E> + Send + Sync + 'static,
     ) {
         let work = Arc::new(work);
         for pause in [1, 2, 4, 8, 12] {
             let work = Arc::clone(&work);
-            match self.write_owed(move |tx| work(tx)).await {
+            match self.write_in_flight(move |tx| work(tx)).await {
                 Ok(()) => return,
                 Err(error) => tracing::error!("cannot store a result: {error:#}"),
             }

@@ -73,7 +73,8 @@ impl Currency {
     /// "₹1,00,000", "$0.50", "CHF 12".
     pub fn show(&self, minor: i64) -> String {
         let unit = 10_i64.pow(self.decimals());
-        let (whole, fraction) = (minor.abs() / unit, minor.abs() % unit);
+        let whole = minor.abs() / unit;
+        let fraction = minor.abs() % unit;
         let symbol = match self.0.as_str() {
             "INR" => "₹".into(),
             "USD" => "$".into(),
@@ -121,7 +122,8 @@ pub fn dollars(micros: i64) -> String {
 
 /// A stored amount as a form shows it, for `decimals` places: "299", "0.5".
 pub fn plain(amount: i64, decimals: u32) -> String {
-    let (unit, width) = (10_i64.pow(decimals), decimals as usize);
+    let unit = 10_i64.pow(decimals);
+    let width = decimals as usize;
     let sign = if amount < 0 { "-" } else { "" };
     format!("{sign}{}.{:0width$}", amount.abs() / unit, amount.abs() % unit)
         .trim_end_matches('0')
@@ -169,7 +171,8 @@ mod tests {
 
     #[test]
     fn typed_amounts_are_read_or_refused_and_never_guessed() {
-        let (rupees, yen) = (Currency("INR".into()), Currency("JPY".into()));
+        let rupees = Currency("INR".into());
+        let yen = Currency("JPY".into());
         assert_eq!(
             [" ₹1,00,000 ", "299.5", "INR 99"].map(|typed| rupees.read(typed).unwrap()),
             [10_000_000, 29_950, 9900]

@@ -36,7 +36,7 @@ impl Readiness {
             return was_stored;
         }
         let began = Instant::now();
-        let written = platform.write_owed(write_the_time).await;
+        let written = platform.write_in_flight(write_the_time).await;
         let was_stored = written
             .inspect_err(|error| {
                 tracing::error!("the database is down or its disk is full: {error:#}")

@@ -16,7 +16,7 @@ text_enum!(ProofOfWork { Off = "off", InASpike = "spike", Always = "always" });
 
 text_enum!(
  /// What a site has beside chat, trials and plans.
- Part { Marketing = "marketing", Studio = "studio", Classroom = "classroom", Automations = "automations" }
+ FeatureSwitch { Marketing = "marketing", Studio = "studio", Classroom = "classroom", Automations = "automations" }
 );
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub struct Site {
     pub instructions: String,
     /// With none, the usual ones are shown.
     pub suggestions: Vec<String>,
-    pub parts_off: Vec<Part>,
+    pub parts_off: Vec<FeatureSwitch>,
     /// Markdown, added to the pages of those names.
     pub privacy: String,
     pub terms: String,
@@ -65,7 +65,7 @@ pub struct SharedNetwork {
     pub trials_a_day: i64,
 }
 
-impl Part {
+impl FeatureSwitch {
     pub fn label(self) -> &'static str {
         match self {
             Self::Marketing => "Data, analysts and reports",
@@ -119,10 +119,10 @@ impl Site {
     }
 
     /// What is of no part is always there. The classroom teaches with the analysts.
-    pub fn has(&self, part: impl Into<Option<Part>>) -> bool {
-        part.into().is_none_or(|part| {
-            !self.parts_off.contains(&part)
-                && (part != Part::Classroom || self.has(Part::Marketing))
+    pub fn has(&self, switch: impl Into<Option<FeatureSwitch>>) -> bool {
+        switch.into().is_none_or(|switch| {
+            !self.parts_off.contains(&switch)
+                && (switch != FeatureSwitch::Classroom || self.has(FeatureSwitch::Marketing))
         })
     }
 

@@ -66,11 +66,11 @@ mod tests {
             end in prop::sample::select(vec!["\n", "\r\n", "\r"]),
             read_size in 1usize..9,
         ) {
-            let wire: String =
+            let http: String =
                 texts.iter().map(|text| format!(": ping{end}{end}data: {text}{end}{end}")).collect();
             let mut stream = EventStream::default();
             let seen: Vec<_> =
-                wire.as_bytes().chunks(read_size).flat_map(|read| stream.push(read).unwrap()).collect();
+                http.as_bytes().chunks(read_size).flat_map(|read| stream.push(read).unwrap()).collect();
             prop_assert_eq!(seen, texts);
         }
     }

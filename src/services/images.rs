@@ -9,13 +9,13 @@ use crate::services::{completion::Failure, listing::Endpoint, transport::error_i
 
 const PATIENCE: Duration = Duration::from_secs(300);
 
-pub struct Commission<'a> {
+pub struct ImageRequest<'a> {
     pub model: &'a str,
     pub description: &'a str,
     pub size: (i64, i64),
 }
 
-pub struct Painting {
+pub struct GeneratedImage {
     pub bytes: Vec<u8>,
     /// Where the provider states its own price.
     pub cost_micros: Option<i64>,
@@ -23,8 +23,8 @@ pub struct Painting {
     pub is_flagged: bool,
 }
 
-impl Commission<'_> {
-    pub async fn by_runware(&self, endpoint: &Endpoint<'_>) -> Result<Painting, Failure> {
+impl ImageRequest<'_> {
+    pub async fn by_runware(&self, endpoint: &Endpoint<'_>) -> Result<GeneratedImage, Failure> {
         let body = json!([{
             "taskType": "imageInference",
             "taskUUID": uuid(),
@@ -40,14 +40,14 @@ impl Commission<'_> {
         }]);
         let image = first_image(endpoint, endpoint.base_url, &body).await?;
         let dollars = image["cost"].as_f64().filter(|cost| (0.0..1e6).contains(cost));
-        Ok(Painting {
+        Ok(GeneratedImage {
             bytes: decode(&image["imageBase64Data"])?,
             cost_micros: dollars.and_then(|cost| format!("{:.0}", cost * 1e6).parse().ok()),
             is_flagged: image["NSFWContent"] == true,
         })
     }
 
-    pub async fn by_openai(&self, endpoint: &Endpoint<'_>) -> Result<Painting, Failure> {
+    pub async fn by_openai(&self, endpoint: &Endpoint<'_>) -> Result<GeneratedImage, Failure> {
         // Left to itself it picks a quality, and with that a price.
         let body = json!({
             "model": self.model,
@@ -59,7 +59,11 @@ impl Commission<'_> {
         let image =
             first_image(endpoint, &format!("{}/images/generations", endpoint.base_url), &body)
                 .await?;
-        Ok(Painting { bytes: decode(&image["b64_json"])?, cost_micros: None, is_flagged: false })
+        Ok(GeneratedImage {
+            bytes: decode(&image["b64_json"])?,
+            cost_micros: None,
+            is_flagged: false,
+        })
     }
 }
 

@@ -265,8 +265,8 @@ mod tests {
     use super::*;
 
     fn heard(events: &[&str]) -> Result<String, String> {
-        let (mut reply, mut text) =
-            (Reply { characters_left: 100, ..Reply::default() }, String::new());
+        let mut reply = Reply { characters_left: 100, ..Reply::default() };
+        let mut text = String::new();
         let mut listener = |event: Event| {
             if let Event::Text(piece) = event {
                 text += piece;

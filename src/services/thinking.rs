@@ -45,7 +45,8 @@ impl ThinkingFilter {
                 self.undecided.drain(..self.undecided.floor_char_boundary(could_begin_close));
                 return String::new();
             };
-            (self.undecided, self.thinking) = (answer.into(), false);
+            self.undecided = answer.into();
+            self.thinking = false;
         }
         self.answering = !OPEN.starts_with(self.undecided.trim_start());
         if self.answering { self.undecided.trim_start().into() } else { String::new() }

@@ -204,7 +204,8 @@ impl Transport {
         response: Response,
         back_off: Duration,
     ) -> (Failure, Option<Duration>) {
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let status = response.status().as_u16();
+        let headers = response.headers().clone();
         let body = self.body(response).await;
         let may_pass = match header(&headers, "x-should-retry") {
             Some(advice) => advice == "true",

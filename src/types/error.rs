@@ -18,7 +18,7 @@ pub enum Error {
     #[error("a login is required")]
     LoginRequired,
     #[error("{0}")]
-    Invalid(Problems),
+    Invalid(ValidationErrors),
     #[error("{}", .0.explanation())]
     Refused(Refusal),
     /// It clashes with what is stored, for the reason given.
@@ -46,7 +46,7 @@ pub enum Error {
 
 impl Error {
     pub fn invalid(field: &str, message: impl Into<String>) -> Self {
-        Self::Invalid(Problems::one(field, message))
+        Self::Invalid(ValidationErrors::one(field, message))
     }
 
     /// Logs the cause here, since a failed transaction may report only its failed rollback.
@@ -84,9 +84,9 @@ impl From<Unavailable> for Error {
 
 /// What is wrong with a form, field by field.
 #[derive(Clone, Debug, Default)]
-pub struct Problems(Vec<(String, String)>);
+pub struct ValidationErrors(Vec<(String, String)>);
 
-impl Problems {
+impl ValidationErrors {
     /// Stands for the form as a whole.
     pub const FORM: &str = "";
 
@@ -135,7 +135,7 @@ impl Problems {
     }
 }
 
-impl std::fmt::Display for Problems {
+impl std::fmt::Display for ValidationErrors {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let messages: Vec<_> = self.0.iter().map(|(_, message)| message.as_str()).collect();
         out.write_str(&messages.join(" "))

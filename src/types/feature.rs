@@ -1,6 +1,6 @@
 //! The features that a plan can include.
 
-use crate::platform::{db::text_enum, site::Part};
+use crate::platform::{db::text_enum, site::FeatureSwitch};
 
 text_enum!(Feature {
     Payments = "payments",
@@ -27,11 +27,11 @@ text_enum!(Feature {
 
 impl Feature {
     /// The switch that takes it out of every plan, if it has one.
-    pub fn part(self) -> Option<Part> {
+    pub fn switch(self) -> Option<FeatureSwitch> {
         match self {
             Self::Payments | Self::OwnKey => None,
             Self::BasicScenarios | Self::AdvancedScenarios | Self::Teaching => {
-                Some(Part::Classroom)
+                Some(FeatureSwitch::Classroom)
             }
             Self::SampleData
             | Self::Uploads
@@ -47,7 +47,7 @@ impl Feature {
             | Self::PdfReports
             | Self::ScheduledReports
             | Self::WhiteLabelReports
-            | Self::ReportApi => Some(Part::Marketing),
+            | Self::ReportApi => Some(FeatureSwitch::Marketing),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The limits that a plan can set.
 
-use crate::platform::{db::text_enum, site::Part};
+use crate::platform::{db::text_enum, site::FeatureSwitch};
 
 text_enum!(Limit {
     Workspaces = "workspaces",
@@ -47,11 +47,13 @@ impl Limit {
     }
 
     /// The switch that takes it out of every plan, if it has one.
-    pub fn part(self) -> Option<Part> {
+    pub fn switch(self) -> Option<FeatureSwitch> {
         match self {
-            Self::Keywords | Self::AuthorProfiles | Self::KeywordLookups => Some(Part::Studio),
+            Self::Keywords | Self::AuthorProfiles | Self::KeywordLookups => {
+                Some(FeatureSwitch::Studio)
+            }
             Self::LogicCalls | Self::Triggers | Self::LogicPages | Self::JsonStorageMb => {
-                Some(Part::Automations)
+                Some(FeatureSwitch::Automations)
             }
             Self::Workspaces
             | Self::Chats

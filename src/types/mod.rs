@@ -12,11 +12,11 @@ mod refusal;
 mod requester;
 mod spend_cap;
 
-pub use self::error::{Error, Problems, Result, Verdict};
+pub use self::error::{Error, Result, ValidationErrors, Verdict};
 pub use self::ids::{AccountId, MessageId, WorkspaceId};
 pub use self::refusal::facts::{Requirement, Severity};
-pub use self::requester::{Credential, Holder, Network, Visitor};
-pub use self::spend_cap::{Guard, Pool, Span};
+pub use self::requester::{Credential, Network, Principal, Requester};
+pub use self::spend_cap::{SpendCap, SpendPool, SpendSpan};
 pub use self::{
     account_type::AccountType, email::Email, feature::Feature, limit::Limit, name::Name,
     operation::Operation, refusal::Refusal,

@@ -60,14 +60,14 @@ impl Network {
 
 /// Whose a credential is.
 #[derive(Clone, Copy)]
-pub struct Holder {
+pub struct Principal {
     pub account: AccountId,
     /// A project key reaches this workspace, and nothing else of the account.
     pub only: Option<WorkspaceId>,
 }
 
 #[derive(Clone)]
-pub struct Visitor {
+pub struct Requester {
     pub credential: Credential,
     /// A signal for limits, never identity; so is `browser`.
     pub network: Network,
@@ -82,7 +82,7 @@ pub struct Visitor {
     pub proof: String,
 }
 
-impl Visitor {
+impl Requester {
     pub fn is_logged_in(&self) -> bool {
         matches!(self.credential, Credential::Login(_))
     }

@@ -7,10 +7,10 @@ use crate::platform::{Cap, Time, Tx, db::text_enum, money::dollars};
 
 text_enum!(
     /// Separate, so that a flood of guests never stops a customer.
-    Pool { Unpaid = "unpaid", Paid = "paid" }
+    SpendPool { Unpaid = "unpaid", Paid = "paid" }
 );
 
-impl Pool {
+impl SpendPool {
     pub fn label(self) -> &'static str {
         if self == Self::Paid { "Paying accounts" } else { "Unpaid use" }
     }
@@ -18,10 +18,10 @@ impl Pool {
 
 text_enum!(
     /// By the clock, in UTC.
-    Span { Minute = "minute", Hour = "hour", Day = "day" }
+    SpendSpan { Minute = "minute", Hour = "hour", Day = "day" }
 );
 
-impl Span {
+impl SpendSpan {
     pub fn start(self, now: Time) -> Time {
         now.duration_trunc(self.length()).unwrap_or(now)
     }
@@ -44,31 +44,29 @@ const USUAL_CALLS: [i64; 3] = [600, 5_000, 20_000];
 
 /// One of the twelve caps.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Guard {
-    pub pool: Pool,
-    pub span: Span,
+pub struct SpendCap {
+    pub pool: SpendPool,
+    pub span: SpendSpan,
     /// It counts millionths of a dollar, and otherwise calls.
     pub is_cost: bool,
 }
 
-impl Guard {
-    pub fn of(pool: Pool) -> impl Iterator<Item = Self> {
+impl SpendCap {
+    pub fn of(pool: SpendPool) -> impl Iterator<Item = Self> {
         [true, false].into_iter().flat_map(move |is_cost| {
-            Span::ALL.iter().map(move |&span| Self { pool, span, is_cost })
+            SpendSpan::ALL.iter().map(move |&span| Self { pool, span, is_cost })
         })
     }
 
     /// That of its setting.
     pub fn name(self) -> String {
-        let (pool, unit) = (
-            if self.pool == Pool::Paid { "PAID_" } else { "" },
-            if self.is_cost { "USD" } else { "CALLS" },
-        );
+        let pool = if self.pool == SpendPool::Paid { "PAID_" } else { "" };
+        let unit = if self.is_cost { "USD" } else { "CALLS" };
         format!("{pool}SPEND_CAP_{unit}_PER_{}", self.span.as_str().to_uppercase())
     }
 
     pub fn fixed(self, tx: &Tx) -> Option<Cap> {
-        tx.config.spend.fixed(self.pool == Pool::Paid, self.is_cost)[self.span as usize]
+        tx.config.spend.fixed(self.pool == SpendPool::Paid, self.is_cost)[self.span as usize]
     }
 
     /// Lowering the cap on unpaid use never lowers the customers'.
@@ -77,8 +75,8 @@ impl Guard {
             Cap::At(if self.is_cost { USUAL_MICROS } else { USUAL_CALLS }[self.span as usize]);
         self.fixed(tx).or(tx.site.spend_caps.get(&self.name()).copied()).unwrap_or_else(|| {
             match self.pool {
-                Pool::Unpaid => usual,
-                Pool::Paid => Self { pool: Pool::Unpaid, ..self }
+                SpendPool::Unpaid => usual,
+                SpendPool::Paid => Self { pool: SpendPool::Unpaid, ..self }
                     .cap(tx)
                     .max(usual)
                     .finite()

@@ -6,7 +6,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::middleware::Next;
 
 use crate::types::Error;
-use crate::web::http::{Reply, Visit, WebError, error, request};
+use crate::web::http::{Reply, RequestContext, WebError, error, request};
 use crate::web::{api, pages};
 
 pub async fn not_found() -> Reply {
@@ -20,20 +20,20 @@ pub async fn present(
 ) -> actix_web::Result<ServiceResponse<BoxBody>> {
     let response = next.call(request).await?.map_into_boxed_body();
     let Some(error) = response.response().error() else { return Ok(response) };
-    let visit = Visit::of(response.request()).map_err(WebError::from)?;
-    let is_api = request::is_for_programs(visit.path());
+    let ctx = RequestContext::of(response.request()).map_err(WebError::from)?;
+    let is_api = request::is_for_programs(ctx.path());
     let presented = match error.as_error() {
         Some(WebError::Domain(Error::Refused(refusal))) => {
             let body = match is_api {
-                true => api::refused(&visit, refusal).await,
-                false => pages::refused(&visit, refusal.clone()).await,
+                true => api::refused(&ctx, refusal).await,
+                false => pages::refused(&ctx, refusal.clone()).await,
             };
-            body.map(|body| error::as_refusal(body, refusal, visit.state.platform.clock.now()))
+            body.map(|body| error::as_refusal(body, refusal, ctx.app.platform.clock.now()))
         }
-        Some(WebError::Domain(Error::LoginRequired)) if !is_api => pages::ask_to_log_in(&visit),
+        Some(WebError::Domain(Error::LoginRequired)) if !is_api => pages::ask_to_log_in(&ctx),
         known => {
-            let apology = error::apologise(error, known, response.status());
-            if is_api { Ok(api::failed(&visit, apology)) } else { pages::failed(&visit, &apology) }
+            let public = error::public_error(error, known, response.status());
+            if is_api { Ok(api::failed(&ctx, public)) } else { pages::failed(&ctx, &public) }
         }
     };
     let mut presented = presented?;

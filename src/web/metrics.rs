@@ -10,13 +10,13 @@ use secrecy::ExposeSecret;
 use crate::access::journal::totals::{self, Total};
 use crate::access::meter::spend;
 use crate::platform::{Tx, jobs, secrets::token_hash};
-use crate::types::{Error, Pool, Result};
+use crate::types::{Error, Result, SpendPool};
 use crate::web::http::{
-    Reply, request::header_text, request_metrics::RequestMetrics, state::State,
+    Reply, request::header_text, request_metrics::RequestMetrics, state::AppState,
 };
 
 /// Without the token, the route does not exist.
-pub async fn show(state: Data<State>, request: HttpRequest) -> Reply {
+pub async fn show(state: Data<AppState>, request: HttpRequest) -> Reply {
     let wanted = state
         .platform
         .config
@@ -59,11 +59,14 @@ fn site_samples(tx: &mut Tx) -> Result<Vec<Sample>> {
         Sample::new("jobs", &[("state", "due")], due as f64),
         Sample::new("jobs", &[("state", "dead")], dead as f64),
     ];
-    for (guard, used) in [spend::used(tx, Pool::Unpaid)?, spend::used(tx, Pool::Paid)?].concat() {
-        let (name, unit) = if guard.is_cost { ("spend_usd", 1e6) } else { ("spend_calls", 1.0) };
+    for (spend_cap, used) in
+        [spend::used(tx, SpendPool::Unpaid)?, spend::used(tx, SpendPool::Paid)?].concat()
+    {
+        let (name, unit) =
+            if spend_cap.is_cost { ("spend_usd", 1e6) } else { ("spend_calls", 1.0) };
         samples.push(Sample::new(
             name,
-            &[("pool", guard.pool.as_str()), ("span", guard.span.as_str())],
+            &[("pool", spend_cap.pool.as_str()), ("span", spend_cap.span.as_str())],
             used as f64 / unit,
         ));
     }

@@ -10,5 +10,5 @@ mod pages;
 mod routes;
 mod theme;
 
-pub use self::http::state::State;
+pub use self::http::state::AppState;
 pub use self::routes::service;

@@ -9,13 +9,13 @@ use actix_web::{App, body::MessageBody};
 
 use crate::features::documents;
 use crate::web::http::{
-    self, client, cookie, fields::LARGEST_FORM, guards, request_metrics, state::State,
+    self, client, cookie, form_data::LARGEST_FORM, guards, request_metrics, state::AppState,
 };
 use crate::web::{admin, api, assets, errors, metrics, pages, theme};
 
 /// The last middleware named is the first to see a request.
 pub fn service(
-    state: Arc<State>,
+    state: Arc<AppState>,
 ) -> App<
     impl ServiceFactory<
         ServiceRequest,

@@ -7,7 +7,7 @@ use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::{HttpResponse, body::MessageBody, http::header, middleware::Next, web::Path};
 
 use crate::platform::colour::Colour;
-use crate::platform::site::{Part, Site};
+use crate::platform::site::{FeatureSwitch, Site};
 use crate::types::Error;
 use crate::web::http::{Reply, WebError, request::state_of};
 
@@ -32,7 +32,7 @@ pub fn site() -> Arc<Site> {
 
 /// For a template's `if`.
 pub fn has(part: &str) -> bool {
-    site().has(Part::parse(part))
+    site().has(FeatureSwitch::parse(part))
 }
 
 /// With `.css`, the path of the stylesheet for the site's own colour, and with `.svg`, of its icon.
@@ -44,7 +44,8 @@ pub fn own_colour() -> Option<String> {
 
 pub async fn show_colour(path: Path<(String, String)>) -> Reply {
     let colour = Colour::parse(&path.0).map_err(|_| Error::NotFound)?;
-    let (light, dark) = (colour.on_light().to_string(), colour.on_dark());
+    let light = colour.on_light().to_string();
+    let dark = colour.on_dark();
     let (content_type, body) = match path.1.as_str() {
         "css" => (
             "text/css",

@@ -17,7 +17,7 @@ pub fn delete_account(tx: &mut Tx, id: AccountId) -> Result<()> {
         .say("Its workspaces, chats and credits are gone with it.");
     accounts::find(tx, id)?.mail(tx, farewell)?;
     mailboxes::release(tx, id)?;
-    trials::forget_cookie(tx, id)?;
+    trials::clear_cookie(tx, id)?;
     invoices::withdraw_all(tx, id)?;
     diesel::delete(rows::table.find(id)).execute(tx.conn)?;
     Ok(())

@@ -2,23 +2,23 @@
 
 use crate::access::{auth, journal::notices, throttle::attempts};
 use crate::platform::{Form, Tx, input::paragraphs};
-use crate::types::{Email, Error, Name, Problems, Result, Visitor};
+use crate::types::{Email, Error, Name, Requester, Result, ValidationErrors};
 
 /// The contact form, for plans that are sold by contract.
-pub fn send(tx: &mut Tx, visitor: &Visitor, form: &impl Form) -> Result<()> {
-    let mut problems = Problems::default();
+pub fn send(tx: &mut Tx, requester: &Requester, form: &impl Form) -> Result<()> {
+    let mut errors = ValidationErrors::default();
     let message = paragraphs(form.get("message"), 4000)
         .and_then(|text| if text.is_empty() { Err("Say what you need.".into()) } else { Ok(text) });
     let (Some(name), Some(email), Some(organisation), Some(message)) = (
-        problems.check("name", Name::parse(form.get("name"))),
-        problems.check("email", Email::parse(form.get("email"))),
-        problems.check("organisation", Name::parse(form.get("organisation"))),
-        problems.check("message", message),
+        errors.check("name", Name::parse(form.get("name"))),
+        errors.check("email", Email::parse(form.get("email"))),
+        errors.check("organisation", Name::parse(form.get("organisation"))),
+        errors.check("message", message),
     ) else {
-        return Err(Error::Invalid(problems));
+        return Err(Error::Invalid(errors));
     };
-    attempts::admit_enquiry(tx, visitor)?;
-    let account = auth::state(tx, &visitor)?.map(|standing| standing.id());
+    attempts::admit_enquiry(tx, requester)?;
+    let account = auth::state(tx, &requester)?.map(|state| state.id());
     let body = format!("{} <{}> writes:\n\n{message}", name.as_str(), email.as_str());
-    notices::tell(tx, account, &format!("An enquiry from {}", organisation.as_str()), &body)
+    notices::notify_staff(tx, account, &format!("An enquiry from {}", organisation.as_str()), &body)
 }

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use crate::access::credits::referrals::{self, CREDITS, MOST_A_MONTH, RewardReferral};
 use crate::access::credits::{self, ledger::Kind};
-use crate::access::{Standing, accounts, locking, plan_changes::NOTHING_IS_DELETED};
+use crate::access::{AccountState, accounts, locking, plan_changes::NOTHING_IS_DELETED};
 use crate::platform::db::schema::{accounts as rows, usages};
 use crate::platform::{Time, Tx, mail::Mail};
 use crate::types::{AccountId, Result};
@@ -20,7 +20,7 @@ pub fn remind_batch(tx: &mut Tx) -> Result<bool> {
     let Some(id) = due.select(rows::id).first::<AccountId>(tx.conn).optional()? else {
         return Ok(false);
     };
-    let Standing { mut account, plan, .. } = locking::lock_account(tx, id)?;
+    let AccountState { mut account, plan, .. } = locking::lock_account(tx, id)?;
     if let Some(end) = account.plan_ends_at.filter(|_| !account.is_paying() && !account.reminded) {
         let what = if account.trying_out { format!("{} try-out", plan.name) } else { plan.name };
         let mail = Mail::new(format!("Your {what} ends on {}", end.format("%-d %B")))

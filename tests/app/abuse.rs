@@ -38,7 +38,8 @@ async fn a_solution_starts_one_trial_and_cannot_be_forged_replayed_or_kept() {
     let start = async |browser: Browser, altcha: &str| {
         browser.post("/chats", &[("message", "Hello"), ("altcha", altcha)]).await
     };
-    let (good, kept) = (solution(&site).await, solution(&site).await);
+    let good = solution(&site).await;
+    let kept = solution(&site).await;
     let mut forged: serde_json::Value =
         serde_json::from_slice(&base64::engine::general_purpose::STANDARD.decode(&good).unwrap())
             .unwrap();
@@ -143,7 +144,8 @@ async fn a_shared_network_gets_more_trials_in_full_and_a_higher_rate() {
 #[tokio::test]
 async fn flagged_text_is_all_that_staff_can_read_and_reading_it_is_audited() {
     let site = Site::start().await;
-    let (staff, (guest, chat)) = (site.staff().await, site.guest().await);
+    let staff = site.staff().await;
+    let (guest, chat) = site.guest().await;
     staff
         .post(
             "/admin/abuse/moderation",

@@ -14,7 +14,8 @@ async fn each_type_gives_its_plan_at_sign_up_or_at_the_welcome_step() {
         ("instructor", "instructor-trial", "/"),
         ("business", "free", "/account/plan?plan=professional"),
     ] {
-        let (early, late) = (site.browser(), site.browser());
+        let early = site.browser();
+        let late = site.browser();
         let fields = [
             ("name", "Ana"),
             ("email", &format!("{account_type}@example.com")),

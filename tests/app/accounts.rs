@@ -21,7 +21,8 @@ async fn settings_need_an_account_and_say_how_to_get_one() {
 #[tokio::test]
 async fn a_new_password_logs_out_every_other_browser() {
     let site = Site::start().await;
-    let (here, there) = (site.user(ANA).await, site.browser());
+    let here = site.user(ANA).await;
+    let there = site.browser();
     there.log_in(ANA).await.redirect();
     here.post(
         "/account/password",

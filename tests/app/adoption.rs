@@ -9,7 +9,8 @@ const ANA: [(&str, &str); 3] =
 async fn sign_up_keeps_the_chat_at_its_url_with_free_limits_at_once() {
     let site = Site::start().await;
     let (guest, chat) = site.guest().await;
-    let (before, old_cookie) = (guest.get(&chat).await, guest.copy());
+    let before = guest.get(&chat).await;
+    let old_cookie = guest.copy();
     let id = guest.me().await["user_id"].clone();
 
     guest.sign_up("ana@example.com").await.redirect();
@@ -67,7 +68,9 @@ async fn login_sent_twice_gives_both_sets_of_chats_once() {
         .await
         .says("My first question will move into the account of the address above");
 
-    let (one, two, old_cookie) = (guest.copy(), guest.copy(), guest.copy());
+    let one = guest.copy();
+    let two = guest.copy();
+    let old_cookie = guest.copy();
     let (first, second) =
         tokio::join!(one.log_in("ana@example.com"), two.log_in("ana@example.com"));
     assert_eq!((first.status, second.status), (303, 303));
@@ -87,7 +90,8 @@ async fn login_sent_twice_gives_both_sets_of_chats_once() {
 async fn sign_up_sent_twice_makes_one_account_and_one_grant() {
     let site = Site::start().await;
     let (guest, chat) = site.guest().await;
-    let (one, two) = (guest.copy(), guest.copy());
+    let one = guest.copy();
+    let two = guest.copy();
     tokio::join!(one.sign_up("ana@example.com"), two.sign_up("ana@example.com"));
     one.get(&chat).await.is(200);
     two.get(&chat).await.is(200);
@@ -110,7 +114,8 @@ async fn a_trial_can_be_left_behind_at_either_door() {
 #[tokio::test]
 async fn an_exhausted_and_expired_trial_is_adopted_and_outlives_the_purge() {
     let site = Site::with(&[("TRIAL_MAX_MSG", "1")]).await;
-    let ((signs_up, first), (logs_in, second)) = (site.guest().await, site.guest().await);
+    let (signs_up, first) = site.guest().await;
+    let (logs_in, second) = site.guest().await;
     logs_in.say(&second, "Refused").await.is(403);
     site.pass(TimeDelta::days(8)).await;
     signs_up.sign_up("ana@example.com").await.redirect();

@@ -94,16 +94,15 @@ async fn a_chosen_agent_stays_with_its_chat_while_the_plan_has_it() {
 #[tokio::test]
 async fn enterprise_defines_agents_with_instructions_and_their_own_analyses() {
     let site = Site::start().await;
-    let (user, agency) = (site.user_on("enterprise").await, site.user_on("agency").await);
-    let (agents, fields) = (
-        format!("{}/agents", user.workspace().await),
-        [
-            ("name", "Board"),
-            ("instructions", "Write for the board."),
-            ("analysts", "budget"),
-            ("analysts", "funnel"),
-        ],
-    );
+    let user = site.user_on("enterprise").await;
+    let agency = site.user_on("agency").await;
+    let agents = format!("{}/agents", user.workspace().await);
+    let fields = [
+        ("name", "Board"),
+        ("instructions", "Write for the board."),
+        ("analysts", "budget"),
+        ("analysts", "funnel"),
+    ];
     agency.post(&format!("{}/agents", agency.workspace().await), &fields).await.is(403);
     user.post(&agents, &fields).await.redirect();
     user.post(&agents, &[("name", " BOARD"), ("instructions", "Kept")])
@@ -124,7 +123,8 @@ async fn enterprise_defines_agents_with_instructions_and_their_own_analyses() {
         ["Traffic"]
     );
 
-    let (user, agents) = (&user, &agents);
+    let user = &user;
+    let agents = &agents;
     let made =
         burst(
             55,

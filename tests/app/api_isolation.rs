@@ -66,8 +66,8 @@ pub async fn routes_into(site: &Site, project: &Project) -> Vec<(String, String,
 #[tokio::test]
 async fn another_accounts_key_and_another_projects_key_get_nothing() {
     let site = Site::start().await;
-    let (victim, stranger) =
-        (site.project_on("enterprise").await, site.project_on("professional").await);
+    let victim = site.project_on("enterprise").await;
+    let stranger = site.project_on("professional").await;
     let mut routes = routes_into(&site, &victim).await;
     let sibling = victim
         .user
@@ -81,7 +81,8 @@ async fn another_accounts_key_and_another_projects_key_get_nothing() {
         .await
         .json()["key"]
         .clone();
-    let (id, used) = (victim.id.to_string(), victim.user.me().await["usage"].clone());
+    let id = victim.id.to_string();
+    let used = victim.user.me().await["usage"].clone();
     let aimed = |client: &Browser| client.with("openai-project", &id);
 
     for (method, path, body) in &routes {
@@ -95,8 +96,8 @@ async fn another_accounts_key_and_another_projects_key_get_nothing() {
         .into_iter()
         .enumerate()
         {
-            let (is_user_key, answer) =
-                (client.0 == 0, client.1.call(method, path, body.clone()).await);
+            let is_user_key = client.0 == 0;
+            let answer = client.1.call(method, path, body.clone()).await;
             let expected: &[u16] = match () {
                 () if path == "/v1/models" || (is_user_key && is_own_account) => &[200, 201],
                 () if !is_user_key
@@ -156,7 +157,8 @@ async fn a_project_key_reaches_neither_the_account_nor_its_members() {
 #[tokio::test]
 async fn another_guest_gets_a_404_from_every_page_of_a_workspace() {
     let site = Site::start().await;
-    let (project, (guest, _)) = (site.project_on("agency").await, site.guest().await);
+    let project = site.project_on("agency").await;
+    let (guest, _) = site.guest().await;
     let owner = site.logged_in("agency@example.com").await;
     for rest in
         ["", "/members", "/documents", "/document", "/automations", "/trigger", "/usage", "/keys"]

@@ -8,7 +8,8 @@ async fn a_key_is_shown_once_stored_hashed_notes_its_use_and_can_be_rotated_and_
     let site = Site::start().await;
     let owner = site.project_on("professional").await.user;
     let made = owner.call("POST", "/api/keys", json!({ "name": "Deploy" })).await.is(201).json();
-    let (secret, path) = (made["key"].as_str().unwrap(), format!("/api/keys/{}", made["id"]));
+    let secret = made["key"].as_str().unwrap();
+    let path = format!("/api/keys/{}", made["id"]);
     assert!(secret.starts_with("ask_") && made["last_used_at"].is_null());
     assert!(
         !site
@@ -64,7 +65,8 @@ async fn a_guest_in_the_browser_reveals_their_one_key_once_and_it_survives_sign_
 #[tokio::test]
 async fn a_reset_by_the_addresss_owner_kills_every_key_session_and_member_of_whoever_took_it() {
     let site = Site::with_mail().await;
-    let (project, accomplice) = (site.project().await, site.user("friend@example.com").await);
+    let project = site.project().await;
+    let accomplice = site.user("friend@example.com").await;
     let session = project.convert("ana@example.com").await.json()["session_token"].clone();
     accomplice.post(&project.invite("viewer").await, &[]).await.redirect();
 
@@ -91,7 +93,8 @@ async fn each_key_has_its_own_rate() {
         ("RATE_LIMIT_KEY_POSTS_PER_MINUTE", "5"),
     ])
     .await;
-    let (one, other) = (site.project().await, site.project().await);
+    let one = site.project().await;
+    let other = site.project().await;
     site.browser()
         .call("POST", "/api/projects/anonymous", json!({ "name": "Third" }))
         .await

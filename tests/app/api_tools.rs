@@ -70,7 +70,8 @@ async fn the_openai_package_lists_streams_and_raises_its_own_errors() {
 #[ignore = "needs API_PYTHON"]
 async fn schemathesis_finds_no_500_and_no_reply_outside_the_spec() {
     let site = Site::start().await;
-    let (project, delete) = (site.project().await, "delete_a_project_and_all_in_it");
+    let project = site.project().await;
+    let delete = "delete_a_project_and_all_in_it";
     // A session token is not among the keys, so the run cannot revoke what it runs on.
     let session = project.convert("ana@example.com").await.json()["session_token"].clone();
     site.app.set_plan("ana@example.com", "enterprise").await.unwrap();

@@ -113,7 +113,8 @@ async fn logic_call_1001_is_refused_and_after_conversion_the_same_key_goes_on_to
 #[tokio::test]
 async fn conversion_needs_a_guests_key_and_a_free_address_and_happens_once() {
     let site = Site::start().await;
-    let (project, _holder) = (site.project().await, site.user("taken@example.com").await);
+    let project = site.project().await;
+    let _holder = site.user("taken@example.com").await;
     for key in [&json!("anon_ask_made_up"), &project.made["project_api_key"]] {
         let body = json!({ "user_api_key": key, "name": "A", "email": "a@example.com", "password": PASSWORD });
         site.browser().call("POST", "/api/auth/convert-anonymous", body).await.is(401);
@@ -138,7 +139,8 @@ async fn conversion_needs_a_guests_key_and_a_free_address_and_happens_once() {
 #[tokio::test]
 async fn trials_by_api_and_by_browser_share_the_networks_cap() {
     let site = Site::with(&[("TRIAL_MAX_PER_NETWORK", "4")]).await;
-    let (_guest, client) = (site.guest().await, site.browser());
+    let _guest = site.guest().await;
+    let client = site.browser();
     let started =
         burst(10, |_| client.call("POST", "/api/projects/anonymous", json!({ "name": "App" })))
             .await;
@@ -157,7 +159,8 @@ async fn with_one_of_everything(site: &Site) -> Project {
 #[tokio::test]
 async fn an_expired_trial_reads_and_converts_and_the_purge_spares_only_the_converted() {
     let site = Site::start().await;
-    let (kept, lost) = (with_one_of_everything(&site).await, with_one_of_everything(&site).await);
+    let kept = with_one_of_everything(&site).await;
+    let lost = with_one_of_everything(&site).await;
     site.user("member@example.com").await.post(&kept.invite("viewer").await, &[]).await.redirect();
     site.pass(TimeDelta::days(7)).await;
     for refused in [
@@ -191,8 +194,9 @@ async fn an_expired_trial_reads_and_converts_and_the_purge_spares_only_the_conve
 #[tokio::test]
 async fn the_session_opens_one_browser_once_and_a_move_by_login_revokes_only_the_user_key() {
     let site = Site::start().await;
-    let (project, browser, (other_guest, chat)) =
-        (with_one_of_everything(&site).await, site.visitor().await, site.guest().await);
+    let project = with_one_of_everything(&site).await;
+    let browser = site.visitor().await;
+    let (other_guest, chat) = site.guest().await;
     let link = format!("/open/{}", project.made["session_token"].as_str().unwrap());
     browser.get(&link).await.is(200);
     browser.get(&project.page("")).await.is(404);

@@ -49,10 +49,8 @@ async fn a_change_runs_the_triggers_whose_prefix_and_condition_fit_for_one_logic
 
     assert!(outcomes(&project.put("other", json!({ "total": 500 })).await).is_empty());
     assert_eq!(outcomes(&project.put("orders/0", json!({ "total": 5 })).await), ["skipped"]);
-    let (keys, order): (Vec<_>, _) = (
-        (0..10).map(|n| format!("orders/{n}")).collect(),
-        json!({ "total": 150, "by": "<script>{{key}}" }),
-    );
+    let keys: Vec<_> = (0..10).map(|n| format!("orders/{n}")).collect();
+    let order = json!({ "total": 150, "by": "<script>{{key}}" });
     burst(10, |n| project.put(&keys[n], order.clone())).await;
     assert!(
         outcomes(&project.put("orders/3", order).await).is_empty(),
@@ -157,7 +155,8 @@ async fn a_failed_action_undoes_its_trigger_alone_and_a_write_outlasts_the_allow
 #[tokio::test]
 async fn a_schedule_runs_once_on_two_nodes_and_its_questions_go_through_the_meter() {
     let site = Site::with(&[("TRIAL_MAX_MSG", "2")]).await;
-    let (project, (_, node)) = (site.project().await, site.node(&[]).await);
+    let project = site.project().await;
+    let (_, node) = site.node(&[]).await;
     let mut hourly = json!({ "name": "Hourly", "event": "schedule", "every_minutes": 4, "actions": [increment("ticks"), { "type": "ask_agent", "text": "It is {{hour}}" }] });
     project.post("/triggers", hourly.clone()).await.is(422).says("every 5");
     hourly["every_minutes"] = 60.into();
@@ -181,10 +180,8 @@ async fn a_schedule_runs_once_on_two_nodes_and_its_questions_go_through_the_mete
 #[tokio::test]
 async fn a_new_member_is_mailed_about_only_to_a_verified_owner_and_only_five_times_an_hour() {
     let site = Site::with_mail().await;
-    let (project, mail) = (
-        site.project_on("free").await,
-        json!({ "type": "mail_owner", "text": "Hello {{member.name}}" }),
-    );
+    let project = site.project_on("free").await;
+    let mail = json!({ "type": "mail_owner", "text": "Hello {{member.name}}" });
     project
         .add_trigger(json!({ "name": "Joined", "event": "member_joined", "actions": [mail] }))
         .await;
@@ -212,8 +209,8 @@ async fn a_new_member_is_mailed_about_only_to_a_verified_owner_and_only_five_tim
 #[tokio::test]
 async fn the_form_makes_tries_and_reopens_a_trigger_without_changing_it() {
     let site = Site::start().await;
-    let (project, owner) =
-        (site.project_on("free").await, site.logged_in("free@example.com").await);
+    let project = site.project_on("free").await;
+    let owner = site.logged_in("free@example.com").await;
     let fields = [
         ("name", "Large"),
         ("event", "document_changed"),
@@ -267,8 +264,8 @@ async fn the_form_makes_tries_and_reopens_a_trigger_without_changing_it() {
 #[tokio::test]
 async fn a_trigger_that_is_sent_back_by_form_or_by_api_is_as_it_was() {
     let site = Site::start().await;
-    let (project, owner) =
-        (site.project_on("free").await, site.logged_in("free@example.com").await);
+    let project = site.project_on("free").await;
+    let owner = site.logged_in("free@example.com").await;
     let mut trigger =
         on_change("order ", json!({ "type": "post_to_chat", "text": "    code\nmore\n" }));
     trigger["condition"] = json!({ "<": [{ "var": " a" }, 985.690_694_632_869_5] });
@@ -279,7 +276,8 @@ async fn a_trigger_that_is_sent_back_by_form_or_by_api_is_as_it_was() {
 
     let form = owner.get(&project.page(&format!("/trigger?trigger={id}"))).await;
     let inputs = "#trigger input:not([type=checkbox])";
-    let (names, values) = (form.attributes(inputs, "name"), form.attributes(inputs, "value"));
+    let names = form.attributes(inputs, "name");
+    let values = form.attributes(inputs, "value");
     let chosen = [
         ("event", "document_changed"),
         ("comparison0", "<"),
@@ -329,8 +327,8 @@ async fn an_increment_is_exact_and_leaves_other_fields_as_they_are() {
 async fn posts_to_chats_stop_at_the_plans_storage_until_their_chat_is_deleted() {
     let site = Site::start().await;
     site.set_limit("free", "storage_mb", 1);
-    let (project, owner) =
-        (site.project_on("free").await, site.logged_in("free@example.com").await);
+    let project = site.project_on("free").await;
+    let owner = site.logged_in("free@example.com").await;
     project.put("k", json!("x".repeat(999_698))).await.is(201);
     let post = json!({ "type": "post_to_chat", "text": "x".repeat(99) });
     let fire = format!(

@@ -167,7 +167,8 @@ async fn an_indian_card_upgrades_by_a_new_checkout_so_that_its_renewals_go_throu
 async fn a_subscription_with_no_payment_method_of_its_own_shows_the_customers() {
     let site = Site::with_stripe(&[]).await;
     let user = subscriber(&site, ANA, "professional").await;
-    let (customer, subscription) = (site.stripe.latest("cus"), site.stripe.latest("sub"));
+    let customer = site.stripe.latest("cus");
+    let subscription = site.stripe.latest("sub");
     site.stripe.books().get(&subscription)["default_payment_method"].take();
     site.stripe.books().get(&customer)["invoice_settings"] =
         json!({ "default_payment_method": { "type": "sepa_debit" } });

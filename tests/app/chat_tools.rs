@@ -72,7 +72,8 @@ async fn editing_and_regenerating_get_no_reply_past_the_cap() {
 #[tokio::test]
 async fn search_finds_ones_own_chats_within_the_plans_history() {
     let site = Site::start().await;
-    let (user, other) = (site.user_on("student").await, site.user("other@example.com").await);
+    let user = site.user_on("student").await;
+    let other = site.user("other@example.com").await;
     site.provider.next(&[text("Zebras graze in हिंदी."), finish()]);
     let chat = user.start_chat("Café prices in Zürich").await;
     let theirs = other.start_chat("Cafe secrets").await;
@@ -150,7 +151,8 @@ async fn a_pinned_chat_stays_on_top_when_it_is_older_than_the_first_page() {
 #[tokio::test]
 async fn a_chat_is_exported_by_its_owner_even_at_the_cap() {
     let site = Site::with(&[("TRIAL_MAX_MSG", "1")]).await;
-    let ((guest, chat), (other, _)) = (site.guest().await, site.guest().await);
+    let (guest, chat) = site.guest().await;
+    let (other, _) = site.guest().await;
     let markdown = guest.get(&format!("{chat}/export.md")).await;
     assert!(
         markdown.body.starts_with("# My first question")

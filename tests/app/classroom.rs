@@ -87,8 +87,8 @@ async fn answer(student: &Browser, exercise: &str, findings: &Value) -> Page {
 async fn a_term_runs_from_joining_to_a_grade_and_ends_read_only() {
     let site = Site::start().await;
     let class = Class::at(&site).await;
-    let (assignment, second) =
-        (class.assign("sudden-crowd").await, class.assign("bigger-bill").await);
+    let assignment = class.assign("sudden-crowd").await;
+    let second = class.assign("bigger-bill").await;
     let (ana, chat) = site.guest().await;
     class.join(&ana, "=Ana").await.redirect();
     assert_eq!(ana.standing().await, "student trial");
@@ -98,7 +98,8 @@ async fn a_term_runs_from_joining_to_a_grade_and_ends_read_only() {
         "Hill College"
     );
     let ben = class.student("Ben").await;
-    let (exercise, his) = (begin(&ana, &assignment).await, begin(&ben, &assignment).await);
+    let exercise = begin(&ana, &assignment).await;
+    let his = begin(&ben, &assignment).await;
     assert_eq!(begin(&ana, &assignment).await, exercise);
     let figures = async |student: &Browser, path: &str| {
         student.get(&format!("{path}/explore?measure=engagement")).await.texts("#fortnights td")
@@ -118,7 +119,8 @@ async fn a_term_runs_from_joining_to_a_grade_and_ends_read_only() {
     assert_eq!(ana.me().await["usage"]["messages"], 1);
 
     let mut wrong = truth(&site, &his);
-    (wrong["cause"], wrong["place"]) = ("seasonality".into(), "everywhere".into());
+    wrong["cause"] = "seasonality".into();
+    wrong["place"] = "everywhere".into();
     site.pass(TimeDelta::days(6)).await;
     answer(&ben, &his, &wrong).await.redirect();
     answer(&ben, &his, &truth(&site, &his)).await.redirect();
@@ -171,7 +173,8 @@ async fn a_term_runs_from_joining_to_a_grade_and_ends_read_only() {
 async fn analysts_only_hint_and_the_answer_waits_for_the_due_date() {
     let site = Site::with_no_provider().await;
     let class = Class::at(&site).await;
-    let (assignment, student) = (class.assign("quiet-channel").await, class.student("Ana").await);
+    let assignment = class.assign("quiet-channel").await;
+    let student = class.student("Ana").await;
     student
         .post("/practice", &[("scenario", "quiet-channel")])
         .await
@@ -214,7 +217,8 @@ async fn analysts_only_hint_and_the_answer_waits_for_the_due_date() {
         .is(422)
         .says("The data runs from")
         .says("Because <b>so</b>.");
-    (findings["cause"], findings["begins"]) = ("bot_traffic".into(), "8 March 2027".into());
+    findings["cause"] = "bot_traffic".into();
+    findings["begins"] = "8 March 2027".into();
     answer(&student, &exercise, &findings).await.redirect();
     student
         .get(&exercise)
@@ -264,7 +268,8 @@ async fn thirty_students_behind_one_address_all_get_in_and_see_only_their_own() 
 async fn scenarios_follow_the_plan_and_an_instructors_end_leaves_courses_to_read() {
     let site = Site::start().await;
     let class = Class::at(&site).await;
-    let (advanced, student) = (class.assign("star-channel").await, class.student("Ana").await);
+    let advanced = class.assign("star-channel").await;
+    let student = class.student("Ana").await;
     let practise =
         async |user: &Browser, slug: &str| user.post("/practice", &[("scenario", slug)]).await;
     student
@@ -348,7 +353,8 @@ async fn a_code_is_found_however_it_is_typed_until_it_is_changed_and_passes_no_r
 async fn an_instructor_plants_a_cause_in_generated_data_or_in_their_own() {
     let site = Site::start().await;
     let class = Class::at(&site).await;
-    let (instructor, workspace) = (&class.instructor, class.instructor.workspace().await);
+    let instructor = &class.instructor;
+    let workspace = class.instructor.workspace().await;
     let told = [
         ("title", "Odd clicks"),
         ("brief", "Look."),
@@ -388,7 +394,8 @@ async fn an_instructor_plants_a_cause_in_generated_data_or_in_their_own() {
     .redirect();
 
     let id = &site.db.column("id", "scenarios")[0];
-    let (assignment, student) = (class.assign(id).await, class.student("Ana").await);
+    let assignment = class.assign(id).await;
+    let student = class.student("Ana").await;
     instructor.post(&format!("{workspace}/delete"), &[]).await.redirect();
     instructor
         .post(&format!("/scenarios/{id}/delete"), &[])

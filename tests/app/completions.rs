@@ -190,7 +190,8 @@ async fn hanging_up_closes_the_provider_call_and_is_charged() {
 #[tokio::test]
 async fn a_listed_word_in_the_instructions_is_blocked_and_flagged() {
     let site = Site::start().await;
-    let (project, staff) = (site.project().await, site.staff().await);
+    let project = site.project().await;
+    let staff = site.staff().await;
     staff
         .post("/admin/abuse/moderation", &[("words", "forbidden"), ("blocks_flagged", "1")])
         .await

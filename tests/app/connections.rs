@@ -174,8 +174,8 @@ async fn a_report_that_is_too_large_is_asked_for_in_halves() {
 #[tokio::test]
 async fn only_the_browser_that_set_out_can_finish_and_only_on_a_plan_with_connections() {
     let scene = Scene::start("ga4").await;
-    let (callback, elsewhere) =
-        (scene.callback("good").await, scene.site.logged_in("professional@example.com").await);
+    let callback = scene.callback("good").await;
+    let elsewhere = scene.site.logged_in("professional@example.com").await;
     elsewhere.post(&callback, &[]).await.is(410);
     scene.user.get(&scene.callback("").await).await.says("Access was not given");
     scene

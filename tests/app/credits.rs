@@ -102,7 +102,8 @@ async fn a_mailbox_gets_one_grant_however_it_is_spelled_and_deleting_gives_no_ot
         .is(429)
         .says("one account for each mailbox");
 
-    let (dotted, plain) = (site.user("b.o@example.com").await, site.user("bo@example.com").await);
+    let dotted = site.user("b.o@example.com").await;
+    let plain = site.user("bo@example.com").await;
     assert_eq!(
         (dotted.me().await["credits"].as_i64(), plain.me().await["credits"].as_i64()),
         (Some(100), Some(100))
@@ -117,10 +118,8 @@ async fn a_mailbox_gets_one_grant_however_it_is_spelled_and_deleting_gives_no_ot
 async fn proving_a_mailbox_takes_its_credits_from_someone_who_only_claimed_it() {
     let site = Site::with_mail().await;
     let squatter = site.user("ana+x@example.com").await;
-    let (owner, third) = (
-        site.verified_user("ana@example.com").await,
-        site.verified_user("ana+y@example.com").await,
-    );
+    let owner = site.verified_user("ana@example.com").await;
+    let third = site.verified_user("ana+y@example.com").await;
     site.pass(TimeDelta::days(31)).await;
     for (user, credits) in [(squatter, 0), (owner, 100), (third, 0)] {
         assert_eq!(user.me().await["credits"], credits);

@@ -23,7 +23,8 @@ async fn the_migrated_schema_is_the_one_that_queries_are_written_for() {
         .filter(|column| !column.starts_with("__diesel") && !column.starts_with("search_index"))
         .collect();
 
-    let (mut declared, mut table) = (BTreeSet::new(), "");
+    let mut declared = BTreeSet::new();
+    let mut table = "";
     for line in include_str!("../../src/platform/db/schema.rs").lines().map(str::trim) {
         if let Some((column, kind)) =
             line.strip_suffix(',').and_then(|line| line.split_once(" -> "))

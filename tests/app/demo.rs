@@ -23,8 +23,8 @@ fn workspace(site: &Site) -> String {
 #[tokio::test]
 async fn operation_51_is_refused_under_a_burst_and_the_mailbox_keeps_its_count() {
     let site = demo().await;
-    let (ana, again) =
-        (enter(&site, "ana@gmail.com").await, enter(&site, " A.na+again@Gmail.com").await);
+    let ana = enter(&site, "ana@gmail.com").await;
+    let again = enter(&site, " A.na+again@Gmail.com").await;
     ana.get("/")
         .await
         .says("50 of 50 demo operations left")
@@ -51,8 +51,8 @@ async fn operation_51_is_refused_under_a_burst_and_the_mailbox_keeps_its_count()
     ana.ask("With a new address").await.is(429);
     enter(&site, "ben@example.com").await.start_chat("Another visitor").await;
 
-    let (staff, id) =
-        (site.staff().await, &site.db.column("id", "demo_visitors WHERE used = 50")[0]);
+    let staff = site.staff().await;
+    let id = &site.db.column("id", "demo_visitors WHERE used = 50")[0];
     staff.get("/admin/demo").await.says("ana@gmail.com").says("9,949 credits are left");
     staff.post(&format!("/admin/demo/visitors/{id}"), &[("allowance", "52")]).await.redirect();
     ana.start_chat("After a raise").await;
@@ -64,10 +64,13 @@ async fn operation_51_is_refused_under_a_burst_and_the_mailbox_keeps_its_count()
 #[tokio::test]
 async fn a_visitor_changes_no_settings_or_billing_and_nothing_of_anothers() {
     let site = demo().await;
-    let (ana, ben) = (enter(&site, "ana@example.com").await, enter(&site, "ben@example.com").await);
-    let (chat, workspace) = (ana.start_chat("Ana's question").await, workspace(&site));
+    let ana = enter(&site, "ana@example.com").await;
+    let ben = enter(&site, "ben@example.com").await;
+    let chat = ana.start_chat("Ana's question").await;
+    let workspace = workspace(&site);
     paste(&ana, &workspace, "shoes").await.redirect();
-    let (reply, keyword) = (ana.last_reply(&chat).await, &site.db.column("id", "keywords")[0]);
+    let reply = ana.last_reply(&chat).await;
+    let keyword = &site.db.column("id", "keywords")[0];
     let on_the_chat = ["messages", "delete", "rename", "pin", "move", "share"]
         .map(|path| format!("{chat}/{path}"));
     let on_the_workspace = [
@@ -134,10 +137,10 @@ async fn a_visitor_changes_no_settings_or_billing_and_nothing_of_anothers() {
 #[tokio::test]
 async fn signing_up_copies_what_that_browser_made_and_no_page_holds_an_address_or_a_name() {
     let site = demo().await;
-    let (ana, posing) =
-        (enter(&site, "ana@example.com").await, enter(&site, "ana@example.com").await);
-    let (chat, workspace) =
-        (ana.start_chat("Write to <ana@example.com>, please").await, workspace(&site));
+    let ana = enter(&site, "ana@example.com").await;
+    let posing = enter(&site, "ana@example.com").await;
+    let chat = ana.start_chat("Write to <ana@example.com>, please").await;
+    let workspace = workspace(&site);
     paste(&ana, &workspace, "shoes").await.redirect();
     for (operation, subject, answer) in [
         ("cluster", "", r#"{"clusters":[{"name":"Shoes","keywords":[1]}]}"#),
@@ -227,7 +230,8 @@ async fn an_empty_pool_is_friendly_and_the_reset_refills_it_and_spares_examples(
         .redirect();
     site.settled().await;
     let ana = enter(&site, "ana@example.com").await;
-    let (kept, passing) = (ana.start_chat("Worth keeping").await, ana.start_chat("Passing").await);
+    let kept = ana.start_chat("Worth keeping").await;
+    let passing = ana.start_chat("Passing").await;
     for _ in 0..2 {
         assert!(
             !ana.ask("One more")

@@ -11,8 +11,8 @@ fn of_size(bytes: usize) -> Value {
 async fn a_document_comes_back_byte_for_byte_and_its_bytes_are_counted_exactly() {
     let site = Site::start().await;
     let project = site.project().await;
-    let (path, text) =
-        (project.path("/data/caf%C3%A9/50%25%20off"), "{ \"z\": 1.10, \"a\": \"é\\u0000\" }\n");
+    let path = project.path("/data/caf%C3%A9/50%25%20off");
+    let text = "{ \"z\": 1.10, \"a\": \"é\\u0000\" }\n";
     project.key.call_raw("PUT", &path, format!("\u{feff}{text}")).await.is(201);
     assert_eq!(project.key.get(&path).await.body, text);
     assert_eq!(project.get("/data").await.json()["items"][0]["key"], "café/50% off");
@@ -32,9 +32,8 @@ async fn a_document_comes_back_byte_for_byte_and_its_bytes_are_counted_exactly()
 async fn bad_documents_are_refused_with_the_cause() {
     let site = Site::start().await;
     let project = site.project().await;
-    let (path, nested) = (project.path("/data/k"), |levels| {
-        format!("{}{}", "[".repeat(levels), "]".repeat(levels)).into_bytes()
-    });
+    let path = project.path("/data/k");
+    let nested = |levels| format!("{}{}", "[".repeat(levels), "]".repeat(levels)).into_bytes();
     project.key.call_raw("PUT", &path, nested(64)).await.is(201);
     for (body, cause) in [
         (nested(65), "64 levels"),
@@ -60,7 +59,8 @@ async fn keys_are_listed_by_prefix_in_pages() {
     for key in ["a_/2", "ab/1", "a_/10", "A_/1", "a_/é", "a_/Z", "a_0"] {
         project.put(key, json!(1)).await.is(201);
     }
-    let (mut keys, mut from) = (Vec::new(), json!(""));
+    let mut keys = Vec::new();
+    let mut from = json!("");
     while let Some(place) = from.as_str() {
         let page = project.get(&format!("/data?prefix=a_/&limit=3&from={place}")).await.json();
         keys.extend(page["items"].as_array().unwrap().iter().map(|item| item["key"].clone()));
@@ -73,7 +73,8 @@ async fn keys_are_listed_by_prefix_in_pages() {
 async fn of_many_writes_on_one_etag_one_wins() {
     let site = Site::start().await;
     let project = site.project().await;
-    let (path, only_new) = (project.path("/data/k"), project.key.with("if-none-match", "*"));
+    let path = project.path("/data/k");
+    let only_new = project.key.with("if-none-match", "*");
     project.key.with("if-match", "*").call("PUT", &path, json!(0)).await.is(412);
     let etag = only_new.call("PUT", &path, json!("first")).await.is(201).header("etag").to_owned();
     only_new.call("PUT", &path, json!(0)).await.is(412);
@@ -129,8 +130,8 @@ async fn tiny_documents_stop_at_one_for_each_kb_of_the_plan() {
 #[tokio::test]
 async fn the_form_keeps_its_text_when_the_document_changed_meanwhile() {
     let site = Site::start().await;
-    let (project, owner) =
-        (site.project_on("free").await, site.logged_in("free@example.com").await);
+    let project = site.project_on("free").await;
+    let owner = site.logged_in("free@example.com").await;
     project.put("k", json!("</textarea><b>old")).await.is(201);
     owner
         .post(&project.page("/document"), &[("key", " k "), ("document", "1")])

@@ -43,7 +43,8 @@ async fn each_problem_stands_beside_its_field() {
 async fn passwords_have_8_to_128_characters() {
     let site = Site::start().await;
     for (length, status) in [(7, 422), (8, 303), (128, 303), (129, 422)] {
-        let (email, password) = (format!("{length}@example.com"), "é".repeat(length));
+        let email = format!("{length}@example.com");
+        let password = "é".repeat(length);
         let fields = [("name", "Ana"), ("email", &email), ("password", &password)];
         site.browser().post("/signup", &fields).await.is(status);
         site.browser().post("/login", &fields).await.is(status);
@@ -53,7 +54,8 @@ async fn passwords_have_8_to_128_characters() {
 #[tokio::test]
 async fn logout_revokes_that_login_alone() {
     let site = Site::start().await;
-    let (laptop, phone) = (site.user("ana@example.com").await, site.browser());
+    let laptop = site.user("ana@example.com").await;
+    let phone = site.browser();
     phone.log_in("ana@example.com").await.redirect();
     let stolen = laptop.copy();
     laptop.post("/logout", &[]).await.redirect();

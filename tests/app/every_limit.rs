@@ -201,7 +201,8 @@ async fn every_limit_saved_as_an_override_holds() {
 #[tokio::test]
 async fn messages_that_cost_credits_are_counted_limited_exactly_and_left_behind_on_an_upgrade() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user("ana@example.com").await);
+    let staff = site.staff().await;
+    let user = site.user("ana@example.com").await;
     user.start_chat("Hello").await;
     staff.get(&site.staff_page_of(&user).await).await.says("Messages today1");
 
@@ -220,7 +221,8 @@ async fn messages_that_cost_credits_are_counted_limited_exactly_and_left_behind_
 #[tokio::test]
 async fn for_guests_a_limit_that_could_not_hold_is_refused_and_an_override_lifts_a_reduced_trial() {
     let site = Site::with(&[("TRIAL_MAX_CHATS", "2"), ("TRIAL_MAX_PER_BROWSER", "0")]).await;
-    let (staff, (guest, chat)) = (site.staff().await, site.guest().await);
+    let staff = site.staff().await;
+    let (guest, chat) = site.guest().await;
     let overrides = format!("{}/overrides", site.staff_page_of(&guest).await);
     for (limit, cause) in
         [("chats", "fixed by a TRIAL_ setting"), ("monthly_credits", "no monthly credits")]

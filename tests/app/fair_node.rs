@@ -113,7 +113,8 @@ async fn a_file_is_read_only_for_a_message_that_would_be_admitted() {
 #[tokio::test]
 async fn slow_pdfs_end_at_a_deadline_and_hold_up_nobody_else() {
     let site = Site::with_rate_limits(&[]).await;
-    let (pdf, stranger) = (slow_pdf(), site.browser());
+    let pdf = slow_pdf();
+    let stranger = site.browser();
     let mut uploads: FuturesUnordered<_> =
         (0..6).map(|_| attach(&stranger, "/chats", &pdf)).collect();
     let visitor = async {

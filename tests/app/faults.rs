@@ -118,8 +118,8 @@ async fn lose_storage(install: &Install, server: &Running, user: &Browser) {
 #[tokio::test]
 #[ignore = "takes most of a minute, and needs Linux"]
 async fn nothing_acknowledged_is_lost_and_the_books_mend_themselves() {
-    let (provider, mut random) =
-        (FakeProvider::start().await, StdRng::seed_from_u64(setting("SEED", 7)));
+    let provider = FakeProvider::start().await;
+    let mut random = StdRng::seed_from_u64(setting("SEED", 7));
     let mut install = Install::with_provider(&provider).set("AI_TIMEOUT_SECONDS", "1");
     for cap in [
         "PAID_SPEND_CAP_CALLS_PER_MINUTE",
@@ -154,7 +154,8 @@ async fn nothing_acknowledged_is_lost_and_the_books_mend_themselves() {
         &drips,
         &[text(ANSWER), finish()],
     ];
-    let (promises, kills) = (Promises::default(), setting("KILLS", 5));
+    let promises = Promises::default();
+    let kills = setting("KILLS", 5);
     // Every sixth fault is the storage's. The last is too, so that no restart helps the server over it.
     for is_kill in
         (1..=kills).flat_map(|kill| [Some(true), (kill % 5 == 0).then_some(false)]).flatten()
@@ -162,7 +163,8 @@ async fn nothing_acknowledged_is_lost_and_the_books_mend_themselves() {
         for _ in 0..20 {
             provider.next(scripts[random.random_range(0..scripts.len())]);
         }
-        let (user, staff) = (user.at(&server.url), staff.at(&server.url));
+        let user = user.at(&server.url);
+        let staff = staff.at(&server.url);
         let load = async {
             let workers = futures_util::future::join_all(
                 (0..4).map(|_| work(user.copy(), &project, &promises)),

@@ -16,8 +16,8 @@ struct Tally {
 
 /// One person goes `depth` steps down the funnel, with a pause before each. Some sign up with no limit met.
 async fn play(site: &Site, staff: &Browser, tally: &mut Tally, number: usize, random: &mut StdRng) {
-    let (person, email) =
-        (site.browser_from(&format!("203.0.113.{number}")), format!("{number}@example.com"));
+    let person = site.browser_from(&format!("203.0.113.{number}"));
+    let email = format!("{number}@example.com");
     let limit = ["Messages limit", "Chats limit", "No limit met"][number % 3];
     let first_day = site.clock.now().date();
     let week = first_day - TimeDelta::days(first_day.weekday().num_days_from_monday().into());
@@ -120,8 +120,9 @@ async fn every_figure_equals_the_tests_own_count_before_and_after_the_purge() {
     ])
     .await;
     site.app.add_staff("staff@example.com").await.unwrap();
-    let (staff, mut tally, mut random) =
-        (site.staff().await, Tally::default(), StdRng::seed_from_u64(5));
+    let staff = site.staff().await;
+    let mut tally = Tally::default();
+    let mut random = StdRng::seed_from_u64(5);
     // The staff's own verification is a step too, from before the period that is looked at.
     site.pass(TimeDelta::days(100)).await;
     staff.log_in("staff@example.com").await.redirect();
@@ -144,7 +145,8 @@ async fn every_figure_equals_the_tests_own_count_before_and_after_the_purge() {
 #[tokio::test]
 async fn margins_need_a_rate_and_csv_cells_cannot_start_a_formula() {
     let site = Site::start().await;
-    let (user, staff) = (site.user("ana@example.com").await, site.staff().await);
+    let user = site.user("ana@example.com").await;
+    let staff = site.staff().await;
     staff
         .post(
             &format!(

@@ -43,7 +43,8 @@ fn good_value(name: &str) -> &'static str {
 async fn people(site: &Site) -> Vec<(Browser, Vec<String>)> {
     let staff = site.staff().await;
     site.app.set_plan("staff@example.com", "enterprise").await.unwrap();
-    let (chat, workspace) = (staff.start_chat("Hello").await, staff.workspace().await);
+    let chat = staff.start_chat("Hello").await;
+    let workspace = staff.workspace().await;
     paste(&staff, &workspace, "shoes").await.redirect();
     for (operation, answer) in [
         ("cluster", r#"{"clusters":[{"name":"Shoes","keywords":[1]}]}"#),
@@ -80,10 +81,8 @@ async fn people(site: &Site) -> Vec<(Browser, Vec<String>)> {
         )
         .await
         .redirect();
-    let (link, student) = (
-        staff.get(&course).await.texts("#link")[0].replace(&site.url, ""),
-        site.user("student@example.com").await,
-    );
+    let link = staff.get(&course).await.texts("#link")[0].replace(&site.url, "");
+    let student = site.user("student@example.com").await;
     student.post(&link, &[]).await.redirect();
     let exercise =
         student.submit(&student.get(&course).await, "#assignments form", &[]).await.redirect();
@@ -99,10 +98,8 @@ async fn people(site: &Site) -> Vec<(Browser, Vec<String>)> {
         )
         .await
         .redirect();
-    let (practice, visitor) = (
-        student.post("/practice", &[("scenario", "bigger-bill")]).await.redirect(),
-        site.visitor().await,
-    );
+    let practice = student.post("/practice", &[("scenario", "bigger-bill")]).await.redirect();
+    let visitor = site.visitor().await;
     visitor.post("/demo", &[("email", "visitor@example.com")]).await.redirect();
     vec![
         (site.visitor().await, vec!["/".into(), link, "/enrol".into()]),
@@ -113,7 +110,8 @@ async fn people(site: &Site) -> Vec<(Browser, Vec<String>)> {
 }
 
 async fn try_forms(site: &Site) -> Outcomes {
-    let (mut outcomes, people) = (Outcomes::new(), people(site).await);
+    let mut outcomes = Outcomes::new();
+    let people = people(site).await;
     let mut all = BTreeMap::new();
     for (person, (browser, starts)) in people.iter().enumerate() {
         for (path, page) in
@@ -175,12 +173,10 @@ async fn try_forms(site: &Site) -> Outcomes {
                         (name, if name == aimed_at { value.clone() } else { usual(name, own) })
                     })
                     .collect();
-                let (browser, encoded) = (
-                    people[*person].0.copy(),
-                    url::form_urlencoded::Serializer::new(String::new())
-                        .extend_pairs(&fields)
-                        .finish(),
-                );
+                let browser = people[*person].0.copy();
+                let encoded = url::form_urlencoded::Serializer::new(String::new())
+                    .extend_pairs(&fields)
+                    .finish();
                 let page = match form.is_post {
                     true => {
                         browser
@@ -237,7 +233,8 @@ fn pointers(body: &Value, at: String) -> Vec<String> {
 }
 
 async fn try_api(site: &Site) -> Outcomes {
-    let (project, mut outcomes) = (site.project_on("enterprise").await, Outcomes::new());
+    let project = site.project_on("enterprise").await;
+    let mut outcomes = Outcomes::new();
     let spec = site.browser().get("/api/openapi.json").await.json();
     let mut routes = routes_into(site, &project).await;
     let conversion = serde_json::json!({ "user_api_key": site.project().await.made["user_api_key"], "name": "N", "email": "enterprise@example.com", "password": PASSWORD });
@@ -276,7 +273,8 @@ async fn try_api(site: &Site) -> Outcomes {
             .chain(queries)
             .collect();
         for (place, value) in places.iter().flat_map(|place| values().map(|value| (place, value))) {
-            let (mut body, mut target) = (body.clone(), path.clone());
+            let mut body = body.clone();
+            let mut target = path.clone();
             match body.pointer_mut(place) {
                 Some(slot) => *slot = value.clone().into(),
                 None if place.starts_with('?') => {

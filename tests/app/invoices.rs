@@ -15,7 +15,8 @@ async fn buy(site: &Site, user: &Browser, plan: &str) {
 #[tokio::test]
 async fn an_invoice_changes_only_the_status_until_staff_mark_it_paid_once() {
     let site = Site::start().await;
-    let (user, staff) = (site.user(ANA).await, site.staff().await);
+    let user = site.user(ANA).await;
+    let staff = site.staff().await;
     staff
         .post(
             "/admin/invoices/letterhead",
@@ -82,7 +83,8 @@ async fn cancelling_or_lapsing_harms_no_plan_and_numbers_have_no_gap() {
 #[tokio::test]
 async fn only_a_plan_that_may_pay_gets_an_invoice() {
     let site = Site::start().await;
-    let ((guest, _), user) = (site.guest().await, site.user(ANA).await);
+    let (guest, _) = site.guest().await;
+    let user = site.user(ANA).await;
     guest.choose_plan("agency").await.is(403).has("#signup");
     user.choose_plan("agency").await.redirect();
     site.db.execute("UPDATE plans SET features = (SELECT features FROM plans WHERE slug = 'guest') WHERE slug = 'free'");
@@ -251,7 +253,8 @@ async fn each_allowed_move_keeps_all_data() {
 #[tokio::test]
 async fn the_contact_form_reaches_staff_as_text() {
     let site = Site::with_mail().await;
-    let (staff, stranger) = (site.staff().await, site.browser());
+    let staff = site.staff().await;
+    let stranger = site.browser();
     stranger.post("/contact", &[("name", "Ana")]).await.is(422).says("Say what you need");
     let enquiry = [
         ("name", "Ana"),
@@ -274,7 +277,8 @@ async fn the_contact_form_reaches_staff_as_text() {
 #[tokio::test]
 async fn staff_add_makes_no_staff_of_someone_who_only_claimed_the_address() {
     let site = Site::with_mail().await;
-    let (squatter, owner) = (site.user("boss@example.com").await, site.verified_user(ANA).await);
+    let squatter = site.user("boss@example.com").await;
+    let owner = site.verified_user(ANA).await;
     for email in ["boss@example.com", ANA] {
         assert!(site.app.add_staff(email).await.unwrap().1);
     }

@@ -55,8 +55,8 @@ async fn keywords_are_kept_once_and_an_export_brings_its_figures() {
 async fn the_keyword_limit_holds_at_100_across_workspaces_and_under_a_burst() {
     let site = Site::start().await;
     let user = site.user("ana@example.com").await;
-    let (first, second) =
-        (user.workspace().await, user.post("/workspaces", &[("name", "Second")]).await.redirect());
+    let first = user.workspace().await;
+    let second = user.post("/workspaces", &[("name", "Second")]).await.redirect();
     paste(&user, &first, &numbered(0..95)).await.redirect();
     paste(&user, &second, &numbered(0..6))
         .await

@@ -23,7 +23,8 @@ fn imports(source: &str) -> Vec<&str> {
     };
     let mut names = Vec::new();
     for rest in source.split("crate::").skip(1) {
-        let (mut starts, mut depth) = (vec![0], 0);
+        let mut starts = vec![0];
+        let mut depth = 0;
         for (at, mark) in
             rest.char_indices().take_while(|(_, mark)| rest.starts_with('{') && *mark != ';')
         {
@@ -46,8 +47,8 @@ fn imports_point_down_and_only_the_web_layer_knows_http_and_it_holds_no_query() 
         for (path, source) in
             sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer))
         {
-            let (outside, own) =
-                (if place == 0 { "diesel" } else { "actix_web" }, imports(&source));
+            let outside = if place == 0 { "diesel" } else { "actix_web" };
+            let own = imports(&source);
             assert!(!source.contains(&format!("{outside}::")), "{path} uses {outside}");
             assert_eq!(own.iter().find(|name| !LAYERS[place..].contains(name)), None, "{path}");
         }

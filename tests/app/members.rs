@@ -66,10 +66,8 @@ async fn an_editor_spends_the_owners_allowance_and_a_viewer_only_reads() {
     let site = Site::start().await;
     site.set_limit("professional", "messages", 3);
     let project = site.project_on("professional").await;
-    let (editor, viewer) = (
-        member(&site, &project, "editor", "editor").await,
-        member(&site, &project, "viewer", "viewer").await,
-    );
+    let editor = member(&site, &project, "editor", "editor").await;
+    let viewer = member(&site, &project, "viewer", "viewer").await;
     let in_workspace = [("message", "Hello"), ("workspace", &project.id.to_string())];
     let chat = editor.post("/chats", &in_workspace).await.redirect();
     editor.answered(&chat).await;
@@ -150,7 +148,8 @@ async fn a_downgrade_makes_the_latest_editors_viewers() {
 async fn a_link_lets_one_person_in_for_14_days_and_looking_at_it_uses_nothing() {
     let site = Site::start().await;
     let project = site.project_on("free").await;
-    let (link, late) = (project.invite("viewer").await, project.invite("viewer").await);
+    let link = project.invite("viewer").await;
+    let late = project.invite("viewer").await;
     let (guest, _) = site.guest().await;
     guest.get(&link).await.says("Sign up to join");
     guest.post(&link, &[]).await.is(403);

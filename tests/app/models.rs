@@ -51,11 +51,9 @@ async fn the_picker_shows_locked_models_or_gives_way_to_a_link() {
 #[tokio::test]
 async fn forced_default_then_choice_then_preference_then_the_plans_default() {
     let site = Site::with(&ANTHROPIC).await;
-    let (free, paying, enterprise) = (
-        site.user("ana@example.com").await,
-        site.user_on("agency").await,
-        site.user_on("enterprise").await,
-    );
+    let free = site.user("ana@example.com").await;
+    let paying = site.user_on("agency").await;
+    let enterprise = site.user_on("enterprise").await;
     let haiku = id_of(&site, "claude-haiku-5-5");
     assert_eq!(answered_by(&site, &free, &haiku).await, "gpt-6-luna");
     assert_eq!(answered_by(&site, &enterprise, "").await, "gpt-6-sol");

@@ -53,7 +53,8 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
     let icon = site.browser().get(&landing.attribute("link[rel=icon]", "href")).await;
     assert!(icon.body.contains("fill=\"#") && !icon.body.contains("#0b6e62"), "{}", icon.body);
 
-    let (guest, user) = (site.guest().await.0, site.user_on("agency").await);
+    let guest = site.guest().await.0;
+    let user = site.user_on("agency").await;
     let chat = user.start_chat("Why is traffic down?").await;
     let sent = site.provider.last_request().to_string();
     assert!(sent.contains("You help home cooks.") && !sent.contains("findings"), "{sent}");
@@ -111,7 +112,8 @@ async fn with_all_parts_off_and_its_own_look_a_site_shows_no_trace_of_marketing(
 #[tokio::test]
 async fn with_no_model_and_no_analysts_a_question_is_given_back_and_costs_nothing() {
     let site = Site::with_no_provider().await;
-    let (staff, user) = (site.staff().await, site.user("ana@example.com").await);
+    let staff = site.staff().await;
+    let user = site.user("ana@example.com").await;
     let chat = user.start_chat("Why is traffic down?").await;
     staff.post("/admin/site", &[("site_name", "Kitchen Help"), ("boxes", "1")]).await.redirect();
     assert!(user.get(&chat).await.texts(".reply-author")[0].starts_with("Kitchen Help"));

@@ -161,7 +161,8 @@ async fn a_workspace_is_paused_from_the_moment_that_its_plan_ends_though_no_job_
 #[tokio::test]
 async fn plan_then_try_out_then_override_then_setting() {
     let site = Site::with(&[("TRIAL_MAX_MSG", "3")]).await;
-    let (user, (guest, _)) = (site.user("ana@example.com").await, site.guest().await);
+    let user = site.user("ana@example.com").await;
+    let (guest, _) = site.guest().await;
     user.post("/account/try-out", &TRY_PROFESSIONAL).await.redirect();
     site.db.execute(r#"UPDATE accounts SET overrides = '{"limits":{"messages":4,"chats":"unlimited","workspaces":0},"features":{"own_key":false}}'"#);
 

@@ -135,10 +135,13 @@ async fn findings_are_context_only_for_a_question_about_the_data() {
 #[tokio::test]
 async fn the_built_in_analyst_answers_from_each_workspaces_own_data() {
     let site = Site::with_no_provider().await;
-    let (user, guest) = (site.user("ana@example.com").await, site.visitor().await);
+    let user = site.user("ana@example.com").await;
+    let guest = site.visitor().await;
     let question = user.get("/").await.attribute(".suggestions button", "value");
     let answer = async |browser: &Browser| browser.get(&browser.start_chat(&question).await).await;
-    let (first, again, other) = (answer(&user).await, answer(&user).await, answer(&guest).await);
+    let first = answer(&user).await;
+    let again = answer(&user).await;
+    let other = answer(&guest).await;
     first.says("Not a language model").says("10 Feb to 9 Mar 2027").says("99 credits");
     assert_eq!(first.texts(".finding table"), again.texts(".finding table"));
     assert_ne!(first.texts(".finding table"), other.texts(".finding table"));

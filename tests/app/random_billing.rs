@@ -201,7 +201,8 @@ impl Run {
         let (id, plan) = invoice.split_once(' ').unwrap();
         self.staff.post(&format!("/admin/invoices/{id}/paid"), &[]).await.redirect();
         assert_eq!(self.plan().await, plan, "{:?}", self.history);
-        (self.has_gift, self.has_cancelled) = (false, false);
+        self.has_gift = false;
+        self.has_cancelled = false;
         // A renewal runs from the period's end, which may be up to a week ago.
         self.paid_until = self.site.clock.now() + TimeDelta::days(21);
         true

@@ -17,8 +17,9 @@ async fn the_books_agree_after_every_step() {
         site.set_limit("free", "monthly_credits", 7);
         site.set_limit("student", "messages", 4);
         site.provider.stall();
-        let (user, mut random, mut stalled) =
-            (site.user(EMAIL).await, StdRng::seed_from_u64(seed), Vec::new());
+        let user = site.user(EMAIL).await;
+        let mut random = StdRng::seed_from_u64(seed);
+        let mut stalled = Vec::new();
         for step in 0..STEPS {
             let happened = act(&site, &user, &mut random, &mut stalled).await;
             let place = format!("seed {seed}, step {step}: {happened}");

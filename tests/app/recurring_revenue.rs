@@ -25,7 +25,8 @@ async fn shown(staff: &Browser) -> BTreeMap<String, i64> {
 #[tokio::test]
 async fn it_follows_every_change_to_subscriptions_and_each_end_to_the_hour() {
     let site = Site::start().await;
-    let (staff, mut random) = (site.staff().await, StdRng::seed_from_u64(7));
+    let staff = site.staff().await;
+    let mut random = StdRng::seed_from_u64(7);
     for number in 0..5 {
         site.user(&format!("{number}@example.com")).await;
     }
@@ -44,15 +45,13 @@ async fn it_follows_every_change_to_subscriptions_and_each_end_to_the_hour() {
                 ));
             }
             _ => {
-                let (&(slug, plan), months) =
-                    (PLANS.choose(&mut random).unwrap(), [1, 12][turn % 2]);
+                let &(slug, plan) = PLANS.choose(&mut random).unwrap();
+                let months = [1, 12][turn % 2];
                 let rupees_a_month = random.random_range(1..1000);
                 let ends_at = (turn % 5 > 0)
                     .then(|| site.clock.now() + TimeDelta::hours(random.random_range(-2..30)));
-                let (amount, end) = (
-                    rupees_a_month * 100 * months,
-                    ends_at.map_or("NULL".into(), |end| format!("'{end}'")),
-                );
+                let amount = rupees_a_month * 100 * months;
+                let end = ends_at.map_or("NULL".into(), |end| format!("'{end}'"));
                 site.db.execute(&format!(
                     "DELETE FROM subscriptions {own}; INSERT INTO subscriptions VALUES ({account}, 'stripe', '{slug}',
                      {months}, {amount}, 'INR', NULL, '', '2999-01-01 00:00:00', {end}, FALSE, FALSE, FALSE)"
@@ -73,7 +72,8 @@ async fn it_follows_every_change_to_subscriptions_and_each_end_to_the_hour() {
 #[tokio::test]
 async fn a_deleted_account_takes_its_subscription_out_of_it() {
     let site = Site::start().await;
-    let (user, staff) = (site.user("ana@example.com").await, site.staff().await);
+    let user = site.user("ana@example.com").await;
+    let staff = site.staff().await;
     let invoice = user.choose_plan("agency").await.redirect().replace("/account", "/admin");
     staff.post(&format!("{invoice}/paid"), &[]).await.redirect();
     assert_eq!(shown(&staff).await["Agency"], 999);

@@ -63,7 +63,8 @@ async fn each_part_of_a_report_follows_its_plan_feature() {
 #[tokio::test]
 async fn a_report_is_mailed_once_at_eight_in_the_owners_zone_across_a_change_of_the_clocks() {
     let site = Site::with_mail().await;
-    let ((user, workspace), _node) = (agency(&site).await, site.node(&[]).await);
+    let (user, workspace) = agency(&site).await;
+    let _node = site.node(&[]).await;
     let schedule = async |cadence, zone| {
         user.post(
             &format!("{workspace}/report/delivery"),
@@ -122,7 +123,8 @@ async fn a_white_label_report_carries_the_brand_and_no_mark_of_the_site() {
         (1, "image/png")
     );
     assert!(user.get(&at("/colour.css")).await.body.contains("#aa3300"));
-    let (page, pdf) = (user.get(&at("")).await, user.get(&at(".pdf")).await.body);
+    let page = user.get(&at("")).await;
+    let pdf = user.get(&at(".pdf")).await.body;
     assert!(page.has(".report img") && !page.texts("title, .report").concat().contains("Anteroom"));
     assert!(pdf.contains("Tea & Co") && pdf.contains("/Image") && !pdf.contains("Anteroom"));
 
@@ -143,7 +145,8 @@ async fn a_white_label_report_carries_the_brand_and_no_mark_of_the_site() {
 #[tokio::test]
 async fn enterprise_pushes_metrics_and_reads_them_back_as_a_report() {
     let site = Site::start().await;
-    let (project, agency) = (site.project_on("enterprise").await, site.project_on("agency").await);
+    let project = site.project_on("enterprise").await;
+    let agency = site.project_on("agency").await;
     let body = |rows: Value| json!({ "platform": "meta", "currency": "inr", "rows": rows });
     let row = |name: String, spend: f64| json!({ "date": "2027-03-01", "name": name, "spend": spend, "clicks": 10 });
     agency.post("/metrics", body(json!([row("A".into(), 1.0)]))).await.refuses(403, "not_in_plan");

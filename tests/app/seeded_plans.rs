@@ -98,13 +98,15 @@ async fn the_seeded_plans_are_the_products() {
         }
     }
     for (index, plan) in PLANS.into_iter().enumerate() {
-        let (models, is_enterprise) = (json("models", plan), plan == "enterprise");
+        let models = json("models", plan);
+        let is_enterprise = plan == "enterprise";
         assert_eq!(models["forced"], index < 3, "{plan}");
         assert_eq!(models["default_class"], if is_enterprise { "premium" } else { "basic" });
         assert_eq!(models["classes"].to_string().contains("premium"), is_enterprise);
     }
 
-    let (limits, features) = (json("limits", "demo"), stored("features", "demo"));
+    let limits = json("limits", "demo");
+    let features = stored("features", "demo");
     let figures = [
         "workspaces",
         "members",

@@ -10,7 +10,8 @@ async fn five_hundred_guests_on_two_nodes_stay_within_five_cents_while_a_custome
         ("SMTP_URL", "{smtp}"),
     ])
     .await;
-    let (customer, _staff) = (site.user_on("agency").await, site.staff().await);
+    let customer = site.user_on("agency").await;
+    let _staff = site.staff().await;
     let (other, _node) = site.node(&[]).await;
     // Each reply is as dear as its cap allows.
     site.provider.always(&[text("Long."), Step::Finish("length", Some((60, 1000)))]);
@@ -26,10 +27,8 @@ async fn five_hundred_guests_on_two_nodes_stay_within_five_cents_while_a_custome
     let (pages, ()) = tokio::join!(burst(500, guest), served_throughout);
     site.settled().await;
 
-    let (admitted, unpaid_cost) = (
-        with_status(&pages, 303),
-        site.db.number("SUM(cost_micros)", "usages WHERE period = 'trial'"),
-    );
+    let admitted = with_status(&pages, 303);
+    let unpaid_cost = site.db.number("SUM(cost_micros)", "usages WHERE period = 'trial'");
     assert!((45_000..=50_000).contains(&unpaid_cost), "{unpaid_cost}");
     assert_eq!((with_status(&pages, 503), site.provider.calls()), (500 - admitted, admitted + 10));
     assert_eq!(
@@ -99,8 +98,9 @@ async fn a_running_call_counts_at_its_worst_and_a_failed_one_at_its_cost() {
 #[tokio::test]
 async fn staff_pause_unpaid_use_and_change_the_caps_that_settings_do_not_fix() {
     let site = Site::with(&[("SPEND_CAP_USD_PER_HOUR", "off")]).await;
-    let (staff, customer, (guest, chat)) =
-        (site.staff().await, site.user_on("agency").await, site.guest().await);
+    let staff = site.staff().await;
+    let customer = site.user_on("agency").await;
+    let (guest, chat) = site.guest().await;
     staff.post("/admin/spend/pause", &[("on", "1")]).await.redirect();
     guest.say(&chat, "More").await.is(503).says("paused free use").says("5 of 6");
     customer.start_chat("Hello").await;

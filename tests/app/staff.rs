@@ -17,8 +17,9 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
     let visitor = site.visitor().await;
     visitor.post("/demo", &[("email", "ben@example.com")]).await.redirect();
     visitor.start_chat("Hi").await;
-    let (staff, user, (guest, _)) =
-        (site.staff().await, site.user("ana@example.com").await, site.guest().await);
+    let staff = site.staff().await;
+    let user = site.user("ana@example.com").await;
+    let (guest, _) = site.guest().await;
     staff.post("/admin/abuse/moderation", &[("words", "hello")]).await.redirect();
     user.start_chat("Hello").await;
     user.choose_plan("agency").await.redirect();
@@ -65,7 +66,8 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
     // The same paths are real to staff, so none of those 404s was for a missing record.
     for route in &paths {
         site.db.execute("UPDATE jobs SET dead = TRUE WHERE id = 1");
-        let (before, page) = (site.db.count("audit"), visit(&staff, route).await);
+        let before = site.db.count("audit");
+        let page = visit(&staff, route).await;
         assert!(matches!(page.status, 200 | 303 | 422), "{route:?}: {}", page.status);
         assert_eq!(
             site.db.count("audit") - before,

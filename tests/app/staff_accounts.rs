@@ -7,7 +7,8 @@ const ANA: &str = "ana@example.com";
 #[tokio::test]
 async fn accounts_are_found_by_words_and_filters_that_stay_text() {
     let site = Site::start().await;
-    let (staff, ana) = (site.staff().await, site.user(ANA).await);
+    let staff = site.staff().await;
+    let ana = site.user(ANA).await;
     ana.post("/account/name", &[("name", "Émile O'Neil 100%")]).await.redirect();
     ana.choose_plan("agency").await.redirect();
     site.user_on("student").await;
@@ -43,7 +44,8 @@ async fn accounts_are_found_by_words_and_filters_that_stay_text() {
 #[tokio::test]
 async fn staff_enter_zero_unlimited_and_minus_one_as_a_limit() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user(ANA).await);
+    let staff = site.staff().await;
+    let user = site.user(ANA).await;
     let overrides = format!("{}/overrides", site.staff_page_of(&user).await);
     for (path, field) in [("/admin/plans/free", "chats"), (&overrides, "value")] {
         let enter = async |typed| staff.post(path, &[("limit", "chats"), (field, typed)]).await;
@@ -59,7 +61,8 @@ async fn staff_enter_zero_unlimited_and_minus_one_as_a_limit() {
 #[tokio::test]
 async fn credits_are_adjusted_with_a_reason_and_never_below_zero() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user(ANA).await);
+    let staff = site.staff().await;
+    let user = site.user(ANA).await;
     let page = site.staff_page_of(&user).await;
     let adjust = async |change, reason| {
         staff.post(&format!("{page}/credits"), &[("change", change), ("reason", reason)]).await
@@ -80,8 +83,10 @@ async fn credits_are_adjusted_with_a_reason_and_never_below_zero() {
 #[tokio::test]
 async fn staff_manage_an_account_without_seeing_its_chats() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user(ANA).await);
-    let (chat, page) = (user.start_chat("A private matter").await, site.staff_page_of(&user).await);
+    let staff = site.staff().await;
+    let user = site.user(ANA).await;
+    let chat = user.start_chat("A private matter").await;
+    let page = site.staff_page_of(&user).await;
     let act = async |action: &str, fields: &[(&str, &str)]| {
         staff.post(&format!("{page}/{action}"), fields).await
     };
@@ -110,7 +115,8 @@ async fn staff_manage_an_account_without_seeing_its_chats() {
 #[tokio::test]
 async fn the_last_staff_cannot_lock_everyone_out() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user(ANA).await);
+    let staff = site.staff().await;
+    let user = site.user(ANA).await;
     let own = site.staff_page_of(&staff).await;
     for action in ["staff", "suspension?on=1", "delete?confirmation=delete"] {
         staff.post(&format!("{own}/{action}"), &[]).await.is(422).says("the only staff account");
@@ -123,7 +129,8 @@ async fn the_last_staff_cannot_lock_everyone_out() {
 #[tokio::test]
 async fn a_previewed_set_is_grandfathered_before_its_plan_is_lowered() {
     let site = Site::start().await;
-    let (staff, early) = (site.staff().await, site.user_on("student").await);
+    let staff = site.staff().await;
+    let early = site.user_on("student").await;
     burst(54, async |index| {
         site.browser()
             .post(

@@ -107,7 +107,8 @@ async fn setting_a_card_subscriber_to_free_stops_stripe_renewing() {
 #[tokio::test]
 async fn a_users_request_leaves_a_contracts_invoice_open_and_says_which_it_replaces() {
     let site = Site::start().await;
-    let (user, staff) = (site.user(ANA).await, site.staff().await);
+    let user = site.user(ANA).await;
+    let staff = site.staff().await;
     issue_contract(&staff, "300000").await.redirect();
     let contract = open_invoices(&site).remove(0);
     user.get("/account/plan?plan=agency").await.lacks("takes the place");

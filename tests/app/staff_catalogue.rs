@@ -49,7 +49,8 @@ async fn saving_a_plans_form_untouched_changes_nothing() {
 #[tokio::test]
 async fn a_plan_is_copied_sold_and_retired() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user("ana@example.com").await);
+    let staff = site.staff().await;
+    let user = site.user("ana@example.com").await;
     let copy = async |slug| {
         resubmit(
             &staff,
@@ -181,7 +182,8 @@ async fn staff_are_warned_once_of_a_model_that_is_retired_upstream() {
 #[tokio::test]
 async fn unlimited_credits_show_as_such_and_a_size_that_fits_no_message_is_refused() {
     let site = Site::start().await;
-    let (staff, user) = (site.staff().await, site.user_on("agency").await);
+    let staff = site.staff().await;
+    let user = site.user_on("agency").await;
     staff
         .post("/admin/plans/agency", &[("tokens_out", "0")])
         .await

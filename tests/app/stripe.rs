@@ -158,7 +158,8 @@ async fn cancelling_runs_to_the_periods_end_and_can_be_undone() {
     assert!(user.me().await["plan_ends_at"].is_null());
 
     // As the portal cancels: by a date, with `cancel_at_period_end` left false.
-    let (id, end) = (site.stripe.latest("sub"), site.stripe.books().now() + 30 * 86_400);
+    let id = site.stripe.latest("sub");
+    let end = site.stripe.books().now() + 30 * 86_400;
     for resumes in [true, false] {
         site.stripe.books().get(&id)["cancel_at"] = end.into();
         site.stripe.books().announce("customer.subscription.updated", &id);
@@ -253,7 +254,8 @@ async fn deleting_a_paying_account_cancels_its_subscription_first() {
 #[tokio::test]
 async fn a_contract_paid_by_invoice_ends_the_card_subscription() {
     let site = Site::with_stripe(&[]).await;
-    let (user, staff) = (subscriber(&site, "ana@example.com", "agency").await, site.staff().await);
+    let user = subscriber(&site, "ana@example.com", "agency").await;
+    let staff = site.staff().await;
     let contract = [
         ("email", "ana@example.com"),
         ("plan", "enterprise"),
@@ -287,7 +289,8 @@ async fn moving_down_after_spending_the_higher_plans_credits_is_not_credited() {
 #[tokio::test]
 async fn a_checkout_that_settles_over_a_contract_does_not_replace_it() {
     let site = Site::with_stripe(&[]).await;
-    let (user, staff) = (site.user("ana@example.com").await, site.staff().await);
+    let user = site.user("ana@example.com").await;
+    let staff = site.staff().await;
     let checkout = user.choose_plan("agency").await;
     staff
         .post(

@@ -53,8 +53,8 @@ async fn one_payment_told_many_times_is_granted_once() {
     assert_eq!(site.stripe.books().all("cs")[0]["amount_total"], 50_000);
     let event = site.stripe.take_events().remove(0);
     let mut second = event.clone();
-    (second["id"], second["type"]) =
-        ("evt_other".into(), "checkout.session.async_payment_succeeded".into());
+    second["id"] = "evt_other".into();
+    second["type"] = "checkout.session.async_payment_succeeded".into();
 
     assert_eq!(
         with_status(
@@ -82,7 +82,8 @@ async fn a_webhook_with_no_secret_or_a_bad_signature_is_refused() {
         let user = site.user(ANA).await;
         site.pass(TimeDelta::zero()).await;
         site.stripe.pay(&user.choose_plan("agency").await);
-        let (event, now) = (site.stripe.take_events().remove(0), site.stripe.books().now());
+        let event = site.stripe.take_events().remove(0);
+        let now = site.stripe.books().now();
         for (signed_with, time) in
             [("", now), ("whsec_other", now), (fake_stripe::SECRET, now - 301)]
         {
@@ -201,7 +202,8 @@ async fn a_failed_renewal_has_one_mail_and_seven_days_of_grace() {
 #[tokio::test]
 async fn a_refund_or_a_dispute_takes_back_what_is_unspent_and_tells_staff() {
     let site = Site::with_stripe(&[("SMTP_URL", "{smtp}")]).await;
-    let (user, staff) = (subscriber(&site, ANA, "professional").await, site.staff().await);
+    let user = subscriber(&site, ANA, "professional").await;
+    let staff = site.staff().await;
     let for_plan = site.stripe.latest("ch");
     top_up(&site, &user).await;
     let for_credits = site.stripe.latest("ch");

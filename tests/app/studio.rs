@@ -352,7 +352,8 @@ async fn an_image_that_fails_or_has_no_room_costs_nothing() {
 #[tokio::test]
 async fn each_operation_has_its_own_model_until_a_downgrade() {
     let (fake, site) = FakeStudio::with_site().await;
-    let (staff, url) = (site.staff().await, format!("{}/v1", fake.url));
+    let staff = site.staff().await;
+    let url = format!("{}/v1", fake.url);
     staff
         .post(
             "/admin/providers",
@@ -388,8 +389,8 @@ async fn each_operation_has_its_own_model_until_a_downgrade() {
     site.app.run_all_jobs().await.unwrap();
 
     let desk = Desk::on(&site, "enterprise").await;
-    let (luna, id) =
-        (&site.db.column("id", "models WHERE remote_id = 'gpt-6-luna'")[0], desk.article().await);
+    let luna = &site.db.column("id", "models WHERE remote_id = 'gpt-6-luna'")[0];
+    let id = desk.article().await;
     desk.user.post("/account/models", &[("model_image", luna)]).await.is(422);
     desk.user
         .post(

@@ -59,7 +59,8 @@ async fn from_the_moment_that_it_ends_pages_say_that_workspaces_are_paused() {
 async fn staff_can_allow_a_former_payer_another_try_out_and_are_told_when_they_cannot() {
     let site = Site::start().await;
     let user = site.user_on("agency").await;
-    let (staff, page) = (site.staff().await, site.staff_page_of(&user).await);
+    let staff = site.staff().await;
+    let page = site.staff_page_of(&user).await;
     staff.post(&format!("{page}/try-out/again"), &[]).await.is(422).says("on a paid plan");
     user.choose_plan("free").await.redirect();
     start_try_out(&user).await.is(422);

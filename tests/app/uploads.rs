@@ -245,7 +245,8 @@ async fn importing_again_replaces_those_dates_and_undoing_brings_them_back() {
 async fn a_large_file_is_imported_by_a_job_and_sets_off_its_trigger() {
     let site = Site::start().await;
     let project = site.project_on("agency").await;
-    let (user, workspace) = (site.logged_in("agency@example.com").await, project.page(""));
+    let user = site.logged_in("agency@example.com").await;
+    let workspace = project.page("");
     project.add_trigger(json!({ "name": "Note", "event": "data_imported", "actions": [{ "type": "set_document", "key": "rows/{{import.rows}}", "value": 1 }] })).await;
     let path = user.upload(&workspace, bulky(1_030_000)).await.redirect();
     user.post(&path, &[]).await.redirect();
@@ -261,14 +262,15 @@ async fn files_count_as_storage_to_the_byte_and_under_a_burst() {
     let site = Site::start().await;
     site.set_limit("agency", "storage_mb", 1);
     let project = site.project_on("agency").await;
-    let (user, file) = (site.logged_in("agency@example.com").await, bulky(500_000));
+    let user = site.logged_in("agency@example.com").await;
+    let file = bulky(500_000);
     let mut workspaces = Vec::new();
     for _ in 0..6 {
         workspaces.push(user.post("/workspaces", &[("name", "Client")]).await.redirect());
     }
     let answers = burst(6, |place| user.upload(&workspaces[place], &file)).await;
-    let (stored, each) =
-        (site.db.number("SUM(bytes)", "files"), site.db.number("MAX(bytes)", "files"));
+    let stored = site.db.number("SUM(bytes)", "files");
+    let each = site.db.number("MAX(bytes)", "files");
     assert_eq!(
         (stored / each, with_status(&answers, 303) + with_status(&answers, 429)),
         (1_000_000 / each, 6)
@@ -318,8 +320,10 @@ async fn what_cannot_be_read_or_is_too_large_is_refused_with_its_cause() {
 #[tokio::test]
 async fn students_see_education_mode_and_others_data_is_out_of_reach() {
     let site = Site::start().await;
-    let (student, owner) = (site.user_on("student").await, site.user_on("agency").await);
-    let (own, others) = (student.workspace().await, owner.workspace().await);
+    let student = site.user_on("student").await;
+    let owner = site.user_on("agency").await;
+    let own = student.workspace().await;
+    let others = owner.workspace().await;
     assert!(
         !student
             .get(&format!("{own}/data"))
@@ -331,10 +335,8 @@ async fn students_see_education_mode_and_others_data_is_out_of_reach() {
     student.upload(&own, export("meta.csv")).await.is(403);
 
     owner.import(&others, export("meta.csv"), &[]).await;
-    let (undo, waiting) = (
-        owner.get(&format!("{others}/data")).await.attribute("#sources form", "action"),
-        owner.upload(&others, export("ga4.csv")).await.redirect(),
-    );
+    let undo = owner.get(&format!("{others}/data")).await.attribute("#sources form", "action");
+    let waiting = owner.upload(&others, export("ga4.csv")).await.redirect();
     for path in ["/data", "/dashboard", "/report", "/report.pdf", "/report/settings", "/agents"]
         .map(|rest| format!("{others}{rest}"))
         .iter()

@@ -46,7 +46,7 @@ pub fn release(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-pub fn forget_released(tx: &mut Tx) -> Result<()> {
+pub fn delete_released(tx: &mut Tx) -> Result<()> {
     let cutoff: Time = tx.now - TimeDelta::days(RELEASE_DAYS);
     diesel::delete(
         mailboxes::table

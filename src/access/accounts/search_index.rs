@@ -16,7 +16,8 @@ const FEW: i64 = 500;
 pub fn record(tx: &mut Tx, account: &Account) -> Result<()> {
     diesel::delete(account_terms::table.filter(account_terms::account_id.eq(account.id)))
         .execute(tx.conn)?;
-    let (name, address) = (account.name.to_lowercase(), account.email.clone().unwrap_or_default());
+    let name = account.name.to_lowercase();
+    let address = account.email.clone().unwrap_or_default();
     for term in tails(&name).chain(tails(&address)).collect::<BTreeSet<_>>() {
         let row = (account_terms::account_id.eq(account.id), account_terms::term.eq(term));
         diesel::insert_into(account_terms::table).values(row).execute(tx.conn)?;

@@ -7,4 +7,4 @@ pub mod workspace_access;
 pub use self::identity::{
     lock, lock_owner, lock_user, principal, registered, require_staff, state,
 };
-pub use self::workspace_access::Access;
+pub use self::workspace_access::WorkspaceAccess;

@@ -5,13 +5,13 @@ use diesel::prelude::*;
 use super::identity;
 use crate::access::passes::{self, Pass};
 use crate::access::workspaces::seats::{self, Role};
-use crate::access::{accounts, locking, state::Standing, workspaces::Workspace};
+use crate::access::{accounts, locking, state::AccountState, workspaces::Workspace};
 use crate::platform::db::schema::workspaces;
 use crate::platform::{Tx, text::without_addresses};
-use crate::types::{AccountId, Error, Holder, Refusal, Result, Visitor, WorkspaceId};
+use crate::types::{AccountId, Error, Principal, Refusal, Requester, Result, WorkspaceId};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Need {
+pub enum Permission {
     Read,
     /// To see who the members are, which a project key may not.
     Belong,
@@ -22,7 +22,7 @@ pub enum Need {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Capacity {
+enum ActorRole {
     Owner,
     Member(Role),
     ProjectKey,
@@ -31,21 +31,21 @@ enum Capacity {
 
 /// Proof that someone may be in a workspace.
 #[derive(Clone)]
-pub struct Access {
-    pub owner: Standing,
+pub struct WorkspaceAccess {
+    pub owner: AccountState,
     pub workspace: Workspace,
     /// Who acts: a member, or else the owner.
     pub actor: AccountId,
-    capacity: Capacity,
+    role: ActorRole,
 }
 
-impl Access {
-    pub fn as_owner(owner: Standing, workspace: Workspace) -> Self {
-        Self { actor: owner.id(), owner, workspace, capacity: Capacity::Owner }
+impl WorkspaceAccess {
+    pub fn as_owner(owner: AccountState, workspace: Workspace) -> Self {
+        Self { actor: owner.id(), owner, workspace, role: ActorRole::Owner }
     }
 
     /// For the workspace's own automations, with its owner locked.
-    pub fn unattended(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
+    pub fn lock(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
         let account = find_any(tx, id)?.account_id;
         Ok(Self::lock_owner(tx, account, |tx| Ok(((), find_any(tx, id)?)))?.0)
     }
@@ -68,69 +68,79 @@ impl Access {
     }
 
     /// For reading.
-    pub fn of(tx: &mut Tx, reader: &Standing, id: WorkspaceId) -> Result<Self> {
+    pub fn of(tx: &mut Tx, reader: &AccountState, id: WorkspaceId) -> Result<Self> {
         let workspace = find_any(tx, id)?;
         Self::to(tx, reader, workspace)
     }
 
     /// Like `of`, for a workspace that came with another row.
-    pub fn to(tx: &mut Tx, reader: &Standing, workspace: Workspace) -> Result<Self> {
-        let capacity = capacity(tx, Holder { account: reader.id(), only: None }, &workspace)?;
-        let owner = match capacity {
-            Capacity::Owner => reader.clone(),
-            _ => Standing::read(tx, workspace.account_id)?,
+    pub fn to(tx: &mut Tx, reader: &AccountState, workspace: Workspace) -> Result<Self> {
+        let role = role_in(tx, Principal { account: reader.id(), only: None }, &workspace)?;
+        let owner = match role {
+            ActorRole::Owner => reader.clone(),
+            _ => AccountState::read(tx, workspace.account_id)?,
         };
-        let mut access = Self { owner, workspace, actor: reader.id(), capacity };
+        let mut access = Self { owner, workspace, actor: reader.id(), role };
         access.load_pass(tx).map(|()| access)
     }
 
-    pub fn read(tx: &mut Tx, visitor: &Visitor, id: WorkspaceId, need: Need) -> Result<Self> {
-        let holder = known(tx, visitor)?;
+    pub fn read(
+        tx: &mut Tx,
+        requester: &Requester,
+        id: WorkspaceId,
+        permission: Permission,
+    ) -> Result<Self> {
+        let principal = known(tx, requester)?;
         let workspace = find_any(tx, id)?;
-        let capacity = capacity(tx, holder, &workspace)?;
-        let owner = Standing::read(tx, workspace.account_id)?;
-        let mut access = Self { owner, workspace, actor: holder.account, capacity };
+        let role = role_in(tx, principal, &workspace)?;
+        let owner = AccountState::read(tx, workspace.account_id)?;
+        let mut access = Self { owner, workspace, actor: principal.account, role };
         access.load_pass(tx)?;
-        access.requiring(need)
+        access.requiring(permission)
     }
 
     /// Makes a change with the owner's account locked, and no other, so that members cannot deadlock.
     pub fn write<T>(
         tx: &mut Tx,
-        visitor: &Visitor,
+        requester: &Requester,
         id: WorkspaceId,
-        need: Need,
+        permission: Permission,
         change: impl FnOnce(&mut Tx, &mut Self) -> Result<T>,
     ) -> Result<T> {
         let find = |tx: &mut Tx| Ok(((), find_any(tx, id)?));
-        Self::write_to(tx, visitor, find, need, |tx, access, ()| change(tx, access))
+        Self::write_to(tx, requester, find, permission, |tx, access, ()| change(tx, access))
     }
 
     /// Makes a change as `write` does, to a record that `find` reads with its workspace.
     pub fn write_to<R, T>(
         tx: &mut Tx,
-        visitor: &Visitor,
+        requester: &Requester,
         find: impl Fn(&mut Tx) -> Result<(R, Workspace)>,
-        need: Need,
+        permission: Permission,
         change: impl FnOnce(&mut Tx, &mut Self, R) -> Result<T>,
     ) -> Result<T> {
         // Checked before the lock, so that a stranger cannot take it, and again under it.
-        let asker = known(tx, visitor)?;
+        let asker = known(tx, requester)?;
         let (_, workspace) = find(tx)?;
-        capacity(tx, asker, &workspace)?;
+        role_in(tx, asker, &workspace)?;
         let (mut access, record) = Self::lock_owner(tx, workspace.account_id, find)?;
-        access.admit_writer(tx, visitor, need)?;
+        access.admit_writer(tx, requester, permission)?;
         change(tx, &mut access, record).map_err(|error| access.reworded(error))
     }
 
     /// Makes the requester the actor, if they have the permission.
-    fn admit_writer(&mut self, tx: &mut Tx, visitor: &Visitor, need: Need) -> Result<()> {
-        let holder = known(tx, visitor)?;
-        self.actor = holder.account;
-        self.capacity = capacity(tx, holder, &self.workspace)?;
+    fn admit_writer(
+        &mut self,
+        tx: &mut Tx,
+        requester: &Requester,
+        permission: Permission,
+    ) -> Result<()> {
+        let principal = known(tx, requester)?;
+        self.actor = principal.account;
+        self.role = role_in(tx, principal, &self.workspace)?;
         self.load_pass(tx)?;
-        self.require(need)?;
-        let is_writing = matches!(need, Need::Write | Need::Contribute);
+        self.require(permission)?;
+        let is_writing = matches!(permission, Permission::Write | Permission::Contribute);
         if !self.is_owner() && is_writing && accounts::find(tx, self.actor)?.suspended {
             return Err(Refusal::Suspended.into());
         }
@@ -139,7 +149,7 @@ impl Access {
 
     /// A refusal, as it is put to someone whose plan it is not.
     fn reworded(&self, error: Error) -> Error {
-        let is_member = matches!(self.capacity, Capacity::Member(_));
+        let is_member = matches!(self.role, ActorRole::Member(_));
         match error {
             Error::Refused(refusal) if is_member && refusal.is_about_the_plan() => {
                 Refusal::OfOwner(Box::new(refusal)).into()
@@ -148,18 +158,22 @@ impl Access {
                 Refusal::Cap { limit, .. }
                 | Refusal::Batch { limit, .. }
                 | Refusal::Storage { limit, .. },
-            ) if self.capacity == Capacity::Visitor => Refusal::DemoShared(limit).into(),
+            ) if self.role == ActorRole::Visitor => Refusal::DemoShared(limit).into(),
             other => other,
         }
     }
 
     /// Refuses an actor who lacks the permission.
-    pub fn require(&self, need: Need) -> Result<()> {
-        match (self.capacity, need) {
-            (Capacity::ProjectKey, Need::Belong | Need::Own) => Err(Refusal::ProjectKey.into()),
-            (Capacity::Member(_), Need::Own) => Err(Refusal::OwnerOnly.into()),
-            (Capacity::Visitor, Need::Write | Need::Own) => Err(Refusal::NotInTheDemo.into()),
-            (Capacity::Member(Role::Viewer), Need::Write | Need::Contribute) => {
+    pub fn require(&self, permission: Permission) -> Result<()> {
+        match (self.role, permission) {
+            (ActorRole::ProjectKey, Permission::Belong | Permission::Own) => {
+                Err(Refusal::ProjectKey.into())
+            }
+            (ActorRole::Member(_), Permission::Own) => Err(Refusal::OwnerOnly.into()),
+            (ActorRole::Visitor, Permission::Write | Permission::Own) => {
+                Err(Refusal::NotInTheDemo.into())
+            }
+            (ActorRole::Member(Role::Viewer), Permission::Write | Permission::Contribute) => {
                 Err(Refusal::ViewerOnly.into())
             }
             _ => Ok(()),
@@ -167,8 +181,8 @@ impl Access {
     }
 
     /// Passes the access on, unless the actor lacks the permission.
-    pub fn requiring(self, need: Need) -> Result<Self> {
-        self.require(need).map(|()| self)
+    pub fn requiring(self, permission: Permission) -> Result<Self> {
+        self.require(permission).map(|()| self)
     }
 
     /// Refuses new work where the account only reads, or the workspace is paused.
@@ -177,20 +191,20 @@ impl Access {
     }
 
     pub fn is_owner(&self) -> bool {
-        self.capacity == Capacity::Owner
+        self.role == ActorRole::Owner
     }
 
     pub fn can_write(&self) -> bool {
-        self.can_contribute() && self.capacity != Capacity::Visitor
+        self.can_contribute() && self.role != ActorRole::Visitor
     }
 
     pub fn can_contribute(&self) -> bool {
-        self.capacity != Capacity::Member(Role::Viewer)
+        self.role != ActorRole::Member(Role::Viewer)
     }
 
     /// If the actor is a visitor to the demo.
     pub fn pass(&self) -> Option<&Pass> {
-        self.owner.spender.as_ref()
+        self.owner.actor_pass.as_ref()
     }
 
     /// What a visitor to the demo writes is public, so no e-mail address stays in it.
@@ -200,46 +214,48 @@ impl Access {
 
     /// To a visitor whose pass is over or suspended, the demo is an account that only reads.
     fn load_pass(&mut self, tx: &mut Tx) -> Result<()> {
-        if self.capacity == Capacity::Visitor {
+        if self.role == ActorRole::Visitor {
             let pass = passes::of(tx, self.actor)?.ok_or(Error::NotFound)?;
             self.owner.read_only = pass.admit_writing(tx.now).err().or(self.owner.read_only.take());
-            self.owner.spender = Some(pass);
+            self.owner.actor_pass = Some(pass);
         }
         Ok(())
     }
 
     /// The actor's own, for the frame around their page.
-    pub fn actors_standing(&self, tx: &mut Tx) -> Result<Standing> {
+    pub fn actors_state(&self, tx: &mut Tx) -> Result<AccountState> {
         if self.actor == self.owner.id() {
             Ok(self.owner.clone())
         } else {
-            Standing::read(tx, self.actor)
+            AccountState::read(tx, self.actor)
         }
     }
 }
 
-fn known(tx: &mut Tx, visitor: &Visitor) -> Result<Holder> {
-    identity::principal(tx, visitor)?.ok_or_else(|| identity::unknown(visitor))
+fn known(tx: &mut Tx, requester: &Requester) -> Result<Principal> {
+    identity::principal(tx, requester)?.ok_or_else(|| identity::unknown(requester))
 }
 
 fn find_any(tx: &mut Tx, id: WorkspaceId) -> Result<Workspace> {
     Ok(workspaces::table.find(id).select(Workspace::as_select()).first(tx.conn)?)
 }
 
-fn capacity(tx: &mut Tx, holder: Holder, workspace: &Workspace) -> Result<Capacity> {
-    match holder.only {
-        Some(only) if only == workspace.id => Ok(Capacity::ProjectKey),
+fn role_in(tx: &mut Tx, principal: Principal, workspace: &Workspace) -> Result<ActorRole> {
+    match principal.only {
+        Some(only) if only == workspace.id => Ok(ActorRole::ProjectKey),
         Some(_) => Err(Error::NotFound),
-        None if holder.account == workspace.account_id => Ok(Capacity::Owner),
-        None => match seats::role_of(tx, holder.account, workspace.id)? {
-            Some(role) => Ok(Capacity::Member(role)),
+        None if principal.account == workspace.account_id => Ok(ActorRole::Owner),
+        None => match seats::role_of(tx, principal.account, workspace.id)? {
+            Some(role) => Ok(ActorRole::Member(role)),
             None if !passes::demo_is_on(tx)
                 || passes::demo_workspace(tx)? != Some(workspace.id) =>
             {
                 Err(Error::NotFound)
             }
-            None if passes::of(tx, holder.account)?.is_some() => Ok(Capacity::Visitor),
-            None if accounts::find(tx, holder.account)?.staff => Ok(Capacity::Member(Role::Editor)),
+            None if passes::of(tx, principal.account)?.is_some() => Ok(ActorRole::Visitor),
+            None if accounts::find(tx, principal.account)?.staff => {
+                Ok(ActorRole::Member(Role::Editor))
+            }
             None => Err(Error::NotFound),
         },
     }

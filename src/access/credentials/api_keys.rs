@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::LOGIN_DAYS;
-use crate::access::{accounts::Account, limits, state::Standing, workspaces};
+use crate::access::{accounts::Account, limits, state::AccountState, workspaces};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::api_keys, text_enum};
 use crate::platform::secrets::{random_token, token_hash};
 use crate::platform::{Time, Tx, mail::Mail, text::counted};
@@ -56,7 +56,7 @@ impl Key {
 /// A project key if a workspace is named, else a user key. The account must be locked.
 pub fn create(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     name: &str,
     workspace: Option<WorkspaceId>,
 ) -> Result<NewKey> {
@@ -66,17 +66,17 @@ pub fn create(
         Some(_) => (Kind::Project, Limit::ProjectKeys),
         None => (Kind::User, Limit::UserKeys),
     };
-    limits::admit_thing(owner, limit, count(tx, owner, kind)?)?;
+    limits::admit_one(owner, limit, count(tx, owner, kind)?)?;
     insert(tx, owner.id(), workspace, kind, Name::field(name)?.as_str(), secret_for(owner, kind))
 }
 
 /// The old secret dies at once. It is allowed whatever the account's state, as revoking is.
-pub fn rotate(tx: &mut Tx, owner: &Standing, id: KeyId) -> Result<NewKey> {
+pub fn rotate(tx: &mut Tx, owner: &AccountState, id: KeyId) -> Result<NewKey> {
     let old = revoke(tx, owner, id)?;
     insert(tx, owner.id(), old.workspace_id, old.kind, &old.name, secret_for(owner, old.kind))
 }
 
-pub fn revoke(tx: &mut Tx, owner: &Standing, id: KeyId) -> Result<Key> {
+pub fn revoke(tx: &mut Tx, owner: &AccountState, id: KeyId) -> Result<Key> {
     let key =
         listed(owner.id()).filter(api_keys::id.eq(id)).select(Key::as_select()).first(tx.conn)?;
     diesel::delete(api_keys::table.find(id)).execute(tx.conn)?;
@@ -84,14 +84,14 @@ pub fn revoke(tx: &mut Tx, owner: &Standing, id: KeyId) -> Result<Key> {
 }
 
 /// Latest first.
-pub fn list(tx: &mut Tx, owner: &Standing, before: Option<Cursor>) -> Result<Paged<Key>> {
+pub fn list(tx: &mut Tx, owner: &AccountState, before: Option<Cursor>) -> Result<Paged<Key>> {
     let rows = newest_first!(listed(owner.id()), api_keys::created_at, api_keys::id, before, PAGE)
         .select(Key::as_select())
         .load(tx.conn)?;
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-pub fn count(tx: &mut Tx, owner: &Standing, kind: Kind) -> Result<i64> {
+pub fn count(tx: &mut Tx, owner: &AccountState, kind: Kind) -> Result<i64> {
     Ok(listed(owner.id()).filter(api_keys::kind.eq(kind)).count().get_result(tx.conn)?)
 }
 
@@ -147,7 +147,7 @@ fn listed(account: AccountId) -> _ {
     api_keys::table.filter(api_keys::account_id.eq(account).and(api_keys::kind.ne(session)))
 }
 
-fn secret_for(owner: &Standing, kind: Kind) -> String {
+fn secret_for(owner: &AccountState, kind: Kind) -> String {
     let prefix = if owner.is_guest() && kind == Kind::User { "anon_ask_" } else { "ask_" };
     format!("{prefix}{}", random_token())
 }

@@ -87,7 +87,7 @@ pub fn revoke_all(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+pub fn delete_expired(tx: &mut Tx) -> Result<()> {
     diesel::delete(links::table.filter(links::expires_at.le(tx.now))).execute(tx.conn)?;
     Ok(())
 }

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use super::{LOGIN_DAYS, api_keys};
 use crate::platform::db::{id_type, schema::logins};
 use crate::platform::{Time, Tx, secrets::random_token};
-use crate::types::{AccountId, Credential, Error, Result, Visitor};
+use crate::types::{AccountId, Credential, Error, Requester, Result};
 
 id_type!(LoginId);
 
@@ -20,15 +20,15 @@ pub struct Login {
 }
 
 /// Signs the visitor in, ending any login that their cookie held.
-pub fn open(tx: &mut Tx, account: AccountId, visitor: &Visitor) -> Result<Credential> {
-    close(tx, &visitor.credential)?;
+pub fn open(tx: &mut Tx, account: AccountId, requester: &Requester) -> Result<Credential> {
+    close(tx, &requester.credential)?;
     let credential = Credential::Login(random_token());
     let login = (
         logins::id.eq(LoginId::random()),
         logins::account_id.eq(account),
         logins::token_hash.eq(credential.hash()),
-        logins::replaced_token_hash.eq(visitor.credential.hash()),
-        logins::device.eq(device(&visitor.browser)),
+        logins::replaced_token_hash.eq(requester.credential.hash()),
+        logins::device.eq(device(&requester.browser)),
         logins::created_at.eq(tx.now),
         logins::expires_at.eq(tx.now + TimeDelta::days(LOGIN_DAYS)),
     );
@@ -99,7 +99,7 @@ fn device(user_agent: &str) -> String {
     system.map_or(browser.into(), |system| format!("{browser} on {system}"))
 }
 
-pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+pub fn delete_expired(tx: &mut Tx) -> Result<()> {
     diesel::delete(logins::table.filter(logins::expires_at.le(tx.now))).execute(tx.conn)?;
     Ok(())
 }

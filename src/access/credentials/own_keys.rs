@@ -3,12 +3,12 @@
 use diesel::prelude::*;
 use secrecy::SecretString;
 
-use crate::access::{limits, models::Catalogue, state::Standing};
+use crate::access::{limits, models::Catalogue, state::AccountState};
 use crate::platform::Tx;
 use crate::platform::db::schema::own_keys;
 use crate::types::{AccountId, Error, Feature, Result};
 
-pub fn store(tx: &mut Tx, owner: &Standing, provider: &str, typed: &str) -> Result<()> {
+pub fn store(tx: &mut Tx, owner: &AccountState, provider: &str, typed: &str) -> Result<()> {
     limits::admit_feature(owner, Feature::OwnKey)?;
     if !Catalogue::load(tx)?
         .providers
@@ -63,7 +63,7 @@ pub fn remove_all(tx: &mut Tx, account: AccountId) -> Result<()> {
 }
 
 /// After a downgrade a key is kept, and not used.
-pub fn in_force(tx: &mut Tx, owner: &Standing, provider: &str) -> Result<Option<SecretString>> {
+pub fn in_force(tx: &mut Tx, owner: &AccountState, provider: &str) -> Result<Option<SecretString>> {
     if !owner.features.has(Feature::OwnKey) {
         return Ok(None);
     }

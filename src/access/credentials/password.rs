@@ -3,7 +3,7 @@
 use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier};
 use secrecy::{ExposeSecret, SecretString};
 
-use crate::platform::{cpu::Turns, text::length};
+use crate::platform::{cpu::CpuLimiter, text::length};
 use crate::types::Result;
 
 const SHORTEST: i64 = 8;
@@ -29,22 +29,22 @@ impl Password {
 }
 
 /// Argon2id at OWASP's parameters, off the web workers and on about half the cores.
-pub struct Passwords(Turns);
+pub struct Passwords(CpuLimiter);
 
 impl Default for Passwords {
     fn default() -> Self {
-        Self(Turns::new(2, WAITING))
+        Self(CpuLimiter::new(2, WAITING))
     }
 }
 
 impl Passwords {
     pub async fn hash(&self, password: Password) -> Result<String> {
-        Ok(self.in_turn(move || hash(&password)).await??)
+        Ok(self.on_a_core(move || hash(&password)).await??)
     }
 
     /// With no stored hash it works as long and says no, so that timing reveals no address.
     pub async fn matches(&self, password: Password, stored: Option<String>) -> Result<bool> {
-        self.in_turn(move || match stored.and_then(|stored| PasswordHash::new(&stored).ok()) {
+        self.on_a_core(move || match stored.and_then(|stored| PasswordHash::new(&stored).ok()) {
             Some(stored) => {
                 let typed = password.0.expose_secret().as_bytes();
                 Argon2::default().verify_password(typed, &stored).is_ok()
@@ -57,11 +57,11 @@ impl Passwords {
         .await
     }
 
-    async fn in_turn<T: Send + 'static>(
+    async fn on_a_core<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        Ok(self.0.take().await?.run(work).await?)
+        Ok(self.0.acquire().await?.run(work).await?)
     }
 }
 

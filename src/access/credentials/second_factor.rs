@@ -73,7 +73,8 @@ pub fn check(tx: &mut Tx, account: AccountId, typed: &str) -> Result<()> {
     else {
         return Ok(());
     };
-    let (code, secret) = (plain(typed), tx.keys.unseal(&sealed)?);
+    let code = plain(typed);
+    let secret = tx.keys.unseal(&sealed)?;
     let as_recovery = tx.keys.fingerprint("recovery", &code);
     match step_of(tx, secret.expose_secret(), &code).filter(|step| *step > last_step) {
         Some(step) => {

@@ -47,7 +47,7 @@ pub fn list(
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.position)))
 }
 
-pub(super) struct Change {
+pub(super) struct BalanceChange {
     /// Credits that lapse at the month's end.
     pub monthly: i64,
     /// Bought and bonus credits.
@@ -59,7 +59,7 @@ pub(super) fn append(
     tx: &mut Tx,
     account: &mut Account,
     kind: Kind,
-    change: Change,
+    change: BalanceChange,
     description: &str,
     reference: Option<&str>,
 ) -> Result<()> {
@@ -67,7 +67,8 @@ pub(super) fn append(
     if amount == 0 {
         return Ok(());
     }
-    let (monthly, lasting) = (accounts::monthly_credits, accounts::lasting_credits);
+    let monthly = accounts::monthly_credits;
+    let lasting = accounts::lasting_credits;
     (account.monthly_credits, account.lasting_credits) =
         diesel::update(accounts::table.find(account.id))
             .set((monthly.eq(monthly + change.monthly), lasting.eq(lasting + change.lasting)))

@@ -5,9 +5,9 @@ pub mod referrals;
 
 use diesel::prelude::*;
 
-use self::ledger::{Change, Kind};
+use self::ledger::{BalanceChange, Kind};
 use crate::access::accounts::{self, Account};
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::text::{counted, grouped};
 use crate::platform::{Cap, Tx, mail::Mail};
@@ -18,35 +18,40 @@ pub const WARNING_PERCENT: i64 = 80;
 
 /// If the month is over, lapses what is left of its credits and grants the next. Months that were
 /// missed altogether leave no line.
-pub(super) fn renew(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
-    if !standing.month_is_over() {
+pub(super) fn renew(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
+    if !state.month_is_over() {
         return Ok(());
     }
-    begin_afresh(tx, standing)
+    begin_afresh(tx, state)
 }
 
 /// As at the start of a month.
-pub fn begin_afresh(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
-    standing.account.renews_at = Some(standing.credits_renew_at());
-    standing.account.spent = 0;
-    grant_afresh(tx, standing)
+pub fn begin_afresh(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
+    state.account.renews_at = Some(state.credits_renew_at());
+    state.account.spent = 0;
+    grant_afresh(tx, state)
 }
 
 /// After a change of plan or limits. A first payment brings a whole month's credits. Otherwise only
 /// what the new grant adds to this month's largest is given, so that going to and fro gains nothing.
-pub(super) fn follow_plan(tx: &mut Tx, standing: &mut Standing, begins_paying: bool) -> Result<()> {
-    let (grant, account) = (standing.monthly_grant(), &standing.account);
+pub(super) fn follow_plan(
+    tx: &mut Tx,
+    state: &mut AccountState,
+    begins_paying: bool,
+) -> Result<()> {
+    let grant = state.monthly_grant();
+    let account = &state.account;
     if begins_paying {
-        return grant_afresh(tx, standing);
+        return grant_afresh(tx, state);
     }
     if grant > account.granted {
-        return grant_up_to(tx, standing, grant);
+        return grant_up_to(tx, state, grant);
     }
     if account.monthly_credits > grant {
         // What lapses can be granted again; what was spent cannot.
-        standing.account.granted -= standing.account.monthly_credits - grant;
-        lapse_to(tx, &mut standing.account, grant)?;
-        accounts::save(tx, &standing.account)?;
+        state.account.granted -= state.account.monthly_credits - grant;
+        lapse_to(tx, &mut state.account, grant)?;
+        accounts::save(tx, &state.account)?;
     }
     Ok(())
 }
@@ -54,7 +59,7 @@ pub(super) fn follow_plan(tx: &mut Tx, standing: &mut Standing, begins_paying: b
 /// Takes up to `credits`, monthly ones first since they lapse, and returns how many it took.
 pub(super) fn spend(
     tx: &mut Tx,
-    owner: &mut Standing,
+    owner: &mut AccountState,
     credits: i64,
     description: &str,
     reference: &str,
@@ -63,7 +68,7 @@ pub(super) fn spend(
     let monthly = credits.min(account.monthly_credits);
     let lasting = (credits - monthly).min(account.lasting_credits);
     if monthly + lasting > 0 {
-        let change = Change { monthly: -monthly, lasting: -lasting };
+        let change = BalanceChange { monthly: -monthly, lasting: -lasting };
         ledger::append(tx, account, Kind::Deduction, change, description, Some(reference))?;
         account.spent += monthly + lasting;
         notify(tx, owner)?;
@@ -89,7 +94,7 @@ pub fn add(
         tx,
         account,
         kind,
-        Change { monthly: 0, lasting: credits },
+        BalanceChange { monthly: 0, lasting: credits },
         description,
         reference,
     )?;
@@ -106,15 +111,15 @@ pub fn take_back(
     description: &str,
 ) -> Result<i64> {
     let change = match monthly {
-        true => Change { monthly: -credits.min(account.monthly_credits), lasting: 0 },
-        false => Change { monthly: 0, lasting: -credits.min(account.lasting_credits) },
+        true => BalanceChange { monthly: -credits.min(account.monthly_credits), lasting: 0 },
+        false => BalanceChange { monthly: 0, lasting: -credits.min(account.lasting_credits) },
     };
     let taken = -change.monthly - change.lasting;
     ledger::append(tx, account, Kind::Adjustment, change, description, None).map(|()| taken)
 }
 
 /// An empty budget is none.
-pub fn set_budget(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<()> {
+pub fn set_budget(tx: &mut Tx, owner: &AccountState, typed: &str) -> Result<()> {
     let cap = if typed.trim().is_empty() { Ok(Cap::Unlimited) } else { typed.parse() };
     let cap = cap.map_err(|_| {
         Error::invalid("budget", "Enter a whole number of credits, or leave it empty.")
@@ -125,29 +130,31 @@ pub fn set_budget(tx: &mut Tx, owner: &Standing, typed: &str) -> Result<()> {
     )
 }
 
-fn grant_afresh(tx: &mut Tx, standing: &mut Standing) -> Result<()> {
-    lapse_to(tx, &mut standing.account, 0)?;
-    standing.account.granted = 0;
-    grant_up_to(tx, standing, standing.monthly_grant())
+fn grant_afresh(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
+    lapse_to(tx, &mut state.account, 0)?;
+    state.account.granted = 0;
+    grant_up_to(tx, state, state.monthly_grant())
 }
 
-fn grant_up_to(tx: &mut Tx, standing: &mut Standing, grant: i64) -> Result<()> {
-    let description = format!("Monthly credits of the {} plan", standing.plan.name);
-    let account = &mut standing.account;
-    let change = Change { monthly: grant - account.granted, lasting: 0 };
+fn grant_up_to(tx: &mut Tx, state: &mut AccountState, grant: i64) -> Result<()> {
+    let description = format!("Monthly credits of the {} plan", state.plan.name);
+    let account = &mut state.account;
+    let change = BalanceChange { monthly: grant - account.granted, lasting: 0 };
     ledger::append(tx, account, Kind::Subscription, change, &description, None)?;
-    (account.granted, account.notified_percent) = (grant, 0);
+    account.granted = grant;
+    account.notified_percent = 0;
     accounts::save(tx, account)
 }
 
 fn lapse_to(tx: &mut Tx, account: &mut Account, left: i64) -> Result<()> {
-    let change = Change { monthly: left - account.monthly_credits, lasting: 0 };
+    let change = BalanceChange { monthly: left - account.monthly_credits, lasting: 0 };
     ledger::append(tx, account, Kind::Expiry, change, "Unused monthly credits lapsed", None)
 }
 
 /// Mails once at the warning and once at the end.
-fn notify(tx: &mut Tx, owner: &mut Standing) -> Result<()> {
-    let (spent, total) = (owner.spent(), owner.month_total());
+fn notify(tx: &mut Tx, owner: &mut AccountState) -> Result<()> {
+    let spent = owner.spent();
+    let total = owner.month_total();
     let reached = [100, WARNING_PERCENT].into_iter().find(|percent| spent * 100 >= total * percent);
     let Some(percent) = reached.filter(|percent| *percent > owner.account.notified_percent) else {
         return Ok(());

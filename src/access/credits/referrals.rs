@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{accounts::Account, state::Standing};
+use crate::access::{accounts::Account, state::AccountState};
 use crate::platform::db::schema::{accounts as rows, ledger};
 use crate::platform::jobs::{self, Job};
 use crate::platform::{Tx, months, text::one_line};
@@ -39,7 +39,7 @@ pub fn consider(tx: &mut Tx, newcomer: &Account) -> Result<()> {
     Ok(())
 }
 
-pub fn rewarded_this_month(tx: &mut Tx, referrer: &Standing) -> Result<i64> {
+pub fn rewarded_this_month(tx: &mut Tx, referrer: &AccountState) -> Result<i64> {
     let this_month =
         ledger::created_at.ge(months::month_start(referrer.account.started_at, tx.now));
     let rewards = ledger::account_id.eq(referrer.id()).and(ledger::reference.like("referral:%"));

@@ -11,12 +11,12 @@ use crate::types::{AccountId, Result};
 pub const COMMAND_LINE: &str = "the command line";
 
 /// What was done, in words. It names an account by id alone, so that it may outlast a deletion.
-pub struct Deed {
+pub struct AuditEntry {
     account: Option<AccountId>,
     summary: String,
 }
 
-impl Deed {
+impl AuditEntry {
     pub fn new(summary: impl Into<String>) -> Self {
         Self { account: None, summary: summary.into() }
     }
@@ -27,29 +27,29 @@ impl Deed {
 }
 
 /// One field of a record, in words.
-pub struct Field {
+pub struct AuditField {
     label: String,
     value: String,
 }
 
-pub type Fields = Vec<Field>;
+pub type AuditFields = Vec<AuditField>;
 
-pub fn field(label: &str, value: impl ToString) -> Field {
+pub fn field(label: &str, value: impl ToString) -> AuditField {
     let value = Some(value.to_string()).filter(|value| !value.is_empty());
-    Field { label: label.into(), value: value.unwrap_or("none".into()) }
+    AuditField { label: label.into(), value: value.unwrap_or("none".into()) }
 }
 
-pub fn text_field(label: &str, text: &str) -> Field {
+pub fn text_field(label: &str, text: &str) -> AuditField {
     field(label, if text.is_empty() { String::new() } else { format!("“{text}”") })
 }
 
-pub fn switch(label: &str, is_on: bool) -> Field {
+pub fn switch(label: &str, is_on: bool) -> AuditField {
     field(label, if is_on { "on" } else { "off" })
 }
 
 /// What differs between two states of one record, such as "chats from 1 to 4".
-pub fn changes(before: &Fields, after: &Fields) -> String {
-    let describe = |(before, after): (&Field, &Field)| match length(&before.value) {
+pub fn changes(before: &AuditFields, after: &AuditFields) -> String {
+    let describe = |(before, after): (&AuditField, &AuditField)| match length(&before.value) {
         ..=80 => format!("{} from {} to {}", after.label, before.value, after.value),
         _ => format!("{} to {}", after.label, after.value),
     };
@@ -58,12 +58,12 @@ pub fn changes(before: &Fields, after: &Fields) -> String {
     if words.is_empty() { "no change".into() } else { words.join("; ") }
 }
 
-pub fn record(tx: &mut Tx, actor: &str, deed: &Deed) -> Result<()> {
+pub fn record(tx: &mut Tx, actor: &str, entry: &AuditEntry) -> Result<()> {
     let row = (
         audit::id.eq(random_id()),
         audit::actor.eq(actor),
-        audit::account_id.eq(deed.account),
-        audit::deed.eq(shorten(&one_line(&deed.summary), 2000)),
+        audit::account_id.eq(entry.account),
+        audit::deed.eq(shorten(&one_line(&entry.summary), 2000)),
         audit::created_at.eq(tx.now),
     );
     diesel::insert_into(audit::table).values(row).execute(tx.conn)?;
@@ -71,11 +71,11 @@ pub fn record(tx: &mut Tx, actor: &str, deed: &Deed) -> Result<()> {
 }
 
 #[derive(Queryable)]
-pub struct Entry {
+pub struct AuditRow {
     id: i64,
     pub actor: String,
     pub account_id: Option<AccountId>,
-    pub deed: String,
+    pub summary: String,
     pub created_at: Time,
     /// The account's address. A guest has none, nor has an account that is deleted.
     pub email: Option<String>,
@@ -86,7 +86,7 @@ pub fn list(
     account: Option<AccountId>,
     before: Option<Cursor>,
     size: i64,
-) -> Result<Paged<Entry>> {
+) -> Result<Paged<AuditRow>> {
     let its_account = accounts::table.on(accounts::id.nullable().eq(audit::account_id));
     let mut all = audit::table.left_join(its_account).into_boxed();
     if let Some(account) = account {
@@ -101,6 +101,6 @@ pub fn list(
             audit::created_at,
             accounts::email.nullable(),
         ))
-        .load::<Entry>(tx.conn)?;
+        .load::<AuditRow>(tx.conn)?;
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.id)))
 }

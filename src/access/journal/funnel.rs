@@ -9,7 +9,7 @@ use diesel::prelude::*;
 use super::totals::{self, Total};
 use crate::platform::db::{schema::steps, text_enum};
 use crate::platform::{Time, Tx, text};
-use crate::types::{AccountId, Result, Visitor};
+use crate::types::{AccountId, Requester, Result};
 
 text_enum!(Step {
     Visit = "visit",
@@ -37,7 +37,7 @@ impl Step {
 
 #[derive(Queryable, Selectable, Insertable)]
 #[diesel(table_name = steps)]
-struct Taken {
+struct StepRow {
     journey: String,
     step: Step,
     /// The Monday of the week of the person's first visit.
@@ -78,10 +78,10 @@ pub fn record_arrival(
     tx: &mut Tx,
     account: AccountId,
     step: Step,
-    visitor: &Visitor,
+    requester: &Requester,
 ) -> Result<()> {
-    totals::add(tx, Total::ByShare, tx.now.date(), step.as_str(), visitor.came_by_share.into())?;
-    record(tx, account, step, visitor.first_seen)
+    totals::add(tx, Total::ByShare, tx.now.date(), step.as_str(), requester.came_by_share.into())?;
+    record(tx, account, step, requester.first_seen)
 }
 
 /// The step counts once, and remembers the latest limit, as the one that leads to a sign-up.
@@ -115,9 +115,9 @@ fn record_with(
     detail: &str,
 ) -> Result<()> {
     let journey = journey(tx, account);
-    let so_far: Vec<Taken> = steps::table
+    let so_far: Vec<StepRow> = steps::table
         .filter(steps::journey.eq(&journey))
-        .select(Taken::as_select())
+        .select(StepRow::as_select())
         .load(tx.conn)?;
     if so_far.iter().any(|taken| taken.step == step) {
         return Ok(());
@@ -127,7 +127,7 @@ fn record_with(
     let cohort =
         so_far.first().map_or_else(|| week_of(first_seen.unwrap_or(tx.now)), |taken| taken.cohort);
     let seconds = since.map(|since| (tx.now - since).num_seconds().max(0));
-    let taken = Taken { journey, step, cohort, seconds, detail: detail.into(), taken_at: tx.now };
+    let taken = StepRow { journey, step, cohort, seconds, detail: detail.into(), taken_at: tx.now };
     diesel::insert_into(steps::table).values(taken).execute(tx.conn)?;
     if step == Step::SignUp {
         let limit = so_far.iter().find(|taken| taken.step == Step::Limit);

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use super::audit::Deed;
+use super::audit::AuditEntry;
 use crate::access::accounts;
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::notices};
 use crate::platform::{Time, Tx, mail::Mail};
@@ -19,7 +19,12 @@ pub struct Notice {
     pub created_at: Time,
 }
 
-pub fn tell(tx: &mut Tx, account_id: Option<AccountId>, subject: &str, body: &str) -> Result<()> {
+pub fn notify_staff(
+    tx: &mut Tx,
+    account_id: Option<AccountId>,
+    subject: &str,
+    body: &str,
+) -> Result<()> {
     let notice = Notice {
         id: NoticeId::random(),
         account_id,
@@ -41,9 +46,9 @@ pub fn list(tx: &mut Tx, before: Option<Cursor>) -> Result<Paged<Notice>> {
     Ok(Paged::cut(rows, 25, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-pub fn dismiss(tx: &mut Tx, id: NoticeId) -> Result<Deed> {
+pub fn dismiss(tx: &mut Tx, id: NoticeId) -> Result<AuditEntry> {
     let (account, subject): (Option<AccountId>, String) =
         notices::table.find(id).select((notices::account_id, notices::subject)).first(tx.conn)?;
     diesel::delete(notices::table.find(id)).execute(tx.conn)?;
-    Ok(Deed::to(account, format!("Dismissed the notice “{subject}”")))
+    Ok(AuditEntry::to(account, format!("Dismissed the notice “{subject}”")))
 }

@@ -6,7 +6,7 @@ use chrono::{NaiveDate, TimeDelta};
 use diesel::dsl::count_star;
 use diesel::prelude::*;
 
-use crate::access::auth::Access;
+use crate::access::auth::WorkspaceAccess;
 use crate::platform::db::schema::{activity, usages, workspaces};
 use crate::platform::{Tx, db::total};
 use crate::types::{Limit, Result, WorkspaceId};
@@ -25,8 +25,9 @@ pub struct Day {
 }
 
 /// Up to today, as far back as the plan allows and as `days` asks, and beyond a week no further than the workspace's first day.
-pub fn by_day(tx: &mut Tx, access: &Access, days: Option<i64>) -> Result<Vec<Day>> {
-    let (id, today) = (access.workspace.id, tx.now.date());
+pub fn by_day(tx: &mut Tx, access: &WorkspaceAccess, days: Option<i64>) -> Result<Vec<Day>> {
+    let id = access.workspace.id;
+    let today = tx.now.date();
     let days = access
         .owner
         .limits
@@ -66,7 +67,8 @@ pub fn by_day(tx: &mut Tx, access: &Access, days: Option<i64>) -> Result<Vec<Day
 pub(super) fn note(tx: &mut Tx, workspace: WorkspaceId, logic_calls: i64) -> Result<()> {
     let bytes: i64 =
         workspaces::table.find(workspace).select(workspaces::stored_bytes).first(tx.conn)?;
-    let (day, stored) = (tx.now.date(), activity::stored_bytes.eq(bytes));
+    let day = tx.now.date();
+    let stored = activity::stored_bytes.eq(bytes);
     let more = activity::logic_calls.eq(activity::logic_calls + logic_calls);
     if diesel::update(activity::table.find((workspace, day)))
         .set((more, stored))

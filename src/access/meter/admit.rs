@@ -5,20 +5,20 @@ use diesel::prelude::*;
 use super::hold::{Hold, HoldId, HoldRow, LEASE};
 use super::quote::{PromptSize, Quote, Shortfall, Terms, quote};
 use super::{shares, spend};
-use crate::access::models::providers::{Dialect, Provider};
+use crate::access::models::providers::{ApiKind, Provider};
 use crate::access::models::{Catalogue, Model};
 use crate::access::{
-    auth::Access, counters, credentials::own_keys, limits, passes, state::Standing,
+    auth::WorkspaceAccess, counters, credentials::own_keys, limits, passes, state::AccountState,
 };
 use crate::platform::db::{schema::holds, total};
 use crate::platform::{Cap, Tx, text::grouped};
-use crate::types::{Error, Limit, Network, Operation, Problems, Refusal, Result};
+use crate::types::{Error, Limit, Network, Operation, Refusal, Result, ValidationErrors};
 
 /// What an account may do before its address is verified, where mail is sent.
 pub const UNVERIFIED_OPERATIONS: i64 = 20;
 
 /// One AI operation that asks to run.
-pub struct Work<'a> {
+pub struct CallRequest<'a> {
     pub operation: Operation,
 
     /// The id of what it will produce.
@@ -36,8 +36,8 @@ pub struct Work<'a> {
 /// before the lock that all accounts wait for.
 pub fn admit(
     tx: &mut Tx,
-    access: &mut Access,
-    work: Work,
+    access: &mut WorkspaceAccess,
+    work: CallRequest,
     store: impl FnOnce(&mut Tx, &Hold) -> Result<()>,
 ) -> Result<Hold> {
     let hold = prepare(tx, access, work)?;
@@ -52,7 +52,7 @@ pub fn admit(
 }
 
 /// Checks the account's own limits, and prices the work.
-fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
+fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<Hold> {
     let owner = &access.owner;
     access.admit_change()?;
     let uses_allowance = work.operation.is_message() && !owner.limits.chat_costs_credits();
@@ -69,7 +69,7 @@ fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
     if !owner.is_shared() {
         shares::admit_after_failures(tx, owner)?;
     }
-    if let Some(pass) = &owner.spender {
+    if let Some(pass) = &owner.actor_pass {
         passes::spend(tx, pass)?;
     }
     let own_key = own_keys::in_force(tx, owner, &work.model.provider)?;
@@ -96,7 +96,7 @@ fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
         tokens_in: quote.tokens_in,
         tokens_out: quote.tokens_out,
         own_key: own_key.is_some(),
-        visitor_id: owner.spender.as_ref().map(|pass| pass.visitor_id),
+        visitor_id: owner.actor_pass.as_ref().map(|pass| pass.visitor_id),
         plan: owner.plan.slug.clone(),
         pool: owner.spend_pool(),
         admitted_at: tx.now,
@@ -111,7 +111,7 @@ fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
     let moderator = catalogue
         .providers
         .iter()
-        .find(|known| tx.site.provider_moderation && known.dialect == Dialect::OpenAi);
+        .find(|known| tx.site.provider_moderation && known.api_kind == ApiKind::OpenAi);
     Ok(Hold {
         row,
         most_calls: work.most_calls,
@@ -122,7 +122,7 @@ fn prepare(tx: &mut Tx, access: &Access, work: Work) -> Result<Hold> {
 }
 
 /// The most credits that the work can cost, whatever the balance.
-pub fn most_credits(tx: &mut Tx, owner: &Standing, work: &Work) -> Result<i64> {
+pub fn most_credits(tx: &mut Tx, owner: &AccountState, work: &CallRequest) -> Result<i64> {
     let has_own_key = own_keys::in_force(tx, owner, &work.model.provider)?.is_some();
     match quote(work.model, work.prompt, terms(owner, work, has_own_key)) {
         Ok(Quote { credits, .. }) | Err(Shortfall::Credits { needed: credits }) => Ok(credits),
@@ -131,7 +131,7 @@ pub fn most_credits(tx: &mut Tx, owner: &Standing, work: &Work) -> Result<i64> {
 }
 
 /// As if the balance had no end.
-fn terms(owner: &Standing, work: &Work, has_own_key: bool) -> Terms {
+fn terms(owner: &AccountState, work: &CallRequest, has_own_key: bool) -> Terms {
     let of = |limit| owner.limits.of(limit);
     let most_credits = match work.operation.is_message() {
         _ if has_own_key || of(Limit::MonthlyCredits) == Cap::Unlimited => Cap::NONE,
@@ -147,7 +147,12 @@ fn terms(owner: &Standing, work: &Work, has_own_key: bool) -> Terms {
     }
 }
 
-fn price(tx: &mut Tx, owner: &Standing, work: &Work, has_own_key: bool) -> Result<Quote> {
+fn price(
+    tx: &mut Tx,
+    owner: &AccountState,
+    work: &CallRequest,
+    has_own_key: bool,
+) -> Result<Quote> {
     let terms = terms(owner, work, has_own_key);
     let costs_credits = terms.most_credits != Cap::NONE;
     let running = holds::table.filter(holds::account_id.eq(owner.id()));
@@ -161,14 +166,15 @@ fn price(tx: &mut Tx, owner: &Standing, work: &Work, has_own_key: bool) -> Resul
     })
 }
 
-fn too_many_tokens(work: &Work, cap: i64) -> Error {
-    let (tokens, cap) = (grouped(work.prompt.least), grouped(cap));
+fn too_many_tokens(work: &CallRequest, cap: i64) -> Error {
+    let tokens = grouped(work.prompt.least);
+    let cap = grouped(cap);
     let message =
         format!("This comes to about {tokens} tokens, and one call can take {cap}. Shorten it.");
     let field = match work.operation {
         Operation::Chat => "message",
         Operation::Api => "messages",
-        _ => Problems::FORM,
+        _ => ValidationErrors::FORM,
     };
     Error::invalid(field, message)
 }

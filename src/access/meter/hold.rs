@@ -4,10 +4,10 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use crate::access::models::{self, Model, ModelId, providers::Provider};
-use crate::access::{counters, passes::VisitorId, state::Standing, trials};
+use crate::access::{counters, passes::VisitorId, state::AccountState, trials};
 use crate::platform::db::{id_type, schema::holds};
 use crate::platform::{Time, Tx};
-use crate::types::{AccountId, Limit, Operation, Pool, Result, WorkspaceId};
+use crate::types::{AccountId, Limit, Operation, Result, SpendPool, WorkspaceId};
 
 id_type!(HoldId);
 
@@ -48,7 +48,7 @@ pub(super) struct HoldRow {
     /// In a shared account, whose count it is on.
     pub visitor_id: Option<VisitorId>,
     pub plan: String,
-    pub pool: Pool,
+    pub pool: SpendPool,
     pub admitted_at: Time,
     pub leased_until: Time,
     /// Of the network that asked for it. Empty for an automation's.
@@ -113,7 +113,7 @@ impl Hold {
 impl HoldRow {
     /// Adds to the counters that the work counts towards, for the period that it was admitted in. That may
     /// be yesterday, or a trial that has since been adopted.
-    pub(super) fn count(&self, tx: &mut Tx, owner: &mut Standing, change: i64) -> Result<()> {
+    pub(super) fn count(&self, tx: &mut Tx, owner: &mut AccountState, change: i64) -> Result<()> {
         let messages =
             if self.uses_allowance { Limit::Messages.as_str() } else { counters::CREDIT_MESSAGES };
         let messages = self.operation.is_message().then_some(messages);

@@ -14,7 +14,7 @@ pub mod spend;
 pub mod storage;
 pub mod usage;
 
-pub use self::admit::{UNVERIFIED_OPERATIONS, Work, admit, most_credits};
+pub use self::admit::{CallRequest, UNVERIFIED_OPERATIONS, admit, most_credits};
 pub use self::hold::{Hold, HoldId, abandoned, renew_lease};
 pub use self::quote::PromptSize;
 pub use self::settle::{Outcome, Used};

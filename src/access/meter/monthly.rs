@@ -4,13 +4,13 @@ use diesel::prelude::*;
 
 use super::activity;
 use crate::access::counters::{self, Period};
-use crate::access::{accounts, auth::Access, limits, state::Standing};
+use crate::access::{accounts, auth::WorkspaceAccess, limits, state::AccountState};
 use crate::platform::db::schema::counters as rows;
 use crate::platform::{Tx, months};
 use crate::types::{AccountId, Limit, Refusal, Result};
 
 /// Counts one evaluation of a rule, or refuses it. The owner must be locked.
-pub fn admit_logic_call(tx: &mut Tx, access: &Access) -> Result<()> {
+pub fn admit_logic_call(tx: &mut Tx, access: &WorkspaceAccess) -> Result<()> {
     access.admit_change()?;
     admit(tx, &access.owner, Limit::LogicCalls)?;
     activity::note(tx, access.workspace.id, 1)
@@ -24,10 +24,10 @@ pub struct ReservedUse {
 }
 
 /// Counts one use that may yet fail, or refuses it.
-pub fn reserve(tx: &mut Tx, access: &Access, limit: Limit) -> Result<ReservedUse> {
+pub fn reserve(tx: &mut Tx, access: &WorkspaceAccess, limit: Limit) -> Result<ReservedUse> {
     access.admit_change()?;
     // An allowance of none does not renew, so it gets another refusal.
-    limits::admit_thing(&access.owner, limit, 0)?;
+    limits::admit_one(&access.owner, limit, 0)?;
     admit(tx, &access.owner, limit)?;
     Ok(ReservedUse { account: access.owner.id(), period: period(&access.owner), limit })
 }
@@ -39,12 +39,12 @@ pub fn give_back(tx: &mut Tx, reserved: ReservedUse) -> Result<()> {
 }
 
 /// How much of a limit the account has used this month.
-pub fn used(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<i64> {
+pub fn used(tx: &mut Tx, owner: &AccountState, limit: Limit) -> Result<i64> {
     used_in(tx, owner, &period(owner), limit)
 }
 
 /// A guest's logic calls count towards the first month of their account.
-pub fn carry_over_trial(tx: &mut Tx, user: &Standing) -> Result<()> {
+pub fn carry_over_trial(tx: &mut Tx, user: &AccountState) -> Result<()> {
     match used_in(tx, user, &Period::Trial.to_string(), Limit::LogicCalls)? {
         0 => Ok(()),
         used => counters::add(tx, user.id(), &period(user), Limit::LogicCalls.as_str(), used),
@@ -52,7 +52,7 @@ pub fn carry_over_trial(tx: &mut Tx, user: &Standing) -> Result<()> {
 }
 
 /// Counts one use, or refuses it.
-pub fn admit(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<()> {
+pub fn admit(tx: &mut Tx, owner: &AccountState, limit: Limit) -> Result<()> {
     let used = used(tx, owner, limit)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if used >= cap => {
@@ -63,12 +63,12 @@ pub fn admit(tx: &mut Tx, owner: &Standing, limit: Limit) -> Result<()> {
     }
 }
 
-fn used_in(tx: &mut Tx, owner: &Standing, period: &str, limit: Limit) -> Result<i64> {
+fn used_in(tx: &mut Tx, owner: &AccountState, period: &str, limit: Limit) -> Result<i64> {
     let counter = rows::table.find((owner.id(), period, limit)).select(rows::used);
     Ok(counter.first(tx.conn).optional()?.unwrap_or_default())
 }
 
-fn period(owner: &Standing) -> String {
+fn period(owner: &AccountState) -> String {
     match owner.is_guest() {
         true => Period::Trial.to_string(),
         false => {

@@ -76,32 +76,33 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), cases: 2000, ..Default::default() })]
+            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), cases: 2000, ..Default::default() })]
 
-        #[test]
-        fn a_quote_fits_every_cap_and_is_refused_only_when_nothing_useful_does(
-            least in 1i64..9000, history in 0i64..20_000, available_credits in 0i64..40,
-            tokens_per_credit in prop::sample::select(vec![None, Some(100), Some(1000)]),
-            most_credits in prop::sample::select(vec![Cap::NONE, Cap::At(2), Cap::Unlimited]),
-            context_tokens in 4096i64..20_000,
-        ) {
-            let model = Model { tokens_per_credit, context_tokens, ..Model::unknown("test", "test") };
-            let (tokens_in, tokens_out) = (Cap::At(8000), Cap::At(2000));
-            let terms = Terms { tokens_in, tokens_out, most_credits, available_credits, may_shrink: true };
-            let price = |tokens| most_credits.trim(model.credits(tokens));
-            match quote(&model, PromptSize { least, whole: least + history }, terms) {
-                Ok(quote) => {
-                    prop_assert!((least..=8000.min(least + history)).contains(&quote.tokens_in));
-                    prop_assert!((USEFUL_REPLY_TOKENS..=2000).contains(&quote.tokens_out));
-                    prop_assert!(quote.tokens_in + quote.tokens_out <= context_tokens);
-                    prop_assert_eq!(quote.credits, price(quote.tokens_in + quote.tokens_out));
-                    prop_assert!(quote.credits <= available_credits);
-                }
-                Err(Shortfall::Tokens { .. }) => prop_assert!(least > 8000.min(context_tokens - 2000)),
-                Err(Shortfall::Credits { .. }) => {
-                    prop_assert!(price(least + USEFUL_REPLY_TOKENS) > available_credits);
+            #[test]
+            fn a_quote_fits_every_cap_and_is_refused_only_when_nothing_useful_does(
+                least in 1i64..9000, history in 0i64..20_000, available_credits in 0i64..40,
+                tokens_per_credit in prop::sample::select(vec![None, Some(100), Some(1000)]),
+                most_credits in prop::sample::select(vec![Cap::NONE, Cap::At(2), Cap::Unlimited]),
+                context_tokens in 4096i64..20_000,
+            ) {
+                let model = Model { tokens_per_credit, context_tokens, ..Model::unknown("test", "test") };
+    let tokens_in = Cap::At(8000);
+    let tokens_out = Cap::At(2000);
+                let terms = Terms { tokens_in, tokens_out, most_credits, available_credits, may_shrink: true };
+                let price = |tokens| most_credits.trim(model.credits(tokens));
+                match quote(&model, PromptSize { least, whole: least + history }, terms) {
+                    Ok(quote) => {
+                        prop_assert!((least..=8000.min(least + history)).contains(&quote.tokens_in));
+                        prop_assert!((USEFUL_REPLY_TOKENS..=2000).contains(&quote.tokens_out));
+                        prop_assert!(quote.tokens_in + quote.tokens_out <= context_tokens);
+                        prop_assert_eq!(quote.credits, price(quote.tokens_in + quote.tokens_out));
+                        prop_assert!(quote.credits <= available_credits);
+                    }
+                    Err(Shortfall::Tokens { .. }) => prop_assert!(least > 8000.min(context_tokens - 2000)),
+                    Err(Shortfall::Credits { .. }) => {
+                        prop_assert!(price(least + USEFUL_REPLY_TOKENS) > available_credits);
+                    }
                 }
             }
         }
-    }
 }

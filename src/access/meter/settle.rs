@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use super::hold::{Hold, HoldRow};
-use super::{shares::Change, spend};
+use super::{shares::ShareChange, spend};
 use crate::access::credits::{self, referrals};
 use crate::access::journal::totals::{self, Total};
 use crate::access::{accounts, locking, passes};
@@ -84,7 +84,7 @@ impl Settlement {
         totals::add(tx, Total::Cost, tx.now.date(), &key, cost)?;
         // Work that is done with no model counts as one call.
         let calls = self.used.calls.max(failure.is_none().into());
-        let change = Change {
+        let change = ShareChange {
             micros: cost - row.cost_micros,
             calls: if row.own_key { 0 } else { calls - self.hold.most_calls },
             answered: failure.is_none().into(),

@@ -5,17 +5,17 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::hold::HoldRow;
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::db::{schema::spend_shares as rows, total};
 use crate::platform::{Tx, shares::Scope};
-use crate::types::{Guard, Pool, Refusal, Result, Span};
+use crate::types::{Refusal, Result, SpendCap, SpendPool, SpendSpan};
 
 /// A cap of fewer calls than this is too small to divide.
 const FEWEST_CALLS_TO_SHARE: i64 = 20;
 
 /// A change to an account's counts.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Change {
+pub(super) struct ShareChange {
     pub micros: i64,
     pub calls: i64,
     pub answered: i64,
@@ -24,44 +24,53 @@ pub(super) struct Change {
 
 /// Refuses a call that would take a rationed part of the cap for someone who has had their share.
 /// `total_used` includes the call, and the pool must be locked.
-pub(super) fn admit(tx: &mut Tx, hold: &HoldRow, guard: Guard, total_used: i64) -> Result<()> {
-    let cap = guard.cap(tx).finite().filter(|cap| guard.is_cost || *cap >= FEWEST_CALLS_TO_SHARE);
+pub(super) fn admit(
+    tx: &mut Tx,
+    hold: &HoldRow,
+    spend_cap: SpendCap,
+    total_used: i64,
+) -> Result<()> {
+    let cap =
+        spend_cap.cap(tx).finite().filter(|cap| spend_cap.is_cost || *cap >= FEWEST_CALLS_TO_SHARE);
     let Some(cap) = cap else { return Ok(()) };
     for scope in [Scope::Account, Scope::Network] {
         if scope.is_rationed(cap, total_used)
-            && !scope.is_within_share(cap, used(tx, hold, guard, scope)?)
+            && !scope.is_within_share(cap, used(tx, hold, spend_cap, scope)?)
         {
-            return Err(
-                Refusal::SpendShare { guard, scope, renews_at: guard.span.end(tx.now) }.into()
-            );
+            return Err(Refusal::SpendShare {
+                spend_cap,
+                scope,
+                renews_at: spend_cap.span.end(tx.now),
+            }
+            .into());
         }
     }
     Ok(())
 }
 
 /// Refuses an account whose failed calls this hour outnumber its answered ones by its pool's bound.
-pub(super) fn admit_after_failures(tx: &mut Tx, owner: &Standing) -> Result<()> {
+pub(super) fn admit_after_failures(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let cap = match owner.spend_pool() {
-        Pool::Unpaid => 20,
-        Pool::Paid => 200,
+        SpendPool::Unpaid => 20,
+        SpendPool::Paid => 200,
     };
     let (failed, answered): (i64, i64) = rows::table
         .filter(rows::account_id.eq(owner.id()))
-        .filter(rows::minute.ge(Span::Hour.start(tx.now)))
+        .filter(rows::minute.ge(SpendSpan::Hour.start(tx.now)))
         .select((total(rows::failed), total(rows::answered)))
         .first(tx.conn)?;
     if failed - answered >= cap {
-        return Err(Refusal::FailedCalls { failed, renews_at: Span::Hour.end(tx.now) }.into());
+        return Err(Refusal::FailedCalls { failed, renews_at: SpendSpan::Hour.end(tx.now) }.into());
     }
     Ok(())
 }
 
 /// Adds to the counts of the minute in which the hold was admitted, under its account's lock.
-pub(super) fn add(tx: &mut Tx, hold: &HoldRow, change: Change) -> Result<()> {
+pub(super) fn add(tx: &mut Tx, hold: &HoldRow, change: ShareChange) -> Result<()> {
     let Some(account) = hold.account_id else { return Ok(()) };
     let key = (
         rows::account_id.eq(account),
-        rows::minute.eq(Span::Minute.start(hold.admitted_at)),
+        rows::minute.eq(SpendSpan::Minute.start(hold.admitted_at)),
         rows::pool.eq(hold.pool),
         rows::network_hash.eq(&hold.network_hash),
     );
@@ -84,16 +93,16 @@ pub(super) fn add(tx: &mut Tx, hold: &HoldRow, change: Change) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn forget_old(tx: &mut Tx) -> Result<()> {
+pub(super) fn delete_old(tx: &mut Tx) -> Result<()> {
     let old = rows::table.filter(rows::minute.lt(tx.now - TimeDelta::days(1)));
     diesel::delete(old).execute(tx.conn)?;
     Ok(())
 }
 
 /// What the hold's account or network has used of the guard's present span.
-fn used(tx: &mut Tx, hold: &HoldRow, guard: Guard, scope: Scope) -> Result<i64> {
+fn used(tx: &mut Tx, hold: &HoldRow, spend_cap: SpendCap, scope: Scope) -> Result<i64> {
     let in_span = rows::table
-        .filter(rows::pool.eq(guard.pool).and(rows::minute.ge(guard.span.start(tx.now))))
+        .filter(rows::pool.eq(spend_cap.pool).and(rows::minute.ge(spend_cap.span.start(tx.now))))
         .select((total(rows::micros), total(rows::calls)));
     let (micros, calls) = match scope {
         Scope::Account => {
@@ -104,5 +113,5 @@ fn used(tx: &mut Tx, hold: &HoldRow, guard: Guard, scope: Scope) -> Result<i64> 
             in_span.filter(rows::network_hash.eq(&hold.network_hash)).first(tx.conn)?
         }
     };
-    Ok(if guard.is_cost { micros } else { calls })
+    Ok(if spend_cap.is_cost { micros } else { calls })
 }

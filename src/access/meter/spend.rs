@@ -8,60 +8,67 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::hold::HoldRow;
-use super::shares::{self, Change};
+use super::shares::{self, ShareChange};
 use crate::access::accounts;
 use crate::platform::db::{LockKey, schema::spend};
 use crate::platform::{Time, Tx};
-use crate::types::{Guard, Pool, Refusal, Result, Span};
+use crate::types::{Refusal, Result, SpendCap, SpendPool, SpendSpan};
 
 /// A span, with its millionths of a dollar and its calls.
-type Counted = (Span, i64, i64);
+type Counted = (SpendSpan, i64, i64);
 
 /// What each of a pool's guards has counted in its present span, running calls at their worst.
-pub fn used(tx: &mut Tx, pool: Pool) -> Result<Vec<(Guard, i64)>> {
+pub fn used(tx: &mut Tx, pool: SpendPool) -> Result<Vec<(SpendCap, i64)>> {
     let rows = spend::table.filter(windows(pool, tx.now));
     Ok(by_guard(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))
 }
 
 /// Selects a pool's rows for the minute, the hour and the day that `time` lies in.
 #[diesel::dsl::auto_type(no_type_alias)]
-fn windows(pool: Pool, time: Time) -> _ {
-    let minute: Window = window(Span::Minute, time);
-    let hour: Window = window(Span::Hour, time);
-    let day: Window = window(Span::Day, time);
+fn windows(pool: SpendPool, time: Time) -> _ {
+    let minute: Window = window(SpendSpan::Minute, time);
+    let hour: Window = window(SpendSpan::Hour, time);
+    let day: Window = window(SpendSpan::Day, time);
     spend::pool.eq(pool).and(minute.or(hour).or(day))
 }
 
-type Window =
-    diesel::dsl::And<diesel::dsl::Eq<spend::span, Span>, diesel::dsl::Eq<spend::ends_at, Time>>;
+type Window = diesel::dsl::And<
+    diesel::dsl::Eq<spend::span, SpendSpan>,
+    diesel::dsl::Eq<spend::ends_at, Time>,
+>;
 
-fn window(span: Span, time: Time) -> Window {
+fn window(span: SpendSpan, time: Time) -> Window {
     spend::span.eq(span).and(spend::ends_at.eq(span.end(time)))
 }
 
-fn by_guard(pool: Pool, rows: &[Counted]) -> Vec<(Guard, i64)> {
-    let of = |guard: Guard| {
-        let row = rows.iter().find(|(span, ..)| *span == guard.span);
-        (guard, row.map_or(0, |&(.., micros, calls)| if guard.is_cost { micros } else { calls }))
+fn by_guard(pool: SpendPool, rows: &[Counted]) -> Vec<(SpendCap, i64)> {
+    let of = |spend_cap: SpendCap| {
+        let row = rows.iter().find(|(span, ..)| *span == spend_cap.span);
+        (
+            spend_cap,
+            row.map_or(0, |&(.., micros, calls)| if spend_cap.is_cost { micros } else { calls }),
+        )
     };
-    Guard::of(pool).map(of).collect()
+    SpendCap::of(pool).map(of).collect()
 }
 
 /// Counts a cost and calls against the hold's pool, account and network, or refuses them.
 /// It counts first and looks afterwards, to hold the lock for one query less. A refusal undoes the count.
 pub(super) fn take(tx: &mut Tx, hold: &HoldRow, micros: i64, calls: i64) -> Result<()> {
-    if hold.pool == Pool::Unpaid && tx.site.unpaid_paused {
+    if hold.pool == SpendPool::Unpaid && tx.site.unpaid_paused {
         return Err(Refusal::UnpaidPaused.into());
     }
     let mut used = by_guard(hold.pool, &add(tx, hold.pool, tx.now, micros, calls)?);
-    used.retain(|(guard, _)| if guard.is_cost { micros > 0 } else { calls > 0 });
+    used.retain(|(spend_cap, _)| if spend_cap.is_cost { micros > 0 } else { calls > 0 });
     // The longest wait is the one to tell of.
-    used.sort_by_key(|(guard, _)| Reverse(guard.span));
-    if let Some(&(guard, _)) = used.iter().find(|(guard, used)| !guard.cap(tx).allows(*used)) {
-        return Err(Refusal::Spend { guard, renews_at: guard.span.end(tx.now) }.into());
+    used.sort_by_key(|(spend_cap, _)| Reverse(spend_cap.span));
+    if let Some(&(spend_cap, _)) =
+        used.iter().find(|(spend_cap, used)| !spend_cap.cap(tx).allows(*used))
+    {
+        return Err(Refusal::Spend { spend_cap, renews_at: spend_cap.span.end(tx.now) }.into());
     }
-    used.into_iter().try_for_each(|(guard, used)| shares::admit(tx, hold, guard, used))?;
-    shares::add(tx, hold, Change { micros, calls, ..Change::default() })
+    used.into_iter().try_for_each(|(spend_cap, used)| shares::admit(tx, hold, spend_cap, used))?;
+    shares::add(tx, hold, ShareChange { micros, calls, ..ShareChange::default() })
 }
 
 /// Counts a further try of the hold's call, or refuses it.
@@ -75,7 +82,7 @@ pub(super) fn take_retry(tx: &mut Tx, hold: &HoldRow) -> Result<()> {
 }
 
 /// Puts the true cost and calls in place of the worst case, in the spans that the call began in.
-pub(super) fn correct(tx: &mut Tx, hold: &HoldRow, change: Change) -> Result<()> {
+pub(super) fn correct(tx: &mut Tx, hold: &HoldRow, change: ShareChange) -> Result<()> {
     shares::add(tx, hold, change)?;
     if change.micros != 0 || change.calls != 0 {
         add(tx, hold.pool, hold.admitted_at, change.micros, change.calls)?;
@@ -83,20 +90,20 @@ pub(super) fn correct(tx: &mut Tx, hold: &HoldRow, change: Change) -> Result<()>
     Ok(())
 }
 
-pub fn forget_old(tx: &mut Tx) -> Result<()> {
+pub fn delete_old(tx: &mut Tx) -> Result<()> {
     diesel::delete(spend::table.filter(spend::ends_at.lt(tx.now - TimeDelta::days(1))))
         .execute(tx.conn)?;
-    shares::forget_old(tx)
+    shares::delete_old(tx)
 }
 
 /// Locks the pool, adds to the spans that `time` lies in, and returns their new counts.
-fn add(tx: &mut Tx, pool: Pool, time: Time, micros: i64, calls: i64) -> Result<Vec<Counted>> {
+fn add(tx: &mut Tx, pool: SpendPool, time: Time, micros: i64, calls: i64) -> Result<Vec<Counted>> {
     tx.lock(LockKey::Spend(pool.as_str()))?;
     let mut counts: Vec<Counted> = diesel::update(spend::table.filter(windows(pool, time)))
         .set((spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls)))
         .returning((spend::span, spend::micros, spend::calls))
         .get_results(tx.conn)?;
-    for &span in Span::ALL {
+    for &span in SpendSpan::ALL {
         if counts.iter().all(|(counted, ..)| *counted != span) {
             let key =
                 (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));

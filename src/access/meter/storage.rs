@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use diesel::{dsl::sql, sql_types::Bool};
 
 use super::activity;
-use crate::access::{auth::Access, state::Standing};
+use crate::access::{auth::WorkspaceAccess, state::AccountState};
 use crate::platform::db::schema::{articles, chats, files, workspaces};
 use crate::platform::{Cap, Tx, db::total};
 use crate::types::{Limit, Refusal, Result};
@@ -14,7 +14,7 @@ const MEGABYTE: i64 = 1_000_000;
 const BYTES_FOR_A_DOCUMENT: i64 = 1000;
 
 /// Changes the counts, or refuses to. What frees room is never refused. The owner must be locked.
-pub fn admit(tx: &mut Tx, access: &Access, bytes: i64, documents: i64) -> Result<()> {
+pub fn admit(tx: &mut Tx, access: &WorkspaceAccess, bytes: i64, documents: i64) -> Result<()> {
     if bytes > 0 {
         let (used, present) = used(tx, &access.owner)?;
         admit_bytes(&access.owner, Limit::JsonStorageMb, used, bytes)?;
@@ -33,7 +33,7 @@ pub fn admit(tx: &mut Tx, access: &Access, bytes: i64, documents: i64) -> Result
 }
 
 /// Bytes and documents.
-pub fn used(tx: &mut Tx, owner: &Standing) -> Result<(i64, i64)> {
+pub fn used(tx: &mut Tx, owner: &AccountState) -> Result<(i64, i64)> {
     let owned = workspaces::table.filter(workspaces::account_id.eq(owner.id()));
     Ok(owned
         .select((total(workspaces::stored_bytes), total(workspaces::document_count)))
@@ -41,12 +41,12 @@ pub fn used(tx: &mut Tx, owner: &Standing) -> Result<(i64, i64)> {
 }
 
 /// The tighter of the two storage limits, in bytes.
-pub fn allowance(owner: &Standing) -> Cap {
+pub fn allowance(owner: &AccountState) -> Cap {
     in_bytes(owner, Limit::JsonStorageMb).min(in_bytes(owner, Limit::StorageMb))
 }
 
 /// An automation's post is no message, so it counts as storage for as long as its chat stands.
-pub fn admit_post(tx: &mut Tx, owner: &Standing, chat: i64, bytes: i64) -> Result<()> {
+pub fn admit_post(tx: &mut Tx, owner: &AccountState, chat: i64, bytes: i64) -> Result<()> {
     admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?;
     let more = chats::posted_bytes.eq(chats::posted_bytes + bytes);
     diesel::update(chats::table.find(chat)).set(more).execute(tx.conn)?;
@@ -54,12 +54,12 @@ pub fn admit_post(tx: &mut Tx, owner: &Standing, chat: i64, bytes: i64) -> Resul
 }
 
 /// The owner must be locked.
-pub fn admit_file(tx: &mut Tx, owner: &Standing, bytes: i64) -> Result<()> {
+pub fn admit_file(tx: &mut Tx, owner: &AccountState, bytes: i64) -> Result<()> {
     Ok(admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?)
 }
 
 /// Documents, files, articles and automations' posts.
-pub fn in_all(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn in_all(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         files::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     let in_files: i64 = owned.select(total(files::bytes)).first(tx.conn)?;
@@ -69,7 +69,7 @@ pub fn in_all(tx: &mut Tx, owner: &Standing) -> Result<i64> {
     Ok(in_files + in_articles + used(tx, owner)?.0 + posted(tx, owner)?)
 }
 
-fn posted(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+fn posted(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     // As a literal, or the partial index would not be used.
     let has_posts = sql::<Bool>("posted_bytes > 0");
     let owned =
@@ -77,7 +77,7 @@ fn posted(tx: &mut Tx, owner: &Standing) -> Result<i64> {
     Ok(owned.filter(has_posts).select(total(chats::posted_bytes)).first(tx.conn)?)
 }
 
-fn admit_bytes(owner: &Standing, limit: Limit, used: i64, more: i64) -> Result<(), Refusal> {
+fn admit_bytes(owner: &AccountState, limit: Limit, used: i64, more: i64) -> Result<(), Refusal> {
     match in_bytes(owner, limit) {
         Cap::At(cap) if used + more > cap => {
             Err(Refusal::Storage { limit, cap, used, wanted: used + more })
@@ -86,7 +86,7 @@ fn admit_bytes(owner: &Standing, limit: Limit, used: i64, more: i64) -> Result<(
     }
 }
 
-fn in_bytes(owner: &Standing, limit: Limit) -> Cap {
+fn in_bytes(owner: &AccountState, limit: Limit) -> Cap {
     owner
         .limits
         .of(limit)

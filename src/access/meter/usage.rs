@@ -19,7 +19,8 @@ pub struct Filter {
 }
 
 #[derive(Queryable, Selectable, Serialize)]
-pub struct Usage {
+#[diesel(table_name = usages)]
+pub struct UsageRow {
     pub id: i64,
     pub workspace_id: WorkspaceId,
     pub operation: Operation,
@@ -43,8 +44,8 @@ pub struct Day {
 #[diesel::dsl::auto_type(no_type_alias)]
 fn matching(filter: Filter) -> _ {
     let account: AccountId = filter.account;
-    let (any_workspace, any_operation): (bool, bool) =
-        (filter.workspace.is_none(), filter.operation.is_none());
+    let any_workspace: bool = filter.workspace.is_none();
+    let any_operation: bool = filter.operation.is_none();
     let workspace: WorkspaceId = filter.workspace.unwrap_or(WorkspaceId(0));
     let operation: Operation = filter.operation.unwrap_or(Operation::Chat);
     let in_workspace =
@@ -70,10 +71,10 @@ pub fn list(
     filter: Filter,
     before: Option<Cursor>,
     size: i64,
-) -> Result<Paged<Usage>> {
+) -> Result<Paged<UsageRow>> {
     let all = usages::table.inner_join(models::table).filter(matching(filter));
     let rows = newest_first!(all, usages::created_at, usages::id, before, size)
-        .select(Usage::as_select())
+        .select(UsageRow::as_select())
         .load(tx.conn)?;
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.id)))
 }

@@ -99,13 +99,13 @@ impl Catalogue {
         &self,
         access: &ModelAccess,
         kind: Kind,
-        wishes: [Option<ModelId>; 2],
+        preferred_ids: [Option<ModelId>; 2],
     ) -> Result<&Model> {
         let allowed = |id| {
             self.on_offer(kind)
                 .find(|model| model.id == id && !access.forced && access.allows(model))
         };
-        let chosen = wishes.into_iter().flatten().find_map(allowed);
+        let chosen = preferred_ids.into_iter().flatten().find_map(allowed);
         chosen.map_or_else(|| self.default_of(kind, access), Ok)
     }
 }

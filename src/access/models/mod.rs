@@ -51,7 +51,9 @@ pub struct Model {
     pub output_tokens: i64,
     pub reasoning_effort: Option<String>,
     /// It takes images with a question.
-    pub sees: bool,
+    #[diesel(column_name = sees)]
+    #[serde(rename = "sees")]
+    pub accepts_images: bool,
     pub micros_per_image: i64,
     /// Such as `1024x1024`, with spaces between.
     pub image_sizes: String,
@@ -81,7 +83,7 @@ impl Model {
             context_tokens: 128_000,
             output_tokens: 16_000,
             reasoning_effort: None,
-            sees: false,
+            accepts_images: false,
             micros_per_image: 0,
             image_sizes: String::new(),
             warning: None,

@@ -18,7 +18,7 @@ pub const RUNWARE: &str = "runware";
 /// Whatever else `AI_BASE_URL` names.
 pub const COMPATIBLE: &str = "compatible";
 
-text_enum!(Dialect {
+text_enum!(ApiKind {
     /// Caps output by `max_completion_tokens`; its newer models refuse `max_tokens`.
     OpenAi = "openai",
     /// The same API, capped by `max_tokens`, since Ollama silently ignores the other.
@@ -32,7 +32,7 @@ text_enum!(Dialect {
 pub struct Provider {
     pub slug: String,
     pub name: String,
-    pub dialect: Dialect,
+    pub api_kind: ApiKind,
     pub base_url: String,
     /// It comes from the settings, so staff cannot change it.
     pub is_fixed: bool,
@@ -48,13 +48,13 @@ impl Provider {
 /// Those of the settings, then those that staff have added.
 pub(super) fn all(tx: &mut Tx) -> Result<Vec<Provider>> {
     let mut all = of_settings(&tx.config.ai);
-    let stored: Vec<(String, String, Dialect, String, Option<String>)> =
+    let stored: Vec<(String, String, ApiKind, String, Option<String>)> =
         providers::table.order(providers::slug).load(tx.conn)?;
-    for (slug, name, dialect, base_url, sealed) in stored {
+    for (slug, name, api_kind, base_url, sealed) in stored {
         // A key from before a change of SECRET_KEY must fail its own calls, not every page.
         let key = sealed.and_then(|sealed| tx.keys.unseal(&sealed).ok());
         if !all.iter().any(|fixed| fixed.slug == slug) {
-            all.push(Provider { slug, name, dialect, base_url, is_fixed: false, key });
+            all.push(Provider { slug, name, api_kind, base_url, is_fixed: false, key });
         }
     }
     Ok(all)
@@ -74,27 +74,27 @@ pub fn base_url(typed: &str) -> String {
 /// These are never stored, so that a command run with other settings cannot switch them off.
 fn of_settings(ai: &AiSettings) -> Vec<Provider> {
     let provider =
-        |slug: &str, name: &str, dialect, url: &str, key: &Option<SecretString>| Provider {
+        |slug: &str, name: &str, api_kind, url: &str, key: &Option<SecretString>| Provider {
             slug: slug.into(),
             name: name.into(),
-            dialect,
+            api_kind,
             base_url: base_url(url),
             is_fixed: true,
             key: key.clone(),
         };
     let main = main_slug(ai).map(|slug| {
-        let dialect = match (ai.ai_output_cap_field, slug) {
-            (Some(OutputCapField::MaxCompletionTokens), _) | (None, OPENAI) => Dialect::OpenAi,
+        let api_kind = match (ai.ai_output_cap_field, slug) {
+            (Some(OutputCapField::MaxCompletionTokens), _) | (None, OPENAI) => ApiKind::OpenAi,
             (None, _) if ai.ai_base_url.as_ref().is_some_and(|url| is_azure(url.as_str())) => {
-                Dialect::OpenAi
+                ApiKind::OpenAi
             }
-            _ => Dialect::Compatible,
+            _ => ApiKind::Compatible,
         };
         let name = if slug == OPENAI { "OpenAI" } else { "This site’s model server" };
         provider(
             slug,
             name,
-            dialect,
+            api_kind,
             ai.ai_base_url.as_ref().map_or("https://api.openai.com/v1", Url::as_str),
             &ai.ai_api_key,
         )
@@ -103,21 +103,21 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
         provider(
             ANTHROPIC,
             "Anthropic",
-            Dialect::Anthropic,
+            ApiKind::Anthropic,
             ai.ai_anthropic_base_url.as_str(),
             &ai.ai_anthropic_api_key,
         ),
         provider(
             OPENROUTER,
             "OpenRouter",
-            Dialect::Compatible,
+            ApiKind::Compatible,
             ai.ai_openrouter_base_url.as_str(),
             &ai.ai_openrouter_api_key,
         ),
         provider(
             RUNWARE,
             "Runware",
-            Dialect::Runware,
+            ApiKind::Runware,
             ai.ai_runware_base_url.as_str(),
             &ai.ai_runware_api_key,
         ),
@@ -125,7 +125,7 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
     let ollama = ai
         .ai_ollama_base_url
         .as_ref()
-        .map(|url| provider(OLLAMA, "Ollama", Dialect::Compatible, url.as_str(), &None));
+        .map(|url| provider(OLLAMA, "Ollama", ApiKind::Compatible, url.as_str(), &None));
     main.into_iter().chain(keyed.into_iter().filter(Provider::takes_a_key)).chain(ollama).collect()
 }
 
@@ -146,13 +146,13 @@ mod tests {
 
     #[test]
     fn azure_gets_the_output_cap_field_that_its_reasoning_models_accept() {
-        for (url, dialect) in [
-            ("https://shop.openai.azure.com/openai/v1", Dialect::OpenAi),
-            ("https://shop.services.ai.azure.com/openai/v1/", Dialect::OpenAi),
-            ("https://azure.com.example.com/v1", Dialect::Compatible),
+        for (url, api_kind) in [
+            ("https://shop.openai.azure.com/openai/v1", ApiKind::OpenAi),
+            ("https://shop.services.ai.azure.com/openai/v1/", ApiKind::OpenAi),
+            ("https://azure.com.example.com/v1", ApiKind::Compatible),
         ] {
             let config = Config::from_pairs([("AI_BASE_URL", url), ("AI_MODEL", "mine")]).unwrap();
-            assert_eq!(of_settings(&config.ai)[0].dialect, dialect, "{url}");
+            assert_eq!(of_settings(&config.ai)[0].api_kind, api_kind, "{url}");
         }
     }
 }

@@ -45,8 +45,10 @@ pub fn set_up(tx: &mut Tx) -> Result<()> {
 fn add_listed(tx: &mut Tx, provider: &str, listed: &ListedModel) -> Result<()> {
     let unknown = Model::unknown(provider, &listed.id);
     let context_tokens = if provider == OLLAMA { OLLAMA_CONTEXT } else { unknown.context_tokens };
-    let mut model =
-        find_or_add(tx, Model { context_tokens, sees: provider == ANTHROPIC, ..unknown })?;
+    let mut model = find_or_add(
+        tx,
+        Model { context_tokens, accepts_images: provider == ANTHROPIC, ..unknown },
+    )?;
     if let Some(premium) = listed.premium {
         model = model.of_class(if premium { Class::Premium } else { Class::Basic });
     }
@@ -74,7 +76,7 @@ fn seeded() -> [Model; 5] {
         name: name.into(),
         micros_per_mtok_in,
         micros_per_mtok_out,
-        sees: true,
+        accepts_images: true,
         ..Model::unknown(OPENAI, id)
     };
     [

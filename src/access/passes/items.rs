@@ -7,13 +7,13 @@ use crate::platform::db::{schema::demo_things, text_enum};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
 
-text_enum!(Kind { Chat = "chat", Keyword = "keyword", Idea = "idea", Article = "article", Task = "task" });
+text_enum!(DemoItemKind { Chat = "chat", Keyword = "keyword", Idea = "idea", Article = "article", Task = "task" });
 
 #[derive(Clone, Queryable, Selectable, Insertable)]
 #[diesel(table_name = demo_things, treat_none_as_default_value = false)]
-pub struct Thing {
+pub struct DemoItem {
     pub id: i64,
-    pub kind: Kind,
+    pub kind: DemoItemKind,
     pub maker_id: AccountId,
     /// The account that is to get a copy.
     pub heir_id: Option<AccountId>,
@@ -24,9 +24,9 @@ pub struct Thing {
 }
 
 /// Does nothing without a pass.
-pub fn note(tx: &mut Tx, pass: Option<&Pass>, kind: Kind, id: i64) -> Result<()> {
+pub fn note(tx: &mut Tx, pass: Option<&Pass>, kind: DemoItemKind, id: i64) -> Result<()> {
     let Some(pass) = pass else { return Ok(()) };
-    let thing = Thing {
+    let item = DemoItem {
         id,
         kind,
         maker_id: pass.account_id,
@@ -35,33 +35,33 @@ pub fn note(tx: &mut Tx, pass: Option<&Pass>, kind: Kind, id: i64) -> Result<()>
         kept: false,
         created_at: tx.now,
     };
-    diesel::insert_into(demo_things::table).values(thing).execute(tx.conn)?;
+    diesel::insert_into(demo_things::table).values(item).execute(tx.conn)?;
     super::note(tx, pass.account_id, 0)
 }
 
-pub fn find(tx: &mut Tx, id: i64) -> Result<Option<Thing>> {
-    Ok(demo_things::table.find(id).select(Thing::as_select()).first(tx.conn).optional()?)
+pub fn find(tx: &mut Tx, id: i64) -> Result<Option<DemoItem>> {
+    Ok(demo_things::table.find(id).select(DemoItem::as_select()).first(tx.conn).optional()?)
 }
 
-pub fn bequeath(tx: &mut Tx, guest: AccountId, heir: AccountId) -> Result<()> {
+pub fn transfer(tx: &mut Tx, guest: AccountId, recipient: AccountId) -> Result<()> {
     diesel::update(demo_things::table.filter(demo_things::maker_id.eq(guest)))
-        .set(demo_things::heir_id.eq(heir))
+        .set(demo_things::heir_id.eq(recipient))
         .execute(tx.conn)?;
     Ok(())
 }
 
 /// Oldest first. Each is handed out once.
-pub fn inherit(tx: &mut Tx, heir: AccountId) -> Result<Vec<Thing>> {
-    let own = demo_things::table.filter(demo_things::heir_id.eq(heir));
-    let things: Vec<Thing> =
-        own.order(demo_things::created_at).select(Thing::as_select()).load(tx.conn)?;
-    if !things.is_empty() {
+pub fn take_transferred(tx: &mut Tx, recipient: AccountId) -> Result<Vec<DemoItem>> {
+    let own = demo_things::table.filter(demo_things::heir_id.eq(recipient));
+    let items: Vec<DemoItem> =
+        own.order(demo_things::created_at).select(DemoItem::as_select()).load(tx.conn)?;
+    if !items.is_empty() {
         diesel::update(own).set(demo_things::heir_id.eq(None::<AccountId>)).execute(tx.conn)?;
     }
-    Ok(things)
+    Ok(items)
 }
 
-pub fn next_heir(tx: &mut Tx) -> Result<Option<AccountId>> {
+pub fn next_recipient(tx: &mut Tx) -> Result<Option<AccountId>> {
     Ok(demo_things::table
         .filter(demo_things::heir_id.is_not_null())
         .select(demo_things::heir_id)

@@ -23,27 +23,23 @@ json_column!(Overrides);
 
 /// How an account holds its plan. The default is a newcomer's.
 #[derive(Default)]
-pub struct Circumstances<'a> {
+pub struct LimitInputs<'a> {
     pub trying_out: bool,
     pub overrides: Option<&'a Overrides>,
     pub reduced_trial: bool,
 }
 
 /// Plan, try-out, override, setting: each step overrules the one before.
-pub fn effective(
-    plan: &Plan,
-    circumstances: &Circumstances,
-    config: &Config,
-) -> (Limits, Features) {
-    let (mut limits, mut features) = (plan.limits.clone(), plan.features.clone());
-    let is_overridden =
-        |limit| circumstances.overrides.is_some_and(|own| own.limits.contains_key(&limit));
-    if let Some(overrides) = circumstances.overrides {
+pub fn effective(plan: &Plan, inputs: &LimitInputs, config: &Config) -> (Limits, Features) {
+    let mut limits = plan.limits.clone();
+    let mut features = plan.features.clone();
+    let is_overridden = |limit| inputs.overrides.is_some_and(|own| own.limits.contains_key(&limit));
+    if let Some(overrides) = inputs.overrides {
         limits.0.extend(&overrides.limits);
         features.0.extend(overrides.features.keys());
         features.0.retain(|feature| overrides.features.get(feature) != Some(&false));
     }
-    if circumstances.trying_out && !is_overridden(Limit::Messages) {
+    if inputs.trying_out && !is_overridden(Limit::Messages) {
         limits.set(Limit::Messages, limits.of(Limit::TryOutMessages));
     }
     limits.0.extend(fixed_by_settings(plan, config));
@@ -53,7 +49,7 @@ pub fn effective(
     {
         limits.set(Limit::ModelCalls, limits.of(Limit::Messages));
     }
-    if circumstances.reduced_trial && !is_overridden(Limit::Messages) {
+    if inputs.reduced_trial && !is_overridden(Limit::Messages) {
         for limit in
             [Limit::Messages, Limit::ModelCalls].into_iter().filter(|limit| !is_overridden(*limit))
         {

@@ -17,7 +17,7 @@ use crate::platform::{Tx, config::Config, text::one_line};
 use crate::types::{AccountType, Error, Result};
 
 pub use self::effective::{
-    Circumstances, Overrides, REDUCED_TRIAL_MESSAGES, effective, fixed_by_settings,
+    LimitInputs, Overrides, REDUCED_TRIAL_MESSAGES, effective, fixed_by_settings,
 };
 pub use self::{features::Features, limits::Limits, seed::seed};
 
@@ -86,7 +86,7 @@ impl Plan {
 
     /// The limits that a newcomer to this plan gets.
     pub fn offered_limits(&self, config: &Config) -> Limits {
-        effective(self, &Circumstances::default(), config).0
+        effective(self, &LimitInputs::default(), config).0
     }
 }
 
@@ -120,7 +120,7 @@ pub fn all(tx: &mut Tx) -> Result<Vec<Plan>> {
 
 /// Those that staff choose from: all but the plans of a part that is off.
 pub fn in_use(tx: &mut Tx) -> Result<Vec<Plan>> {
-    Ok(all(tx)?.into_iter().filter(|plan| tx.site.has(plan.part())).collect())
+    Ok(all(tx)?.into_iter().filter(|plan| tx.site.has(plan.switch())).collect())
 }
 
 fn stored(tx: &mut Tx) -> Result<Arc<Vec<Plan>>> {

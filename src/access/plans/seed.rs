@@ -122,7 +122,9 @@ fn plans(unit: i64) -> [Plan; 9] {
     };
     let forced = |plan: Plan| Plan { models: ModelAccess { forced: true, ..plan.models }, ..plan };
     let internal = |plan| Plan { internal: true, uptime: "99.0%".into(), ..forced(plan) };
-    let (business, education, instructor) = (Some(Business), Some(Education), Some(Instructor));
+    let business = Some(Business);
+    let education = Some(Education);
+    let instructor = Some(Instructor);
     [
         Plan { lasts_days: Some(7), ..internal(plan(GUEST, "Guest", 0, &[], "Community")) },
         internal(plan(FREE, "Free", 0, &[None, business, instructor], "Community")),

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use crate::platform::db::{LockKey, random_id, schema::attempts};
 use crate::platform::{Time, Tx, text::count};
-use crate::types::{AccountId, Email, Refusal, Result, Visitor};
+use crate::types::{AccountId, Email, Refusal, Requester, Result};
 
 pub const WINDOW_MINUTES: i64 = 15;
 const FROM_ONE_NETWORK: i64 = 10;
@@ -17,8 +17,8 @@ const INVITATIONS_AN_HOUR: i64 = 20;
 
 pub struct Attempt([i64; 2]);
 
-pub fn begin_login(tx: &mut Tx, email: &Email, visitor: &Visitor) -> Result<Attempt> {
-    let [anywhere, here] = subjects(tx, email, visitor);
+pub fn begin_login(tx: &mut Tx, email: &Email, requester: &Requester) -> Result<Attempt> {
+    let [anywhere, here] = subjects(tx, email, requester);
     let mut guess = |subject, cap| {
         let recorded = record(tx, subject, cap, TimeDelta::minutes(WINDOW_MINUTES))?;
         Result::<_>::Ok(recorded.map_err(|renews_at| Refusal::LoginAttempts { cap, renews_at })?)
@@ -27,14 +27,14 @@ pub fn begin_login(tx: &mut Tx, email: &Email, visitor: &Visitor) -> Result<Atte
 }
 
 /// A right password was no guess.
-pub fn forgive(tx: &mut Tx, attempt: Attempt) -> Result<()> {
+pub fn clear(tx: &mut Tx, attempt: Attempt) -> Result<()> {
     diesel::delete(attempts::table.filter(attempts::id.eq_any(attempt.0))).execute(tx.conn)?;
     Ok(())
 }
 
 /// After a reset, guesses at the old password must not keep its owner out.
-pub fn forgive_all(tx: &mut Tx, email: &Email, visitor: &Visitor) -> Result<()> {
-    let guesses = attempts::subject_hash.eq_any(subjects(tx, email, visitor));
+pub fn clear_all(tx: &mut Tx, email: &Email, requester: &Requester) -> Result<()> {
+    let guesses = attempts::subject_hash.eq_any(subjects(tx, email, requester));
     diesel::delete(attempts::table.filter(guesses)).execute(tx.conn)?;
     Ok(())
 }
@@ -59,8 +59,8 @@ pub fn is_first(tx: &mut Tx, what: &str, window: TimeDelta) -> Result<bool> {
     Ok(record(tx, tx.keys.fingerprint("once", what), 1, window)?.is_ok())
 }
 
-pub fn admit_enquiry(tx: &mut Tx, visitor: &Visitor) -> Result<()> {
-    admit_one_mail(tx, "enquiry", &visitor.network_hash(tx))
+pub fn admit_enquiry(tx: &mut Tx, requester: &Requester) -> Result<()> {
+    admit_one_mail(tx, "enquiry", &requester.network_hash(tx))
 }
 
 /// Each invoice is a mail, and uses up a number for good.
@@ -75,14 +75,14 @@ pub fn admit_automated_mail(tx: &mut Tx, owner: AccountId) -> Result<()> {
 
 /// A team may be invited at once, but no one mailbox flooded.
 pub fn admit_invitation(tx: &mut Tx, to: &Email, sender: AccountId) -> Result<()> {
-    let (subject, cap) =
-        (tx.keys.fingerprint("invitations", &sender.to_string()), INVITATIONS_AN_HOUR);
+    let subject = tx.keys.fingerprint("invitations", &sender.to_string());
+    let cap = INVITATIONS_AN_HOUR;
     record(tx, subject, cap, TimeDelta::hours(1))?
         .map_err(|renews_at| Refusal::Mails { cap, renews_at })?;
     admit_one_mail(tx, "invitation-to", &to.mailbox())
 }
 
-pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+pub fn delete_expired(tx: &mut Tx) -> Result<()> {
     diesel::delete(attempts::table.filter(attempts::expires_at.le(tx.now))).execute(tx.conn)?;
     Ok(())
 }
@@ -93,20 +93,20 @@ fn admit_one_mail(tx: &mut Tx, purpose: &str, value: &str) -> Result<()> {
     Ok(recorded.map(drop).map_err(|renews_at| Refusal::Mails { cap: MAILS_AN_HOUR, renews_at })?)
 }
 
-fn subjects(tx: &Tx, email: &Email, visitor: &Visitor) -> [String; 2] {
-    let here = format!("{} {}", email.as_str(), visitor.network_hash(tx));
+fn subjects(tx: &Tx, email: &Email, requester: &Requester) -> [String; 2] {
+    let here = format!("{} {}", email.as_str(), requester.network_hash(tx));
     [email.as_str(), &here].map(|subject| tx.keys.fingerprint("login", subject))
 }
 
 /// The new attempt's id, or when there will be room for one.
 fn record(tx: &mut Tx, subject: String, cap: i64, window: TimeDelta) -> Result<Result<i64, Time>> {
     tx.lock(LockKey::Attempts(&subject))?;
-    let standing: Vec<Time> = attempts::table
+    let recent: Vec<Time> = attempts::table
         .filter(attempts::subject_hash.eq(&subject).and(attempts::expires_at.gt(tx.now)))
         .order(attempts::expires_at)
         .select(attempts::expires_at)
         .load(tx.conn)?;
-    if let Some(&renews_at) = standing.first().filter(|_| count(standing.len()) >= cap) {
+    if let Some(&renews_at) = recent.first().filter(|_| count(recent.len()) >= cap) {
         return Ok(Err(renews_at));
     }
     let id = random_id();

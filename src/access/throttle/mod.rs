@@ -4,4 +4,4 @@ pub mod attempts;
 pub mod proof_of_work;
 mod rate_limits;
 
-pub use self::rate_limits::{Pace, Pacer};
+pub use self::rate_limits::{RateLimit, RateLimiter};

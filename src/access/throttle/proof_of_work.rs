@@ -9,7 +9,7 @@ use chrono::TimeDelta;
 
 use super::attempts;
 use crate::platform::{Cap, Platform, Tx, secrets::Keys, site::ProofOfWork};
-use crate::types::{Refusal, Result, Visitor};
+use crate::types::{Refusal, Requester, Result};
 
 const LIFETIME: TimeDelta = TimeDelta::minutes(10);
 /// PBKDF2 rounds for each guess. With the counters below, a phone needs a second or two.
@@ -42,11 +42,11 @@ pub fn challenge(platform: &Platform) -> anyhow::Result<Challenge> {
 }
 
 /// A solution is good once.
-pub fn admit(tx: &mut Tx, visitor: &Visitor) -> Result<()> {
+pub fn admit(tx: &mut Tx, requester: &Requester) -> Result<()> {
     if !is_required(tx) {
         return Ok(());
     }
-    match solved_nonce(tx, &visitor.proof) {
+    match solved_nonce(tx, &requester.proof) {
         Some(nonce) if attempts::is_first(tx, &nonce, LIFETIME)? => Ok(()),
         _ => Err(Refusal::ProofNeeded.into()),
     }

@@ -5,52 +5,53 @@ use std::{collections::HashMap, num::NonZeroU32, time::Duration};
 
 use chrono::TimeDelta;
 use governor::state::keyed::HashMapStateStore;
-use governor::{Quota, RateLimiter, middleware::NoOpMiddleware};
+use governor::{Quota, middleware::NoOpMiddleware};
 
 use crate::platform::shares::{self, Bound, Reservation};
 use crate::platform::{Cap, clock::Clock, config::Config, site::Site};
-use crate::types::{Network, Refusal, Visitor};
+use crate::types::{Network, Refusal, Requester};
 
 const STREAMS_FOR_AN_ACCOUNT: i64 = 32;
 const STREAMS_FOR_A_NETWORK: i64 = 320;
 
 /// Each kind of post has its own allowance, so that chatting never uses up signing up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Pace {
+pub enum RateLimit {
     Work,
     /// Login, sign-up and whatever else yields a new credential.
-    Entry,
+    Login,
     /// Stopping, deleting and logging out, which must work when nothing else does.
-    Retreat,
+    Cancel,
     /// A further write of a request that has been counted.
-    Sequel,
+    Exempt,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Sender {
-    Network(Pace, Network),
-    Login(Pace, String),
+enum RateLimitKey {
+    Network(RateLimit, Network),
+    Login(RateLimit, String),
 }
 
-type Limiter = RateLimiter<Sender, HashMapStateStore<Sender>, Clock, NoOpMiddleware<Duration>>;
+type KeyedLimiter =
+    governor::RateLimiter<RateLimitKey, HashMapStateStore<RateLimitKey>, Clock, NoOpMiddleware<Duration>>;
 
-pub struct Pacer {
+pub struct RateLimiter {
     clock: Clock,
     for_networks: Cap,
     for_users: Cap,
     for_keys: Cap,
-    by_rate: HashMap<i64, Limiter>,
+    by_rate: HashMap<i64, KeyedLimiter>,
     streams: shares::Quota,
 }
 
-impl Pacer {
+impl RateLimiter {
     pub fn new(config: &Config, clock: &Clock) -> Self {
         let for_networks = config.rate_limit_posts_per_minute;
         let for_users = config.rate_limit_user_posts_per_minute.max(for_networks);
         let for_keys = config.rate_limit_key_posts_per_minute.max(for_networks);
         let limiter = |cap: Cap| {
             let quota = Quota::per_minute(NonZeroU32::new(u32::try_from(cap.finite()?).ok()?)?);
-            Some((cap.finite()?, RateLimiter::hashmap_with_clock(quota, clock.clone())))
+            Some((cap.finite()?, KeyedLimiter::hashmap_with_clock(quota, clock.clone())))
         };
         let by_rate = [for_networks, for_users, for_keys].into_iter().filter_map(limiter).collect();
         let streams = shares::Quota::new(match for_networks {
@@ -67,20 +68,27 @@ impl Pacer {
         self.streams.reserve(1).ok_or(Refusal::Streams { cap: STREAMS_FOR_AN_ACCOUNT })
     }
 
-    pub fn admit(&self, site: &Site, visitor: &Visitor, pace: Pace) -> Result<(), Refusal> {
-        let (cap, sender) = match pace {
-            Pace::Sequel => return Ok(()),
-            Pace::Work | Pace::Retreat if visitor.has_key() => {
-                (self.for_keys, Sender::Login(pace, visitor.credential.hash()))
+    pub fn admit(
+        &self,
+        site: &Site,
+        requester: &Requester,
+        rate_limit: RateLimit,
+    ) -> Result<(), Refusal> {
+        let (cap, sender) = match rate_limit {
+            RateLimit::Exempt => return Ok(()),
+            RateLimit::Work | RateLimit::Cancel if requester.has_key() => {
+                (self.for_keys, RateLimitKey::Login(rate_limit, requester.credential.hash()))
             }
-            Pace::Work | Pace::Retreat if visitor.is_logged_in() => {
-                (self.for_users, Sender::Login(pace, visitor.credential.hash()))
+            RateLimit::Work | RateLimit::Cancel if requester.is_logged_in() => {
+                (self.for_users, RateLimitKey::Login(rate_limit, requester.credential.hash()))
             }
-            Pace::Retreat => (self.for_users, Sender::Network(pace, visitor.network)),
-            _ if visitor.is_enrolling || visitor.network.shared(site).is_some() => {
-                (self.for_users, Sender::Network(pace, visitor.network))
+            RateLimit::Cancel => {
+                (self.for_users, RateLimitKey::Network(rate_limit, requester.network))
             }
-            _ => (self.for_networks, Sender::Network(pace, visitor.network)),
+            _ if requester.is_enrolling || requester.network.shared(site).is_some() => {
+                (self.for_users, RateLimitKey::Network(rate_limit, requester.network))
+            }
+            _ => (self.for_networks, RateLimitKey::Network(rate_limit, requester.network)),
         };
         let Some((&per_minute, limiter)) =
             cap.finite().and_then(|cap| self.by_rate.get_key_value(&cap))
@@ -90,12 +98,12 @@ impl Pacer {
         limiter.check_key(&sender).map_err(|not_until| {
             let wait = not_until.wait_time_from(governor::clock::Clock::now(&self.clock));
             let renews_at = self.clock.now() + TimeDelta::from_std(wait).unwrap_or_default();
-            Refusal::Pace { per_minute, renews_at }
+            Refusal::RateLimit { per_minute, renews_at }
         })
     }
 
     /// Drops senders whose allowance is whole again.
-    pub fn forget_idle(&self) {
+    pub fn drop_idle(&self) {
         for limiter in self.by_rate.values() {
             limiter.retain_recent();
             limiter.shrink_to_fit();

@@ -5,7 +5,7 @@ pub mod seats;
 
 use diesel::prelude::*;
 
-use crate::access::{limits, state::Standing};
+use crate::access::{limits, state::AccountState};
 use crate::platform::db::schema::{self, workspaces};
 use crate::platform::db::{Cursor, Paged, random_id};
 use crate::platform::{Time, Tx, input::paragraphs};
@@ -37,7 +37,7 @@ pub struct Workspace {
 impl Workspace {
     /// Refuses a write where the account can only read, or the workspace is paused. Stopping and
     /// deleting do not ask.
-    pub fn admit_change(&self, owner: &Standing) -> Result<(), Refusal> {
+    pub fn admit_change(&self, owner: &AccountState) -> Result<(), Refusal> {
         limits::admit_any_work(owner)?;
         if self.paused {
             let cap = owner.limits.of(Limit::Workspaces).finite().unwrap_or_default();
@@ -52,13 +52,13 @@ fn owned_by(account: AccountId) -> _ {
     workspaces::table.filter(workspaces::account_id.eq(account))
 }
 
-pub fn find(tx: &mut Tx, owner: &Standing, id: WorkspaceId) -> Result<Workspace> {
+pub fn find(tx: &mut Tx, owner: &AccountState, id: WorkspaceId) -> Result<Workspace> {
     let owned = owned_by(owner.id()).filter(workspaces::id.eq(id));
     Ok(owned.select(Workspace::as_select()).first(tx.conn)?)
 }
 
 /// Lists the account's own workspaces, oldest first.
-pub fn list(tx: &mut Tx, owner: &Standing, after: Option<Cursor>) -> Result<Paged<Workspace>> {
+pub fn list(tx: &mut Tx, owner: &AccountState, after: Option<Cursor>) -> Result<Paged<Workspace>> {
     let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
     let later = workspaces::created_at.gt(time).or(workspaces::id.gt(id));
     let page = owned_by(owner.id())
@@ -71,7 +71,7 @@ pub fn list(tx: &mut Tx, owner: &Standing, after: Option<Cursor>) -> Result<Page
 /// Others' workspaces that the account is a member of, oldest first.
 pub fn shared_with(
     tx: &mut Tx,
-    member: &Standing,
+    member: &AccountState,
     after: Option<Cursor>,
 ) -> Result<Paged<Workspace>> {
     let (time, id) = after.unwrap_or(Cursor::EARLIEST).parts();
@@ -89,26 +89,26 @@ fn page_of(rows: Vec<Workspace>) -> Paged<Workspace> {
     Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0))
 }
 
-pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(owned_by(owner.id()).count().get_result(tx.conn)?)
 }
 
 /// Where new work goes when no workspace is named.
-pub fn default(tx: &mut Tx, owner: &Standing) -> Result<Option<Workspace>> {
+pub fn default(tx: &mut Tx, owner: &AccountState) -> Result<Option<Workspace>> {
     let oldest_active = owned_by(owner.id()).order((workspaces::paused, workspaces::created_at));
     Ok(oldest_active.select(Workspace::as_select()).first(tx.conn).optional()?)
 }
 
-pub fn default_or_first(tx: &mut Tx, owner: &Standing) -> Result<Workspace> {
+pub fn default_or_first(tx: &mut Tx, owner: &AccountState) -> Result<Workspace> {
     match default(tx, owner)? {
         Some(workspace) => Ok(workspace),
         None => create(tx, owner, &Name::field("My workspace")?),
     }
 }
 
-pub fn create(tx: &mut Tx, owner: &Standing, name: &Name) -> Result<Workspace> {
+pub fn create(tx: &mut Tx, owner: &AccountState, name: &Name) -> Result<Workspace> {
     let present = count(tx, owner)?;
-    limits::admit_thing(owner, Limit::Workspaces, present)?;
+    limits::admit_one(owner, Limit::Workspaces, present)?;
     let workspace = Workspace {
         id: WorkspaceId::random(),
         account_id: owner.id(),
@@ -133,7 +133,7 @@ pub fn describe(tx: &mut Tx, workspace: &mut Workspace, typed: &str) -> Result<(
     Ok(())
 }
 
-pub fn rename(tx: &mut Tx, owner: &Standing, id: WorkspaceId, name: &str) -> Result<()> {
+pub fn rename(tx: &mut Tx, owner: &AccountState, id: WorkspaceId, name: &str) -> Result<()> {
     let workspace = find(tx, owner, id)?;
     workspace.admit_change(&owner)?;
     let name = Name::field(name)?;
@@ -142,7 +142,7 @@ pub fn rename(tx: &mut Tx, owner: &Standing, id: WorkspaceId, name: &str) -> Res
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, owner: &Standing, id: WorkspaceId) -> Result<()> {
+pub fn delete(tx: &mut Tx, owner: &AccountState, id: WorkspaceId) -> Result<()> {
     find(tx, owner, id)?;
     diesel::delete(workspaces::table.find(id)).execute(tx.conn)?;
     fit_to_plan(tx, owner)

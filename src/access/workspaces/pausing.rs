@@ -5,13 +5,13 @@ use std::iter::repeat;
 use diesel::prelude::*;
 
 use super::{owned_by, seats};
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::db::schema::workspaces as rows;
 use crate::platform::{Cap, Tx, text::counted};
 use crate::types::{AccountId, Error, Limit, Result, WorkspaceId};
 
 /// Pauses or resumes as few as it can, the oldest being the last to pause.
-pub fn fit_to_plan(tx: &mut Tx, owner: &Standing) -> Result<()> {
+pub fn fit_to_plan(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let by_claim = owned_by(owner.id()).order((rows::paused, rows::created_at));
     let cap = owner.limits.of(Limit::Workspaces);
     let all: Vec<(WorkspaceId, bool)> = by_claim.select((rows::id, rows::paused)).load(tx.conn)?;
@@ -25,25 +25,25 @@ pub fn fit_to_plan(tx: &mut Tx, owner: &Standing) -> Result<()> {
 }
 
 /// The names of the active workspaces that this cap would pause.
-pub fn over_cap(tx: &mut Tx, owner: &Standing, cap: Cap) -> Result<Vec<String>> {
+pub fn over_cap(tx: &mut Tx, owner: &AccountState, cap: Cap) -> Result<Vec<String>> {
     let Some(cap) = cap.finite() else { return Ok(Vec::new()) };
     let active = owned_by(owner.id()).filter(rows::paused.eq(false)).order(rows::created_at);
     Ok(active.select(rows::name).limit(1000).offset(cap).load(tx.conn)?)
 }
 
 /// The workspaces arrive paused and take what room there is, so they displace none.
-pub fn hand_over(tx: &mut Tx, from: AccountId, to: &Standing) -> Result<()> {
+pub fn hand_over(tx: &mut Tx, from: AccountId, to: &AccountState) -> Result<()> {
     diesel::update(owned_by(from))
         .set((rows::account_id.eq(to.id()), rows::paused.eq(true)))
         .execute(tx.conn)?;
-    seats::forget_owner(tx, to.id())?;
+    seats::remove_owner(tx, to.id())?;
     fit_to_plan(tx, to)
 }
 
 /// The owner's choice of which among `listed` stay active.
 pub fn keep_active(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     listed: &[WorkspaceId],
     active: &[WorkspaceId],
 ) -> Result<()> {

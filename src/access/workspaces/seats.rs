@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use diesel::prelude::*;
 
-use crate::access::state::Standing;
+use crate::access::state::AccountState;
 use crate::platform::db::schema::{members, workspaces};
 use crate::platform::db::{id_type, text_enum};
 use crate::platform::{Tx, text};
@@ -31,12 +31,12 @@ impl Role {
     }
 }
 
-pub fn count_members(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn count_members(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(of_owner(owner.id()).count().get_result(tx.conn)?)
 }
 
 /// The owner's included.
-pub fn seats_taken(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn seats_taken(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(text::count(all_seats(tx, owner.id())?.len()) + 1)
 }
 
@@ -46,7 +46,7 @@ pub fn role_of(tx: &mut Tx, account: AccountId, workspace: WorkspaceId) -> Resul
 }
 
 /// The latest editors past the plan's seats become viewers.
-pub(super) fn fit_to_seats(tx: &mut Tx, owner: &Standing) -> Result<()> {
+pub(super) fn fit_to_seats(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let mut kept = HashSet::new();
     for (id, account) in editors(tx, owner.id())? {
         let seat = seat(id, account);
@@ -65,7 +65,7 @@ pub(super) fn fit_to_seats(tx: &mut Tx, owner: &Standing) -> Result<()> {
 }
 
 /// For someone who now owns a workspace that they were a member of.
-pub(super) fn forget_owner(tx: &mut Tx, owner: AccountId) -> Result<()> {
+pub(super) fn remove_owner(tx: &mut Tx, owner: AccountId) -> Result<()> {
     diesel::delete(
         members::table
             .filter(members::account_id.eq(owner).and(members::workspace_id.eq_any(owned(owner)))),

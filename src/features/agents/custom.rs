@@ -3,11 +3,11 @@
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::Analyst;
 use crate::platform::db::{id_type, json_column, schema::agents};
 use crate::platform::{Form, Tx, input::paragraphs, text::count};
-use crate::types::{Error, Feature, Name, Problems, Result, WorkspaceId};
+use crate::types::{Error, Feature, Name, Result, ValidationErrors, WorkspaceId};
 
 id_type!(AgentId);
 
@@ -20,7 +20,8 @@ pub struct Analysts(pub Vec<Analyst>);
 json_column!(Analysts);
 
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
-pub struct Agent {
+#[diesel(table_name = agents)]
+pub struct CustomAgent {
     pub id: AgentId,
     pub workspace_id: WorkspaceId,
     pub name: String,
@@ -30,19 +31,25 @@ pub struct Agent {
 }
 
 /// Lists a workspace's agents by name.
-pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Agent>> {
+pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<CustomAgent>> {
     let own = agents::table.filter(agents::workspace_id.eq(workspace));
-    let mut all: Vec<Agent> = own.select(Agent::as_select()).load(tx.conn)?;
+    let mut all: Vec<CustomAgent> = own.select(CustomAgent::as_select()).load(tx.conn)?;
     all.sort_by_key(|agent| agent.name.to_lowercase());
     Ok(all)
 }
 
 /// With no id, a new one.
-pub fn save(tx: &mut Tx, access: &Access, id: Option<AgentId>, form: &impl Form) -> Result<()> {
+pub fn save(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    id: Option<AgentId>,
+    form: &impl Form,
+) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::CustomAgents)?;
     access.admit_change()?;
-    let (all, mut problems) = (list(tx, access.workspace.id)?, Problems::default());
-    let name = problems
+    let all = list(tx, access.workspace.id)?;
+    let mut errors = ValidationErrors::default();
+    let name = errors
         .check("name", Name::parse(form.get("name")))
         .map(|name| name.as_str().to_owned())
         .unwrap_or_default();
@@ -50,15 +57,15 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AgentId>, form: &impl Form)
         .iter()
         .any(|other| Some(other.id) != id && other.name.to_lowercase() == name.to_lowercase())
     {
-        problems.add("name", "Another agent here has that name.");
+        errors.add("name", "Another agent here has that name.");
     }
-    let instructions = problems
+    let instructions = errors
         .check("instructions", paragraphs(form.get("instructions"), LONGEST_INSTRUCTIONS))
         .unwrap_or_default();
     let analysts = Analyst::ALL.iter().copied().filter(|analyst| {
         form.all("analysts").any(|ticked| Analyst::parse(ticked) == Some(*analyst))
     });
-    let agent = problems.or(Agent {
+    let agent = errors.or(CustomAgent {
         id: id.unwrap_or_else(AgentId::random),
         workspace_id: access.workspace.id,
         name,
@@ -76,7 +83,7 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AgentId>, form: &impl Form)
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: AgentId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: AgentId) -> Result<()> {
     match diesel::delete(
         agents::table.find(id).filter(agents::workspace_id.eq(access.workspace.id)),
     )

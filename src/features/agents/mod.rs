@@ -4,7 +4,7 @@ pub mod custom;
 mod tool;
 
 use self::tool::AnalysisTool;
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::{Analyst, Findings, Question};
 use crate::features::chat::agent::{ChatAgent, Tool, ToolRequest};
 use crate::features::chat::messages::Message;
@@ -22,11 +22,11 @@ enum AgentChoice {
     Automatic,
     General,
     Analyst(Analyst),
-    Custom(custom::Agent),
+    Custom(custom::CustomAgent),
 }
 
 /// Finds an agent by the name in a form or a chat: empty, `general`, an analyst's, or a custom agent's id.
-pub fn find(tx: &mut Tx, access: &Access, name: &str) -> Result<Box<dyn ChatAgent>> {
+pub fn find(tx: &mut Tx, access: &WorkspaceAccess, name: &str) -> Result<Box<dyn ChatAgent>> {
     let choice = match (Analyst::parse(name), name.trim()) {
         (Some(analyst), _) => {
             limits::admit_feature(&access.owner, analyst.feature())?;
@@ -54,7 +54,7 @@ pub fn findings(reply: &Message) -> Findings {
 }
 
 /// Lists the analysts that the workspace's plan has.
-pub fn analysts_of(access: &Access) -> Vec<Analyst> {
+pub fn analysts_of(access: &WorkspaceAccess) -> Vec<Analyst> {
     Analyst::ALL
         .iter()
         .copied()
@@ -79,7 +79,7 @@ impl ChatAgent for AgentChoice {
     fn tool(
         &self,
         tx: &Tx,
-        access: &Access,
+        access: &WorkspaceAccess,
         request: &ToolRequest,
     ) -> Result<Option<Box<dyn Tool>>> {
         let mut allowed = analysts_of(access);

@@ -59,7 +59,7 @@ impl AnalysisTool {
                 analyst.label()
             )
         } else {
-            analysis::beyond_me(data)
+            analysis::no_answer(data)
         };
         ToolOutput { text, json: (!findings.0.is_empty()).then(|| findings.into()) }
     }

@@ -2,27 +2,27 @@
 //! `FIRST_SEED` chooses others, and `--nocapture` prints the figures.
 
 use super::analysts::{anomalies, budget::Advice};
-use super::dice::Dice;
-use super::sample::{CAMPAIGNS, DAYS, Fault, Generator, Target};
+use super::sample::{CAMPAIGNS, DAYS, Generator, SampleAnomaly, Target};
+use super::seeded_rng::SeededRng;
 use crate::features::analysis::*;
 
-fn seeds() -> impl Iterator<Item = Dice> {
+fn seeds() -> impl Iterator<Item = SeededRng> {
     let first = std::env::var("FIRST_SEED").map_or(1000, |first| first.parse().unwrap());
-    (first..first + 200).map(|seed| Dice(0).mixed(seed))
+    (first..first + 200).map(|seed| SeededRng(0).mixed(seed))
 }
 
 fn span() -> Span {
     Span::ending("2027-03-14".parse().unwrap(), DAYS)
 }
 
-fn anomalies_in(dice: Dice, faults: Vec<Fault>, span: Span) -> Vec<anomalies::Anomaly> {
-    let data = Generator { dice, faults }.generate(span);
+fn anomalies_in(rng: SeededRng, faults: Vec<SampleAnomaly>, span: Span) -> Vec<anomalies::Anomaly> {
+    let data = Generator { rng, faults }.generate(span);
     anomalies::find(&Scope::of(data.facts.iter().collect(), Period::Dates(span), false).unwrap())
 }
 
 /// On one of its days, in the right direction, place and metric.
-fn is_found(dice: Dice, fault: Fault) -> bool {
-    anomalies_in(dice, vec![fault], span()).iter().any(|found| {
+fn is_found(rng: SeededRng, fault: SampleAnomaly) -> bool {
+    anomalies_in(rng, vec![fault], span()).iter().any(|found| {
         let is_in = |name: &str| found.line.as_ref().is_some_and(|line| line.starts_with(name));
         let is_sales = matches!(found.metric, Metric::Conversions | Metric::Revenue);
         let is_there = match fault.target {
@@ -37,7 +37,7 @@ fn is_found(dice: Dice, fault: Fault) -> bool {
 
 #[test]
 fn planted_shifts_are_found() {
-    let found = seeds().filter(|dice| is_found(*dice, Fault::random(*dice, span()))).count();
+    let found = seeds().filter(|rng| is_found(*rng, SampleAnomaly::random(*rng, span()))).count();
     println!("planted shifts found: {found} of 200");
     assert!(found >= 180);
 }
@@ -45,16 +45,18 @@ fn planted_shifts_are_found() {
 #[test]
 #[ignore = "only prints the figures of the hardest cases"]
 fn the_hardest_shifts_are_found_less_often() {
-    let count = |change: &dyn Fn(Dice, Fault) -> Fault| {
-        seeds().filter(|dice| is_found(*dice, change(*dice, Fault::random(*dice, span())))).count()
+    let count = |change: &dyn Fn(SeededRng, SampleAnomaly) -> SampleAnomaly| {
+        seeds()
+            .filter(|rng| is_found(*rng, change(*rng, SampleAnomaly::random(*rng, span()))))
+            .count()
     };
-    let smallest = count(&|_, fault| Fault {
+    let smallest = count(&|_, fault| SampleAnomaly {
         span: Span::day(fault.span.first),
         factor: if fault.factor > 1.0 { 1.4 } else { 0.6 },
         ..fault
     });
-    let thinnest = count(&|dice, fault| Fault {
-        target: Target::Conversions(Some(dice.pick(&CAMPAIGNS).1)),
+    let thinnest = count(&|rng, fault| SampleAnomaly {
+        target: Target::Conversions(Some(rng.pick(&CAMPAIGNS).1)),
         ..fault
     });
     println!(
@@ -67,7 +69,7 @@ fn the_hardest_shifts_are_found_less_often() {
 fn clean_data_raises_few_alarms() {
     for days in [DAYS, 28] {
         let alarms: usize = seeds()
-            .map(|dice| anomalies_in(dice, vec![], Span::ending(span().last, days)).len())
+            .map(|rng| anomalies_in(rng, vec![], Span::ending(span().last, days)).len())
             .sum();
         println!("false alarms in 200 clean sets of {days} days: {alarms}");
         assert!(alarms <= 200);
@@ -76,13 +78,17 @@ fn clean_data_raises_few_alarms() {
 
 #[test]
 fn budget_advice_beats_the_present_split_on_the_true_curves() {
-    let (mut wins, mut within_range, mut lift) = (0, 0, 0.0);
-    for dice in seeds() {
-        let generator = Generator { dice, faults: vec![] };
+    let mut wins = 0;
+    let mut within_range = 0;
+    let mut lift = 0.0;
+    for rng in seeds() {
+        let generator = Generator { rng, faults: vec![] };
         let data = generator.generate(span());
         let advice =
             Advice::of(&Scope::of(data.ads().collect(), Period::Usual, false).unwrap()).unwrap();
-        let (mut before, mut after, mut moved) = (0.0, 0.0, 0.0);
+        let mut before = 0.0;
+        let mut after = 0.0;
+        let mut moved = 0.0;
         for step in &advice.moves {
             let truth = generator.response(
                 CAMPAIGNS

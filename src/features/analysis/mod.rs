@@ -5,15 +5,15 @@ mod accuracy;
 mod analyst;
 mod analysts;
 mod dataset;
-mod dice;
 pub mod figures;
 mod finding;
+pub mod injection;
 mod measures;
 mod period;
-pub mod planting;
 mod question;
 mod sample;
 mod scope;
+mod seeded_rng;
 mod span;
 #[cfg(test)]
 mod tests;
@@ -26,7 +26,7 @@ pub use self::{
 };
 
 /// What the built-in analyst says to a question that no analyst takes.
-pub fn beyond_me(data: &Dataset) -> String {
+pub fn no_answer(data: &Dataset) -> String {
     let whose = if data.is_sample { "sample data" } else { "data" };
     let covers = data.span().map(|span| format!(", which covers {span}")).unwrap_or_default();
     format!(

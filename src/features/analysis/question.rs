@@ -51,13 +51,15 @@ impl Question {
 
     /// A follow-up such as "and last week?" takes its subject from the question before it.
     pub fn read_last(questions: &[&str], today: NaiveDate) -> Self {
-        let (mut asked_period, mut question) = (None, Self::default());
+        let mut asked_period = None;
+        let mut question = Self::default();
         for text in questions.iter().rev().take(MOST_READ) {
             question = Self { words: spelled_plainly(text), ..Self::default() };
             let words: Vec<_> = question.words.split_whitespace().collect();
-            let (period, is_short) =
-                (Period::named_in(&words, today), words.len() <= LONGEST_FOLLOW_UP_WORDS);
-            (question.analysts, asked_period) = (question.called_for(), asked_period.or(period));
+            let period = Period::named_in(&words, today);
+            let is_short = words.len() <= LONGEST_FOLLOW_UP_WORDS;
+            question.analysts = question.called_for();
+            asked_period = asked_period.or(period);
             let follows_up = period.is_some()
                 && question.analysts.is_empty()
                 && is_short
@@ -136,7 +138,8 @@ impl Question {
     }
 
     fn called_for(&self) -> Vec<Analyst> {
-        let (traffic, ads) = (self.has(TRAFFIC), self.has(ADS));
+        let traffic = self.has(TRAFFIC);
+        let ads = self.has(ADS);
         let is_of_data = traffic || ads || self.has(SALES) || self.has(OVERVIEW);
         let specialists = [
             (Analyst::Budget, BUDGET, BUDGET_HINTS),

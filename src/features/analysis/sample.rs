@@ -4,7 +4,7 @@
 use chrono::{Datelike, NaiveDate, TimeDelta};
 
 use super::dataset::{Dataset, Fact, Metric, Values, Vendor};
-use super::{dice::Dice, span::Span};
+use super::{seeded_rng::SeededRng, span::Span};
 
 pub const DAYS: i64 = 90;
 const ORDER_VALUE: f64 = 68.0;
@@ -30,7 +30,7 @@ pub const CAMPAIGNS: [(Vendor, &str, f64, f64, f64, f64); 6] = [
 
 /// Something that went wrong, or unusually right, for some days.
 #[derive(Clone, Copy, Debug)]
-pub struct Fault {
+pub struct SampleAnomaly {
     pub target: Target,
     pub span: Span,
     pub factor: f64,
@@ -55,42 +55,42 @@ pub struct Response {
 }
 
 pub struct Generator {
-    pub dice: Dice,
-    pub faults: Vec<Fault>,
+    pub rng: SeededRng,
+    pub faults: Vec<SampleAnomaly>,
 }
 
 pub fn sample(seed: i64, today: NaiveDate) -> Dataset {
-    let (dice, span) = (Dice(seed.cast_unsigned()), Span::ending(today - TimeDelta::days(1), DAYS));
+    let rng = SeededRng(seed.cast_unsigned());
+    let span = Span::ending(today - TimeDelta::days(1), DAYS);
     let dates =
         Span { first: span.first - TimeDelta::days(DAYS_TO_A_FAULT.into()), ..span }.dates();
     let stretches = dates.filter(|date| date.num_days_from_ce() % DAYS_TO_A_FAULT == 0);
-    let faults = stretches
-        .map(|first| Fault::random(dice.on(first), Span::starting(first, DAYS_TO_A_FAULT.into())));
-    Generator { dice, faults: faults.collect() }.generate(span)
+    let faults = stretches.map(|first| {
+        SampleAnomaly::random(rng.on(first), Span::starting(first, DAYS_TO_A_FAULT.into()))
+    });
+    Generator { rng, faults: faults.collect() }.generate(span)
 }
 
-impl Fault {
+impl SampleAnomaly {
     /// One to seven days of 40% to 80% down, or 40% to 150% up.
-    pub fn random(dice: Dice, within: Span) -> Self {
-        let (channel, campaign) = (
-            dice.named("channel").pick(&UNPAID_CHANNELS).0,
-            dice.named("campaign").pick(&CAMPAIGNS).1,
-        );
-        let target = dice.named("target").pick(&[
+    pub fn random(rng: SeededRng, within: Span) -> Self {
+        let channel = rng.named("channel").pick(&UNPAID_CHANNELS).0;
+        let campaign = rng.named("campaign").pick(&CAMPAIGNS).1;
+        let target = rng.named("target").pick(&[
             Target::Sessions(channel),
             Target::Delivery(campaign),
             Target::ClickPrice(campaign),
             Target::Conversions(None),
         ]);
-        let (low, high) = dice.named("direction").pick(&[(0.2, 0.6), (1.4, 2.5)]);
-        let days = dice.named("days").below(7) + 1;
-        let start = dice
+        let (low, high) = rng.named("direction").pick(&[(0.2, 0.6), (1.4, 2.5)]);
+        let days = rng.named("days").below(7) + 1;
+        let start = rng
             .named("start")
             .below(u32::try_from(within.days()).unwrap_or_default().saturating_sub(days) + 1);
         Self {
             target,
             span: Span::starting(within.first + TimeDelta::days(start.into()), days.into()),
-            factor: dice.named("size").between(low, high),
+            factor: rng.named("size").between(low, high),
         }
     }
 }
@@ -108,13 +108,13 @@ impl Generator {
             let ads: Vec<_> =
                 (0..CAMPAIGNS.len()).map(|campaign| self.ad_day(date, campaign)).collect();
             for (name, sessions, rate) in UNPAID_CHANNELS {
-                let dice = self.dice.named(name);
+                let rng = self.rng.named(name);
                 let usual = sessions
-                    * dice.between(0.75, 1.3)
-                    * dice.swell(date)
+                    * rng.between(0.75, 1.3)
+                    * rng.swell(date)
                     * weekly(date)
-                    * dice.on(date).noise(0.04);
-                let sessions = dice
+                    * rng.on(date).noise(0.04);
+                let sessions = rng
                     .named("sessions")
                     .on(date)
                     .poisson(usual * self.factor(Target::Sessions(name), date));
@@ -141,36 +141,36 @@ impl Generator {
 
     pub fn response(&self, campaign: usize) -> Response {
         let (_, name, spend, _, click_price, rate) = CAMPAIGNS[campaign];
-        let dice = self.dice.named(name);
-        let spend = spend * dice.named("budget").between(0.75, 1.3);
+        let rng = self.rng.named(name);
+        let spend = spend * rng.named("budget").between(0.75, 1.3);
         Response {
             spend,
-            conversions: spend / click_price * rate * dice.named("rate").between(0.6, 1.5),
-            power: dice.named("power").between(0.35, 0.9),
-            order_value: ORDER_VALUE * dice.named("order").between(0.8, 1.25),
+            conversions: spend / click_price * rate * rng.named("rate").between(0.6, 1.5),
+            power: rng.named("power").between(0.35, 0.9),
+            order_value: ORDER_VALUE * rng.named("order").between(0.8, 1.25),
         }
     }
 
     /// With the conversions that were to be expected without a fault in them.
     fn ad_day(&self, date: NaiveDate, campaign: usize) -> (Fact, f64) {
-        let ((platform, name, _, click_rate, click_price, _), response) =
-            (CAMPAIGNS[campaign], self.response(campaign));
-        let dice = self.dice.named(name);
+        let (platform, name, _, click_rate, click_price, _) = CAMPAIGNS[campaign];
+        let response = self.response(campaign);
+        let rng = self.rng.named(name);
         let bought = response.spend
-            * dice.swell(date)
+            * rng.swell(date)
             * weekly(date)
-            * dice.on(date).noise(0.05)
+            * rng.on(date).noise(0.05)
             * self.factor(Target::Delivery(name), date);
-        let usual_clicks = bought / click_price * dice.named("price").on(date).noise(0.03);
+        let usual_clicks = bought / click_price * rng.named("price").on(date).noise(0.03);
         let expected = response.conversions_at(bought);
         let (conversions, revenue) = self.sales(date, name, expected, response.order_value);
         let values = [
             (Metric::Spend, cents(bought * self.factor(Target::ClickPrice(name), date))),
             (
                 Metric::Impressions,
-                dice.named("impressions").on(date).poisson(usual_clicks / click_rate),
+                rng.named("impressions").on(date).poisson(usual_clicks / click_rate),
             ),
-            (Metric::Clicks, dice.named("clicks").on(date).poisson(usual_clicks)),
+            (Metric::Clicks, rng.named("clicks").on(date).poisson(usual_clicks)),
             (Metric::Conversions, conversions),
             (Metric::Revenue, revenue),
         ];
@@ -185,7 +185,7 @@ impl Generator {
         expected: f64,
         paid: Option<Values>,
     ) -> Fact {
-        let dice = self.dice.named(name).on(date);
+        let rng = self.rng.named(name).on(date);
         let (conversions, revenue) = paid.map_or_else(
             || self.sales(date, name, expected, ORDER_VALUE),
             |ads| (ads.get(Metric::Conversions), ads.get(Metric::Revenue)),
@@ -194,11 +194,11 @@ impl Generator {
             - self.factor(Target::Conversions(None), date)
                 * self.factor(Target::Conversions(Some(name)), date);
         let checkouts =
-            conversions + dice.named("checkouts").poisson(expected * unfinished.max(0.0));
+            conversions + rng.named("checkouts").poisson(expected * unfinished.max(0.0));
         let values = [
             (Metric::Sessions, sessions),
-            (Metric::Engaged, (sessions * 0.6 * dice.named("engaged").noise(0.03)).round()),
-            (Metric::Carts, checkouts + dice.named("carts").poisson(expected * 2.6)),
+            (Metric::Engaged, (sessions * 0.6 * rng.named("engaged").noise(0.03)).round()),
+            (Metric::Carts, checkouts + rng.named("carts").poisson(expected * 2.6)),
             (Metric::Checkouts, checkouts),
             (Metric::Conversions, conversions),
             (Metric::Revenue, revenue),
@@ -213,8 +213,8 @@ impl Generator {
         expected: f64,
         order_value: f64,
     ) -> (f64, f64) {
-        let dice = self.dice.named(name).named("sales").on(date);
-        let conversions = dice.poisson(
+        let rng = self.rng.named(name).named("sales").on(date);
+        let conversions = rng.poisson(
             expected
                 * self.factor(Target::Conversions(None), date)
                 * self.factor(Target::Conversions(Some(name)), date),
@@ -224,7 +224,7 @@ impl Generator {
             cents(
                 conversions
                     * order_value
-                    * dice.named("basket").noise(0.35 / conversions.max(1.0).sqrt()),
+                    * rng.named("basket").noise(0.35 / conversions.max(1.0).sqrt()),
             ),
         )
     }

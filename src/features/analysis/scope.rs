@@ -44,7 +44,8 @@ impl<'a> Scope<'a> {
         let covered = asked.shared_with(all).filter(|span| days_covered(&spans, *span) > 0);
         let covered =
             covered.ok_or_else(|| format!("There is no data for {asked}. It runs from {all}."))?;
-        let (span, mut notes) = (uncut(&spans, covered), Vec::new());
+        let span = uncut(&spans, covered);
+        let mut notes = Vec::new();
         if span != covered && period != Period::Usual {
             notes.push(format!(
                 "The data has totals that cannot be split by day, so this covers {span}."
@@ -158,7 +159,8 @@ fn uncut(spans: &BTreeSet<Span>, mut span: Span) -> Span {
 }
 
 fn days_covered(spans: &BTreeSet<Span>, span: Span) -> i64 {
-    let (mut days, mut reached) = (0, span.eve());
+    let mut days = 0;
+    let mut reached = span.eve();
     for shared in spans.iter().filter_map(|other| other.shared_with(span)) {
         days += (shared.last - reached.max(shared.eve())).num_days().max(0);
         reached = reached.max(shared.last);

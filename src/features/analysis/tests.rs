@@ -1,7 +1,7 @@
 use chrono::NaiveDate;
 
 use super::dataset::Metric::*;
-use super::dice;
+use super::seeded_rng;
 use crate::features::analysis::*;
 
 fn date(text: &str) -> NaiveDate {
@@ -280,12 +280,12 @@ fn a_question_picks_its_analysts_and_its_period() {
 #[test]
 fn no_data_however_odd_panics_or_gives_what_json_cannot_hold() {
     for seed in 0..300 {
-        let dice = dice::Dice(0).mixed(seed);
-        let data = by_day(dice.pick(&[1, 2, 15, 30]), |index, day| {
+        let rng = seeded_rng::SeededRng(0).mixed(seed);
+        let data = by_day(rng.pick(&[1, 2, 15, 30]), |index, day| {
             let line = |name| {
-                let roll = dice.named(name).on(day.first);
+                let roll = rng.named(name).on(day.first);
                 let present =
-                    Metric::ALL.iter().filter(|metric| dice.named(metric.as_str()).below(3) > 0);
+                    Metric::ALL.iter().filter(|metric| rng.named(metric.as_str()).below(3) > 0);
                 let values: Vec<_> = present
                     .map(|metric| {
                         (
@@ -296,10 +296,10 @@ fn no_data_however_odd_panics_or_gives_what_json_cannot_hold() {
                     })
                     .collect();
                 fact(
-                    dice.named(name).pick(Vendor::ALL),
+                    rng.named(name).pick(Vendor::ALL),
                     name,
                     if index == 0 {
-                        Span::starting(day.first, dice.named("long").pick(&[1, 1, 9]))
+                        Span::starting(day.first, rng.named("long").pick(&[1, 1, 9]))
                     } else {
                         day
                     },
@@ -308,7 +308,7 @@ fn no_data_however_odd_panics_or_gives_what_json_cannot_hold() {
             };
             ["", "A", "B"].map(line).into()
         });
-        let question = Question::about(dice.named("period").pick(&[
+        let question = Question::about(rng.named("period").pick(&[
             Period::Usual,
             Period::LastDays(1),
             Period::LastDays(7),
@@ -325,7 +325,8 @@ fn no_data_however_odd_panics_or_gives_what_json_cannot_hold() {
 
 #[test]
 fn sample_data_differs_by_seed_and_keeps_each_day_as_time_passes() {
-    let (early, late) = (sample(7, today()), sample(7, today() + chrono::TimeDelta::days(20)));
+    let early = sample(7, today());
+    let late = sample(7, today() + chrono::TimeDelta::days(20));
     let shared = early.span().unwrap().shared_with(late.span().unwrap()).unwrap();
     let within = |data: Dataset| {
         data.facts.into_iter().filter(|fact| shared.holds(fact.span)).collect::<Vec<_>>()

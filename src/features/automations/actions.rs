@@ -4,9 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::logic::{Fault, Fuel, number};
+use super::logic::{RuleError, StepBudget, number};
 use super::placeholders::{fill_text, fill_value};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::chat::chats::{self, ChatId};
 use crate::features::documents::{self, Key};
 use crate::platform::text::{clean, length, one_line, shorten};
@@ -54,7 +54,11 @@ json_column!(Actions);
 
 impl Actions {
     /// A problem's field is `actions.N`, counting from 0.
-    pub(super) fn parse(tx: &mut Tx, access: &Access, actions: Vec<Action>) -> Result<Self> {
+    pub(super) fn parse(
+        tx: &mut Tx,
+        access: &WorkspaceAccess,
+        actions: Vec<Action>,
+    ) -> Result<Self> {
         if actions.len() > MOST {
             return Err(Error::invalid("actions", format!("A trigger can have {MOST} actions.")));
         }
@@ -72,7 +76,7 @@ impl Actions {
 }
 
 impl Action {
-    fn check(&self, tx: &mut Tx, access: &Access) -> Result<()> {
+    fn check(&self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<()> {
         let invalid = |problem| Err(Error::invalid("actions", problem));
         match self {
             Self::SetDocument { value, .. }
@@ -103,24 +107,25 @@ impl Action {
     }
 
     /// The action with its placeholders filled in.
-    pub(super) fn filled(&self, data: &Value, fuel: &mut Fuel) -> Result<Self, Fault> {
+    pub(super) fn filled(&self, data: &Value, budget: &mut StepBudget) -> Result<Self, RuleError> {
         let mut filled = self.clone();
         match &mut filled {
             Self::SetDocument { key, value } => {
-                (*key, *value) = (fill_text(key, data, fuel)?, fill_value(value, data, fuel)?)
+                *key = fill_text(key, data, budget)?;
+                *value = fill_value(value, data, budget)?;
             }
-            Self::IncrementDocument { key, .. } => *key = fill_text(key, data, fuel)?,
+            Self::IncrementDocument { key, .. } => *key = fill_text(key, data, budget)?,
             Self::PostToChat { text, .. }
             | Self::MailOwner { text }
             | Self::AskAgent { text, .. } => {
-                *text = shorten(clean(&fill_text(text, data, fuel)?).trim(), LONGEST_TEXT);
+                *text = shorten(clean(&fill_text(text, data, budget)?).trim(), LONGEST_TEXT);
             }
         }
         match (self, &filled) {
             (
                 Self::SetDocument { key: typed, .. } | Self::IncrementDocument { key: typed, .. },
                 Self::SetDocument { key, .. } | Self::IncrementDocument { key, .. },
-            ) if Key::parse(key).is_err() => Err(Fault(format!(
+            ) if Key::parse(key).is_err() => Err(RuleError(format!(
                 "For this event the key {typed} comes to “{}”, which is no key.",
                 shorten(&one_line(key), 60)
             ))),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::runs::{self, Outcome};
 use super::triggers::{self, Trigger, TriggerId};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::ai::Runner;
 use crate::features::agents;
 use crate::features::chat::sending::{self, Submission};
@@ -17,7 +17,7 @@ use crate::types::{Error, Result, WorkspaceId};
 
 /// The job that puts a trigger's question to the assistant.
 #[derive(Serialize, Deserialize)]
-pub struct Question {
+pub struct AskAgent {
     workspace: WorkspaceId,
     trigger: TriggerId,
     chat: Option<ChatId>,
@@ -26,7 +26,7 @@ pub struct Question {
     nonce: String,
 }
 
-impl Job for Question {
+impl Job for AskAgent {
     const KIND: &str = "ask-agent";
 }
 
@@ -36,7 +36,7 @@ pub(super) fn enqueue(
     chat: Option<ChatId>,
     text: &str,
 ) -> Result<()> {
-    let question = Question {
+    let question = AskAgent {
         workspace: trigger.workspace_id,
         trigger: trigger.id,
         chat,
@@ -47,10 +47,10 @@ pub(super) fn enqueue(
 }
 
 /// A refusal goes to the run log, and is not tried again.
-pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: Question) -> Result<()> {
-    let Question { workspace, trigger, chat, text, nonce } = job;
+pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: AskAgent) -> Result<()> {
+    let AskAgent { workspace, trigger, chat, text, nonce } = job;
     let send = move |tx: &mut Tx| {
-        let mut access = Access::unattended(tx, workspace)?;
+        let mut access = WorkspaceAccess::lock(tx, workspace)?;
         let chat = posting::destination(tx, &access, chat)?;
         sending::ask(
             tx,
@@ -65,7 +65,7 @@ pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: Question) 
     let outcome = match Client::default().scope(replies::start(runner, send)).await {
         Err(error @ (Error::Invalid(_) | Error::Refused(_))) => {
             let log = move |tx: &mut Tx| {
-                let access = Access::unattended(tx, workspace)?;
+                let access = WorkspaceAccess::lock(tx, workspace)?;
                 let trigger = triggers::find(tx, &access, trigger)?;
                 runs::record(
                     tx,

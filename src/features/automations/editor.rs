@@ -70,7 +70,8 @@ pub const EXAMPLES: [&[(&str, &str)]; 4] = [
 
 /// What the person left as it was shown stays exactly as it is stored, untrimmed.
 pub fn read_over(form: &impl Form, stored: &Trigger) -> Result<Definition> {
-    let (mut typed, shown) = (read(form)?, read(&fields(stored))?);
+    let mut typed = read(form)?;
+    let shown = read(&fields(stored))?;
     if typed.key_prefix == shown.key_prefix {
         typed.key_prefix.clone_from(&stored.key_prefix);
     }
@@ -185,7 +186,8 @@ fn read_condition(form: &impl Form) -> Result<Value> {
 }
 
 fn test(path: &str, comparison: &str, typed: &str) -> Value {
-    let (field, value) = (json!({ "var": path }), read_value(typed));
+    let field = json!({ "var": path });
+    let value = read_value(typed);
     match comparison {
         "in" => json!({ "in": [value, field] }),
         "!" | "!!" => json!({ comparison: [field] }),
@@ -204,8 +206,8 @@ fn test_fields(rule: &Value) -> Option<Vec<(String, String)>> {
     for (place, stored) in tests.iter().enumerate() {
         let (comparison, _) = COMPARISONS.iter().find(|(name, _)| stored.get(name).is_some())?;
         let side = |side: bool| stored[comparison].get(usize::from(side == (*comparison == "in")));
-        let (path, value) =
-            (side(true)?.get("var")?.as_str()?, side(false).map(show_value).unwrap_or_default());
+        let path = side(true)?.get("var")?.as_str()?;
+        let value = side(false).map(show_value).unwrap_or_default();
         if path.is_empty() || test(path, comparison, &value) != *stored {
             return None;
         }
@@ -218,7 +220,9 @@ fn test_fields(rule: &Value) -> Option<Vec<(String, String)>> {
 fn read_action(form: &impl Form, place: usize) -> Result<Option<Action>> {
     let field = |name: &str| clean(form.get(&format!("{name}{place}"))).trim().to_owned();
     let filled = |name: &str| Some(field(name)).filter(|typed| !typed.is_empty());
-    let (key, text, chat_id) = (field("key"), field("text"), field("chat_id").parse().ok());
+    let key = field("key");
+    let text = field("text");
+    let chat_id = field("chat_id").parse().ok();
     Ok(Some(match field("action").as_str() {
         "set_document" => Action::SetDocument { key, value: read_value(&field("content")) },
         "increment_document" => {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
-use super::logic::{Fuel, number};
+use super::logic::{StepBudget, number};
 use super::{actions::Action, asking, triggers::Trigger};
-use crate::access::{Access, throttle::attempts};
+use crate::access::{WorkspaceAccess, throttle::attempts};
 use crate::features::chat::posting;
-use crate::features::documents::{self, Body, Change, Condition, Key};
+use crate::features::documents::{self, Body, Condition, DocumentChange, Key};
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{Error, Result};
 
@@ -17,17 +17,17 @@ impl Action {
     pub(super) fn perform(
         &self,
         tx: &mut Tx,
-        access: &Access,
+        access: &WorkspaceAccess,
         trigger: &Trigger,
-        fuel: &mut Fuel,
-    ) -> Result<Option<Change>> {
+        budget: &mut StepBudget,
+    ) -> Result<Option<DocumentChange>> {
         let (key, value) = match self {
             Self::SetDocument { key, value } => (Key::parse(key)?, value.to_string()),
             Self::IncrementDocument { key, field, by } => {
                 let key = Key::parse(key)?;
                 let stored =
                     documents::find(tx, access, &key)?.map_or("null".into(), |(_, body)| body);
-                fuel.burn_bytes(stored.len())?;
+                budget.spend_bytes(stored.len())?;
                 let total = incremented(&stored, field.as_deref(), by.unwrap_or(1.0));
                 (
                     key,
@@ -73,8 +73,9 @@ fn sum(present: &str, by: f64) -> Option<String> {
     }
 }
 
-fn mail_owner(tx: &mut Tx, access: &Access, trigger: &Trigger, text: &str) -> Result<()> {
-    let (owner, workspace) = (&access.owner.account, &access.workspace);
+fn mail_owner(tx: &mut Tx, access: &WorkspaceAccess, trigger: &Trigger, text: &str) -> Result<()> {
+    let owner = &access.owner.account;
+    let workspace = &access.workspace;
     if !owner.verified {
         return Err(Error::invalid(
             "actions",

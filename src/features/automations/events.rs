@@ -4,19 +4,19 @@ use chrono::{Datelike, TimeDelta, Timelike};
 use diesel::prelude::*;
 use serde_json::{Value, json};
 
-use super::firing::{self, Firing};
+use super::trigger_run::{self, TriggerRun};
 use super::triggers::{self, Definition, Event, Trigger, TriggerId};
-use super::{actions::Action, logic::Fuel, runs::Run};
-use crate::access::{Access, Standing, meter::monthly};
+use super::{actions::Action, logic::StepBudget, runs::Run};
+use crate::access::{AccountState, WorkspaceAccess, meter::monthly};
 use crate::features::datasets::Import;
-use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::features::documents::{self, Body, Condition, DocumentInfo, Key};
 use crate::platform::db::schema::triggers as rows;
 use crate::platform::{Time, Tx, clock::iso};
 use crate::types::{Error, Result, WorkspaceId};
 use crate::workflows::teams::invitations;
 
 pub struct Written {
-    pub entry: Entry,
+    pub entry: DocumentInfo,
     pub is_new: bool,
     pub runs: Vec<Run>,
 }
@@ -26,7 +26,7 @@ pub type DryRun = Result<Option<Vec<Action>>, String>;
 
 pub fn put_document(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     key: &Key,
     body: Body,
     condition: &Condition,
@@ -35,21 +35,21 @@ pub fn put_document(
     Ok(Written {
         entry,
         is_new: change.before.is_none(),
-        runs: Firing::new(access).after(change).finish(tx)?,
+        runs: TriggerRun::new(access).after(change).finish(tx)?,
     })
 }
 
 pub fn delete_document(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     key: &Key,
     condition: &Condition,
 ) -> Result<()> {
     let change = documents::delete(tx, access, key, condition)?;
-    Firing::new(access).after(change).finish(tx).map(drop)
+    TriggerRun::new(access).after(change).finish(tx).map(drop)
 }
 
-pub fn join(tx: &mut Tx, user: &Standing, token: &str) -> Result<WorkspaceId> {
+pub fn join(tx: &mut Tx, user: &AccountState, token: &str) -> Result<WorkspaceId> {
     let (access, member) = invitations::accept(tx, user, token)?;
     if let Some(member) = member {
         announce(
@@ -62,22 +62,22 @@ pub fn join(tx: &mut Tx, user: &Standing, token: &str) -> Result<WorkspaceId> {
     Ok(access.workspace.id)
 }
 
-pub fn data_imported(tx: &mut Tx, access: &Access, import: &Import) -> Result<()> {
+pub fn data_imported(tx: &mut Tx, access: &WorkspaceAccess, import: &Import) -> Result<()> {
     let Import { origin, platform, name, first_day, last_day, row_count, .. } = import;
     let import = json!({ "origin": origin, "platform": platform, "name": name, "from": first_day, "to": last_day, "rows": row_count });
     announce(tx, access, Event::DataImported, &json!({ "import": import }))
 }
 
-fn announce(tx: &mut Tx, access: &Access, event: Event, data: &Value) -> Result<()> {
-    let mut firing = Firing::new(access);
+fn announce(tx: &mut Tx, access: &WorkspaceAccess, event: Event, data: &Value) -> Result<()> {
+    let mut run = TriggerRun::new(access);
     for trigger in triggers::listening(tx, access, event)? {
-        firing.offer(tx, &trigger, data, &[])?;
+        run.offer(tx, &trigger, data, &[])?;
     }
-    firing.finish(tx).map(drop)
+    run.finish(tx).map(drop)
 }
 
 /// Here alone a refusal is the caller's to see, since the trigger is all that they asked for.
-pub fn call(tx: &mut Tx, access: &Access, id: TriggerId, data: Value) -> Result<Vec<Run>> {
+pub fn call(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId, data: Value) -> Result<Vec<Run>> {
     let trigger = triggers::find(tx, access, id)?;
     if trigger.event != Event::ApiCall || !trigger.enabled {
         return Err(Error::Conflict(
@@ -85,20 +85,25 @@ pub fn call(tx: &mut Tx, access: &Access, id: TriggerId, data: Value) -> Result<
         ));
     }
     monthly::admit_logic_call(tx, access)?;
-    let mut firing = Firing::new(access);
-    firing.run(tx, &trigger, &json!({ "data": data }), &[])?;
-    firing.finish(tx)
+    let mut run = TriggerRun::new(access);
+    run.run(tx, &trigger, &json!({ "data": data }), &[])?;
+    run.finish(tx)
 }
 
 /// One logic call, and no other effect.
-fn dry_run(tx: &mut Tx, access: &Access, trigger: &Trigger, data: &Value) -> Result<DryRun> {
+fn dry_run(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    trigger: &Trigger,
+    data: &Value,
+) -> Result<DryRun> {
     monthly::admit_logic_call(tx, access)?;
-    Ok(firing::plan(trigger, data, &mut Fuel::full()).map_err(|error| error.to_string()))
+    Ok(trigger_run::plan(trigger, data, &mut StepBudget::full()).map_err(|error| error.to_string()))
 }
 
 pub fn dry_run_unsaved(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     definition: Definition,
     data: &Value,
 ) -> Result<DryRun> {
@@ -108,7 +113,12 @@ pub fn dry_run_unsaved(
 }
 
 /// A called trigger is given what a real call would be. For any other, `sent` is the whole event.
-pub fn dry_run_saved(tx: &mut Tx, access: &Access, id: TriggerId, sent: Value) -> Result<DryRun> {
+pub fn dry_run_saved(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    id: TriggerId,
+    sent: Value,
+) -> Result<DryRun> {
     let trigger = triggers::find(tx, access, id)?;
     let data = if trigger.event == Event::ApiCall { json!({ "data": sent }) } else { sent };
     dry_run(tx, access, &trigger, &data)
@@ -125,7 +135,7 @@ pub fn run_next_scheduled(tx: &mut Tx) -> Result<bool> {
     else {
         return Ok(false);
     };
-    let access = Access::unattended(tx, workspace)?;
+    let access = WorkspaceAccess::lock(tx, workspace)?;
     let still_due =
         due.filter(rows::id.eq(id)).select(Trigger::as_select()).first(tx.conn).optional()?;
     let Some(trigger @ Trigger { every_minutes: Some(every), next_run_at: Some(planned), .. }) =
@@ -135,9 +145,9 @@ pub fn run_next_scheduled(tx: &mut Tx) -> Result<bool> {
     };
     let next = planned + TimeDelta::minutes(((tx.now - planned).num_minutes() / every + 1) * every);
     diesel::update(rows::table.find(id)).set(rows::next_run_at.eq(next)).execute(tx.conn)?;
-    let mut firing = Firing::new(&access);
-    firing.offer(tx, &trigger, &schedule_data(tx.now), &[])?;
-    firing.finish(tx).map(|_| true)
+    let mut run = TriggerRun::new(&access);
+    run.offer(tx, &trigger, &schedule_data(tx.now), &[])?;
+    run.finish(tx).map(|_| true)
 }
 
 pub(super) fn schedule_data(now: Time) -> Value {

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::logic_pages};
 use crate::platform::{Time, Tx};
 use crate::types::{Limit, Name, Result, WorkspaceId};
@@ -20,7 +20,11 @@ pub struct LogicPage {
 }
 
 /// Latest first.
-pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Paged<LogicPage>> {
+pub fn list(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    before: Option<Cursor>,
+) -> Result<Paged<LogicPage>> {
     let rows = newest_first!(
         of(access.workspace.id),
         logic_pages::created_at,
@@ -33,16 +37,16 @@ pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Page
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-pub fn find(tx: &mut Tx, access: &Access, id: LogicPageId) -> Result<LogicPage> {
+pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: LogicPageId) -> Result<LogicPage> {
     Ok(of(access.workspace.id)
         .filter(logic_pages::id.eq(id))
         .select(LogicPage::as_select())
         .first(tx.conn)?)
 }
 
-pub fn create(tx: &mut Tx, access: &Access, name: &str) -> Result<LogicPage> {
+pub fn create(tx: &mut Tx, access: &WorkspaceAccess, name: &str) -> Result<LogicPage> {
     access.admit_change()?;
-    limits::admit_thing(
+    limits::admit_one(
         &access.owner,
         Limit::LogicPages,
         of(access.workspace.id).count().get_result(tx.conn)?,
@@ -57,7 +61,12 @@ pub fn create(tx: &mut Tx, access: &Access, name: &str) -> Result<LogicPage> {
     Ok(page)
 }
 
-pub fn rename(tx: &mut Tx, access: &Access, id: LogicPageId, name: &str) -> Result<LogicPage> {
+pub fn rename(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    id: LogicPageId,
+    name: &str,
+) -> Result<LogicPage> {
     let page = find(tx, access, id)?;
     access.admit_change()?;
     let name = Name::field(name)?.as_str().to_owned();
@@ -68,14 +77,14 @@ pub fn rename(tx: &mut Tx, access: &Access, id: LogicPageId, name: &str) -> Resu
 }
 
 /// Its triggers go with it.
-pub fn delete(tx: &mut Tx, access: &Access, id: LogicPageId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: LogicPageId) -> Result<()> {
     find(tx, access, id)?;
     diesel::delete(logic_pages::table.find(id)).execute(tx.conn)?;
     Ok(())
 }
 
 /// Where a trigger goes when no page is named.
-pub(super) fn oldest_or_first(tx: &mut Tx, access: &Access) -> Result<LogicPage> {
+pub(super) fn oldest_or_first(tx: &mut Tx, access: &WorkspaceAccess) -> Result<LogicPage> {
     let oldest = of(access.workspace.id)
         .order((logic_pages::created_at, logic_pages::id))
         .select(LogicPage::as_select());

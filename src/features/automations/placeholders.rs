@@ -4,16 +4,21 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use super::logic::{Fault, Fuel, at_path};
+use super::logic::{RuleError, StepBudget, at_path};
 
 /// What is put in is never read for placeholders itself.
-pub fn fill_text(template: &str, data: &Value, fuel: &mut Fuel) -> Result<String, Fault> {
-    let (mut filled, mut rest) = (String::new(), template);
+pub fn fill_text(
+    template: &str,
+    data: &Value,
+    budget: &mut StepBudget,
+) -> Result<String, RuleError> {
+    let mut filled = String::new();
+    let mut rest = template;
     while let Some((before, (path, after))) =
         rest.split_once("{{").and_then(|(before, open)| Some((before, open.split_once("}}")?)))
     {
         filled += before;
-        match look_up(path, data, fuel)? {
+        match look_up(path, data, budget)? {
             Value::Null => {}
             Value::String(text) => filled += &text,
             other => filled += &other.to_string(),
@@ -24,23 +29,27 @@ pub fn fill_text(template: &str, data: &Value, fuel: &mut Fuel) -> Result<String
 }
 
 /// A string that is one placeholder and nothing else takes on the type of what it names.
-pub fn fill_value(template: &Value, data: &Value, fuel: &mut Fuel) -> Result<Value, Fault> {
+pub fn fill_value(
+    template: &Value,
+    data: &Value,
+    budget: &mut StepBudget,
+) -> Result<Value, RuleError> {
     match template {
         Value::String(text) => {
             match text.strip_prefix("{{").and_then(|open| open.strip_suffix("}}")) {
-                Some(path) if !path.contains("}}") => look_up(path, data, fuel),
-                _ => fill_text(text, data, fuel).map(Value::from),
+                Some(path) if !path.contains("}}") => look_up(path, data, budget),
+                _ => fill_text(text, data, budget).map(Value::from),
             }
         }
-        Value::Array(items) => items.iter().map(|item| fill_value(item, data, fuel)).collect(),
+        Value::Array(items) => items.iter().map(|item| fill_value(item, data, budget)).collect(),
         Value::Object(fields) => fields
             .iter()
-            .map(|(name, field)| Ok((name.clone(), fill_value(field, data, fuel)?)))
+            .map(|(name, field)| Ok((name.clone(), fill_value(field, data, budget)?)))
             .collect(),
         other => Ok(other.clone()),
     }
 }
 
-fn look_up(path: &str, data: &Value, fuel: &mut Fuel) -> Result<Value, Fault> {
-    fuel.own(Cow::Borrowed(at_path(data, path.trim()).unwrap_or(&Value::Null)))
+fn look_up(path: &str, data: &Value, budget: &mut StepBudget) -> Result<Value, RuleError> {
+    budget.own(Cow::Borrowed(at_path(data, path.trim()).unwrap_or(&Value::Null)))
 }

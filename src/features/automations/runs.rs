@@ -4,7 +4,7 @@ use diesel::dsl::max;
 use diesel::prelude::*;
 
 use super::triggers::{Trigger, TriggerId};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::platform::db::{Paged, schema::runs, text_enum};
 use crate::platform::{Time, Tx};
 use crate::types::{Result, WorkspaceId};
@@ -31,7 +31,7 @@ pub struct Run {
 }
 
 /// Latest first.
-pub fn list(tx: &mut Tx, access: &Access, before: Option<i64>) -> Result<Paged<Run, i64>> {
+pub fn list(tx: &mut Tx, access: &WorkspaceAccess, before: Option<i64>) -> Result<Paged<Run, i64>> {
     let earlier = runs::workspace_id
         .eq(access.workspace.id)
         .and(runs::position.lt(before.unwrap_or(i64::MAX)));

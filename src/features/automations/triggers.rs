@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::actions::{Action, Actions};
 use super::logic::Rule;
 use super::pages::{self, LogicPageId};
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::documents;
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::triggers, text_enum};
 use crate::platform::{Time, Tx};
@@ -88,7 +88,11 @@ impl Event {
 }
 
 /// Latest first.
-pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Paged<Trigger>> {
+pub fn list(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    before: Option<Cursor>,
+) -> Result<Paged<Trigger>> {
     let rows =
         newest_first!(of(access.workspace.id), triggers::created_at, triggers::id, before, PAGE)
             .select(Trigger::as_select())
@@ -96,16 +100,16 @@ pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Page
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-pub fn find(tx: &mut Tx, access: &Access, id: TriggerId) -> Result<Trigger> {
+pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId) -> Result<Trigger> {
     Ok(of(access.workspace.id)
         .filter(triggers::id.eq(id))
         .select(Trigger::as_select())
         .first(tx.conn)?)
 }
 
-pub fn create(tx: &mut Tx, access: &Access, definition: Definition) -> Result<Trigger> {
+pub fn create(tx: &mut Tx, access: &WorkspaceAccess, definition: Definition) -> Result<Trigger> {
     access.admit_change()?;
-    limits::admit_thing(
+    limits::admit_one(
         &access.owner,
         Limit::Triggers,
         of(access.workspace.id).count().get_result(tx.conn)?,
@@ -117,7 +121,7 @@ pub fn create(tx: &mut Tx, access: &Access, definition: Definition) -> Result<Tr
 
 pub fn replace(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     id: TriggerId,
     mut definition: Definition,
 ) -> Result<Trigger> {
@@ -133,14 +137,18 @@ pub fn replace(
     Ok(trigger)
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: TriggerId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId) -> Result<()> {
     find(tx, access, id)?;
     diesel::delete(triggers::table.find(id)).execute(tx.conn)?;
     Ok(())
 }
 
 /// Oldest first, which is the order that they run in.
-pub(super) fn listening(tx: &mut Tx, access: &Access, event: Event) -> Result<Vec<Trigger>> {
+pub(super) fn listening(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    event: Event,
+) -> Result<Vec<Trigger>> {
     let listening =
         of(access.workspace.id).filter(triggers::event.eq(event).and(triggers::enabled));
     Ok(listening
@@ -150,9 +158,14 @@ pub(super) fn listening(tx: &mut Tx, access: &Access, event: Event) -> Result<Ve
 }
 
 /// A trigger that is not stored yet.
-pub(super) fn check(tx: &mut Tx, access: &Access, definition: Definition) -> Result<Trigger> {
+pub(super) fn check(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    definition: Definition,
+) -> Result<Trigger> {
     let Definition { event, key_prefix, .. } = definition;
-    let (name, enabled) = (Name::field(&definition.name)?, definition.enabled.unwrap_or(true));
+    let name = Name::field(&definition.name)?;
+    let enabled = definition.enabled.unwrap_or(true);
     documents::check_prefix("key_prefix", &key_prefix)?;
     let every_minutes = definition.every_minutes.filter(|_| event == Event::Schedule);
     if event == Event::Schedule && !every_minutes.is_some_and(|minutes| MINUTES.contains(&minutes))

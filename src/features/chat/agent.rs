@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::platform::{Platform, Tx};
 use crate::types::{Error, Result};
 
 /// A function that finds a workspace's agent by its name. The empty name is the default agent.
-pub type FindAgent = fn(&mut Tx, &Access, &str) -> Result<Box<dyn ChatAgent>>;
+pub type FindAgent = fn(&mut Tx, &WorkspaceAccess, &str) -> Result<Box<dyn ChatAgent>>;
 
 /// Whoever takes a question: instructions for the model, and perhaps a tool.
 pub trait ChatAgent {
@@ -22,7 +22,7 @@ pub trait ChatAgent {
     fn tool(
         &self,
         tx: &Tx,
-        access: &Access,
+        access: &WorkspaceAccess,
         request: &ToolRequest,
     ) -> Result<Option<Box<dyn Tool>>>;
 }
@@ -60,7 +60,7 @@ pub struct ToolOutput {
 /// the default.
 pub(super) fn remembered(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     find: FindAgent,
     name: &str,
 ) -> Result<Box<dyn ChatAgent>> {

@@ -1,6 +1,6 @@
 //! The steps of one answer: moderation, the agent's tool, and the model's call.
 
-use super::{agent::ToolOutput, messages::Status, prompt::Draft};
+use super::{agent::ToolOutput, messages::Status, prompt::PromptDraft};
 use crate::access::meter::Outcome;
 use crate::ai::{ModelRun, RunError};
 use crate::services::completion::{Finish, Role};
@@ -28,7 +28,7 @@ impl ChatAnswer {
 
 /// Writes an answer. A blocked question reaches no model and costs nothing. A blocked answer is charged,
 /// and withheld.
-pub(super) async fn write(run: &mut ModelRun, draft: &Draft) -> ChatAnswer {
+pub(super) async fn write(run: &mut ModelRun, draft: &PromptDraft) -> ChatAnswer {
     let answer = generate(run, draft).await.unwrap_or_else(|error| {
         ChatAnswer::failed(
             String::new(),
@@ -42,7 +42,7 @@ pub(super) async fn write(run: &mut ModelRun, draft: &Draft) -> ChatAnswer {
     answer
 }
 
-async fn generate(run: &mut ModelRun, draft: &Draft) -> Result<ChatAnswer> {
+async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer> {
     let mut prompt = draft.with_files(run.platform()).await?;
     if run.is_blocked(Role::User, &draft.users_text(&prompt)).await {
         return Ok(ChatAnswer::failed(String::new(), Status::Blocked, "blocked by moderation"));

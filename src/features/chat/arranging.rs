@@ -4,16 +4,16 @@ use diesel::prelude::*;
 
 use super::chats::{self, Chat, ChatId};
 use super::messages::{Message, Status};
-use crate::access::{Need, Standing, limits, workspaces};
+use crate::access::{AccountState, Permission, limits, workspaces};
 use crate::platform::db::schema::{chats as rows, files, flags, messages, search_terms};
 use crate::platform::db::{Paged, search};
 use crate::platform::{Tx, text};
-use crate::types::{AccountId, Error, MessageId, Result, Visitor, WorkspaceId};
+use crate::types::{AccountId, Error, MessageId, Requester, Result, WorkspaceId};
 
 const MOST_PINNED: i64 = 20;
 
 /// Lists the pinned chats, latest first, as far back as the plan's history goes.
-fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<Chat>> {
+fn pinned(tx: &mut Tx, owner: &AccountState, workspace: WorkspaceId) -> Result<Vec<Chat>> {
     let pinned = rows::table
         .filter(rows::workspace_id.eq(workspace).and(rows::pinned_at.is_not_null()))
         .order(rows::pinned_at.desc());
@@ -23,16 +23,20 @@ fn pinned(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Vec<C
 }
 
 /// Reads the first page of the workspace's chats, with the pinned ones at its top.
-pub fn pinned_first(tx: &mut Tx, owner: &Standing, workspace: WorkspaceId) -> Result<Paged<Chat>> {
+pub fn pinned_first(
+    tx: &mut Tx,
+    owner: &AccountState,
+    workspace: WorkspaceId,
+) -> Result<Paged<Chat>> {
     let mut chats = chats::list(tx, owner, workspace, None)?;
     chats.items.retain(|chat| chat.pinned_at.is_none());
     chats.items.splice(..0, pinned(tx, owner, workspace)?);
     Ok(chats)
 }
 
-pub fn pin(tx: &mut Tx, visitor: &Visitor, id: ChatId, is_pinned: bool) -> Result<()> {
-    chats::change(tx, visitor, id, |tx, access, chat| {
-        access.require(Need::Write)?;
+pub fn pin(tx: &mut Tx, requester: &Requester, id: ChatId, is_pinned: bool) -> Result<()> {
+    chats::change(tx, requester, id, |tx, access, chat| {
+        access.require(Permission::Write)?;
         access.admit_change()?;
         if is_pinned && chat.pinned_at.is_none() {
             let present = pinned(tx, &access.owner, chat.workspace_id)?.len();
@@ -48,12 +52,12 @@ pub fn pin(tx: &mut Tx, visitor: &Visitor, id: ChatId, is_pinned: bool) -> Resul
 /// Only the owner can, and only to another of their own, since it changes who can read it.
 pub fn move_to(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     id: ChatId,
     target: Option<WorkspaceId>,
 ) -> Result<()> {
-    chats::change(tx, visitor, id, |tx, access, _| {
-        access.require(Need::Own)?;
+    chats::change(tx, requester, id, |tx, access, _| {
+        access.require(Permission::Own)?;
         let target = workspaces::find(
             tx,
             &access.owner,
@@ -95,10 +99,8 @@ pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Resu
     diesel::insert_into(rows::table).values(&chat).execute(tx.conn)?;
     let mut question = String::new();
     for message in super::messages::all(tx, id)? {
-        let (status, author_id) = (
-            if message.is_pending() { Status::Interrupted } else { message.status },
-            message.is_question().then_some(author),
-        );
+        let status = if message.is_pending() { Status::Interrupted } else { message.status };
+        let author_id = message.is_question().then_some(author);
         let copy = Message {
             id: MessageId::random(),
             chat_id: chat.id,

@@ -6,8 +6,8 @@ use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{chats::ChatId, pdf};
-use crate::access::{Access, models::Model};
-use crate::features::files::{self, FileId, Part};
+use crate::access::{WorkspaceAccess, models::Model};
+use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::text::{clean, count, one_line, shorten, size};
 use crate::platform::{Platform, Tx};
 use crate::services::completion::{Image, Turn, estimate_tokens};
@@ -43,7 +43,7 @@ pub struct Attachment {
     pixels: Option<(i64, i64)>,
 }
 
-pub struct Checked {
+pub struct ParsedUpload {
     name: String,
     media_type: &'static str,
     bytes: Vec<u8>,
@@ -74,7 +74,7 @@ impl Attachment {
     }
 
     pub(super) fn add_to(&self, tx: &mut Tx, chat: ChatId, turn: &mut Turn) -> Result<()> {
-        let bytes = files::of_part(tx, Part::Chat(chat.0), self.text_id.unwrap_or(self.id))?;
+        let bytes = files::of_owner(tx, FileOwner::Chat(chat.0), self.text_id.unwrap_or(self.id))?;
         match self.is_image() {
             true => turn.images.push(Image {
                 media_type: self.media_type.clone(),
@@ -87,29 +87,32 @@ impl Attachment {
     }
 }
 
-pub async fn check(platform: &Platform, files: Vec<(String, Vec<u8>)>) -> Result<Vec<Checked>> {
+pub async fn check(
+    platform: &Platform,
+    files: Vec<(String, Vec<u8>)>,
+) -> Result<Vec<ParsedUpload>> {
     if files.len() > MOST {
         return Err(Error::invalid("message", format!("A message can have {MOST} files.")));
     }
-    let turn = platform.turns.take().await?;
+    let permit = platform.cpu.acquire().await?;
     let deadline = Instant::now() + READING_TIME;
     let check = move |(name, bytes): (String, Vec<u8>)| {
         let name = Some(shorten(&one_line(&name), 100))
             .filter(|name| !name.is_empty())
             .unwrap_or("A file".into());
-        Checked::of(name.clone(), bytes, deadline)
+        ParsedUpload::of(name.clone(), bytes, deadline)
             .map_err(|problem| Error::invalid("message", format!("“{name}” {problem}")))
     };
-    turn.run(move || files.into_iter().map(check).collect()).await?
+    permit.run(move || files.into_iter().map(check).collect()).await?
 }
 
 pub(super) fn store(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     chat: ChatId,
-    file: &Checked,
+    file: &ParsedUpload,
 ) -> Result<Attachment> {
-    let mut put = |bytes: &[u8]| files::put_in(tx, access, Part::Chat(chat.0), bytes);
+    let mut put = |bytes: &[u8]| files::put_in(tx, access, FileOwner::Chat(chat.0), bytes);
     let id = put(&file.bytes)?;
     let text_id = file
         .text
@@ -127,7 +130,7 @@ pub(super) fn store(
     })
 }
 
-impl Checked {
+impl ParsedUpload {
     fn of(name: String, bytes: Vec<u8>, deadline: Instant) -> Result<Self, String> {
         if let Some(media_type) = files::image_type(&bytes) {
             let size = imagesize::blob_size(&bytes).map_err(|_| "is a damaged image.")?;

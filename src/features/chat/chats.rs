@@ -2,15 +2,16 @@
 
 use diesel::prelude::*;
 
-use crate::access::passes::items::{self, Kind};
+use crate::access::passes::items::{self, DemoItemKind};
 use crate::access::{
-    Access, Need, Standing, auth::demo_items, limits, models::ModelId, workspaces::Workspace,
+    AccountState, Permission, WorkspaceAccess, auth::demo_items, limits, models::ModelId,
+    workspaces::Workspace,
 };
 use crate::platform::db::schema::{chats, workspaces};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first};
 use crate::platform::text::{one_line, shorten};
 use crate::platform::{Time, Tx};
-use crate::types::{Limit, Name, Result, Visitor, WorkspaceId};
+use crate::types::{Limit, Name, Requester, Result, WorkspaceId};
 
 id_type!(ChatId);
 
@@ -33,9 +34,9 @@ pub struct Chat {
 }
 
 /// For its owner or a member to read.
-pub fn find(tx: &mut Tx, reader: &Standing, id: ChatId) -> Result<(Chat, Access)> {
+pub fn find(tx: &mut Tx, reader: &AccountState, id: ChatId) -> Result<(Chat, WorkspaceAccess)> {
     let (chat, workspace) = with_workspace(tx, id)?;
-    Ok((chat, Access::to(tx, reader, workspace)?))
+    Ok((chat, WorkspaceAccess::to(tx, reader, workspace)?))
 }
 
 /// Reads a chat with its workspace, whoever's it is.
@@ -44,7 +45,7 @@ fn with_workspace(tx: &mut Tx, id: ChatId) -> Result<(Chat, Workspace)> {
     Ok(found.select((Chat::as_select(), Workspace::as_select())).first(tx.conn)?)
 }
 
-pub fn within(tx: &mut Tx, access: &Access, id: ChatId) -> Result<Option<Chat>> {
+pub fn within(tx: &mut Tx, access: &WorkspaceAccess, id: ChatId) -> Result<Option<Chat>> {
     let chat = chats::table.find(id).filter(chats::workspace_id.eq(access.workspace.id));
     Ok(chat.select(Chat::as_select()).first(tx.conn).optional()?)
 }
@@ -52,15 +53,15 @@ pub fn within(tx: &mut Tx, access: &Access, id: ChatId) -> Result<Option<Chat>> 
 /// For its owner or an editor, with the owner locked.
 pub(super) fn change<T>(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     id: ChatId,
-    change: impl FnOnce(&mut Tx, &mut Access, Chat) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &mut WorkspaceAccess, Chat) -> Result<T>,
 ) -> Result<T> {
-    Access::write_to(
+    WorkspaceAccess::write_to(
         tx,
-        visitor,
+        requester,
         |tx| with_workspace(tx, id),
-        Need::Contribute,
+        Permission::Contribute,
         |tx, access, chat| {
             demo_items::admit_change(tx, access, id.0)?;
             change(tx, access, chat)
@@ -71,7 +72,7 @@ pub(super) fn change<T>(
 /// Latest first, as far back as the plan's history goes.
 pub fn list(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     workspace: WorkspaceId,
     before: Option<Cursor>,
 ) -> Result<Paged<Chat>> {
@@ -84,7 +85,7 @@ pub fn list(
 }
 
 /// The latest in all of the account's workspaces.
-pub fn latest(tx: &mut Tx, owner: &Standing, most: i64) -> Result<Vec<Chat>> {
+pub fn latest(tx: &mut Tx, owner: &AccountState, most: i64) -> Result<Vec<Chat>> {
     let owned =
         chats::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     Ok(owned.order(chats::active_at.desc()).select(Chat::as_select()).limit(most).load(tx.conn)?)
@@ -93,7 +94,7 @@ pub fn latest(tx: &mut Tx, owner: &Standing, most: i64) -> Result<Vec<Chat>> {
 /// How many of the account's chats, or of one workspace's, were last used before `time`.
 pub fn count_older(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     workspace: Option<WorkspaceId>,
     time: Time,
 ) -> Result<i64> {
@@ -108,7 +109,7 @@ pub fn count_older(
     })
 }
 
-pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         chats::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     Ok(owned.count().get_result(tx.conn)?)
@@ -116,12 +117,12 @@ pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
 
 pub(super) fn create(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     workspace: &Workspace,
     question: &str,
 ) -> Result<Chat> {
     let present = count(tx, owner)?;
-    limits::admit_thing(owner, Limit::Chats, present)?;
+    limits::admit_one(owner, Limit::Chats, present)?;
     let chat = Chat {
         id: ChatId::random(),
         workspace_id: workspace.id,
@@ -133,7 +134,7 @@ pub(super) fn create(
         pinned_at: None,
     };
     diesel::insert_into(chats::table).values(&chat).execute(tx.conn)?;
-    items::note(tx, owner.spender.as_ref(), Kind::Chat, chat.id.0)?;
+    items::note(tx, owner.actor_pass.as_ref(), DemoItemKind::Chat, chat.id.0)?;
     Ok(chat)
 }
 
@@ -157,8 +158,8 @@ pub(super) fn touch(tx: &mut Tx, chat: &Chat) -> Result<()> {
     Ok(())
 }
 
-pub fn rename(tx: &mut Tx, visitor: &Visitor, id: ChatId, name: &str) -> Result<()> {
-    change(tx, visitor, id, |tx, access, _| {
+pub fn rename(tx: &mut Tx, requester: &Requester, id: ChatId, name: &str) -> Result<()> {
+    change(tx, requester, id, |tx, access, _| {
         access.admit_change()?;
         let name = Name::field(&access.publicly(name))?;
         diesel::update(chats::table.find(id))
@@ -169,8 +170,8 @@ pub fn rename(tx: &mut Tx, visitor: &Visitor, id: ChatId, name: &str) -> Result<
 }
 
 /// A reply that is still running finds its message gone, stops, and is charged.
-pub fn delete(tx: &mut Tx, visitor: &Visitor, id: ChatId) -> Result<WorkspaceId> {
-    change(tx, visitor, id, |tx, _, chat| {
+pub fn delete(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<WorkspaceId> {
+    change(tx, requester, id, |tx, _, chat| {
         diesel::delete(chats::table.find(id)).execute(tx.conn)?;
         Ok(chat.workspace_id)
     })

@@ -2,14 +2,14 @@
 
 use super::agent::{FindAgent, ToolRequest};
 use super::answer::{self, ChatAnswer};
-use super::prompt::Draft;
-use crate::access::meter::{self, Hold, Outcome, PromptSize, Work};
+use super::prompt::PromptDraft;
+use crate::access::meter::{self, CallRequest, Hold, Outcome, PromptSize};
 use crate::access::models::{Catalogue, Kind, Model};
-use crate::access::{Access, Need, Standing, auth, model_choice, workspaces};
+use crate::access::{AccountState, Permission, WorkspaceAccess, auth, model_choice, workspaces};
 use crate::ai::{Admitted, ModelRun, Task};
 use crate::platform::{Cap, Tx, text::length};
 use crate::services::completion::{Prompt, Role};
-use crate::types::{Error, Limit, Operation, Result, Visitor, WorkspaceId};
+use crate::types::{Error, Limit, Operation, Requester, Result, WorkspaceId};
 
 /// What a program asks for.
 pub struct CompletionRequest {
@@ -22,7 +22,7 @@ pub struct CompletionRequest {
 }
 
 /// The task that writes a completion.
-pub struct CompletionTask(Draft);
+pub struct CompletionTask(PromptDraft);
 
 impl Task for CompletionTask {
     type Output = ChatAnswer;
@@ -41,28 +41,29 @@ impl Task for CompletionTask {
 /// Admits a completion for the requester.
 pub fn admit(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     request: CompletionRequest,
     agents: FindAgent,
 ) -> Result<Admitted<CompletionTask>> {
     let workspace =
-        request.workspace.or(auth::principal(tx, visitor)?.and_then(|found| found.only));
-    let admit =
-        |tx: &mut Tx, access: &mut Access| admit_in(tx, access, Operation::Api, request, agents);
+        request.workspace.or(auth::principal(tx, requester)?.and_then(|found| found.only));
+    let admit = |tx: &mut Tx, access: &mut WorkspaceAccess| {
+        admit_in(tx, access, Operation::Api, request, agents)
+    };
     match workspace {
-        Some(id) => Access::write(tx, visitor, id, Need::Write, admit),
+        Some(id) => WorkspaceAccess::write(tx, requester, id, Permission::Write, admit),
         None => {
-            let owner = auth::lock_owner(tx, visitor)?;
+            let owner = auth::lock_owner(tx, requester)?;
             let workspace = workspaces::default_or_first(tx, &owner)?;
-            admit(tx, &mut Access::as_owner(owner, workspace))
+            admit(tx, &mut WorkspaceAccess::as_owner(owner, workspace))
         }
     }
 }
 
 /// Lists the models that can answer the requester, the default first.
-pub fn models(tx: &mut Tx, visitor: &Visitor) -> Result<Vec<Model>> {
-    let account = auth::principal(tx, visitor)?.ok_or(Error::LoginRequired)?.account;
-    let owner = Standing::read(tx, account)?;
+pub fn models(tx: &mut Tx, requester: &Requester) -> Result<Vec<Model>> {
+    let account = auth::principal(tx, requester)?.ok_or(Error::LoginRequired)?.account;
+    let owner = AccountState::read(tx, account)?;
     let default = model_choice::choose(tx, &owner, Operation::Chat, None)?;
     let all = Catalogue::load(tx)?;
     let others =
@@ -73,7 +74,7 @@ pub fn models(tx: &mut Tx, visitor: &Visitor) -> Result<Vec<Model>> {
 /// Admits a completion in a workspace, where it counts as one message.
 pub fn admit_in(
     tx: &mut Tx,
-    access: &mut Access,
+    access: &mut WorkspaceAccess,
     operation: Operation,
     request: CompletionRequest,
     agents: FindAgent,
@@ -103,7 +104,7 @@ pub fn admit_in(
         None
     };
     let size = prompt.estimate();
-    let call = Work {
+    let call = CallRequest {
         operation,
         subject: access.workspace.id.0,
         model: &model,
@@ -112,5 +113,5 @@ pub fn admit_in(
         most_calls: 1,
     };
     let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
-    Ok(Admitted { hold, task: CompletionTask(Draft::of(prompt, tool)) })
+    Ok(Admitted { hold, task: CompletionTask(PromptDraft::of(prompt, tool)) })
 }

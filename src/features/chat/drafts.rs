@@ -4,14 +4,15 @@
 use diesel::prelude::*;
 
 use super::chats::{self, ChatId};
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::platform::db::schema::drafts;
 use crate::platform::{Tx, text::clean};
 use crate::types::{AccountId, Result};
 
 /// With no chat, it is the start of a new one. The account must be locked.
-pub fn keep(tx: &mut Tx, owner: &Standing, chat: Option<ChatId>, typed: &str) -> Result<()> {
-    let (account, chat) = (owner.id(), chat.filter(|chat| chats::find(tx, owner, *chat).is_ok()));
+pub fn keep(tx: &mut Tx, owner: &AccountState, chat: Option<ChatId>, typed: &str) -> Result<()> {
+    let account = owner.id();
+    let chat = chat.filter(|chat| chats::find(tx, owner, *chat).is_ok());
     discard(tx, account)?;
     let draft =
         (drafts::account_id.eq(account), drafts::chat_id.eq(chat), drafts::body.eq(clean(typed)));

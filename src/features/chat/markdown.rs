@@ -50,7 +50,8 @@ pub fn render(markdown: &str) -> String {
 }
 
 fn tamed(markdown: &str) -> (String, bool) {
-    let (mut tamer, mut html) = (Tamer::default(), String::with_capacity(markdown.len() + 32));
+    let mut tamer = MarkdownSanitiser::default();
+    let mut html = String::with_capacity(markdown.len() + 32);
     html::push_html(&mut html, Parser::new_ext(markdown, OPTIONS).map(|event| tamer.tame(event)));
     (html, tamer.has_attributes)
 }
@@ -58,7 +59,8 @@ fn tamed(markdown: &str) -> (String, bool) {
 /// The length of the leading blocks that no text to come can change.
 pub fn settled_length(markdown: &str) -> usize {
     let whole_lines = &markdown[..markdown.rfind('\n').unwrap_or(0)];
-    let (mut depth, mut last_block) = (0, 0);
+    let mut depth = 0;
+    let mut last_block = 0;
     for (event, range) in Parser::new_ext(whole_lines, OPTIONS).into_offset_iter() {
         match event {
             Event::Start(_) if depth == 0 => (depth, last_block) = (1, range.start),
@@ -71,7 +73,7 @@ pub fn settled_length(markdown: &str) -> usize {
 }
 
 #[derive(Default)]
-struct Tamer {
+struct MarkdownSanitiser {
     alignments: Vec<Alignment>,
     column: usize,
     in_table_head: bool,
@@ -79,7 +81,7 @@ struct Tamer {
     has_attributes: bool,
 }
 
-impl Tamer {
+impl MarkdownSanitiser {
     fn tame<'a>(&mut self, event: Event<'a>) -> Event<'a> {
         self.has_attributes |= matches!(
             event,
@@ -172,30 +174,31 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), cases: 300, ..Default::default() })]
+            #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), cases: 300, ..Default::default() })]
 
-        #[test]
-        fn what_skips_the_sanitiser_holds_nothing_that_it_would_change(pieces in prop::collection::vec(prop::sample::select(vec![
-            "<script>", "<b onclick=x>", "</p>", "<br>", "<!--", "&lt;", "&#60;i&#62;", "\"", "*", "**", "~~", "`", "# ", "\n", "\n\n", "3. ", "- ", "> ",
-            "---", "a", " ", "<http://a.b>", "[a](b)", "\\",
-        ]), 0..24)) {
-            let html = render(&pieces.concat());
-            let tree = |html: &str| scraper::Html::parse_fragment(html).html();
-            prop_assert_eq!(tree(&SANITISER.clean(&html).to_string()), tree(&html));
-        }
-
-        #[test]
-        fn blocks_sent_early_add_up_to_the_whole(blocks in prop::collection::vec(prop::sample::select(vec![
-            "Plain *é*\ntext", "1. one\n\n2. two", "```\na\n\nb\n```", "|a|b|\n|-|-|\n|1|2|", "> quote", "    code", "---",
-        ]), 1..7)) {
-            let text = blocks.join("\n\n");
-            let (mut sent, mut html) = (0, String::new());
-            for (arrived, _) in text.char_indices() {
-                let settled = sent + settled_length(&text[sent..arrived]);
-                html += &render(&text[sent..settled]);
-                sent = settled;
+            #[test]
+            fn what_skips_the_sanitiser_holds_nothing_that_it_would_change(pieces in prop::collection::vec(prop::sample::select(vec![
+                "<script>", "<b onclick=x>", "</p>", "<br>", "<!--", "&lt;", "&#60;i&#62;", "\"", "*", "**", "~~", "`", "# ", "\n", "\n\n", "3. ", "- ", "> ",
+                "---", "a", " ", "<http://a.b>", "[a](b)", "\\",
+            ]), 0..24)) {
+                let html = render(&pieces.concat());
+                let tree = |html: &str| scraper::Html::parse_fragment(html).html();
+                prop_assert_eq!(tree(&SANITISER.clean(&html).to_string()), tree(&html));
             }
-            prop_assert_eq!(html + &render(&text[sent..]), render(&text));
+
+            #[test]
+            fn blocks_sent_early_add_up_to_the_whole(blocks in prop::collection::vec(prop::sample::select(vec![
+                "Plain *é*\ntext", "1. one\n\n2. two", "```\na\n\nb\n```", "|a|b|\n|-|-|\n|1|2|", "> quote", "    code", "---",
+            ]), 1..7)) {
+                let text = blocks.join("\n\n");
+    let mut sent = 0;
+    let mut html = String::new();
+                for (arrived, _) in text.char_indices() {
+                    let settled = sent + settled_length(&text[sent..arrived]);
+                    html += &render(&text[sent..settled]);
+                    sent = settled;
+                }
+                prop_assert_eq!(html + &render(&text[sent..]), render(&text));
+            }
         }
-    }
 }

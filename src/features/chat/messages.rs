@@ -7,13 +7,14 @@ use diesel::prelude::*;
 use super::chats::{self, Chat, ChatId};
 use super::{attachments::Attachment, markdown};
 use crate::access::{
-    Access, Standing, auth, meter::HoldId, models::BUILT_IN_NAME, workspaces::Workspace,
+    AccountState, WorkspaceAccess, auth, meter::HoldId, models::BUILT_IN_NAME,
+    workspaces::Workspace,
 };
 use crate::platform::db::schema::{self, accounts, messages, workspaces};
 use crate::platform::db::{Paged, text_enum};
 use crate::platform::{Time, Tx};
 use crate::services::completion::Role;
-use crate::types::{AccountId, Error, MessageId, Result, Visitor};
+use crate::types::{AccountId, Error, MessageId, Requester, Result};
 
 const PAGE: i64 = 100;
 /// The version that is the chat as it stands.
@@ -131,24 +132,28 @@ fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::O
 }
 
 /// For its owner or a member to read, with their own standing.
-pub fn find_reply(tx: &mut Tx, visitor: &Visitor, id: MessageId) -> Result<(Message, Standing)> {
-    let reader = auth::state(tx, visitor)?.ok_or(Error::NotFound)?;
+pub fn find_reply(
+    tx: &mut Tx,
+    requester: &Requester,
+    id: MessageId,
+) -> Result<(Message, AccountState)> {
+    let reader = auth::state(tx, requester)?.ok_or(Error::NotFound)?;
     let placed = reply_with(id).inner_join(schema::chats::table.inner_join(workspaces::table));
     let (reply, workspace) =
         placed.select((Message::as_select(), Workspace::as_select())).first(tx.conn)?;
-    Access::to(tx, &reader, workspace)?;
+    WorkspaceAccess::to(tx, &reader, workspace)?;
     Ok((reply, reader))
 }
 
 /// For its owner or an editor, with the owner locked.
 pub(super) fn change_reply<T>(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     id: MessageId,
-    change: impl FnOnce(&mut Tx, &mut Access, Chat, Message) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &mut WorkspaceAccess, Chat, Message) -> Result<T>,
 ) -> Result<T> {
     let chat = reply_with(id).select(messages::chat_id).first(tx.conn)?;
-    chats::change(tx, visitor, chat, |tx, access, chat| {
+    chats::change(tx, requester, chat, |tx, access, chat| {
         let live = messages::table.find(id).filter(messages::version.eq(LIVE));
         let reply = live.select(Message::as_select()).first(tx.conn)?;
         change(tx, access, chat, reply)
@@ -171,7 +176,7 @@ pub(super) fn store(tx: &mut Tx, message: &Message, send_key: Option<&str>) -> R
 /// Who wrote those of these questions that the reader did not.
 pub fn other_authors(
     tx: &mut Tx,
-    reader: &Standing,
+    reader: &AccountState,
     shown: &[Message],
 ) -> Result<HashMap<MessageId, String>> {
     let others: Vec<_> = shown

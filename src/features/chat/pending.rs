@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use super::answer::{self, ChatAnswer};
 use super::messages::{LIVE, Status};
-use super::{prompt::Draft, search};
+use super::{prompt::PromptDraft, search};
 use crate::access::meter::{Hold, HoldId, Outcome};
 use crate::ai::{ModelRun, Task};
 use crate::platform::Tx;
@@ -14,7 +14,7 @@ use crate::types::{MessageId, Result, WorkspaceId};
 /// The task that writes a chat's reply.
 pub struct ReplyTask {
     pub(super) id: MessageId,
-    pub(super) draft: Draft,
+    pub(super) draft: PromptDraft,
 }
 
 impl Task for ReplyTask {

@@ -3,12 +3,16 @@
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message, Status};
 use super::search;
-use crate::access::{Access, meter::storage};
+use crate::access::{WorkspaceAccess, meter::storage};
 use crate::platform::{Tx, text::count};
 use crate::types::{Error, Result};
 
 /// The chat that is named, or else the workspace's latest, if it has one.
-pub fn destination(tx: &mut Tx, access: &Access, named: Option<ChatId>) -> Result<Option<Chat>> {
+pub fn destination(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    named: Option<ChatId>,
+) -> Result<Option<Chat>> {
     match named {
         Some(id) => chats::within(tx, access, id)?
             .map(Some)
@@ -22,7 +26,7 @@ pub fn destination(tx: &mut Tx, access: &Access, named: Option<ChatId>) -> Resul
 /// The sender's name takes the question's place, since messages are stored in pairs.
 pub fn post(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     chat: Option<ChatId>,
     sender: &str,
     text: &str,

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::agent::{ChatAgent, Tool, ToolRequest};
 use super::{attachments::Attachment, chats::ChatId, messages::Message};
-use crate::access::{Access, meter::PromptSize, models::Model};
+use crate::access::{WorkspaceAccess, meter::PromptSize, models::Model};
 use crate::platform::{Platform, Tx};
 use crate::services::completion::{Prompt, Role, Turn, estimate_turn};
 use crate::types::{Error, Result};
 
 /// A prompt without its files and its tool's text, which no transaction should wait for.
-pub struct Draft {
+pub struct PromptDraft {
     prompt: Prompt,
     /// The stored files, each with the place of its turn.
     files: Vec<(usize, ChatId, Attachment)>,
@@ -42,7 +42,7 @@ impl Conversation {
     /// left out.
     pub fn new(
         tx: &Tx,
-        access: &Access,
+        access: &WorkspaceAccess,
         model: &Model,
         agent: &dyn ChatAgent,
         history: Vec<Message>,
@@ -67,7 +67,7 @@ impl Conversation {
             field: "message",
         };
         let tool = agent.tool(tx, access, &request)?;
-        if !model.sees && question.attachments().iter().any(Attachment::is_image) {
+        if !model.accepts_images && question.attachments().iter().any(Attachment::is_image) {
             let problem = format!(
                 "{} cannot see images. Choose another model, or send it without.",
                 model.name
@@ -106,7 +106,7 @@ impl Conversation {
     }
 
     /// Drops the oldest exchanges, whole, until the rest fits.
-    pub fn within(self, tokens: i64) -> Draft {
+    pub fn within(self, tokens: i64) -> PromptDraft {
         let mut room = tokens - self.size().least;
         let fits = |exchange: &(UserTurn, String)| {
             room -= tokens_of(exchange);
@@ -121,7 +121,7 @@ impl Conversation {
             turns.push(Turn::new(Role::User, asked.text));
             turns.extend(answer.map(|answer| Turn::new(Role::Assistant, answer)));
         }
-        Draft {
+        PromptDraft {
             prompt: Prompt { system: self.instructions, turns, sampling: Vec::new() },
             files,
             tool: self.tool,
@@ -130,7 +130,7 @@ impl Conversation {
     }
 }
 
-impl Draft {
+impl PromptDraft {
     /// Wraps a prompt that a program sent. It wrote all of it, whatever the roles say.
     pub fn of(prompt: Prompt, tool: Option<Box<dyn Tool>>) -> Self {
         let earlier = prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.as_str());
@@ -165,8 +165,10 @@ impl Draft {
 impl UserTurn {
     /// A question with those of its files that the model can take.
     fn of(question: Message, model: &Model) -> Self {
-        let files =
-            question.attachments().into_iter().filter(|file| model.sees || !file.is_image());
+        let files = question
+            .attachments()
+            .into_iter()
+            .filter(|file| model.accepts_images || !file.is_image());
         Self { files: files.map(|file| file.counted_for(model)).collect(), text: question.body }
     }
 

@@ -7,7 +7,7 @@ use crate::access::meter::Used;
 use crate::ai::{Admitted, Runner, Task};
 use crate::platform::{Platform, Tx};
 use crate::services::completion::Usage;
-use crate::types::{MessageId, Result, Visitor};
+use crate::types::{MessageId, Requester, Result};
 
 /// Runs `admit` in a transaction, and starts the reply that it has admitted, if any.
 pub async fn start(
@@ -26,11 +26,11 @@ pub async fn start(
 pub async fn stop(
     platform: &Arc<Platform>,
     runner: &Runner,
-    visitor: Visitor,
+    requester: Requester,
     id: MessageId,
 ) -> Result<()> {
     let request = move |tx: &mut Tx| {
-        messages::change_reply(tx, &visitor, id, |tx, _, _, reply| {
+        messages::change_reply(tx, &requester, id, |tx, _, _, reply| {
             reply.hold_id.map(|hold| pending::request_stop(tx, hold).map(|()| hold)).transpose()
         })
     };

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use super::chats::Chat;
 use super::messages::{self, Message};
-use crate::access::{Access, Standing, workspaces};
+use crate::access::{AccountState, WorkspaceAccess, workspaces};
 use crate::platform::db::schema::{chats, messages as rows, search_terms};
 use crate::platform::text::{one_line, shorten};
 use crate::platform::{Time, Tx, db::search};
@@ -35,37 +35,40 @@ pub(super) fn index(
     Ok(search::add(tx.conn, reply.0, workspace.0, &format!("{question}\n{answer}"))?)
 }
 
-pub(super) fn forget(tx: &mut Tx, reply: MessageId) -> Result<()> {
+pub(super) fn unindex(tx: &mut Tx, reply: MessageId) -> Result<()> {
     diesel::delete(search_terms::table.find(reply)).execute(tx.conn)?;
     Ok(())
 }
 
 /// In the reader's workspaces and those shared with them, as far back as each owner's plan shows. Latest first,
 /// after the chats that only their title gives away.
-pub fn find(tx: &mut Tx, reader: &Standing, typed: &str) -> Result<Vec<Hit>> {
+pub fn find(tx: &mut Tx, reader: &AccountState, typed: &str) -> Result<Vec<Hit>> {
     let terms: Vec<_> = search::terms(typed).into_iter().take(MOST_WORDS).collect();
     let mut by_owner = BTreeMap::<_, Vec<_>>::new();
     for list in
         [workspaces::list, workspaces::shared_with].into_iter().filter(|_| !terms.is_empty())
     {
-        let (mut page, mut seen) = (Some(None), 0);
+        let mut page = Some(None);
+        let mut seen = 0;
         while let Some(after) = page.filter(|_| seen < MOST_WORKSPACES) {
             let listed = list(tx, reader, after)?;
             listed.items.iter().for_each(|workspace| {
                 by_owner.entry(workspace.account_id).or_default().push(workspace.id.0)
             });
-            (page, seen) = (listed.next.map(Some), seen + listed.items.len());
+            page = listed.next.map(Some);
+            seen = seen + listed.items.len();
         }
     }
     if let Some(pass) = reader.pass.as_ref().filter(|_| !terms.is_empty()) {
         by_owner.insert(
-            Access::of(tx, reader, pass.workspace_id)?.owner.id(),
+            WorkspaceAccess::of(tx, reader, pass.workspace_id)?.owner.id(),
             vec![pass.workspace_id.0],
         );
     }
-    let (mut found, mut titled) = (Vec::new(), Vec::new());
+    let mut found = Vec::new();
+    let mut titled = Vec::new();
     for (owner, workspaces) in by_owner {
-        let since = Standing::read(tx, owner)?.history_begins();
+        let since = AccountState::read(tx, owner)?.history_begins();
         found.extend(search::find(tx.conn, &workspaces, &terms, since, MOST_HITS)?);
         titled.extend(with_title(tx, &workspaces, &terms, since)?);
     }

@@ -3,17 +3,19 @@
 use diesel::prelude::*;
 
 use super::agent::{self, ChatAgent, FindAgent};
-use super::attachments::{self, Checked};
+use super::attachments::{self, ParsedUpload};
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message, Status};
 use super::{drafts, pending::ReplyTask, prompt::Conversation, search, sharing, versions};
-use crate::access::meter::{self, Work};
-use crate::access::{Access, Need, Standing, model_choice, models::Catalogue, workspaces};
+use crate::access::meter::{self, CallRequest};
+use crate::access::{
+    AccountState, Permission, WorkspaceAccess, model_choice, models::Catalogue, workspaces,
+};
 use crate::ai::Admitted;
 use crate::platform::db::schema::messages as rows;
 use crate::platform::text::{clean, grouped, length};
 use crate::platform::{Cap, Tx};
-use crate::types::{AccountId, Error, Limit, MessageId, Operation, Result, Visitor, WorkspaceId};
+use crate::types::{AccountId, Error, Limit, MessageId, Operation, Requester, Result, WorkspaceId};
 use crate::workflows::guests;
 
 /// More messages than any token cap is likely to fit.
@@ -36,7 +38,7 @@ pub struct Sent {
     /// What the chat has gained or had changed. A repeated request changes nothing.
     pub messages: Vec<Message>,
     /// The sender's own, which for a member is not the payer's.
-    pub standing: Standing,
+    pub state: AccountState,
     pub(super) reply: Option<Admitted<ReplyTask>>,
 }
 
@@ -52,41 +54,45 @@ pub struct Submission {
     pub agent: Option<String>,
     /// The question that it is an edit of.
     pub replaces: Option<MessageId>,
-    pub files: Vec<Checked>,
+    pub files: Vec<ParsedUpload>,
 }
 
 /// Stores a question and admits its reply. A stranger's first question starts their trial.
 pub fn send(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     to: Destination,
     form: &Submission,
     agents: FindAgent,
 ) -> Result<Sent> {
-    let send = |tx: &mut Tx, access: &mut Access, chat| {
+    let send = |tx: &mut Tx, access: &mut WorkspaceAccess, chat| {
         ask(tx, access, chat, form, Some(access.actor), agents)
     };
     let workspace = match to {
         Destination::Chat(id) => {
-            return chats::change(tx, visitor, id, |tx, access, chat| send(tx, access, Some(chat)));
+            return chats::change(tx, requester, id, |tx, access, chat| {
+                send(tx, access, Some(chat))
+            });
         }
         Destination::NewChat(Some(id)) => id,
         Destination::NewChat(None) => {
-            let owner = guests::lock_or_start(tx, visitor)?;
+            let owner = guests::lock_or_start(tx, requester)?;
             let Some(pass) = owner.live_pass() else {
                 let workspace = workspaces::default_or_first(tx, &owner)?;
-                return send(tx, &mut Access::as_owner(owner, workspace), None);
+                return send(tx, &mut WorkspaceAccess::as_owner(owner, workspace), None);
             };
             pass.workspace_id
         }
     };
-    Access::write(tx, visitor, workspace, Need::Contribute, |tx, access| send(tx, access, None))
+    WorkspaceAccess::write(tx, requester, workspace, Permission::Contribute, |tx, access| {
+        send(tx, access, None)
+    })
 }
 
 /// Asks a question in a chat, or else in a new one. An automation's question has no author.
 pub fn ask(
     tx: &mut Tx,
-    access: &mut Access,
+    access: &mut WorkspaceAccess,
     chat: Option<Chat>,
     form: &Submission,
     author: Option<AccountId>,
@@ -94,7 +100,7 @@ pub fn ask(
 ) -> Result<Sent> {
     let text = parse(&access.publicly(&clean(&form.message)), &access.owner)?;
     if !form.files.is_empty() {
-        access.require(Need::Write)?;
+        access.require(Permission::Write)?;
     }
     author.map(|author| drafts::discard(tx, author)).transpose()?;
     let place = author.and(chat.as_ref()).map(|chat| chat.id);
@@ -106,7 +112,7 @@ pub fn ask(
         return Ok(Sent {
             chat,
             messages: Vec::new(),
-            standing: access.actors_standing(tx)?,
+            state: access.actors_state(tx)?,
             reply: None,
         });
     }
@@ -144,7 +150,7 @@ pub fn ask(
     Ok(Sent {
         chat: chat.id,
         messages: vec![question, reply],
-        standing: access.actors_standing(tx)?,
+        state: access.actors_state(tx)?,
         reply: Some(admitted),
     })
 }
@@ -153,12 +159,12 @@ pub fn ask(
 /// a double click regenerates once.
 pub fn regenerate(
     tx: &mut Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     id: MessageId,
     attempt: Option<i64>,
     agents: FindAgent,
 ) -> Result<Sent> {
-    messages::change_reply(tx, visitor, id, |tx, access, chat, mut reply| {
+    messages::change_reply(tx, requester, id, |tx, access, chat, mut reply| {
         let is_stale = reply.is_pending()
             || reply.is_posted()
             || attempt.is_some_and(|seen| seen != reply.attempt);
@@ -167,7 +173,7 @@ pub fn regenerate(
         Ok(Sent {
             chat: chat.id,
             messages: vec![reply],
-            standing: access.actors_standing(tx)?,
+            state: access.actors_state(tx)?,
             reply: admitted,
         })
     })
@@ -175,7 +181,7 @@ pub fn regenerate(
 
 fn restart(
     tx: &mut Tx,
-    access: &mut Access,
+    access: &mut WorkspaceAccess,
     chat: &Chat,
     reply: &mut Message,
     agents: FindAgent,
@@ -185,7 +191,7 @@ fn restart(
     if !reply.has_failed() && !reply.body.is_empty() {
         reply.earlier_body = Some(reply.body.clone());
     }
-    search::forget(tx, reply.id)?;
+    search::unindex(tx, reply.id)?;
     sharing::end_before(tx, chat.id, reply.position)?;
     let agent = agent::remembered(tx, access, agents, &chat.agent)?;
     let exchange =
@@ -220,7 +226,7 @@ impl Exchange<'_> {
     fn admit(
         mut self,
         tx: &mut Tx,
-        access: &mut Access,
+        access: &mut WorkspaceAccess,
         reply: &mut Message,
         store: impl FnOnce(&mut Tx, &Message) -> Result<()>,
     ) -> Result<Admitted<ReplyTask>> {
@@ -228,7 +234,7 @@ impl Exchange<'_> {
         let model = model_choice::choose(tx, &access.owner, Operation::Chat, self.chat.model_id)?;
         let conversation =
             Conversation::new(tx, access, &model, self.agent, self.history, self.question)?;
-        let request = Work {
+        let request = CallRequest {
             operation: Operation::Chat,
             subject: reply.id.0,
             model: &model,
@@ -258,10 +264,11 @@ fn find_duplicate(tx: &mut Tx, key: &str) -> Result<Option<ChatId>> {
     Ok(question.select(rows::chat_id).first(tx.conn).optional()?)
 }
 
-fn parse(typed: &str, owner: &Standing) -> Result<String> {
+fn parse(typed: &str, owner: &AccountState) -> Result<String> {
     // The first line's indent may be code's.
     let text = typed.trim_end().trim_start_matches('\n');
-    let (cap, characters) = (owner.limits.of(Limit::MessageCharacters), length(text));
+    let cap = owner.limits.of(Limit::MessageCharacters);
+    let characters = length(text);
     if text.is_empty() {
         return Err(Error::invalid("message", "Type a message first."));
     }

@@ -5,19 +5,19 @@ use secrecy::ExposeSecret;
 
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message};
-use crate::access::{Need, Standing};
+use crate::access::{AccountState, Permission};
 use crate::platform::Tx;
 use crate::platform::db::schema::{self, shares};
 use crate::platform::secrets::{random_token, token_hash};
-use crate::types::{Error, Result, Visitor};
+use crate::types::{Error, Requester, Result};
 
 /// Of a longer chat, the last so many are shown.
 const MOST_MESSAGES: i64 = 400;
 
 /// Sharing again brings the same link up to date.
-pub fn share(tx: &mut Tx, visitor: &Visitor, id: ChatId) -> Result<()> {
-    chats::change(tx, visitor, id, |tx, access, _| {
-        access.require(Need::Own)?;
+pub fn share(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<()> {
+    chats::change(tx, requester, id, |tx, access, _| {
+        access.require(Permission::Own)?;
         access.admit_change()?;
         let token = token_of(tx, id)?.unwrap_or_else(random_token);
         let last = messages::latest(tx, id, i64::MAX, 1)?.first().map_or(0, |last| last.position);
@@ -33,8 +33,8 @@ pub fn share(tx: &mut Tx, visitor: &Visitor, id: ChatId) -> Result<()> {
     })
 }
 
-pub fn revoke(tx: &mut Tx, visitor: &Visitor, id: ChatId) -> Result<()> {
-    chats::change(tx, visitor, id, |tx, _, _| {
+pub fn revoke(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<()> {
+    chats::change(tx, requester, id, |tx, _, _| {
         Ok(diesel::delete(shares::table.find(id)).execute(tx.conn).map(drop)?)
     })
 }
@@ -64,7 +64,7 @@ pub fn open(tx: &mut Tx, token: &str) -> Result<(Chat, Vec<Message>)> {
         schema::chats::table.inner_join(schema::workspaces::table).filter(schema::chats::id.eq(id));
     let (chat, owner) =
         found.select((Chat::as_select(), schema::workspaces::account_id)).first(tx.conn)?;
-    if Standing::read(tx, owner)?.account.suspended {
+    if AccountState::read(tx, owner)?.account.suspended {
         return Err(Error::NotFound);
     }
     Ok((chat, messages::latest(tx, id, last + 1, MOST_MESSAGES)?.into_iter().rev().collect()))

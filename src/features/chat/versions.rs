@@ -26,7 +26,8 @@ pub fn editable(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
 
 /// Returns the question. Replies that are still running there stop, and are charged.
 pub(super) fn set_aside(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
-    let (question, version) = (editable(tx, chat, id)?, count(tx, chat)? + 1);
+    let question = editable(tx, chat, id)?;
+    let version = count(tx, chat)? + 1;
     let tail = messages::table.filter(
         messages::chat_id
             .eq(chat)

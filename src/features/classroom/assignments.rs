@@ -5,11 +5,11 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::courses::{self, Course, CourseId};
-use super::{bases::ScenarioId, bounds, library, plots::Plot, scenarios};
-use crate::access::{Standing, limits};
+use super::{base_data::ScenarioId, bounds, library, scenarios, specs::ScenarioSpec};
+use crate::access::{AccountState, limits};
 use crate::platform::db::{LockKey, id_type, schema::assignments};
 use crate::platform::{Form, Tx, input::date, text::count};
-use crate::types::{Error, Feature, Problems, Result};
+use crate::types::{Error, Feature, Result, ValidationErrors};
 
 id_type!(AssignmentId);
 
@@ -20,7 +20,7 @@ pub struct Assignment {
     pub id: AssignmentId,
     pub course_id: CourseId,
     pub scenario_id: Option<ScenarioId>,
-    pub plot: Plot,
+    pub plot: ScenarioSpec,
     /// Work that comes after this day, in UTC, is marked as late.
     pub due_on: NaiveDate,
 }
@@ -39,21 +39,24 @@ pub(super) fn stored(tx: &mut Tx, id: AssignmentId) -> Result<Assignment> {
 }
 
 /// `scenario` is a built-in one's slug, or the id of the instructor's own.
-pub fn add(tx: &mut Tx, instructor: &Standing, course: CourseId, form: &impl Form) -> Result<()> {
+pub fn add(
+    tx: &mut Tx,
+    instructor: &AccountState,
+    course: CourseId,
+    form: &impl Form,
+) -> Result<()> {
     let course = open_course(tx, instructor, course)?;
     let own = scenarios::list(tx, instructor.id())?
         .into_iter()
         .find(|own| form.get("scenario").trim().parse() == Ok(own.id));
-    let (scenario, plot) = (
-        own.as_ref().map(|own| own.id),
-        own.map(|own| own.plot).or_else(|| library::find(form.get("scenario"))),
-    );
-    let mut problems = Problems::default();
+    let scenario = own.as_ref().map(|own| own.id);
+    let plot = own.map(|own| own.plot).or_else(|| library::find(form.get("scenario")));
+    let mut errors = ValidationErrors::default();
     let (Some(plot), Some(due_on)) = (
-        problems.check("scenario", plot.ok_or("Choose a scenario.".into())),
-        problems.check("due_on", due_day(tx, &course, form)),
+        errors.check("scenario", plot.ok_or("Choose a scenario.".into())),
+        errors.check("due_on", due_day(tx, &course, form)),
     ) else {
-        return Err(Error::Invalid(problems));
+        return Err(Error::Invalid(errors));
     };
     limits::admit_feature(instructor, plot.feature())?;
     bounds::admit("assignment", MOST, count(list(tx, course.id)?.len()) + 1)?;
@@ -71,7 +74,7 @@ pub fn add(tx: &mut Tx, instructor: &Standing, course: CourseId, form: &impl For
 
 pub fn postpone(
     tx: &mut Tx,
-    instructor: &Standing,
+    instructor: &AccountState,
     id: AssignmentId,
     form: &impl Form,
 ) -> Result<CourseId> {
@@ -85,7 +88,7 @@ pub fn postpone(
 }
 
 /// Students keep what they did for it.
-pub fn delete(tx: &mut Tx, instructor: &Standing, id: AssignmentId) -> Result<CourseId> {
+pub fn delete(tx: &mut Tx, instructor: &AccountState, id: AssignmentId) -> Result<CourseId> {
     let course = stored(tx, id)
         .and_then(|assignment| courses::find_taught(tx, instructor, assignment.course_id))?;
     tx.lock(LockKey::Course(course.id.0))?;
@@ -93,7 +96,7 @@ pub fn delete(tx: &mut Tx, instructor: &Standing, id: AssignmentId) -> Result<Co
     Ok(course.id)
 }
 
-pub(super) fn open_course(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<Course> {
+pub(super) fn open_course(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<Course> {
     let course = courses::find_taught(tx, instructor, id)?;
     limits::admit_feature(instructor, Feature::Teaching)?;
     course.admit_change(tx).map(|()| course)

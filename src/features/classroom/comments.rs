@@ -7,7 +7,7 @@ use diesel::prelude::*;
 
 use super::exercises::{self, Exercise, ExerciseId};
 use crate::access::meter::{Hold, Outcome};
-use crate::access::{Access, Standing, auth, model_choice, workspaces};
+use crate::access::{AccountState, WorkspaceAccess, auth, model_choice, workspaces};
 use crate::ai::{Admitted, ModelRun, Runner, Task};
 use crate::features::agents;
 use crate::features::chat::completions::{self, CompletionRequest, CompletionTask};
@@ -15,7 +15,7 @@ use crate::features::chat::{answer::ChatAnswer, messages::Status};
 use crate::platform::db::schema::exercises as rows;
 use crate::platform::{Cap, Time, Tx};
 use crate::services::completion::{Prompt, Role, Turn};
-use crate::types::{Error, Operation, Problems, Result, Visitor};
+use crate::types::{Error, Operation, Requester, Result, ValidationErrors};
 
 const INSTRUCTIONS: &str = "You are a tutor in marketing analysis. Comment on a student's written explanation in under 150 words, in its language: what is \
     clear, where a claim lacks evidence, and one way to improve it. You have not seen the data, so do not say whether the diagnosis is right, and give no \
@@ -30,7 +30,7 @@ impl Exercise {
     }
 }
 
-pub fn are_on_offer(tx: &mut Tx, student: &Standing) -> Result<bool> {
+pub fn are_on_offer(tx: &mut Tx, student: &AccountState) -> Result<bool> {
     Ok(!model_choice::choose(tx, student, Operation::Chat, None)?.is_built_in())
 }
 
@@ -59,24 +59,23 @@ impl Task for CommentsTask {
 }
 
 /// Asks for comments, and returns once the call is admitted. It counts as one of the student's messages.
-pub async fn ask(runner: &Arc<Runner>, visitor: Visitor, exercise: ExerciseId) -> Result<()> {
+pub async fn ask(runner: &Arc<Runner>, requester: Requester, exercise: ExerciseId) -> Result<()> {
     let admitted = move |tx: &mut Tx| {
-        let Admitted { hold, task } = admit(tx, &visitor, exercise)?;
+        let Admitted { hold, task } = admit(tx, &requester, exercise)?;
         Ok(((), Some(Admitted { hold, task: CommentsTask { exercise, completion: task } })))
     };
     runner.start(admitted).await.map(drop)
 }
 
-fn admit(tx: &mut Tx, visitor: &Visitor, id: ExerciseId) -> Result<Admitted<CompletionTask>> {
-    let student = auth::lock_user(tx, &visitor)?;
+fn admit(tx: &mut Tx, requester: &Requester, id: ExerciseId) -> Result<Admitted<CompletionTask>> {
+    let student = auth::lock_user(tx, &requester)?;
     let exercise = exercises::find_own(tx, &student, id)?.exercise;
     let is_wanted = exercise.comments.is_none()
         && !exercise.awaits_comments(tx.now)
         && are_on_offer(tx, &student)?;
-    let answer = exercise
-        .answer
-        .filter(|_| is_wanted)
-        .ok_or_else(|| Error::invalid(Problems::FORM, "There are no comments to ask for."))?;
+    let answer = exercise.answer.filter(|_| is_wanted).ok_or_else(|| {
+        Error::invalid(ValidationErrors::FORM, "There are no comments to ask for.")
+    })?;
     let said = format!(
         "The task: {}\n\nMy diagnosis: {}, in {}, from {}.\n\n{}",
         exercise.plot.brief,
@@ -99,7 +98,7 @@ fn admit(tx: &mut Tx, visitor: &Visitor, id: ExerciseId) -> Result<Admitted<Comp
         .execute(tx.conn)?;
     completions::admit_in(
         tx,
-        &mut Access::as_owner(student, workspace),
+        &mut WorkspaceAccess::as_owner(student, workspace),
         Operation::Feedback,
         CompletionRequest {
             model: String::new(),

@@ -5,11 +5,11 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::bounds;
-use crate::access::{Standing, limits};
+use crate::access::{AccountState, limits};
 use crate::platform::db::schema::{courses, enrolments};
 use crate::platform::db::{LockKey, id_type};
 use crate::platform::{Form, Time, Tx, input::date, text::count};
-use crate::types::{AccountId, Error, Feature, Name, Problems, Refusal, Result};
+use crate::types::{AccountId, Error, Feature, Name, Refusal, Result, ValidationErrors};
 
 id_type!(CourseId);
 
@@ -30,7 +30,7 @@ pub struct Course {
 }
 
 impl Course {
-    pub fn is_taught_by(&self, reader: &Standing) -> bool {
+    pub fn is_taught_by(&self, reader: &AccountState) -> bool {
         self.account_id == reader.id()
     }
 
@@ -41,7 +41,8 @@ impl Course {
     /// Why it can only be read, if that is so.
     pub fn closure(&self, tx: &mut Tx) -> Result<Option<Refusal>> {
         let is_taught =
-            limits::admit_feature(&Standing::read(tx, self.account_id)?, Feature::Teaching).is_ok();
+            limits::admit_feature(&AccountState::read(tx, self.account_id)?, Feature::Teaching)
+                .is_ok();
         let is_in_term = tx.now.date() <= self.ends_on;
         Ok((!is_in_term || !is_taught).then_some(Refusal::CourseClosed { is_in_term }))
     }
@@ -53,7 +54,7 @@ impl Course {
 }
 
 /// Those that the reader teaches or takes, the latest first.
-pub fn list(tx: &mut Tx, reader: &Standing) -> Result<Vec<Course>> {
+pub fn list(tx: &mut Tx, reader: &AccountState) -> Result<Vec<Course>> {
     let taken = enrolments::table
         .filter(enrolments::account_id.eq(reader.id()))
         .select(enrolments::course_id);
@@ -66,7 +67,7 @@ pub fn list(tx: &mut Tx, reader: &Standing) -> Result<Vec<Course>> {
     Ok(all)
 }
 
-pub fn taught(tx: &mut Tx, instructor: &Standing) -> Result<Vec<Course>> {
+pub fn taught(tx: &mut Tx, instructor: &AccountState) -> Result<Vec<Course>> {
     Ok(courses::table
         .filter(courses::account_id.eq(instructor.id()))
         .select(Course::as_select())
@@ -74,7 +75,7 @@ pub fn taught(tx: &mut Tx, instructor: &Standing) -> Result<Vec<Course>> {
 }
 
 /// For its instructor or one of its students.
-pub fn find(tx: &mut Tx, reader: &Standing, id: CourseId) -> Result<Course> {
+pub fn find(tx: &mut Tx, reader: &AccountState, id: CourseId) -> Result<Course> {
     let course = stored(tx, id)?;
     if course.is_taught_by(reader) || is_enrolled(tx, id, reader.id())? {
         Ok(course)
@@ -83,7 +84,7 @@ pub fn find(tx: &mut Tx, reader: &Standing, id: CourseId) -> Result<Course> {
     }
 }
 
-pub fn find_taught(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<Course> {
+pub fn find_taught(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<Course> {
     Some(stored(tx, id)?).filter(|course| course.is_taught_by(instructor)).ok_or(Error::NotFound)
 }
 
@@ -98,22 +99,23 @@ pub fn is_enrolled(tx: &mut Tx, course: CourseId, student: AccountId) -> Result<
 /// With no id, a new one. Moving the end of term is the one change that a finished course allows.
 pub fn save(
     tx: &mut Tx,
-    instructor: &Standing,
+    instructor: &AccountState,
     id: Option<CourseId>,
     form: &impl Form,
 ) -> Result<CourseId> {
     let known = id.map(|id| find_taught(tx, instructor, id)).transpose()?;
     limits::admit_feature(instructor, Feature::Teaching)?;
-    let mut problems = Problems::default();
+    let mut errors = ValidationErrors::default();
     let mut line = |field| {
-        problems
+        errors
             .check(field, Name::parse(form.get(field)))
             .map(|name| name.as_str().to_owned())
             .unwrap_or_default()
     };
-    let (name, institution) = (line("name"), line("institution"));
+    let name = line("name");
+    let institution = line("institution");
     let is_possible = |day: &NaiveDate| id.is_some() || *day >= tx.now.date();
-    let ends_on = problems
+    let ends_on = errors
         .check(
             "ends_on",
             date(form.get("ends_on"))
@@ -129,7 +131,7 @@ pub fn save(
         ends_on,
         created_at: tx.now,
     };
-    let course = match (problems.or(new)?, known) {
+    let course = match (errors.or(new)?, known) {
         (new, Some(known)) => {
             Course { name: new.name, institution: new.institution, ends_on, ..known }
         }
@@ -145,7 +147,7 @@ pub fn save(
 }
 
 /// The old code and link then let nobody in.
-pub fn change_code(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<()> {
+pub fn change_code(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<()> {
     diesel::update(courses::table.find(find_taught(tx, instructor, id)?.id))
         .set(courses::code.eq(new_code()))
         .execute(tx.conn)?;
@@ -153,7 +155,7 @@ pub fn change_code(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<(
 }
 
 /// Its students keep their work.
-pub fn delete(tx: &mut Tx, instructor: &Standing, id: CourseId) -> Result<()> {
+pub fn delete(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<()> {
     tx.lock(LockKey::Course(id.0))?;
     diesel::delete(courses::table.find(find_taught(tx, instructor, id)?.id)).execute(tx.conn)?;
     Ok(())

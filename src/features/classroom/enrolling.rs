@@ -4,10 +4,10 @@ use diesel::prelude::*;
 
 use super::bounds;
 use super::courses::{self, Course, CourseId};
-use crate::access::{Standing, accounts, limits};
+use crate::access::{AccountState, accounts, limits};
 use crate::platform::db::schema::{self, enrolments};
 use crate::platform::{Form, Tx};
-use crate::types::{AccountId, AccountType, Error, Problems, Result};
+use crate::types::{AccountId, AccountType, Error, Result, ValidationErrors};
 use crate::workflows::plan_choice;
 use crate::workflows::plan_choice::education::{self, Education};
 
@@ -46,7 +46,7 @@ pub fn admit(tx: &mut Tx, course: &Course) -> Result<()> {
 }
 
 /// Makes the account a student's if it has no type yet. It must be locked.
-pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Result<CourseId> {
+pub fn join(tx: &mut Tx, user: &AccountState, code: &str, form: &impl Form) -> Result<CourseId> {
     let course = course_of(tx, code)?;
     if course.is_taught_by(user) || courses::is_enrolled(tx, course.id, user.id())? {
         return Ok(course.id);
@@ -63,7 +63,7 @@ pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Resul
     };
     education::save(tx, user, &details)?;
     plan_choice::choose_type(tx, user, AccountType::Education).map_err(|error| match error {
-        Error::Invalid(problems) => Error::invalid(Problems::FORM, problems.to_string()),
+        Error::Invalid(errors) => Error::invalid(ValidationErrors::FORM, errors.to_string()),
         other => other,
     })?;
     course.admit_change(tx)?;
@@ -80,7 +80,7 @@ pub fn join(tx: &mut Tx, user: &Standing, code: &str, form: &impl Form) -> Resul
 }
 
 /// The instructor removes anyone, and a student themselves. Their work stays theirs.
-pub fn remove(tx: &mut Tx, actor: &Standing, id: CourseId, student: AccountId) -> Result<()> {
+pub fn remove(tx: &mut Tx, actor: &AccountState, id: CourseId, student: AccountId) -> Result<()> {
     if !courses::find(tx, actor, id)?.is_taught_by(actor) && student != actor.id() {
         return Err(Error::NotFound);
     }

@@ -7,14 +7,14 @@ use diesel::prelude::*;
 
 use super::assignments::{self, Assignment, AssignmentId};
 use super::courses::{self, Course};
-use super::marking::{Answer, Grade, Puzzle};
-use super::{bases::Base, library, plots::Plot};
-use crate::access::{Access, Standing, limits, workspaces};
-use crate::features::analysis::{Dataset, Fact, planting::EVERYWHERE};
+use super::marking::{Answer, ExerciseKey, Grade};
+use super::{base_data::BaseData, library, specs::ScenarioSpec};
+use crate::access::{AccountState, WorkspaceAccess, limits, workspaces};
+use crate::features::analysis::{Dataset, Fact, injection::EVERYWHERE};
 use crate::features::datasets::{self, Origin};
 use crate::platform::db::{id_type, random_id, schema::exercises};
 use crate::platform::{Form, Time, Tx};
-use crate::types::{AccountId, Error, Name, Problems, Result, WorkspaceId};
+use crate::types::{AccountId, Error, Name, Result, ValidationErrors, WorkspaceId};
 
 id_type!(ExerciseId);
 
@@ -26,9 +26,9 @@ pub struct Exercise {
     /// A built-in scenario's slug.
     pub practice: Option<String>,
     pub workspace_id: Option<WorkspaceId>,
-    pub plot: Plot,
+    pub plot: ScenarioSpec,
     seed: i64,
-    pub puzzle: Puzzle,
+    pub puzzle: ExerciseKey,
     pub answer: Option<Answer>,
     pub submitted_at: Option<Time>,
     /// A language model's, with its name on the first line.
@@ -39,13 +39,13 @@ pub struct Exercise {
 }
 
 /// An exercise with what it was set for.
-pub struct Setting {
+pub struct ExerciseContext {
     pub exercise: Exercise,
     /// While the student is in that course.
     pub class: Option<(Course, Assignment)>,
 }
 
-impl Setting {
+impl ExerciseContext {
     /// Classmates share the cause, so it is told only once all have had their time.
     pub fn shows_truth(&self, today: NaiveDate) -> bool {
         self.exercise.answer.is_some()
@@ -53,14 +53,14 @@ impl Setting {
                 || self.class.as_ref().is_some_and(|(_, assignment)| today > assignment.due_on))
     }
 
-    fn admit_work(&self, tx: &mut Tx, student: &Standing) -> Result<()> {
+    fn admit_work(&self, tx: &mut Tx, student: &AccountState) -> Result<()> {
         limits::admit_feature(student, self.exercise.plot.feature())?;
         self.class.as_ref().map_or(Ok(()), |(course, _)| course.admit_change(tx))
     }
 }
 
 /// For its student, or the instructor of its course.
-pub fn find(tx: &mut Tx, reader: &Standing, id: ExerciseId) -> Result<Setting> {
+pub fn find(tx: &mut Tx, reader: &AccountState, id: ExerciseId) -> Result<ExerciseContext> {
     let exercise: Exercise =
         exercises::table.find(id).select(Exercise::as_select()).first(tx.conn)?;
     let class = match exercise.assignment_id.map(|id| assignments::stored(tx, id)).transpose()? {
@@ -73,10 +73,10 @@ pub fn find(tx: &mut Tx, reader: &Standing, id: ExerciseId) -> Result<Setting> {
     };
     let may_read = exercise.account_id == reader.id()
         || class.as_ref().is_some_and(|(course, _)| course.is_taught_by(reader));
-    if may_read { Ok(Setting { exercise, class }) } else { Err(Error::NotFound) }
+    if may_read { Ok(ExerciseContext { exercise, class }) } else { Err(Error::NotFound) }
 }
 
-pub fn find_own(tx: &mut Tx, student: &Standing, id: ExerciseId) -> Result<Setting> {
+pub fn find_own(tx: &mut Tx, student: &AccountState, id: ExerciseId) -> Result<ExerciseContext> {
     Some(find(tx, student, id)?)
         .filter(|setting| setting.exercise.account_id == student.id())
         .ok_or(Error::NotFound)
@@ -92,7 +92,7 @@ pub fn list(tx: &mut Tx, student: AccountId) -> Result<Vec<Exercise>> {
 }
 
 /// The student's exercise for it, begun now if need be. They must be locked, here and below.
-pub fn begin(tx: &mut Tx, student: &Standing, id: AssignmentId) -> Result<ExerciseId> {
+pub fn begin(tx: &mut Tx, student: &AccountState, id: AssignmentId) -> Result<ExerciseId> {
     let assignment = assignments::stored(tx, id)?;
     if !courses::is_enrolled(tx, assignment.course_id, student.id())? {
         return Err(Error::NotFound);
@@ -103,13 +103,14 @@ pub fn begin(tx: &mut Tx, student: &Standing, id: AssignmentId) -> Result<Exerci
         return Ok(begun);
     }
     courses::stored(tx, assignment.course_id)?.admit_change(tx)?;
-    let base = Base::of(tx, assignment.scenario_id)?;
+    let base = BaseData::of(tx, assignment.scenario_id)?;
     create(tx, student, assignment.plot, &base, (Some(id), None))
 }
 
 /// One that has been answered is dealt afresh, in the same workspace.
-pub fn practise(tx: &mut Tx, student: &Standing, slug: &str) -> Result<ExerciseId> {
-    let (plot, today) = (library::find(slug).ok_or(Error::NotFound)?, tx.now.date());
+pub fn practise(tx: &mut Tx, student: &AccountState, slug: &str) -> Result<ExerciseId> {
+    let plot = library::find(slug).ok_or(Error::NotFound)?;
+    let today = tx.now.date();
     for course in courses::list(tx, student)?.iter().filter(|course| !course.is_taught_by(student))
     {
         let gives_it_away = |set: &Assignment| {
@@ -117,7 +118,7 @@ pub fn practise(tx: &mut Tx, student: &Standing, slug: &str) -> Result<ExerciseI
         };
         if assignments::list(tx, course.id)?.iter().any(gives_it_away) {
             return Err(Error::invalid(
-                Problems::FORM,
+                ValidationErrors::FORM,
                 "One of your courses has set this scenario. You can practise on it once that is due.",
             ));
         }
@@ -130,7 +131,7 @@ pub fn practise(tx: &mut Tx, student: &Standing, slug: &str) -> Result<ExerciseI
         Some(earlier) => {
             limits::admit_feature(student, plot.feature())?;
             let seed = random_id();
-            let (data, puzzle) = deal(&plot, &Base::default(), seed, tx.now.date())?;
+            let (data, puzzle) = deal(&plot, &BaseData::default(), seed, tx.now.date())?;
             let workspace = furnish(tx, student, earlier.workspace_id, &plot, &data)?;
             let none = (
                 exercises::answer.eq(None::<String>),
@@ -149,12 +150,12 @@ pub fn practise(tx: &mut Tx, student: &Standing, slug: &str) -> Result<ExerciseI
                 .execute(tx.conn)?;
             Ok(earlier.id)
         }
-        None => create(tx, student, plot, &Base::default(), (None, Some(slug.trim()))),
+        None => create(tx, student, plot, &BaseData::default(), (None, Some(slug.trim()))),
     }
 }
 
 /// Its workspace. One that was deleted, or emptied, gets the same data again.
-pub fn reopen(tx: &mut Tx, student: &Standing, id: ExerciseId) -> Result<WorkspaceId> {
+pub fn reopen(tx: &mut Tx, student: &AccountState, id: ExerciseId) -> Result<WorkspaceId> {
     let setting = find_own(tx, student, id)?;
     let exercise = &setting.exercise;
     if let Some(workspace) = exercise.workspace_id
@@ -163,12 +164,14 @@ pub fn reopen(tx: &mut Tx, student: &Standing, id: ExerciseId) -> Result<Workspa
         return Ok(workspace);
     }
     limits::admit_feature(student, exercise.plot.feature())?;
-    let base =
-        Base::of(tx, setting.class.as_ref().and_then(|(_, assignment)| assignment.scenario_id))?;
+    let base = BaseData::of(
+        tx,
+        setting.class.as_ref().and_then(|(_, assignment)| assignment.scenario_id),
+    )?;
     let (data, puzzle) = deal(&exercise.plot, &base, exercise.seed, exercise.created_at.date())?;
     if (&puzzle.truth, &puzzle.places) != (&exercise.puzzle.truth, &exercise.puzzle.places) {
         return Err(Error::invalid(
-            Problems::FORM,
+            ValidationErrors::FORM,
             "Its data went with its course, and cannot be made again.",
         ));
     }
@@ -180,7 +183,12 @@ pub fn reopen(tx: &mut Tx, student: &Standing, id: ExerciseId) -> Result<Workspa
 }
 
 /// Once only, since the marks would otherwise lead to the answer. Says whether this was that once.
-pub fn submit(tx: &mut Tx, student: &Standing, id: ExerciseId, form: &impl Form) -> Result<bool> {
+pub fn submit(
+    tx: &mut Tx,
+    student: &AccountState,
+    id: ExerciseId,
+    form: &impl Form,
+) -> Result<bool> {
     let setting = find_own(tx, student, id)?;
     if setting.exercise.answer.is_some() {
         return Ok(false);
@@ -195,13 +203,14 @@ pub fn submit(tx: &mut Tx, student: &Standing, id: ExerciseId, form: &impl Form)
 
 fn create(
     tx: &mut Tx,
-    student: &Standing,
-    plot: Plot,
-    base: &Base,
+    student: &AccountState,
+    plot: ScenarioSpec,
+    base: &BaseData,
     (assignment, practice): (Option<AssignmentId>, Option<&str>),
 ) -> Result<ExerciseId> {
     limits::admit_feature(student, plot.feature())?;
-    let (id, seed) = (ExerciseId::random(), random_id());
+    let id = ExerciseId::random();
+    let seed = random_id();
     let (data, puzzle) = deal(&plot, base, seed, tx.now.date())?;
     let row = (
         exercises::id.eq(id),
@@ -218,29 +227,33 @@ fn create(
     Ok(id)
 }
 
-fn deal(plot: &Plot, base: &Base, seed: i64, today: NaiveDate) -> Result<(Dataset, Puzzle)> {
+fn deal(
+    plot: &ScenarioSpec,
+    base: &BaseData,
+    seed: i64,
+    today: NaiveDate,
+) -> Result<(Dataset, ExerciseKey)> {
     let (data, truth) = plot.deal(base, seed, today)?;
-    let (span, lines) = (
-        data.span().ok_or(Error::NotFound)?,
-        data.facts.iter().map(|fact| (fact.is_ad(), Fact::label(fact))).collect::<BTreeSet<_>>(),
-    );
+    let span = data.span().ok_or(Error::NotFound)?;
+    let lines =
+        data.facts.iter().map(|fact| (fact.is_ad(), Fact::label(fact))).collect::<BTreeSet<_>>();
     let places =
         [EVERYWHERE.into()].into_iter().chain(lines.into_iter().map(|(_, line)| line)).collect();
-    Ok((data, Puzzle { truth, places, first: span.first, last: span.last }))
+    Ok((data, ExerciseKey { truth, places, first: span.first, last: span.last }))
 }
 
 /// With no workspace, a new one.
 fn furnish(
     tx: &mut Tx,
-    student: &Standing,
+    student: &AccountState,
     workspace: Option<WorkspaceId>,
-    plot: &Plot,
+    plot: &ScenarioSpec,
     data: &Dataset,
 ) -> Result<WorkspaceId> {
     let workspace = match workspace {
         Some(id) => workspaces::find(tx, student, id)?,
         None => workspaces::create(tx, student, &Name::field(&plot.title)?)?,
     };
-    let access = Access::as_owner(student.clone(), workspace);
+    let access = WorkspaceAccess::as_owner(student.clone(), workspace);
     datasets::replace_practice_data(tx, &access, &data.facts).map(|()| access.workspace.id)
 }

@@ -2,8 +2,8 @@
 
 use chrono::{NaiveDate, TimeDelta};
 
-use super::{bases::Base, library, marking::Answer};
-use crate::features::analysis::planting::{Cause, EVERYWHERE};
+use super::{base_data::BaseData, library, marking::Answer};
+use crate::features::analysis::injection::{Cause, EVERYWHERE};
 use crate::features::analysis::{Dataset, Measure, Metric, Span};
 
 const SEEDS: i64 = 25;
@@ -124,7 +124,7 @@ fn each_built_in_cause_is_found_from_its_data_and_a_wrong_answer_is_marked_wrong
         let mut truths = std::collections::BTreeSet::new();
         for seed in 0..seeds {
             let today = NaiveDate::from_ymd_opt(2027, 1, 1).unwrap() + TimeDelta::days(seed * 11);
-            let (data, truth) = plot.deal(&Base::default(), seed, today).unwrap();
+            let (data, truth) = plot.deal(&BaseData::default(), seed, today).unwrap();
             let (cause, place, begins) = solve(&data);
             let answer = Answer { cause, place, begins, explanation: String::new() };
             if answer.right(&truth) < 3 {

@@ -3,35 +3,41 @@
 use diesel::prelude::*;
 
 use super::exercises::{self, ExerciseId};
-use super::{assignments, marking::Grade, plots::Criterion};
-use crate::access::Standing;
+use super::{assignments, marking::Grade, specs::Criterion};
+use crate::access::AccountState;
 use crate::platform::db::schema::exercises as rows;
 use crate::platform::input::{paragraphs, whole_number};
 use crate::platform::{Form, Tx};
-use crate::types::{Error, Problems, Result};
+use crate::types::{Error, Result, ValidationErrors};
 
 pub fn score_field(place: usize) -> String {
     format!("score_{}", place + 1)
 }
 
 /// Only the course's instructor can, and only what has been handed in.
-pub fn grade(tx: &mut Tx, instructor: &Standing, id: ExerciseId, form: &impl Form) -> Result<()> {
+pub fn grade(
+    tx: &mut Tx,
+    instructor: &AccountState,
+    id: ExerciseId,
+    form: &impl Form,
+) -> Result<()> {
     let setting = exercises::find(tx, instructor, id)?;
     assignments::open_course(tx, instructor, setting.class.ok_or(Error::NotFound)?.0.id)?;
-    let (exercise, mut problems) = (setting.exercise, Problems::default());
+    let exercise = setting.exercise;
+    let mut errors = ValidationErrors::default();
     if exercise.answer.is_none() {
-        return Err(Error::invalid(Problems::FORM, "Nothing has been handed in yet."));
+        return Err(Error::invalid(ValidationErrors::FORM, "Nothing has been handed in yet."));
     }
     let score = |(place, criterion): (usize, &Criterion)| {
         let field = score_field(place);
-        problems
+        errors
             .check(&field, whole_number(form.get(&field), 0, criterion.points))
             .unwrap_or_default()
     };
     let scores = exercise.plot.rubric.iter().enumerate().map(score).collect();
-    let remark = problems.check("remark", paragraphs(form.get("remark"), 4000)).unwrap_or_default();
+    let remark = errors.check("remark", paragraphs(form.get("remark"), 4000)).unwrap_or_default();
     diesel::update(rows::table.find(id))
-        .set(rows::grade.eq(String::from(problems.or(Grade { scores, remark })?)))
+        .set(rows::grade.eq(String::from(errors.or(Grade { scores, remark })?)))
         .execute(tx.conn)?;
     Ok(())
 }

@@ -1,11 +1,11 @@
 //! The scenarios that are built in. Their titles tell the symptom, never the cause.
 
-use super::plots::{self, Plot};
-use crate::features::analysis::planting::{Cause, EVERYWHERE, Plant};
+use super::specs::{self, ScenarioSpec};
+use crate::features::analysis::injection::{Cause, EVERYWHERE, InjectedAnomaly};
 
 const IN_A_BUSY_SEASON: &str = " The busy season has begun and lifts everything, and there may be a short spike. Neither is the answer.";
 
-struct Entry {
+struct LibraryScenario {
     slug: &'static str,
     title: &'static str,
     cause: Cause,
@@ -14,8 +14,8 @@ struct Entry {
     questions: [&'static str; 3],
 }
 
-const BASIC: [Entry; 6] = [
-    Entry {
+const BASIC: [LibraryScenario; 6] = [
+    LibraryScenario {
         slug: "quiet-channel",
         title: "A channel goes quiet",
         cause: Cause::BrokenTracking,
@@ -27,7 +27,7 @@ const BASIC: [Entry; 6] = [
             "Did the shop lose any sales?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "dearer-customers",
         title: "Customers cost more",
         cause: Cause::CreativeFatigue,
@@ -39,7 +39,7 @@ const BASIC: [Entry; 6] = [
             "Was the change sudden, or did it creep in?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "missing-sales",
         title: "The missing sales",
         cause: Cause::CheckoutLeak,
@@ -51,7 +51,7 @@ const BASIC: [Entry; 6] = [
             "Does it affect every channel?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "bigger-bill",
         title: "A bigger bill",
         cause: Cause::MisplacedBudget,
@@ -63,7 +63,7 @@ const BASIC: [Entry; 6] = [
             "Where would you put it instead?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "record-month",
         title: "A record month",
         cause: Cause::Seasonality,
@@ -75,7 +75,7 @@ const BASIC: [Entry; 6] = [
             "What would you need to know to give one team the credit?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "sudden-crowd",
         title: "A sudden crowd",
         cause: Cause::BotTraffic,
@@ -89,8 +89,8 @@ const BASIC: [Entry; 6] = [
     },
 ];
 
-const ADVANCED: [Entry; 4] = [
-    Entry {
+const ADVANCED: [LibraryScenario; 4] = [
+    LibraryScenario {
         slug: "left-behind",
         title: "Left behind",
         cause: Cause::BrokenTracking,
@@ -102,7 +102,7 @@ const ADVANCED: [Entry; 4] = [
             "What would you check outside this data?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "good-but-not-great",
         title: "Good, but not great",
         cause: Cause::CheckoutLeak,
@@ -114,7 +114,7 @@ const ADVANCED: [Entry; 4] = [
             "How many sales were lost?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "thin-margins",
         title: "Thin margins",
         cause: Cause::CreativeFatigue,
@@ -126,7 +126,7 @@ const ADVANCED: [Entry; 4] = [
             "What would you try first?",
         ],
     },
-    Entry {
+    LibraryScenario {
         slug: "star-channel",
         title: "The star channel",
         cause: Cause::BotTraffic,
@@ -141,26 +141,26 @@ const ADVANCED: [Entry; 4] = [
 ];
 
 /// Slugs and plots, the basic ones first.
-pub fn all() -> impl Iterator<Item = (&'static str, Plot)> {
+pub fn all() -> impl Iterator<Item = (&'static str, ScenarioSpec)> {
     BASIC
         .iter()
         .map(|entry| (entry.slug, entry.plot(false)))
         .chain(ADVANCED.iter().map(|entry| (entry.slug, entry.plot(true))))
 }
 
-pub fn find(slug: &str) -> Option<Plot> {
+pub fn find(slug: &str) -> Option<ScenarioSpec> {
     all().find(|(known, _)| *known == slug.trim()).map(|(_, plot)| plot)
 }
 
-impl Entry {
-    fn plot(&self, is_advanced: bool) -> Plot {
+impl LibraryScenario {
+    fn plot(&self, is_advanced: bool) -> ScenarioSpec {
         let place = if self.cause.can_be_everywhere() && !is_advanced { EVERYWHERE } else { "" };
-        Plot {
+        ScenarioSpec {
             title: self.title.into(),
             brief: format!("{}{}", self.brief, if is_advanced { IN_A_BUSY_SEASON } else { "" }),
             questions: self.questions.map(String::from).into(),
-            rubric: plots::usual_rubric(),
-            plant: Plant {
+            rubric: specs::usual_rubric(),
+            plant: InjectedAnomaly {
                 cause: self.cause,
                 place: place.into(),
                 strength: self.strength,

@@ -5,10 +5,10 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::features::analysis::Span;
-use crate::features::analysis::planting::{Cause, Truth};
+use crate::features::analysis::injection::{AnswerKey, Cause};
 use crate::platform::input::{date, paragraphs};
 use crate::platform::{Form, db::json_column, text::one_line};
-use crate::types::{Error, Problems, Result};
+use crate::types::{Error, Result, ValidationErrors};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Answer {
@@ -29,7 +29,7 @@ json_column!(Answer);
 
 json_column!(Grade);
 
-pub struct Mark {
+pub struct AnswerCheck {
     pub question: &'static str,
     pub given: String,
     pub planted: String,
@@ -37,8 +37,8 @@ pub struct Mark {
 }
 
 impl Answer {
-    pub(super) fn parse(form: &impl Form, puzzle: &Puzzle) -> Result<Self> {
-        let mut problems = Problems::default();
+    pub(super) fn parse(form: &impl Form, puzzle: &ExerciseKey) -> Result<Self> {
+        let mut errors = ValidationErrors::default();
         let place = puzzle
             .places
             .iter()
@@ -54,35 +54,34 @@ impl Answer {
             if text.is_empty() { Err("Explain what you found.".into()) } else { Ok(text) }
         };
         match (
-            problems
-                .check("cause", Cause::parse(form.get("cause")).ok_or("Choose a cause.".into())),
-            problems.check("place", place.cloned().ok_or("Choose a place.".into())),
-            problems.check("begins", date(form.get("begins")).and_then(within)),
-            problems.check("explanation", paragraphs(form.get("explanation"), 6000).and_then(said)),
+            errors.check("cause", Cause::parse(form.get("cause")).ok_or("Choose a cause.".into())),
+            errors.check("place", place.cloned().ok_or("Choose a place.".into())),
+            errors.check("begins", date(form.get("begins")).and_then(within)),
+            errors.check("explanation", paragraphs(form.get("explanation"), 6000).and_then(said)),
         ) {
             (Some(cause), Some(place), Some(begins), Some(explanation)) => {
                 Ok(Self { cause, place, begins, explanation })
             }
-            _ => Err(Error::Invalid(problems)),
+            _ => Err(Error::Invalid(errors)),
         }
     }
 
-    pub fn marks(&self, truth: &Truth) -> [Mark; 3] {
+    pub fn marks(&self, truth: &AnswerKey) -> [AnswerCheck; 3] {
         let day = |day| Span::day(day).to_string();
         [
-            Mark {
+            AnswerCheck {
                 question: "What",
                 given: self.cause.label().into(),
                 planted: truth.cause.label().into(),
                 is_right: self.cause == truth.cause,
             },
-            Mark {
+            AnswerCheck {
                 question: "Where",
                 given: self.place.clone(),
                 planted: truth.place.clone(),
                 is_right: self.place == truth.place,
             },
-            Mark {
+            AnswerCheck {
                 question: "From when",
                 given: day(self.begins),
                 planted: day(truth.begins),
@@ -91,7 +90,7 @@ impl Answer {
         ]
     }
 
-    pub fn right(&self, truth: &Truth) -> usize {
+    pub fn right(&self, truth: &AnswerKey) -> usize {
         self.marks(truth).iter().filter(|mark| mark.is_right).count()
     }
 }
@@ -104,16 +103,16 @@ impl Grade {
 
 /// What was planted in this student's data, and what they can choose from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Puzzle {
-    pub truth: Truth,
+pub struct ExerciseKey {
+    pub truth: AnswerKey,
     pub places: Vec<String>,
     pub first: NaiveDate,
     pub last: NaiveDate,
 }
 
-json_column!(Puzzle);
+json_column!(ExerciseKey);
 
-impl Puzzle {
+impl ExerciseKey {
     pub fn span(&self) -> Span {
         Span { first: self.first, last: self.last }
     }

@@ -1,7 +1,7 @@
 //! Teaching marketing analysis on practice data.
 
 pub mod assignments;
-pub mod bases;
+pub mod base_data;
 mod bounds;
 pub mod comments;
 pub mod courses;
@@ -12,18 +12,18 @@ mod findable;
 pub mod grading;
 pub mod library;
 mod marking;
-pub mod plots;
 pub mod progress;
 pub mod scenarios;
+pub mod specs;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::types::{AccountType, Feature};
 
 /// An instructor whose plan has ended can still read and export.
-pub fn is_for(standing: &Standing) -> bool {
+pub fn is_for(state: &AccountState) -> bool {
     [Feature::BasicScenarios, Feature::AdvancedScenarios, Feature::Teaching]
         .iter()
-        .any(|feature| standing.features.has(*feature))
-        || (standing.account.account_type == Some(AccountType::Instructor)
-            && standing.account.timed_plan_used)
+        .any(|feature| state.features.has(*feature))
+        || (state.account.account_type == Some(AccountType::Instructor)
+            && state.account.timed_plan_used)
 }

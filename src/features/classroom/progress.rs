@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 
 use super::assignments::{Assignment, AssignmentId};
-use super::marking::{Answer, Grade, Puzzle};
+use super::marking::{Answer, ExerciseKey, Grade};
 use super::{courses::CourseId, exercises::ExerciseId};
 use crate::platform::db::schema::{accounts, educations, enrolments, exercises};
 use crate::platform::{Time, Tx};
@@ -76,7 +76,7 @@ pub fn of(
             begun.select(columns).load::<(
                 ExerciseId,
                 AccountId,
-                Puzzle,
+                ExerciseKey,
                 Option<Answer>,
                 Option<Time>,
                 Option<Grade>,

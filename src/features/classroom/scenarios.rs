@@ -3,19 +3,19 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::bases::{Base, ScenarioId};
-use super::{bounds, plots::Plot};
-use crate::access::{Standing, limits};
+use super::base_data::{BaseData, ScenarioId};
+use super::{bounds, specs::ScenarioSpec};
+use crate::access::{AccountState, limits};
 use crate::platform::db::schema::{assignments, scenarios};
 use crate::platform::{Form, Tx, text::count};
-use crate::types::{AccountId, Error, Feature, Problems, Result};
+use crate::types::{AccountId, Error, Feature, Result, ValidationErrors};
 
 const MOST: i64 = 100;
 
 #[derive(Clone, Serialize, Queryable, Selectable)]
 pub struct Scenario {
     pub id: ScenarioId,
-    pub plot: Plot,
+    pub plot: ScenarioSpec,
     #[diesel(select_expression = scenarios::base.is_not_null())]
     pub has_own_data: bool,
 }
@@ -29,7 +29,7 @@ pub fn list(tx: &mut Tx, instructor: AccountId) -> Result<Vec<Scenario>> {
         .load(tx.conn)?)
 }
 
-pub fn find(tx: &mut Tx, instructor: &Standing, id: ScenarioId) -> Result<Scenario> {
+pub fn find(tx: &mut Tx, instructor: &AccountState, id: ScenarioId) -> Result<Scenario> {
     Ok(scenarios::table
         .find(id)
         .filter(scenarios::account_id.eq(instructor.id()))
@@ -40,23 +40,26 @@ pub fn find(tx: &mut Tx, instructor: &Standing, id: ScenarioId) -> Result<Scenar
 /// With no id, a new one on this base. What is assigned already stays as it was.
 pub fn save(
     tx: &mut Tx,
-    instructor: &Standing,
+    instructor: &AccountState,
     id: Option<ScenarioId>,
-    base: Base,
+    base: BaseData,
     form: &impl Form,
 ) -> Result<()> {
     limits::admit_feature(instructor, Feature::Teaching)?;
     let stored = id.map(|id| find(tx, instructor, id)).transpose()?;
-    let base = if id.is_some() { Base::of(tx, id)? } else { base };
-    let (plot, mut problems) =
-        stored.map_or_else(Plot::blank, |stored| stored.plot).edited(form, &base, tx.now.date())?;
+    let base = if id.is_some() { BaseData::of(tx, id)? } else { base };
+    let (plot, mut errors) = stored.map_or_else(ScenarioSpec::blank, |stored| stored.plot).edited(
+        form,
+        &base,
+        tx.now.date(),
+    )?;
     for (field, _) in [("title", &plot.title), ("brief", &plot.brief)]
         .into_iter()
         .filter(|(_, text)| text.is_empty())
     {
-        problems.add(field, format!("Enter a {field}."));
+        errors.add(field, format!("Enter a {field}."));
     }
-    let plot = scenarios::plot.eq(String::from(problems.or(plot)?));
+    let plot = scenarios::plot.eq(String::from(errors.or(plot)?));
     match id {
         Some(id) => diesel::update(scenarios::table.find(id)).set(plot).execute(tx.conn)?,
         None => {
@@ -74,7 +77,7 @@ pub fn save(
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, instructor: &Standing, id: ScenarioId) -> Result<()> {
+pub fn delete(tx: &mut Tx, instructor: &AccountState, id: ScenarioId) -> Result<()> {
     if find(tx, instructor, id)?.has_own_data
         && assignments::table
             .filter(assignments::scenario_id.eq(id))
@@ -83,7 +86,7 @@ pub fn delete(tx: &mut Tx, instructor: &Standing, id: ScenarioId) -> Result<()> 
             > 0
     {
         return Err(Error::invalid(
-            Problems::FORM,
+            ValidationErrors::FORM,
             "An assignment takes its data from this scenario. Delete that first.",
         ));
     }

@@ -7,14 +7,14 @@ use std::collections::BTreeMap;
 
 use diesel::prelude::*;
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::{Fact, Span, Vendor};
 use crate::features::files::{self, FileId};
 use crate::platform::db::{id_type, schema::imports, text_enum};
 use crate::platform::{Time, Tx, text::count};
 use crate::types::{Error, Result, WorkspaceId};
 
-pub use self::packing::{Texts, merge_alike, pack_all, tidy_name, unpack_all};
+pub use self::packing::{StringInterner, merge_alike, pack_all, tidy_name, unpack_all};
 pub use self::source::{Source, amend};
 
 id_type!(ImportId);
@@ -116,10 +116,10 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Import>> {
 }
 
 /// `Stale` if what it amends has changed since. The owner must be locked.
-pub fn store(tx: &mut Tx, access: &Access, batch: &Batch) -> Result<Import> {
+pub fn store(tx: &mut Tx, access: &WorkspaceAccess, batch: &Batch) -> Result<Import> {
     access.admit_change()?;
-    let (mut all, Label { origin, platform, account, of_ads, name }) =
-        (list(tx, access.workspace.id)?, batch.label.clone());
+    let mut all = list(tx, access.workspace.id)?;
+    let Label { origin, platform, account, of_ads, name } = batch.label.clone();
     if all.iter().find(|import| import.is_amended_by(&batch.label)).map(|import| import.file_id)
         != batch.amends
     {
@@ -163,7 +163,7 @@ pub fn store(tx: &mut Tx, access: &Access, batch: &Batch) -> Result<Import> {
 }
 
 /// The owner must be locked.
-pub fn replace_practice_data(tx: &mut Tx, access: &Access, facts: &[Fact]) -> Result<()> {
+pub fn replace_practice_data(tx: &mut Tx, access: &WorkspaceAccess, facts: &[Fact]) -> Result<()> {
     let old = list(tx, access.workspace.id)?;
     old.iter()
         .filter(|old| old.origin == Origin::Scenario)
@@ -194,7 +194,7 @@ pub fn replace_practice_data(tx: &mut Tx, access: &Access, facts: &[Fact]) -> Re
 }
 
 /// What it hid shows again.
-pub fn undo(tx: &mut Tx, access: &Access, id: ImportId) -> Result<()> {
+pub fn undo(tx: &mut Tx, access: &WorkspaceAccess, id: ImportId) -> Result<()> {
     let own = imports::table.find(id).filter(imports::workspace_id.eq(access.workspace.id));
     let file = own.select(imports::file_id).first(tx.conn)?;
     files::delete(tx, file)

@@ -14,9 +14,9 @@ const LONGEST_NAME: usize = 200;
 
 /// Keeps one copy of each name, however many rows have it.
 #[derive(Default)]
-pub struct Texts(HashSet<Arc<str>>);
+pub struct StringInterner(HashSet<Arc<str>>);
 
-impl Texts {
+impl StringInterner {
     pub fn shared(&mut self, text: &str) -> Arc<str> {
         self.0.get(text).cloned().unwrap_or_else(|| {
             let text = Arc::from(text);
@@ -73,8 +73,9 @@ pub(super) fn unpack(packed: &[u8], platform: Vendor) -> anyhow::Result<Vec<Fact
         .map(Metric::parse)
         .collect::<Option<Vec<_>>>()
         .context("an unknown metric")?;
-    let (mut record, mut texts, mut facts) =
-        (csv::StringRecord::new(), Texts::default(), Vec::new());
+    let mut record = csv::StringRecord::new();
+    let mut texts = StringInterner::default();
+    let mut facts = Vec::new();
     while reader.read_record(&mut record)? {
         let figures = metrics
             .iter()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::packing::{merge_alike, unpack};
 use super::{Batch, Import, Label, Origin, list};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::analysis::{Dataset, Fact, Span, sample};
 use crate::features::files;
 use crate::platform::{Platform, Tx};
@@ -19,7 +19,7 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn of(access: &Access) -> Self {
+    pub fn of(access: &WorkspaceAccess) -> Self {
         Self {
             workspace: access.workspace.id,
             sample_seed: access
@@ -36,7 +36,8 @@ impl Source {
         platform: &Arc<Platform>,
         study: impl FnOnce(&Dataset) -> T + Send + 'static,
     ) -> Result<T> {
-        let (turn, today) = (platform.turns.take().await?, platform.clock.now().date());
+        let turn = platform.cpu.acquire().await?;
+        let today = platform.clock.now().date();
         let layers = platform
             .snapshot(move |tx| {
                 fetch(tx, self.workspace, |import, all| import.times_replaced(all) == 0)
@@ -46,10 +47,8 @@ impl Source {
             if let Some(seed) = self.sample_seed.filter(|_| layers.is_empty()) {
                 return Ok(study(&sample(seed, today)));
             }
-            let (imports, mut data) = (
-                layers.iter().map(|(import, _)| import.clone()).collect::<Vec<_>>(),
-                Dataset::default(),
-            );
+            let imports = layers.iter().map(|(import, _)| import.clone()).collect::<Vec<_>>();
+            let mut data = Dataset::default();
             data.is_practice = imports.iter().any(|import| import.origin == Origin::Scenario);
             for (import, packed) in layers {
                 let hidden: Vec<_> = import.hidden_by(&imports).map(Import::span).collect();
@@ -75,7 +74,8 @@ pub async fn amend(
     mut facts: Vec<Fact>,
     is_replaced: impl Fn(&Fact) -> bool + Send + 'static,
 ) -> Result<Option<Batch>> {
-    let (turn, wanted) = (platform.turns.take().await?, label.clone());
+    let turn = platform.cpu.acquire().await?;
+    let wanted = label.clone();
     let stored = platform
         .snapshot(move |tx| fetch(tx, workspace, |import, _| import.is_amended_by(&wanted)))
         .await?

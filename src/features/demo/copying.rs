@@ -1,8 +1,8 @@
 //! What a visitor made goes with them into their account, even past its limits. The demo's own bound it.
 
 use super::workspace;
-use crate::access::passes::items::{self, Kind};
-use crate::access::{Standing, workspaces};
+use crate::access::passes::items::{self, DemoItemKind};
+use crate::access::{AccountState, workspaces};
 use crate::features::chat::{arranging, chats::ChatId};
 use crate::features::datasets::{self, Origin};
 use crate::features::studio::copying;
@@ -10,25 +10,25 @@ use crate::platform::Tx;
 use crate::types::{Error, Name, Result, WorkspaceId};
 
 /// Each chat with its copy, oldest first. The heir must be locked.
-pub fn collect(tx: &mut Tx, heir: &Standing) -> Result<Vec<(ChatId, ChatId)>> {
-    let things = items::inherit(tx, heir.id())?;
-    if things.is_empty() {
+pub fn collect(tx: &mut Tx, recipient: &AccountState) -> Result<Vec<(ChatId, ChatId)>> {
+    let items = items::take_transferred(tx, recipient.id())?;
+    if items.is_empty() {
         return Ok(Vec::new());
     }
     let from = workspace::lock(tx)?.workspace.id;
-    let to = match destination(tx, heir) {
+    let to = match destination(tx, recipient) {
         Err(Error::Refused(_)) => return Ok(Vec::new()),
         workspace => workspace?,
     };
     let mut chats = Vec::new();
-    for thing in things {
-        let copied = match thing.kind {
-            Kind::Chat => arranging::copy(tx, ChatId(thing.id), to, heir.id())
-                .map(|copy| chats.push((ChatId(thing.id), copy))),
-            Kind::Keyword => copying::keyword(tx, thing.id, to),
-            Kind::Idea => copying::idea(tx, thing.id, from, to),
-            Kind::Article => copying::article(tx, thing.id, from, to),
-            Kind::Task => Ok(()),
+    for item in items {
+        let copied = match item.kind {
+            DemoItemKind::Chat => arranging::copy(tx, ChatId(item.id), to, recipient.id())
+                .map(|copy| chats.push((ChatId(item.id), copy))),
+            DemoItemKind::Keyword => copying::keyword(tx, item.id, to),
+            DemoItemKind::Idea => copying::idea(tx, item.id, from, to),
+            DemoItemKind::Article => copying::article(tx, item.id, from, to),
+            DemoItemKind::Task => Ok(()),
         };
         // One that has been deleted since, or finds a full workspace, must not hold up the rest.
         copied.or_else(|error| {
@@ -39,17 +39,19 @@ pub fn collect(tx: &mut Tx, heir: &Standing) -> Result<Vec<(ChatId, ChatId)>> {
 }
 
 /// Not an exercise's workspace, which its student may soon delete, unless there is no room for another.
-fn destination(tx: &mut Tx, heir: &Standing) -> Result<WorkspaceId> {
-    for workspace in
-        workspaces::list(tx, heir, None)?.items.into_iter().filter(|workspace| !workspace.paused)
+fn destination(tx: &mut Tx, recipient: &AccountState) -> Result<WorkspaceId> {
+    for workspace in workspaces::list(tx, recipient, None)?
+        .items
+        .into_iter()
+        .filter(|workspace| !workspace.paused)
     {
         if datasets::list(tx, workspace.id)?.iter().all(|import| import.origin != Origin::Scenario)
         {
             return Ok(workspace.id);
         }
     }
-    match workspaces::create(tx, heir, &Name::field("My workspace")?) {
-        Err(Error::Refused(_)) => Ok(workspaces::default_or_first(tx, heir)?.id),
+    match workspaces::create(tx, recipient, &Name::field("My workspace")?) {
+        Err(Error::Refused(_)) => Ok(workspaces::default_or_first(tx, recipient)?.id),
         created => Ok(created?.id),
     }
 }

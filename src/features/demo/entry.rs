@@ -5,21 +5,22 @@ use diesel::prelude::*;
 
 use super::{visitors, workspace};
 use crate::access::journal::totals::{self, ENTERED, Total};
-use crate::access::{Standing, auth, passes};
+use crate::access::{AccountState, auth, passes};
 use crate::platform::Tx;
 use crate::platform::db::schema::{demo, demo_passes};
-use crate::types::{Email, Error, Limit, Refusal, Result, Visitor, WorkspaceId};
+use crate::types::{Email, Error, Limit, Refusal, Requester, Result, WorkspaceId};
 use crate::workflows::guests;
 
 pub const HOURS: i64 = 24;
 
 /// A browser keeps its first mailbox, or each new address would be a new allowance.
-pub fn enter(tx: &mut Tx, visitor: &Visitor, email: &str) -> Result<()> {
+pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
     if !passes::demo_is_on(tx) {
         return Err(Error::NotFound);
     }
     let email = Email::field(email)?;
-    let (known, access) = (auth::lock(tx, &visitor)?, workspace::lock(tx)?);
+    let known = auth::lock(tx, &requester)?;
+    let access = workspace::lock(tx)?;
     let guest = match known {
         Some(user) if !user.is_guest() => {
             return Err(Error::invalid(
@@ -29,8 +30,8 @@ pub fn enter(tx: &mut Tx, visitor: &Visitor, email: &str) -> Result<()> {
         }
         Some(guest) if guest.account.suspended => return Err(Refusal::Suspended.into()),
         Some(guest) => guest,
-        None if visitor.is_logged_in() => return Err(Error::LoginRequired),
-        None => guests::start_for_demo(tx, visitor)?,
+        None if requester.is_logged_in() => return Err(Error::LoginRequired),
+        None => guests::start_for_demo(tx, requester)?,
     };
     let earlier = passes::of(tx, guest.id())?;
     let mailbox = visitors::arrive(tx, earlier.as_ref().map(|pass| pass.visitor_id), &email)?;
@@ -69,7 +70,7 @@ pub fn enter(tx: &mut Tx, visitor: &Visitor, email: &str) -> Result<()> {
 }
 
 /// Ends the hours early, which gives a guest their own trial back.
-pub fn leave(tx: &mut Tx, guest: &Standing) -> Result<()> {
+pub fn leave(tx: &mut Tx, guest: &AccountState) -> Result<()> {
     diesel::update(demo_passes::table.find(guest.id()))
         .set(demo_passes::expires_at.eq(tx.now))
         .execute(tx.conn)?;

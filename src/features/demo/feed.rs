@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use crate::access::passes::items::{Kind, Thing};
+use crate::access::passes::items::{DemoItem, DemoItemKind};
 use crate::platform::Tx;
 use crate::platform::db::schema::{articles, chats, demo_things, ideas, keywords};
 use crate::types::{Result, WorkspaceId};
@@ -12,28 +12,29 @@ use crate::types::{Result, WorkspaceId};
 const SHOWN: usize = 15;
 const MOST_EXAMPLES: i64 = 50;
 
-pub struct Entry {
-    pub thing: Thing,
+pub struct FeedEntry {
+    pub item: DemoItem,
     pub title: String,
 }
 
 pub struct Example {
-    pub kind: Kind,
+    pub kind: DemoItemKind,
     pub id: i64,
     pub title: String,
 }
 
 /// The latest first. Of one visitor's run of keywords or ideas, only the first shows.
-pub fn latest(tx: &mut Tx) -> Result<Vec<Entry>> {
+pub fn latest(tx: &mut Tx) -> Result<Vec<FeedEntry>> {
     let made = demo_things::table
-        .filter(demo_things::kind.ne(Kind::Task))
+        .filter(demo_things::kind.ne(DemoItemKind::Task))
         .order((demo_things::created_at.desc(), demo_things::id.desc()));
-    let mut things: Vec<Thing> = made.select(Thing::as_select()).limit(100).load(tx.conn)?;
-    things.dedup_by(|a, b| {
-        matches!(a.kind, Kind::Keyword | Kind::Idea) && (a.kind, a.maker_id) == (b.kind, b.maker_id)
+    let mut items: Vec<DemoItem> = made.select(DemoItem::as_select()).limit(100).load(tx.conn)?;
+    items.dedup_by(|a, b| {
+        matches!(a.kind, DemoItemKind::Keyword | DemoItemKind::Idea)
+            && (a.kind, a.maker_id) == (b.kind, b.maker_id)
     });
-    let (ids, mut titles): (Vec<_>, HashMap<i64, String>) =
-        (things.iter().map(|thing| thing.id).collect(), HashMap::new());
+    let ids: Vec<_> = items.iter().map(|item| item.id).collect();
+    let mut titles: HashMap<i64, String> = HashMap::new();
     titles.extend(
         chats::table.filter(chats::id.eq_any(&ids)).select((chats::id, chats::title)).load::<(
             i64,
@@ -62,9 +63,9 @@ pub fn latest(tx: &mut Tx) -> Result<Vec<Entry>> {
             .select((keywords::id, keywords::phrase))
             .load::<(i64, String)>(tx.conn)?,
     );
-    Ok(things
+    Ok(items
         .into_iter()
-        .filter_map(|thing| Some(Entry { title: titles.remove(&thing.id)?, thing }))
+        .filter_map(|item| Some(FeedEntry { title: titles.remove(&item.id)?, item }))
         .take(SHOWN)
         .collect())
 }
@@ -80,14 +81,14 @@ pub fn examples(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Example>> {
         .order(articles::updated_at);
     let all = [
         (
-            Kind::Chat,
+            DemoItemKind::Chat,
             chats
                 .select((chats::id, chats::title))
                 .limit(MOST_EXAMPLES)
                 .load::<(i64, String)>(tx.conn)?,
         ),
         (
-            Kind::Article,
+            DemoItemKind::Article,
             articles.select((articles::id, articles::title)).limit(MOST_EXAMPLES).load(tx.conn)?,
         ),
     ];

@@ -1,9 +1,9 @@
 //! What the shared demo holds: its feed, its examples, its reset, and the copy that a visitor takes along.
 
 pub mod copying;
-pub mod curating;
 pub mod entry;
 pub mod feed;
+pub mod reset;
 pub mod visitors;
 mod workspace;
 

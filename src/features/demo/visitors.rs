@@ -4,12 +4,12 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::workspace;
-use crate::access::journal::audit::Deed;
+use crate::access::journal::audit::AuditEntry;
 use crate::access::passes::VisitorId;
 use crate::platform::db::schema::{demo_passes, demo_visitors};
 use crate::platform::db::{Cursor, Paged, newest_first};
 use crate::platform::{Form, Time, Tx, input::whole_number};
-use crate::types::{Email, Error, Problems, Refusal, Result};
+use crate::types::{Email, Error, Refusal, Result, ValidationErrors};
 
 pub const KEPT_DAYS: i64 = 30;
 const PAGE: i64 = 50;
@@ -88,12 +88,12 @@ pub fn list(
 }
 
 /// From the fields `allowance` and `suspended`. One that is not sent stays.
-pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<Deed> {
+pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<AuditEntry> {
     workspace::lock(tx)?;
     let mut mailbox = demo_visitors::table.find(id).select(Mailbox::as_select()).first(tx.conn)?;
     if let Some(typed) = form.all("allowance").next() {
         mailbox.allowance = whole_number(typed, 0, 1_000_000)
-            .map_err(|problem| Error::invalid(Problems::FORM, problem))?;
+            .map_err(|problem| Error::invalid(ValidationErrors::FORM, problem))?;
     }
     mailbox.suspended =
         form.all("suspended").next().map_or(mailbox.suspended, |_| form.is_on("suspended"));
@@ -103,7 +103,7 @@ pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<Deed> {
             demo_visitors::suspended.eq(mailbox.suspended),
         ))
         .execute(tx.conn)?;
-    Ok(Deed::new(format!(
+    Ok(AuditEntry::new(format!(
         "Demo visitor {id}: {} operations, {}",
         mailbox.allowance,
         if mailbox.suspended { "suspended" } else { "let in" }
@@ -111,7 +111,7 @@ pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<Deed> {
 }
 
 /// Says whether it found any.
-pub fn forget_idle(tx: &mut Tx) -> Result<bool> {
+pub fn delete_idle(tx: &mut Tx) -> Result<bool> {
     let idle =
         demo_visitors::table.filter(demo_visitors::seen_at.le(tx.now - TimeDelta::days(KEPT_DAYS)));
     let batch: Vec<VisitorId> = idle.select(demo_visitors::id).limit(200).load(tx.conn)?;

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 
 use crate::access::accounts::{self, Account};
-use crate::access::{Access, credits, locking, passes, plans, workspaces};
+use crate::access::{WorkspaceAccess, credits, locking, passes, plans, workspaces};
 use crate::platform::db::schema::{demo, demo_passes};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{Name, Result};
@@ -12,12 +12,12 @@ use crate::types::{Name, Result};
 pub const NAME: &str = "Shared demo";
 
 /// With its account locked, which is what makes its counts exact.
-pub fn lock(tx: &mut Tx) -> Result<Access> {
+pub fn lock(tx: &mut Tx) -> Result<WorkspaceAccess> {
     if passes::demo_workspace(tx)?.is_none() {
         tx.lock(LockKey::Demo)?;
     }
     if let Some(id) = passes::demo_workspace(tx)? {
-        return Access::unattended(tx, id);
+        return WorkspaceAccess::lock(tx, id);
     }
     let blank = accounts::create_blank(tx).and_then(|id| accounts::find(tx, id))?;
     accounts::save(
@@ -39,7 +39,7 @@ pub fn lock(tx: &mut Tx) -> Result<Access> {
             demo::aliases.eq(0),
         ))
         .execute(tx.conn)?;
-    Ok(Access::as_owner(owner, workspace))
+    Ok(WorkspaceAccess::as_owner(owner, workspace))
 }
 
 pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
@@ -51,7 +51,7 @@ pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
 }
 
 /// The part of a reset that is not about content.
-pub fn refill(tx: &mut Tx, access: &mut Access) -> Result<()> {
+pub fn refill(tx: &mut Tx, access: &mut WorkspaceAccess) -> Result<()> {
     diesel::update(demo::table).set(demo::reset_on.eq(tx.now.date())).execute(tx.conn)?;
     begin_a_day(tx)?;
     credits::begin_afresh(tx, &mut access.owner)

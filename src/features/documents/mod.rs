@@ -4,7 +4,7 @@ mod input;
 
 use diesel::prelude::*;
 
-use crate::access::{Access, meter::storage};
+use crate::access::{WorkspaceAccess, meter::storage};
 use crate::platform::db::{Paged, random_id, schema::documents};
 use crate::platform::{Time, Tx, secrets::token_hash, text::count};
 use crate::types::{Error, Result};
@@ -16,7 +16,7 @@ pub const LARGEST_PAGE: i64 = 1000;
 
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = documents)]
-pub struct Entry {
+pub struct DocumentInfo {
     pub key: String,
     pub bytes: i64,
     /// With its quotes, as headers carry it.
@@ -31,25 +31,32 @@ pub struct Condition {
     pub if_none_match: Option<String>,
 }
 
-pub struct Change {
+pub struct DocumentChange {
     pub key: String,
     pub before: Option<String>,
     pub after: Option<String>,
 }
 
 /// Its entry and its body.
-pub fn find(tx: &mut Tx, access: &Access, key: &Key) -> Result<Option<(Entry, String)>> {
-    Ok(row(access, key).select((Entry::as_select(), documents::body)).first(tx.conn).optional()?)
+pub fn find(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    key: &Key,
+) -> Result<Option<(DocumentInfo, String)>> {
+    Ok(row(access, key)
+        .select((DocumentInfo::as_select(), documents::body))
+        .first(tx.conn)
+        .optional()?)
 }
 
 /// In the order of their keys' bytes.
 pub fn list(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     prefix: &str,
     after: &str,
     size: i64,
-) -> Result<Paged<Entry, String>> {
+) -> Result<Paged<DocumentInfo, String>> {
     check_prefix("prefix", prefix)?;
     check_prefix("from", after)?;
     let beyond = format!("{prefix}{}", char::MAX.to_string().repeat(2));
@@ -59,7 +66,7 @@ pub fn list(
             documents::key.ge(prefix).and(documents::key.lt(beyond)).and(documents::key.gt(after)),
         )
         .order(documents::key)
-        .select(Entry::as_select())
+        .select(DocumentInfo::as_select())
         .limit(size + 1)
         .load(tx.conn)?;
     Ok(Paged::cut(rows, size, |last| last.key.clone()))
@@ -68,16 +75,17 @@ pub fn list(
 /// The owner must be locked, as for `delete`.
 pub fn put(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     key: &Key,
     Body(body): Body,
     condition: &Condition,
-) -> Result<(Entry, Change)> {
+) -> Result<(DocumentInfo, DocumentChange)> {
     access.admit_change()?;
     let (old, before) = find(tx, access, key)?.unzip();
     condition.check(old.as_ref())?;
     let etag = format!("\"{}\"", &token_hash(&body)[..32]);
-    let entry = Entry { key: key.0.clone(), bytes: count(body.len()), etag, updated_at: tx.now };
+    let entry =
+        DocumentInfo { key: key.0.clone(), bytes: count(body.len()), etag, updated_at: tx.now };
     storage::admit(
         tx,
         access,
@@ -92,25 +100,31 @@ pub fn put(
             (documents::id.eq(random_id()), documents::workspace_id.eq(access.workspace.id));
         diesel::insert_into(documents::table).values((place, content)).execute(tx.conn)?;
     }
-    Ok((entry, Change { key: key.0.clone(), before, after: Some(body) }))
+    Ok((entry, DocumentChange { key: key.0.clone(), before, after: Some(body) }))
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, key: &Key, condition: &Condition) -> Result<Change> {
+pub fn delete(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    key: &Key,
+    condition: &Condition,
+) -> Result<DocumentChange> {
     let (old, before) = find(tx, access, key)?.ok_or(Error::NotFound)?;
     condition.check(Some(&old))?;
     diesel::delete(row(access, key)).execute(tx.conn)?;
     storage::admit(tx, access, -old.bytes, -1)?;
-    Ok(Change { key: old.key, before: Some(before), after: None })
+    Ok(DocumentChange { key: old.key, before: Some(before), after: None })
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]
-fn row<'a>(access: &Access, key: &'a Key) -> _ {
-    let (workspace, key): (i64, &'a str) = (access.workspace.id.0, key.0.as_str());
+fn row<'a>(access: &WorkspaceAccess, key: &'a Key) -> _ {
+    let workspace: i64 = access.workspace.id.0;
+    let key: &'a str = key.0.as_str();
     documents::table.filter(documents::workspace_id.eq(workspace).and(documents::key.eq(key)))
 }
 
 impl Condition {
-    fn check(&self, stored: Option<&Entry>) -> Result<()> {
+    fn check(&self, stored: Option<&DocumentInfo>) -> Result<()> {
         // Proxies that compress mark a tag as weak, and people leave its quotes off.
         let bare = |tag: &str| tag.trim().trim_start_matches("W/").trim_matches('"').to_owned();
         let names_it = |tags: &str| {

@@ -6,14 +6,14 @@ use diesel::prelude::*;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::Vendor;
 use crate::features::datasets::{self, Origin};
 use crate::platform::db::{id_type, json_column, schema::connections, text_enum};
 use crate::platform::jobs::{self, Job};
 use crate::platform::{Time, Tx};
 use crate::services::reporting::{Account, Service, Tokens};
-use crate::types::{Error, Feature, Result, Visitor, WorkspaceId};
+use crate::types::{Error, Feature, Requester, Result, WorkspaceId};
 
 id_type!(ConnectionId);
 
@@ -88,7 +88,7 @@ pub fn vendor(service: Service) -> Vendor {
     }
 }
 
-pub fn admit(access: &Access) -> Result<()> {
+pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::Platforms)?;
     access.admit_change()
 }
@@ -103,20 +103,20 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Connection>> {
 /// OAuth's `state`. Only the browser that was given it can bring it back.
 pub fn state_for(
     tx: &Tx,
-    visitor: &Visitor,
+    requester: &Requester,
     workspace: WorkspaceId,
     service: Service,
 ) -> Result<String> {
     Ok(tx.ticket(
         STATE,
-        &format!("{workspace} {service} {}", visitor.credential.hash()),
+        &format!("{workspace} {service} {}", requester.credential.hash()),
         TimeDelta::hours(1),
     )?)
 }
 
-pub fn read_state(tx: &Tx, visitor: &Visitor, state: &str) -> Result<(WorkspaceId, Service)> {
+pub fn read_state(tx: &Tx, requester: &Requester, state: &str) -> Result<(WorkspaceId, Service)> {
     let read = || match tx.read_ticket(STATE, state)?.split(' ').collect::<Vec<_>>()[..] {
-        [workspace, service, browser] if browser == visitor.credential.hash() => {
+        [workspace, service, browser] if browser == requester.credential.hash() => {
             Some((workspace.parse().ok()?, Service::parse(service)?))
         }
         _ => None,
@@ -127,7 +127,7 @@ pub fn read_state(tx: &Tx, visitor: &Visitor, state: &str) -> Result<(WorkspaceI
 /// A reconnection goes on with the account that it had, if the grant still reaches that.
 pub fn grant(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     service: Service,
     tokens: &Tokens,
     accounts: Vec<Account>,
@@ -163,7 +163,12 @@ pub fn grant(
 }
 
 /// Whatever an earlier connection to the platform fetched makes way, since it may be another account's.
-pub fn choose(tx: &mut Tx, access: &Access, service: Service, account: &str) -> Result<()> {
+pub fn choose(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    service: Service,
+    account: &str,
+) -> Result<()> {
     admit(access)?;
     let mut connection = find(tx, access, service)?;
     connection.accounts.0.retain(|offered| offered.id == account);
@@ -184,7 +189,7 @@ pub fn choose(tx: &mut Tx, access: &Access, service: Service, account: &str) -> 
 }
 
 /// Its tokens are deleted, and its data stays.
-pub fn disconnect(tx: &mut Tx, access: &Access, service: Service) -> Result<()> {
+pub fn disconnect(tx: &mut Tx, access: &WorkspaceAccess, service: Service) -> Result<()> {
     let own =
         connections::workspace_id.eq(access.workspace.id).and(connections::service.eq(service));
     diesel::delete(connections::table.filter(own)).execute(tx.conn)?;
@@ -195,7 +200,7 @@ pub(super) fn seal(tx: &Tx, tokens: &Tokens) -> Result<String> {
     Ok(tx.keys.seal(&serde_json::to_string(tokens).context("writing tokens")?)?)
 }
 
-fn find(tx: &mut Tx, access: &Access, service: Service) -> Result<Connection> {
+fn find(tx: &mut Tx, access: &WorkspaceAccess, service: Service) -> Result<Connection> {
     list(tx, access.workspace.id)?
         .into_iter()
         .find(|connection| connection.service == service)

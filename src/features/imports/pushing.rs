@@ -6,10 +6,10 @@ use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
 use crate::features::automations::events;
-use crate::features::datasets::{self, Batch, Import, Label, Origin, Texts, tidy_name};
+use crate::features::datasets::{self, Batch, Import, Label, Origin, StringInterner, tidy_name};
 use crate::platform::{Tx, input::date, money::Currency};
 use crate::types::{Error, Feature, Name, Result};
 
@@ -67,7 +67,8 @@ impl Push {
             .map(Name::parse)
             .transpose()
             .map_err(|problem| Error::invalid("account", problem))?;
-        let (mut texts, mut facts) = (Texts::default(), Vec::<Fact>::new());
+        let mut texts = StringInterner::default();
+        let mut facts = Vec::<Fact>::new();
         for (place, row) in self.rows.iter().enumerate() {
             let invalid = |field: &str, problem: &str| {
                 Error::invalid(
@@ -97,10 +98,8 @@ impl Push {
                     },
                 ));
             }
-            let (name, currency) = (
-                texts.shared(&tidy_name(&row.name)),
-                texts.shared(currency.as_ref().map_or("", Currency::code)),
-            );
+            let name = texts.shared(&tidy_name(&row.name));
+            let currency = texts.shared(currency.as_ref().map_or("", Currency::code));
             facts.push(Fact {
                 platform: self.platform,
                 name,
@@ -163,12 +162,12 @@ impl Row {
     }
 }
 
-pub fn admit(access: &Access) -> Result<()> {
+pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::PushMetrics)?;
     access.admit_change()
 }
 
-pub fn store(tx: &mut Tx, access: &Access, batch: &Batch) -> Result<Import> {
+pub fn store(tx: &mut Tx, access: &WorkspaceAccess, batch: &Batch) -> Result<Import> {
     admit(access)?;
     let import = datasets::store(tx, access, batch)?;
     events::data_imported(tx, access, &import).map(|()| import)

@@ -5,7 +5,7 @@ use std::{io::Read, path::Path};
 use anyhow::{Context, anyhow, bail};
 use serde_json::{Map, Value, json};
 
-use super::reading::{self, Choices, LARGEST_FILE, Reading};
+use super::reading::{self, Choices, LARGEST_FILE, ParsedImport};
 use crate::features::analysis::{Metric, Values};
 use crate::platform::text;
 
@@ -32,8 +32,8 @@ pub fn of_file(path: &Path, choices: &[String]) -> anyhow::Result<Value> {
             )
         })
     };
-    let (choices, mut bytes) =
-        (Choices::parse(&choices.iter().map(pair).collect::<Result<Vec<_>, _>>()?)?, Vec::new());
+    let choices = Choices::parse(&choices.iter().map(pair).collect::<Result<Vec<_>, _>>()?)?;
+    let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {}", path.display()))?;
@@ -51,7 +51,7 @@ pub fn of_file(path: &Path, choices: &[String]) -> anyhow::Result<Value> {
 }
 
 /// With several currencies, money is null in `totals`, and stands under `by_currency`.
-fn summary(reading: &Reading) -> Value {
+fn summary(reading: &ParsedImport) -> Value {
     let by_currency = reading.totals();
     let is_mixed = by_currency.len() > 1;
     let mut summary = json!({

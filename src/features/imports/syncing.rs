@@ -6,13 +6,13 @@ use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use diesel::prelude::*;
 
 use super::connections::{self, Connection, ConnectionId, Status, SyncConnection};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
 use crate::features::automations::events;
-use crate::features::datasets::{self, Label, Origin, Texts, tidy_name};
+use crate::features::datasets::{self, Label, Origin, StringInterner, tidy_name};
 use crate::platform::db::schema::connections as rows;
 use crate::platform::{Platform, Time, Tx, mail::Mail, money::Currency};
-use crate::services::reporting::{Account, Fault, Reporting, Row, Tokens};
+use crate::services::reporting::{Account, Reporting, ReportingError, Row, Tokens};
 use crate::types::{Error, Result};
 
 const BACKFILL_DAYS: i64 = 365;
@@ -21,8 +21,8 @@ const DAYS_A_REQUEST: i64 = 31;
 /// By this hour in UTC, yesterday has ended in nearly every time zone.
 const DAY_IS_WHOLE: TimeDelta = TimeDelta::hours(10);
 
-enum Setback {
-    Remote(Fault),
+enum SyncError {
+    Remote(ReportingError),
     Own(Error),
 }
 
@@ -56,15 +56,15 @@ pub async fn run_job(
             connections::admit(access).map(|()| (connection.tokens(tx), connection.clone()))
         })
     };
-    let outcome = match platform.write_owed(begin).await {
+    let outcome = match platform.write_in_flight(begin).await {
         Ok((Some(tokens), connection)) => {
             Sync { platform, reporting, connection, tokens }.run().await
         }
-        Ok((None, _)) => Err(Setback::Remote(Fault::Revoked)),
-        Err(error) => Err(Setback::Own(error)),
+        Ok((None, _)) => Err(SyncError::Remote(ReportingError::Revoked)),
+        Err(error) => Err(SyncError::Own(error)),
     };
     match platform
-        .write_owed(move |tx| {
+        .write_in_flight(move |tx| {
             change(tx, id, |tx, access, connection| conclude(tx, access, connection, outcome))
         })
         .await
@@ -77,21 +77,23 @@ pub async fn run_job(
 
 impl Sync<'_> {
     /// Each stretch is stored as it comes, so a sync that is throttled goes on from there.
-    async fn run(mut self) -> Result<(), Setback> {
+    async fn run(mut self) -> Result<(), SyncError> {
         let account =
-            self.connection.accounts.0.first().cloned().ok_or(Setback::Own(Error::NotFound))?;
+            self.connection.accounts.0.first().cloned().ok_or(SyncError::Own(Error::NotFound))?;
         let last = last_whole_day(self.platform.clock.now());
         let unfetched = self
             .connection
             .synced_through
             .map_or(Span::ending(last, BACKFILL_DAYS).first, |day| day + TimeDelta::days(1));
-        let (mut first, mut days) =
-            (unfetched.min(Span::ending(last, REVISED_DAYS).first), DAYS_A_REQUEST);
+        let mut first = unfetched.min(Span::ending(last, REVISED_DAYS).first);
+        let mut days = DAYS_A_REQUEST;
         while let Some(span) = Span::starting(first, days).shared_with(Span { first, last }) {
             match self.fetch(&account, span).await {
-                Err(Setback::Remote(Fault::TooMuch)) if !span.is_day() => days = span.days() / 2,
+                Err(SyncError::Remote(ReportingError::TooMuch)) if !span.is_day() => {
+                    days = span.days() / 2
+                }
                 rows => {
-                    self.store(&account, span, rows?).await.map_err(Setback::Own)?;
+                    self.store(&account, span, rows?).await.map_err(SyncError::Own)?;
                     first = span.last + TimeDelta::days(1);
                 }
             }
@@ -99,33 +101,36 @@ impl Sync<'_> {
         Ok(())
     }
 
-    async fn fetch(&mut self, account: &Account, span: Span) -> Result<Vec<Row>, Setback> {
-        let (service, now) = (self.connection.service, self.platform.clock.now());
+    async fn fetch(&mut self, account: &Account, span: Span) -> Result<Vec<Row>, SyncError> {
+        let service = self.connection.service;
+        let now = self.platform.clock.now();
         if self.tokens.expires_at.is_none_or(|expiry| expiry > now + TimeDelta::minutes(2)) {
             match self.reporting.report(service, &self.tokens, account, span.first, span.last).await
             {
-                Err(Fault::Expired) => {}
-                rows => return rows.map_err(Setback::Remote),
+                Err(ReportingError::Expired) => {}
+                rows => return rows.map_err(SyncError::Remote),
             }
         }
         self.tokens =
-            self.reporting.refresh(service, &self.tokens, now).await.map_err(Setback::Remote)?;
-        let (id, tokens) = (self.connection.id, self.tokens.clone());
+            self.reporting.refresh(service, &self.tokens, now).await.map_err(SyncError::Remote)?;
+        let id = self.connection.id;
+        let tokens = self.tokens.clone();
         let keep = move |tx: &mut Tx| {
             change(tx, id, |tx, _, connection| {
                 connections::seal(tx, &tokens).map(|sealed| connection.sealed_tokens = sealed)
             })
         };
-        self.platform.write_owed(keep).await.map_err(Setback::Own)?;
+        self.platform.write_in_flight(keep).await.map_err(SyncError::Own)?;
         self.reporting
             .report(service, &self.tokens, account, span.first, span.last)
             .await
-            .map_err(Setback::Remote)
+            .map_err(SyncError::Remote)
     }
 
     async fn store(&self, account: &Account, span: Span, rows: Vec<Row>) -> Result<()> {
-        let (platform, id, mut texts) =
-            (self.connection.vendor(), self.connection.id, Texts::default());
+        let platform = self.connection.vendor();
+        let id = self.connection.id;
+        let mut texts = StringInterner::default();
         let fact = |row: Row| Fact {
             platform,
             name: texts.shared(&tidy_name(&row.name)),
@@ -161,31 +166,31 @@ impl Sync<'_> {
                 .await?
             }
         };
-        let store = move |tx: &mut Tx, access: &Access, connection: &mut Connection| {
+        let store = move |tx: &mut Tx, access: &WorkspaceAccess, connection: &mut Connection| {
             connection.synced_through = connection.synced_through.max(Some(span.last));
             batch.map_or(Ok(()), |batch| datasets::store(tx, access, &batch).map(drop))
         };
-        self.platform.write_owed(move |tx| change(tx, id, store)).await
+        self.platform.write_in_flight(move |tx| change(tx, id, store)).await
     }
 }
 
 fn conclude(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     connection: &mut Connection,
-    outcome: Result<(), Setback>,
+    outcome: Result<(), SyncError>,
 ) -> Result<()> {
-    let (name, tomorrow) = (
-        connection.vendor().label(),
-        (last_whole_day(tx.now) + TimeDelta::days(2)).and_time(NaiveTime::MIN) + DAY_IS_WHOLE,
-    );
+    let name = connection.vendor().label();
+    let tomorrow =
+        (last_whole_day(tx.now) + TimeDelta::days(2)).and_time(NaiveTime::MIN) + DAY_IS_WHOLE;
     connection.failures = if outcome.is_ok() { 0 } else { connection.failures + 1 };
     // Ten minutes, and twice as long each time. GA4 locks out those who cause ten errors in an hour.
     let back_off = (tx.now + TimeDelta::minutes(5 << connection.failures.min(8))).min(tomorrow);
     let (next, problem) = match outcome {
         Ok(()) => (tomorrow, None),
-        Err(Setback::Remote(Fault::Revoked | Fault::Expired)) => {
-            (connection.status, connection.problem) = (Status::Broken, None);
+        Err(SyncError::Remote(ReportingError::Revoked | ReportingError::Expired)) => {
+            connection.status = Status::Broken;
+            connection.problem = None;
             let mail = Mail::new(format!("Reconnect {name}")).say(format!(
                 "{name} no longer lets “{}” read its figures. What was fetched is still there.",
                 access.workspace.name
@@ -195,18 +200,19 @@ fn conclude(
                 mail.button("Reconnect", format!("/workspaces/{}/data", access.workspace.id)),
             );
         }
-        Err(Setback::Remote(Fault::Throttled(wait))) => (
+        Err(SyncError::Remote(ReportingError::Throttled(wait))) => (
             back_off.max(tx.now + wait.min(TimeDelta::days(1))),
             Some(format!("{name} asked for a pause.")),
         ),
-        Err(Setback::Remote(fault)) => (back_off, Some(format!("{name} said: {fault}"))),
-        Err(Setback::Own(Error::Refused(refusal))) => (tomorrow, Some(refusal.explanation())),
-        Err(Setback::Own(error)) => {
+        Err(SyncError::Remote(fault)) => (back_off, Some(format!("{name} said: {fault}"))),
+        Err(SyncError::Own(Error::Refused(refusal))) => (tomorrow, Some(refusal.explanation())),
+        Err(SyncError::Own(error)) => {
             tracing::warn!("a sync failed: {error:#}");
             (back_off, Some("The figures could not be stored.".into()))
         }
     };
-    (connection.next_sync_at, connection.problem) = (Some(next), problem);
+    connection.next_sync_at = Some(next);
+    connection.problem = problem;
     let fetched = datasets::list(tx, access.workspace.id)?.into_iter().find(|import| {
         (import.origin, import.platform) == (Origin::Connection, connection.vendor())
     });
@@ -219,10 +225,10 @@ fn conclude(
 fn change<T>(
     tx: &mut Tx,
     id: ConnectionId,
-    change: impl FnOnce(&mut Tx, &Access, &mut Connection) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &WorkspaceAccess, &mut Connection) -> Result<T>,
 ) -> Result<T> {
     let workspace = rows::table.find(id).select(rows::workspace_id).first(tx.conn)?;
-    let access = Access::unattended(tx, workspace)?;
+    let access = WorkspaceAccess::lock(tx, workspace)?;
     let mut connection = rows::table.find(id).select(Connection::as_select()).first(tx.conn)?;
     let outcome = change(tx, &access, &mut connection)?;
     connection.save(tx).map(|()| outcome)

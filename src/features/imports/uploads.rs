@@ -8,8 +8,8 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::reading::{self, Choices, Progress, Reading};
-use crate::access::{Access, limits};
+use super::reading::{self, Choices, ParsedImport, Progress};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::datasets::{self, Batch, ImportId, Label, Origin};
 use crate::features::files::{self, FileId};
 use crate::features::{analysis::Fact, automations::events};
@@ -38,7 +38,7 @@ pub struct Upload {
 }
 
 /// A file that can be read, compressed.
-pub struct Checked {
+pub struct ParsedExport {
     name: String,
     bytes: i64,
     compressed: Vec<u8>,
@@ -53,7 +53,7 @@ impl Upload {
         self.bytes > IMPORTED_AT_ONCE
     }
 
-    pub fn label(&self, reading: &Reading, choices: &Choices) -> Label {
+    pub fn label(&self, reading: &ParsedImport, choices: &Choices) -> Label {
         Label {
             origin: Origin::Upload,
             platform: reading.platform,
@@ -63,7 +63,11 @@ impl Upload {
         }
     }
 
-    pub async fn preview(&self, platform: &Arc<Platform>, choices: Choices) -> Result<Reading> {
+    pub async fn preview(
+        &self,
+        platform: &Arc<Platform>,
+        choices: Choices,
+    ) -> Result<ParsedImport> {
         self.with_bytes(platform, move |bytes| read(bytes, &choices, &|_| {})).await
     }
 
@@ -72,30 +76,32 @@ impl Upload {
         platform: &Arc<Platform>,
         work: impl FnOnce(&[u8]) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (turn, workspace, id) = (platform.turns.take().await?, self.workspace_id, self.file_id);
+        let turn = platform.cpu.acquire().await?;
+        let workspace = self.workspace_id;
+        let id = self.file_id;
         let compressed = platform.read(move |tx| files::get(tx, workspace, id)).await?;
         turn.run(move || work(&files::expand(&compressed)?)).await?
     }
 }
 
-pub fn admit(access: &Access) -> Result<()> {
+pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::Uploads)?;
     access.admit_change()
 }
 
-pub async fn check(platform: &Platform, name: &str, bytes: Vec<u8>) -> Result<Checked> {
+pub async fn check(platform: &Platform, name: &str, bytes: Vec<u8>) -> Result<ParsedExport> {
     let name = Some(shorten(&one_line(name), 100))
         .filter(|name| !name.is_empty())
         .unwrap_or("An upload".into());
     let work = move || {
         read(&bytes, &Choices::default(), &|_| {})?;
-        Ok(Checked { name, bytes: count(bytes.len()), compressed: files::compress(&bytes)? })
+        Ok(ParsedExport { name, bytes: count(bytes.len()), compressed: files::compress(&bytes)? })
     };
-    platform.turns.take().await?.run(work).await?
+    platform.cpu.acquire().await?.run(work).await?
 }
 
 /// In place of any that was waiting.
-pub fn keep(tx: &mut Tx, access: &Access, file: &Checked) -> Result<FileId> {
+pub fn keep(tx: &mut Tx, access: &WorkspaceAccess, file: &ParsedExport) -> Result<FileId> {
     admit(access)?;
     match waiting(tx, access.workspace.id)? {
         Some(earlier) if earlier.is_importing() => {
@@ -128,7 +134,7 @@ pub fn waiting(tx: &mut Tx, workspace: WorkspaceId) -> Result<Option<Upload>> {
         .optional()?)
 }
 
-pub fn discard(tx: &mut Tx, access: &Access, id: FileId) -> Result<()> {
+pub fn discard(tx: &mut Tx, access: &WorkspaceAccess, id: FileId) -> Result<()> {
     waiting(tx, access.workspace.id)?
         .filter(|upload| upload.file_id == id)
         .map_or(Ok(()), |_| files::delete(tx, id))
@@ -137,7 +143,7 @@ pub fn discard(tx: &mut Tx, access: &Access, id: FileId) -> Result<()> {
 /// Unless it needs a job, `import` is for the caller to run. `None` if it is gone, as after a second click.
 pub fn confirm(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     id: FileId,
     form: &impl Form,
 ) -> Result<Option<Upload>> {
@@ -169,9 +175,11 @@ pub async fn import(platform: &Arc<Platform>, upload: Upload) -> Result<()> {
     let form: Vec<(String, String)> =
         serde_json::from_str(upload.choices.as_deref().unwrap_or("[]"))
             .context("an upload's choices")?;
-    let (choices, id, percent) =
-        (Choices::parse(&form)?, upload.file_id, Arc::new(AtomicUsize::new(0)));
-    let (own, done) = (upload.clone(), Arc::clone(&percent));
+    let choices = Choices::parse(&form)?;
+    let id = upload.file_id;
+    let percent = Arc::new(AtomicUsize::new(0));
+    let own = upload.clone();
+    let done = Arc::clone(&percent);
     let prepare = upload.with_bytes(platform, move |bytes| {
         let reading = read(bytes, &choices, &|percent| done.store(percent, Ordering::Relaxed))?;
         match (&reading.question, reading.span) {
@@ -188,7 +196,7 @@ pub async fn import(platform: &Arc<Platform>, upload: Upload) -> Result<()> {
     };
     batch.id = ImportId(id.0);
     let store = move |tx: &mut Tx| {
-        let access = Access::unattended(tx, upload.workspace_id)?;
+        let access = WorkspaceAccess::lock(tx, upload.workspace_id)?;
         admit(&access)?;
         if waiting(tx, upload.workspace_id)?.is_none_or(|waiting| waiting.file_id != id) {
             return Ok(());
@@ -235,7 +243,7 @@ pub async fn run_job(platform: &Arc<Platform>, ImportUpload(id): ImportUpload) -
 }
 
 /// One batch of those that nobody imported. Says whether it found any.
-pub fn forget_old(tx: &mut Tx) -> Result<bool> {
+pub fn delete_old(tx: &mut Tx) -> Result<bool> {
     let old = uploads::table.filter(uploads::created_at.le(tx.now - TimeDelta::hours(WAITS_HOURS)));
     let oldest: Option<FileId> = old.select(uploads::file_id).first(tx.conn).optional()?;
     oldest.map_or(Ok(false), |id| files::delete(tx, id).map(|()| true))
@@ -246,7 +254,7 @@ async fn report_progress(platform: &Arc<Platform>, id: FileId, percent: &AtomicU
         tokio::time::sleep(Duration::from_millis(250)).await;
         let done = uploads::percent.eq(count(percent.load(Ordering::Relaxed)));
         if let Err(error) = platform
-            .write_owed(move |tx| {
+            .write_in_flight(move |tx| {
                 Ok(diesel::update(uploads::table.find(id)).set(done).execute(tx.conn)?)
             })
             .await
@@ -256,6 +264,6 @@ async fn report_progress(platform: &Arc<Platform>, id: FileId, percent: &AtomicU
     }
 }
 
-fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Reading> {
+fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<ParsedImport> {
     reading::read(bytes, choices, progress).map_err(|problem| Error::invalid("file", problem))
 }

@@ -3,11 +3,11 @@
 use diesel::prelude::*;
 
 use super::pdf;
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::files::{self, FileId};
 use crate::platform::db::schema::brands;
 use crate::platform::{Form, Platform, Tx, colour::Colour};
-use crate::types::{Error, Feature, Name, Problems, Result};
+use crate::types::{Error, Feature, Name, Result, ValidationErrors};
 
 pub const LARGEST_LOGO: usize = 500_000;
 
@@ -28,7 +28,7 @@ pub struct Logo(Vec<u8>);
 
 impl Brand {
     /// The site's own, unless the workspace has one and its plan allows that.
-    pub fn in_force(tx: &mut Tx, access: &Access) -> Result<Self> {
+    pub fn in_force(tx: &mut Tx, access: &WorkspaceAccess) -> Result<Self> {
         let own =
             stored(tx, access)?.filter(|_| access.owner.features.has(Feature::WhiteLabelReports));
         Ok(own.unwrap_or_else(|| Self {
@@ -39,7 +39,7 @@ impl Brand {
         }))
     }
 
-    pub fn logo(&self, tx: &mut Tx, access: &Access) -> Result<Option<Vec<u8>>> {
+    pub fn logo(&self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<Option<Vec<u8>>> {
         self.logo_id.map(|id| files::get(tx, access.workspace.id, id)).transpose()
     }
 
@@ -55,22 +55,27 @@ impl Logo {
                 .map(|()| Self(bytes))
                 .map_err(|problem| Error::invalid("logo", problem))
         };
-        platform.turns.take().await?.run(check).await?
+        platform.cpu.acquire().await?.run(check).await?
     }
 }
 
-pub fn admit(access: &Access) -> Result<()> {
+pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::WhiteLabelReports)?;
     access.admit_change()
 }
 
 /// With no new logo, the present one stays.
-pub fn save(tx: &mut Tx, access: &Access, form: &impl Form, logo: Option<Logo>) -> Result<()> {
+pub fn save(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    form: &impl Form,
+    logo: Option<Logo>,
+) -> Result<()> {
     admit(access)?;
-    let mut problems = Problems::default();
-    let name = problems.check("name", Name::parse(form.get("name")));
-    let colour = problems.check("colour", Colour::parse(form.get("colour")));
-    let (Some(name), Some(colour)) = (name, colour) else { return Err(Error::Invalid(problems)) };
+    let mut errors = ValidationErrors::default();
+    let name = errors.check("name", Name::parse(form.get("name")));
+    let colour = errors.check("colour", Colour::parse(form.get("colour")));
+    let (Some(name), Some(colour)) = (name, colour) else { return Err(Error::Invalid(errors)) };
     let mut logo_id = stored(tx, access)?.and_then(|brand| brand.logo_id);
     if let Some(Logo(bytes)) = logo {
         logo_id.map(|old| files::delete(tx, old)).transpose()?;
@@ -87,7 +92,7 @@ pub fn save(tx: &mut Tx, access: &Access, form: &impl Form, logo: Option<Logo>) 
     Ok(())
 }
 
-pub fn remove(tx: &mut Tx, access: &Access) -> Result<()> {
+pub fn remove(tx: &mut Tx, access: &WorkspaceAccess) -> Result<()> {
     stored(tx, access)?
         .and_then(|brand| brand.logo_id)
         .map(|logo| files::delete(tx, logo))
@@ -96,7 +101,7 @@ pub fn remove(tx: &mut Tx, access: &Access) -> Result<()> {
     Ok(())
 }
 
-pub fn stored(tx: &mut Tx, access: &Access) -> Result<Option<Brand>> {
+pub fn stored(tx: &mut Tx, access: &WorkspaceAccess) -> Result<Option<Brand>> {
     Ok(brands::table
         .find(access.workspace.id)
         .select(Brand::as_select())

@@ -8,13 +8,13 @@ use diesel::prelude::*;
 use jiff::{Timestamp, civil, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
-use super::{Order, Report};
-use crate::access::{Access, limits};
+use super::{Report, ReportRequest};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::{Period, Span};
 use crate::platform::db::schema::{accounts, deliveries, members};
 use crate::platform::jobs::{self, Job};
 use crate::platform::{Form, Platform, Time, Tx, db::text_enum, mail::Mail, text::one_line};
-use crate::types::{Error, Feature, Problems, Result, WorkspaceId};
+use crate::types::{Error, Feature, Result, ValidationErrors, WorkspaceId};
 
 const HOUR: i8 = 8;
 /// Each gets a copy of the PDF in the mail queue.
@@ -37,23 +37,23 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId) -> Result<Option<Delivery>> {
 }
 
 /// With no cadence it stops, which any plan may do.
-pub fn save(tx: &mut Tx, access: &Access, form: &impl Form) -> Result<()> {
+pub fn save(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<()> {
     diesel::delete(deliveries::table.find(access.workspace.id)).execute(tx.conn)?;
     if form.get("cadence").trim().is_empty() {
         return Ok(());
     }
     admit(access)?;
-    let mut problems = Problems::default();
-    let cadence = problems.check(
+    let mut errors = ValidationErrors::default();
+    let cadence = errors.check(
         "cadence",
         Cadence::parse(form.get("cadence")).ok_or("Choose weekly or monthly.".into()),
     );
-    let zone = problems.check(
+    let zone = errors.check(
         "time_zone",
         TimeZone::get(&one_line(form.get("time_zone")).replace(' ', "_"))
             .map_err(|_| "Enter a time zone like Asia/Kolkata or Europe/Berlin.".into()),
     );
-    let (Some(cadence), Some(zone)) = (cadence, zone) else { return Err(Error::Invalid(problems)) };
+    let (Some(cadence), Some(zone)) = (cadence, zone) else { return Err(Error::Invalid(errors)) };
     let time_zone = zone.iana_name().unwrap_or("UTC").into();
     let delivery = Delivery {
         workspace_id: access.workspace.id,
@@ -90,12 +90,12 @@ impl Job for DeliverReport {
 pub async fn run_job(platform: &Arc<Platform>, job: DeliverReport) -> Result<()> {
     let DeliverReport(workspace, last) = job;
     let place = move |tx: &mut Tx| {
-        let (access, delivery) =
-            (Access::unattended(tx, workspace)?, find(tx, workspace)?.ok_or(Error::NotFound)?);
+        let access = WorkspaceAccess::lock(tx, workspace)?;
+        let delivery = find(tx, workspace)?.ok_or(Error::NotFound)?;
         admit(&access)?;
-        let (span, has_pdf) =
-            (delivery.cadence.around(last), access.owner.features.has(Feature::PdfReports));
-        let order = Order::place(
+        let span = delivery.cadence.around(last);
+        let has_pdf = access.owner.features.has(Feature::PdfReports);
+        let order = ReportRequest::place(
             tx,
             &access,
             &[Feature::Reports, Feature::PdfReports][..1 + usize::from(has_pdf)],
@@ -103,7 +103,7 @@ pub async fn run_job(platform: &Arc<Platform>, job: DeliverReport) -> Result<()>
         )?;
         Ok((order, span, has_pdf, readers(tx, &access, &delivery)?))
     };
-    let (order, span, has_pdf, readers) = match platform.write_owed(place).await {
+    let (order, span, has_pdf, readers) = match platform.write_in_flight(place).await {
         // After a downgrade it stays set, and sends nothing.
         Err(Error::NotFound | Error::Refused(_)) => return Ok(()),
         placed => placed?,
@@ -118,16 +118,16 @@ pub async fn run_job(platform: &Arc<Platform>, job: DeliverReport) -> Result<()>
             letter(&report, span, workspace, pdf.as_deref()).send(tx, reader)
         })?)
     };
-    platform.write_owed(send).await
+    platform.write_in_flight(send).await
 }
 
-fn admit(access: &Access) -> Result<()> {
+fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::ScheduledReports)?;
     access.admit_change()
 }
 
 /// Where mail is sent, only addresses that are verified.
-fn readers(tx: &mut Tx, access: &Access, delivery: &Delivery) -> Result<Vec<String>> {
+fn readers(tx: &mut Tx, access: &WorkspaceAccess, delivery: &Delivery) -> Result<Vec<String>> {
     let mut people = vec![(access.owner.account.email.clone(), access.owner.account.verified)];
     if delivery.to_members {
         let joined = members::table

@@ -8,7 +8,7 @@ mod tiles;
 use std::sync::Arc;
 
 use self::brand::Brand;
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::features::analysis::{Analyst, Dataset, Finding, Period, Question, Span};
 use crate::features::{agents, datasets::Source};
 use crate::platform::input::{date, whole_number};
@@ -18,7 +18,7 @@ use crate::types::{Error, Feature, Result};
 pub use self::tiles::Tile;
 
 /// What a report is made from, once the plan has allowed it.
-pub struct Order {
+pub struct ReportRequest {
     source: Source,
     analysts: Vec<Analyst>,
     period: Period,
@@ -37,9 +37,14 @@ pub struct Report {
     pub findings: Vec<Finding>,
 }
 
-impl Order {
+impl ReportRequest {
     /// Reading always works, so a suspended account or a paused workspace is no bar.
-    pub fn place(tx: &mut Tx, access: &Access, needs: &[Feature], period: Period) -> Result<Self> {
+    pub fn place(
+        tx: &mut Tx,
+        access: &WorkspaceAccess,
+        needs: &[Feature],
+        period: Period,
+    ) -> Result<Self> {
         needs.iter().try_for_each(|feature| limits::admit_reading(&access.owner, *feature))?;
         let brand = Brand::in_force(tx, access)?;
         Ok(Self {
@@ -57,8 +62,9 @@ impl Order {
     }
 
     pub async fn with_pdf(mut self, platform: &Arc<Platform>) -> Result<(Report, Vec<u8>)> {
-        let (source, logo, fonts) =
-            (self.source, self.logo.take(), platform.config.platforms.pdf_fonts.clone());
+        let source = self.source;
+        let logo = self.logo.take();
+        let fonts = platform.config.platforms.pdf_fonts.clone();
         let make = move |data: &Dataset| {
             let mut report = self.compile(data);
             // It may go to a client, who has nothing to upload.

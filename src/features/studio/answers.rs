@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, de::DeserializeOwned};
 
 use super::articles::{LONGEST_BODY, LONGEST_TITLE};
-use super::ideas::{AT_A_TIME, Pitch};
+use super::ideas::{AT_A_TIME, IdeaDraft};
 use super::lists;
 use crate::platform::input::paragraphs;
 use crate::platform::text::{one_line, shorten};
@@ -43,13 +43,13 @@ pub fn clusters(answer: &str, sent: usize) -> Option<Vec<(String, Vec<usize>)>> 
         .filter(|_| !placed.is_empty())
 }
 
-pub fn ideas(answer: &str) -> Option<Vec<Pitch>> {
+pub fn ideas(answer: &str) -> Option<Vec<IdeaDraft>> {
     #[derive(Deserialize)]
     struct Answer {
-        ideas: Vec<Pitch>,
+        ideas: Vec<IdeaDraft>,
     }
-    let check = |pitch: Pitch| {
-        let pitch = Pitch {
+    let check = |pitch: IdeaDraft| {
+        let pitch = IdeaDraft {
             title: shorten(&one_line(&pitch.title), LONGEST_TITLE),
             keyword: lists::phrase(&pitch.keyword).ok()?,
             angle: shorten(&one_line(&pitch.angle), 400),

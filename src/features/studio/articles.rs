@@ -4,11 +4,11 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::lists;
-use crate::access::{Access, Need, auth::demo_items, meter::storage};
+use crate::access::{Permission, WorkspaceAccess, auth::demo_items, meter::storage};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::articles};
 use crate::platform::text::{count, one_line, shorten};
 use crate::platform::{Form, Time, Tx, input::paragraphs};
-use crate::types::{Error, Problems, Result, WorkspaceId};
+use crate::types::{Error, Result, ValidationErrors, WorkspaceId};
 
 id_type!(ArticleId);
 
@@ -36,7 +36,7 @@ pub struct Article {
 
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = articles)]
-pub struct Listed {
+pub struct ArticleSummary {
     pub id: ArticleId,
     pub title: String,
     pub updated_at: Time,
@@ -95,10 +95,14 @@ impl Article {
     }
 }
 
-pub fn list(tx: &mut Tx, workspace: WorkspaceId, before: Option<Cursor>) -> Result<Paged<Listed>> {
+pub fn list(
+    tx: &mut Tx,
+    workspace: WorkspaceId,
+    before: Option<Cursor>,
+) -> Result<Paged<ArticleSummary>> {
     let all = articles::table.filter(articles::workspace_id.eq(workspace));
     let rows = newest_first!(all, articles::updated_at, articles::id, before, PAGE)
-        .select(Listed::as_select())
+        .select(ArticleSummary::as_select())
         .load(tx.conn)?;
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.updated_at, last.id.0)))
 }
@@ -114,7 +118,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: ArticleId) -> Result<Articl
 /// With no id, a new one.
 pub fn edit(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     id: Option<ArticleId>,
     form: &impl Form,
 ) -> Result<ArticleId> {
@@ -124,28 +128,33 @@ pub fn edit(
     })?;
     match id {
         Some(id) => demo_items::admit_change(tx, access, id.0)?,
-        None => drop(access.clone().requiring(Need::Write)?),
+        None => drop(access.clone().requiring(Permission::Write)?),
     }
-    let mut problems = Problems::default();
-    problems.edit(form, "title", &mut article.title, |typed| {
+    let mut errors = ValidationErrors::default();
+    errors.edit(form, "title", &mut article.title, |typed| {
         paragraphs(&one_line(typed), count(LONGEST_TITLE))
     });
-    problems.edit(form, "keyword", &mut article.keyword, lists::phrase);
-    problems.edit(form, "body", &mut article.body, |typed| paragraphs(typed, LONGEST_BODY));
+    errors.edit(form, "keyword", &mut article.keyword, lists::phrase);
+    errors.edit(form, "body", &mut article.body, |typed| paragraphs(typed, LONGEST_BODY));
     for text in [&mut article.title, &mut article.keyword, &mut article.body] {
         *text = access.publicly(text);
     }
     if article.title.is_empty() {
-        problems.add("title", "Enter a title.");
+        errors.add("title", "Enter a title.");
     }
     if form.get("revision").parse().is_ok_and(|seen: i64| seen != article.revision) {
-        problems.add(Problems::FORM, "It was changed while you were editing. Your text is below; save again to put it in place of that.");
+        errors.add(ValidationErrors::FORM, "It was changed while you were editing. Your text is below; save again to put it in place of that.");
     }
-    store(tx, access, problems.or(article)?)
+    store(tx, access, errors.or(article)?)
 }
 
 /// Takes the proposal, or drops it.
-pub fn decide(tx: &mut Tx, access: &Access, id: ArticleId, takes_it: bool) -> Result<ArticleId> {
+pub fn decide(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    id: ArticleId,
+    takes_it: bool,
+) -> Result<ArticleId> {
     let article = find(tx, access.workspace.id, id)?;
     demo_items::admit_change(tx, access, id.0)?;
     match article.proposed() {
@@ -158,7 +167,7 @@ pub fn decide(tx: &mut Tx, access: &Access, id: ArticleId, takes_it: bool) -> Re
 }
 
 /// The owner must be locked.
-pub(super) fn store(tx: &mut Tx, access: &Access, article: Article) -> Result<ArticleId> {
+pub(super) fn store(tx: &mut Tx, access: &WorkspaceAccess, article: Article) -> Result<ArticleId> {
     let bytes = count(
         (article.title.len()
             + article.body.len()
@@ -176,7 +185,7 @@ pub(super) fn store(tx: &mut Tx, access: &Access, article: Article) -> Result<Ar
     Ok(row.id)
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: ArticleId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: ArticleId) -> Result<()> {
     demo_items::admit_change(tx, access, id.0)?;
     match diesel::delete(
         articles::table.find(id).filter(articles::workspace_id.eq(access.workspace.id)),

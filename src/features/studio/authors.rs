@@ -3,10 +3,10 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::access::{Access, Standing, limits};
+use crate::access::{AccountState, WorkspaceAccess, limits};
 use crate::platform::db::schema::{authors, workspaces};
 use crate::platform::{Form, Tx, db::id_type, input::paragraphs, text};
-use crate::types::{Limit, Name, Problems, Result, WorkspaceId};
+use crate::types::{Limit, Name, Result, ValidationErrors, WorkspaceId};
 
 id_type!(AuthorId);
 
@@ -40,7 +40,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: AuthorId) -> Result<Author>
 }
 
 /// In all of the account's workspaces.
-pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(authors::table
         .inner_join(workspaces::table)
         .filter(workspaces::account_id.eq(owner.id()))
@@ -49,18 +49,24 @@ pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
 }
 
 /// With no id, a new one.
-pub fn save(tx: &mut Tx, access: &Access, id: Option<AuthorId>, form: &impl Form) -> Result<()> {
+pub fn save(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    id: Option<AuthorId>,
+    form: &impl Form,
+) -> Result<()> {
     super::admit(access)?;
-    let (workspace_id, mut problems) = (access.workspace.id, Problems::default());
-    let name = problems
+    let workspace_id = access.workspace.id;
+    let mut errors = ValidationErrors::default();
+    let name = errors
         .check("name", Name::parse(form.get("name")))
         .map(|name| name.as_str().into())
         .unwrap_or_default();
-    let voice = problems.check("voice", paragraphs(form.get("voice"), LONGEST_VOICE));
+    let voice = errors.check("voice", paragraphs(form.get("voice"), LONGEST_VOICE));
     if voice.as_ref().is_some_and(String::is_empty) {
-        problems.add("voice", "Say how they write.");
+        errors.add("voice", "Say how they write.");
     }
-    let author = problems.or(Author {
+    let author = errors.or(Author {
         id: id.unwrap_or_else(AuthorId::random),
         workspace_id,
         name,
@@ -71,7 +77,7 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AuthorId>, form: &impl Form
             .set(author)
             .execute(tx.conn)?;
     } else {
-        limits::admit_thing(&access.owner, Limit::AuthorProfiles, count(tx, &access.owner)?)?;
+        limits::admit_one(&access.owner, Limit::AuthorProfiles, count(tx, &access.owner)?)?;
         limits::admit_within(
             "author",
             MOST_IN_A_WORKSPACE,
@@ -82,7 +88,7 @@ pub fn save(tx: &mut Tx, access: &Access, id: Option<AuthorId>, form: &impl Form
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: AuthorId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: AuthorId) -> Result<()> {
     diesel::delete(authors::table.find(find(tx, access.workspace.id, id)?.id)).execute(tx.conn)?;
     Ok(())
 }

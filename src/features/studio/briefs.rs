@@ -1,6 +1,6 @@
 //! What a model is told for each kind of work.
 
-use super::ideas::{AT_A_TIME, Pitch};
+use super::ideas::{AT_A_TIME, IdeaDraft};
 use super::{articles::Article, authors::Author, checklist};
 use crate::services::completion::{Prompt, Role, Turn};
 
@@ -39,7 +39,12 @@ pub fn ideas(cluster: &str, phrases: &[&str], instructions: &str) -> Prompt {
     )
 }
 
-pub fn article(pitch: &Pitch, author: Option<&Author>, words: i64, instructions: &str) -> Prompt {
+pub fn article(
+    pitch: &IdeaDraft,
+    author: Option<&Author>,
+    words: i64,
+    instructions: &str,
+) -> Prompt {
     let voice = author
         .map(|author| format!("\n\nWrite in the voice of {}:\n{}", author.name, author.voice))
         .unwrap_or_default();

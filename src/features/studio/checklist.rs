@@ -14,7 +14,8 @@ pub struct Check {
 pub fn of(article: &Article) -> Vec<Check> {
     let (headings, paragraphs, has_link) = parts(&article.body);
     let words = |text: &String| count(text.split_whitespace().count());
-    let (keyword, wanted) = (searchable(&article.keyword), stems(&article.keyword));
+    let keyword = searchable(&article.keyword);
+    let wanted = stems(&article.keyword);
     let names_it = |text: &String| {
         !article.keyword.is_empty()
             && (searchable(text).contains(&keyword)
@@ -69,8 +70,10 @@ pub fn of(article: &Article) -> Vec<Check> {
 
 /// The text of its headings and of its other blocks, and whether it has a link.
 fn parts(markdown: &str) -> (Vec<String>, Vec<String>, bool) {
-    let (mut headings, mut paragraphs, mut has_link, mut text) =
-        (Vec::new(), Vec::new(), false, String::new());
+    let mut headings = Vec::new();
+    let mut paragraphs = Vec::new();
+    let mut has_link = false;
+    let mut text = String::new();
     for event in Parser::new(markdown) {
         match event {
             Event::Text(piece) | Event::Code(piece) => text += &piece,

@@ -6,7 +6,7 @@ use super::articles::{self, ArticleId};
 use super::ideas::{self, IdeaId};
 use super::keywords::{Keyword, KeywordId};
 use super::pictures;
-use crate::features::files::{self, Part};
+use crate::features::files::{self, FileOwner};
 use crate::platform::Tx;
 use crate::platform::db::schema::{self, keywords};
 use crate::types::{Result, WorkspaceId};
@@ -30,11 +30,12 @@ pub fn idea(tx: &mut Tx, id: i64, from: WorkspaceId, to: WorkspaceId) -> Result<
 
 pub fn article(tx: &mut Tx, id: i64, from: WorkspaceId, to: WorkspaceId) -> Result<()> {
     let mut copy = articles::find(tx, from, ArticleId(id))?;
-    (copy.id, copy.workspace_id) = (ArticleId::random(), to);
+    copy.id = ArticleId::random();
+    copy.workspace_id = to;
     diesel::insert_into(schema::articles::table).values(&copy).execute(tx.conn)?;
     for picture in pictures::list(tx, ArticleId(id))? {
         let bytes = files::get(tx, from, picture.file_id)?;
-        let file = files::put_unasked(tx, to, Part::Article(copy.id.0), &bytes)?;
+        let file = files::put_unmetered(tx, to, FileOwner::Article(copy.id.0), &bytes)?;
         pictures::describe(tx, file, &picture.description, picture.created_at)?;
     }
     Ok(())

@@ -29,7 +29,8 @@ pub fn by_shared_words(phrases: &[&str]) -> Vec<(String, Vec<usize>)> {
         .filter(|(_, places)| is_subject(places.len()))
         .map(|(word, _)| *word)
         .collect();
-    let (mut clusters, mut left) = (Vec::new(), (0..phrases.len()).collect::<BTreeSet<_>>());
+    let mut clusters = Vec::new();
+    let mut left = (0..phrases.len()).collect::<BTreeSet<_>>();
     loop {
         holders.retain(|_, places| places.len() > 1);
         let commonest = holders

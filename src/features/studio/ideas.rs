@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::ideas};
 use crate::platform::{Time, Tx, text::count};
 use crate::types::{Result, WorkspaceId};
@@ -17,7 +17,7 @@ const PAGE: i64 = 30;
 
 #[derive(Clone, Debug, Serialize, Deserialize, Queryable, Selectable, Insertable)]
 #[diesel(table_name = ideas)]
-pub struct Pitch {
+pub struct IdeaDraft {
     pub title: String,
     pub keyword: String,
     pub angle: String,
@@ -30,7 +30,7 @@ pub struct Idea {
     pub cluster_name: String,
     #[diesel(embed)]
     #[serde(flatten)]
-    pub pitch: Pitch,
+    pub pitch: IdeaDraft,
     pub created_at: Time,
 }
 
@@ -59,7 +59,7 @@ pub(super) fn add(
     tx: &mut Tx,
     workspace: WorkspaceId,
     cluster: &str,
-    pitches: &[Pitch],
+    pitches: &[IdeaDraft],
 ) -> Result<Vec<IdeaId>> {
     admit(tx, workspace)?;
     let ids: Vec<_> = pitches.iter().map(|_| IdeaId::random()).collect();
@@ -76,7 +76,7 @@ pub(super) fn add(
     Ok(ids)
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: IdeaId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: IdeaId) -> Result<()> {
     diesel::delete(ideas::table.find(find(tx, access.workspace.id, id)?.id)).execute(tx.conn)?;
     Ok(())
 }

@@ -7,8 +7,8 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::lists::{self, List};
-use crate::access::passes::items::{self, Kind};
-use crate::access::{Access, Standing, limits};
+use crate::access::passes::items::{self, DemoItemKind};
+use crate::access::{AccountState, WorkspaceAccess, limits};
 use crate::platform::db::schema::{keywords, workspaces};
 use crate::platform::db::{Paged, id_type, total_of_some};
 use crate::platform::text::{self, one_line};
@@ -61,11 +61,11 @@ pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) ->
             Ok(list)
         }
     };
-    platform.turns.take().await?.run(read).await?
+    platform.cpu.acquire().await?.run(read).await?
 }
 
 /// All of them or none. Those that are here already only get their new figures. Says how many were new.
-pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
+pub fn add(tx: &mut Tx, access: &WorkspaceAccess, list: &List) -> Result<i64> {
     super::admit(access)?;
     let here = keywords::table.filter(keywords::workspace_id.eq(access.workspace.id));
     let known: BTreeSet<String> =
@@ -79,7 +79,7 @@ pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
     let more = text::count(list.keys().filter(|phrase| !known.contains(*phrase)).count());
     if more > 0 {
         let present = count(tx, &access.owner)?;
-        limits::admit_things(&access.owner, Limit::Keywords, present, more)?;
+        limits::admit_many(&access.owner, Limit::Keywords, present, more)?;
         limits::admit_within("keyword", MOST_IN_A_WORKSPACE, text::count(known.len()) + more)?;
     }
     for (phrase, &lists::Figures { volume, difficulty }) in list {
@@ -92,7 +92,7 @@ pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
                 difficulty,
                 cluster_name: LOOSE.into(),
             };
-            items::note(tx, access.pass(), Kind::Keyword, keyword.id.0)?;
+            items::note(tx, access.pass(), DemoItemKind::Keyword, keyword.id.0)?;
             diesel::insert_into(keywords::table).values(keyword).execute(tx.conn)?;
         } else if volume.or(difficulty).is_some() && access.can_write() {
             let figures = (
@@ -108,7 +108,7 @@ pub fn add(tx: &mut Tx, access: &Access, list: &List) -> Result<i64> {
 }
 
 /// In all of the account's workspaces.
-pub fn count(tx: &mut Tx, owner: &Standing) -> Result<i64> {
+pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         keywords::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     Ok(owned.count().get_result(tx.conn)?)
@@ -163,7 +163,7 @@ pub(super) fn assign(
     Ok(())
 }
 
-pub fn loosen(tx: &mut Tx, access: &Access, cluster: &str) -> Result<()> {
+pub fn loosen(tx: &mut Tx, access: &WorkspaceAccess, cluster: &str) -> Result<()> {
     access.admit_change()?;
     diesel::update(of_cluster(access.workspace.id, one_line(cluster)))
         .set(keywords::cluster_name.eq(LOOSE))
@@ -171,12 +171,12 @@ pub fn loosen(tx: &mut Tx, access: &Access, cluster: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, id: KeywordId) -> Result<String> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: KeywordId) -> Result<String> {
     let row = keywords::table.find(id).filter(keywords::workspace_id.eq(access.workspace.id));
     Ok(diesel::delete(row).returning(keywords::cluster_name).get_result(tx.conn)?)
 }
 
-pub fn delete_cluster(tx: &mut Tx, access: &Access, cluster: &str) -> Result<()> {
+pub fn delete_cluster(tx: &mut Tx, access: &WorkspaceAccess, cluster: &str) -> Result<()> {
     diesel::delete(of_cluster(access.workspace.id, one_line(cluster))).execute(tx.conn)?;
     Ok(())
 }

@@ -53,7 +53,8 @@ pub fn phrase(typed: &str) -> Result<String, String> {
 }
 
 pub fn read(bytes: &[u8]) -> Result<List, String> {
-    let (choices, mut warnings) = (Choices::default(), Vec::new());
+    let choices = Choices::default();
+    let mut warnings = Vec::new();
     let grid = reading::cells(bytes, &choices, &mut warnings, &|_| ())?;
     let has_figures = |row: usize| {
         row < grid.height()
@@ -171,7 +172,8 @@ fn items(line: &str) -> Vec<&str> {
         line[..at].ends_with(|c: char| c.is_ascii_digit())
             && line[at + 1..].chars().take_while(char::is_ascii_digit).count() == 3
     };
-    let (mut items, mut start) = (Vec::new(), 0);
+    let mut items = Vec::new();
+    let mut start = 0;
     for (at, mark) in line.match_indices([',', ';', '\t', '|', '，', '、', '،']) {
         if mark != "," || !groups_digits(at) {
             items.push(&line[start..at]);

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use super::keywords;
 use super::lists::{self, Figures};
-use crate::access::{Access, Need, meter::monthly};
+use crate::access::{Permission, WorkspaceAccess, meter::monthly};
 use crate::ai::Gateway;
 use crate::platform::db::{json_column, schema::lookups};
 use crate::platform::{Form, Tx};
 use crate::services::ahrefs::{self, Term};
 use crate::services::listing::Endpoint;
-use crate::types::{Error, Limit, Problems, Result, Visitor, WorkspaceId};
+use crate::types::{Error, Limit, Requester, Result, ValidationErrors, WorkspaceId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Terms(pub Vec<Term>);
@@ -30,13 +30,13 @@ pub struct Lookup {
 /// Looks up keywords like the form's seed. A look-up that fails is not counted.
 pub async fn look_up(
     gateway: &Gateway,
-    visitor: Visitor,
+    requester: Requester,
     id: WorkspaceId,
     form: impl Form + Send + 'static,
 ) -> Result<()> {
     let platform = gateway.platform();
     let admit = move |tx: &mut Tx| {
-        Access::write(tx, &visitor, id, Need::Write, |tx, access| {
+        WorkspaceAccess::write(tx, &requester, id, Permission::Write, |tx, access| {
             Ok((monthly::reserve(tx, access, Limit::KeywordLookups)?, parse(tx, id, &form)?))
         })
     };
@@ -58,12 +58,12 @@ pub async fn look_up(
                 })
             };
             lookup.terms = Terms(terms.into_iter().filter_map(tidy).collect());
-            platform.write_owed(|tx| keep(tx, lookup)).await
+            platform.write_in_flight(|tx| keep(tx, lookup)).await
         }
         Err(failure) => {
             // Its words may quote the request, so only their start, the status, is logged.
             tracing::warn!(cause = failure.0.split(':').next(), "a keyword look-up failed");
-            platform.write_owed(|tx| monthly::give_back(tx, reserved)).await?;
+            platform.write_in_flight(|tx| monthly::give_back(tx, reserved)).await?;
             Err(Error::invalid(
                 "seed",
                 "Ahrefs gave no answer, so this look-up was not counted. Try again later.",
@@ -77,7 +77,7 @@ pub fn latest(tx: &mut Tx, workspace: WorkspaceId) -> Result<Option<Lookup>> {
 }
 
 /// Makes keywords of the ticked terms, and says how many were new.
-pub fn adopt(tx: &mut Tx, access: &Access, form: &impl Form) -> Result<i64> {
+pub fn adopt(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<i64> {
     let terms = latest(tx, access.workspace.id)?.map(|lookup| lookup.terms).unwrap_or_default();
     let ticked =
         terms.0.into_iter().filter(|term| form.all("term").any(|ticked| ticked == term.keyword));
@@ -85,31 +85,33 @@ pub fn adopt(tx: &mut Tx, access: &Access, form: &impl Form) -> Result<i64> {
         .map(|term| (term.keyword, Figures { volume: term.volume, difficulty: term.difficulty }))
         .collect::<lists::List>()
     {
-        list if list.is_empty() => Err(Error::invalid(Problems::FORM, "Tick the ones to add.")),
+        list if list.is_empty() => {
+            Err(Error::invalid(ValidationErrors::FORM, "Tick the ones to add."))
+        }
         list => keywords::add(tx, access, &list),
     }
 }
 
 fn parse(tx: &Tx, workspace_id: WorkspaceId, form: &impl Form) -> Result<Lookup> {
-    let mut problems = Problems::default();
-    let seed = problems.check("seed", lists::phrase(form.get("seed"))).unwrap_or_default();
+    let mut errors = ValidationErrors::default();
+    let seed = errors.check("seed", lists::phrase(form.get("seed"))).unwrap_or_default();
     if tx.config.platforms.ahrefs_api_key.is_none() {
-        problems.add("seed", "This site has not set up Ahrefs. Paste or upload keywords instead.");
+        errors.add("seed", "This site has not set up Ahrefs. Paste or upload keywords instead.");
     } else if seed.is_empty() {
-        problems.add("seed", "Enter a word or two to start from.");
+        errors.add("seed", "Enter a word or two to start from.");
     }
     let country = match form.get("country").trim().to_lowercase() {
         usual if usual == "uk" => "gb".into(),
         code => code,
     };
     if country.len() != 2 || !country.bytes().all(|letter| letter.is_ascii_lowercase()) {
-        problems.add("country", "Enter a country’s two letters, such as IN or US.");
+        errors.add("country", "Enter a country’s two letters, such as IN or US.");
     }
-    problems.or(Lookup { workspace_id, seed, country, terms: Terms::default() })
+    errors.or(Lookup { workspace_id, seed, country, terms: Terms::default() })
 }
 
 fn keep(tx: &mut Tx, lookup: Lookup) -> Result<()> {
-    Access::unattended(tx, lookup.workspace_id)?;
+    WorkspaceAccess::lock(tx, lookup.workspace_id)?;
     diesel::delete(lookups::table.find(lookup.workspace_id)).execute(tx.conn)?;
     diesel::insert_into(lookups::table).values(lookup).execute(tx.conn)?;
     Ok(())

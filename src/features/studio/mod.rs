@@ -17,13 +17,13 @@ pub mod publishing;
 mod running;
 pub mod tasks;
 
-use crate::access::{Access, limits};
+use crate::access::{WorkspaceAccess, limits};
 use crate::types::{Limit, Result};
 
 pub use self::running::start;
 
 /// A plan with no keywords has no studio.
-fn admit(access: &Access) -> Result<()> {
-    limits::admit_thing(&access.owner, Limit::Keywords, 0)?;
+fn admit(access: &WorkspaceAccess) -> Result<()> {
+    limits::admit_one(&access.owner, Limit::Keywords, 0)?;
     access.admit_change()
 }

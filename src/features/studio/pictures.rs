@@ -3,11 +3,11 @@
 use diesel::prelude::*;
 
 use super::articles::{self, ArticleId};
-use crate::access::{Access, auth::demo_items, meter::storage};
-use crate::features::files::{self, FileId, Part};
+use crate::access::{WorkspaceAccess, auth::demo_items, meter::storage};
+use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::db::schema::{self, pictures};
 use crate::platform::{Time, Tx, text::count};
-use crate::types::{Error, Problems, Result};
+use crate::types::{Error, Result, ValidationErrors};
 
 const MOST: i64 = 8;
 /// More than a usual image takes. With less room left, none is begun.
@@ -33,14 +33,14 @@ pub fn list(tx: &mut Tx, article: ArticleId) -> Result<Vec<Picture>> {
 
 /// Its media type and its bytes.
 pub fn read(tx: &mut Tx, article: ArticleId, id: FileId) -> Result<(&'static str, Vec<u8>)> {
-    let bytes = files::of_part(tx, Part::Article(article.0), id)?;
+    let bytes = files::of_owner(tx, FileOwner::Article(article.0), id)?;
     Ok((files::image_type(&bytes).ok_or(Error::NotFound)?, bytes))
 }
 
-pub(super) fn admit(tx: &mut Tx, access: &Access, article: ArticleId) -> Result<()> {
+pub(super) fn admit(tx: &mut Tx, access: &WorkspaceAccess, article: ArticleId) -> Result<()> {
     if count(list(tx, article)?.len()) >= MOST {
         return Err(Error::invalid(
-            Problems::FORM,
+            ValidationErrors::FORM,
             format!("An article can have {MOST} images. Delete one first."),
         ));
     }
@@ -49,13 +49,13 @@ pub(super) fn admit(tx: &mut Tx, access: &Access, article: ArticleId) -> Result<
 
 pub(super) fn add(
     tx: &mut Tx,
-    access: &Access,
+    access: &WorkspaceAccess,
     article: ArticleId,
     description: &str,
     bytes: &[u8],
 ) -> Result<()> {
     articles::find(tx, access.workspace.id, article)?;
-    let file = files::put_in(tx, access, Part::Article(article.0), bytes)?;
+    let file = files::put_in(tx, access, FileOwner::Article(article.0), bytes)?;
     describe(tx, file, description, tx.now)
 }
 
@@ -69,7 +69,7 @@ pub(super) fn describe(tx: &mut Tx, file: FileId, description: &str, made_at: Ti
     Ok(())
 }
 
-pub fn delete(tx: &mut Tx, access: &Access, article: ArticleId, id: FileId) -> Result<()> {
+pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, article: ArticleId, id: FileId) -> Result<()> {
     articles::find(tx, access.workspace.id, article)?;
     demo_items::admit_change(tx, access, article.0)?;
     list(tx, article)?.iter().find(|picture| picture.file_id == id).ok_or(Error::NotFound)?;

@@ -27,7 +27,8 @@ impl Section {
 
 /// Images that find no heading follow the text.
 pub fn sections(article: &Article, pictures: Vec<Picture>) -> Vec<Section> {
-    let (body, mut depth) = (&article.body, 0);
+    let body = &article.body;
+    let mut depth = 0;
     let headings = Parser::new(body).into_offset_iter().filter(|(event, range)| {
         depth +=
             i32::from(matches!(event, Event::Start(_))) - i32::from(matches!(event, Event::End(_)));
@@ -40,7 +41,8 @@ pub fn sections(article: &Article, pictures: Vec<Picture>) -> Vec<Section> {
     });
     let ends: Vec<_> =
         headings.map(|(_, range)| range.start).take(pictures.len().saturating_sub(1)).collect();
-    let (mut start, places) = (0, pictures.len().max(1));
+    let mut start = 0;
+    let places = pictures.len().max(1);
     let mut pictures = pictures.into_iter();
     let section = |place| {
         let end = ends.get(place).copied().unwrap_or(body.len());
@@ -77,7 +79,8 @@ pub fn embedded(tx: &mut Tx, article: &Article) -> Result<Vec<(Section, String)>
 
 /// The images' bytes come last, so that the text stays readable.
 pub fn as_markdown(tx: &mut Tx, article: &Article) -> Result<String> {
-    let (mut text, mut images) = (format!("# {}\n\n", article.title), String::new());
+    let mut text = format!("# {}\n\n", article.title);
+    let mut images = String::new();
     for ((section, address), number) in embedded(tx, article)?.into_iter().zip(1..) {
         if let Some(picture) = &section.picture {
             let described = picture

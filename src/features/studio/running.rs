@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::orders::{Goal, Made, Order};
+use super::orders::{StudioOrder, TaskKind, TaskOutput};
 use super::tasks::{self, Status};
 use crate::access::meter::{Hold, HoldId, Outcome};
-use crate::access::{Access, Need};
+use crate::access::{Permission, WorkspaceAccess};
 use crate::ai::{ModelRun, RunError, Runner, Task};
 use crate::features::files;
 use crate::platform::{Form, Tx, text::count};
 use crate::services::completion::{Finish, Prompt, Role};
-use crate::types::{Error, Result, Visitor, WorkspaceId};
+use crate::types::{Error, Requester, Result, WorkspaceId};
 
 const BLOCKED: &str = "This site’s moderation stopped it.";
 const NO_ANSWER: &str = "The model gave no answer.";
@@ -28,20 +28,20 @@ pub enum Unfinished {
 /// Admits and starts the work that a form orders, and returns its task's id.
 pub async fn start(
     runner: &Arc<Runner>,
-    visitor: Visitor,
+    requester: Requester,
     id: WorkspaceId,
     form: impl Form + Send + 'static,
 ) -> Result<HoldId> {
     let admit = move |tx: &mut Tx| {
-        Access::write(tx, &visitor, id, Need::Contribute, |tx, access| {
-            Order::admit(tx, access, &form)
+        WorkspaceAccess::write(tx, &requester, id, Permission::Contribute, |tx, access| {
+            StudioOrder::admit(tx, access, &form)
         })
     };
     Ok(runner.start(admit).await?.0)
 }
 
-impl Task for Order {
-    type Output = Result<Made, Unfinished>;
+impl Task for StudioOrder {
+    type Output = Result<TaskOutput, Unfinished>;
 
     async fn perform(&self, run: &mut ModelRun) -> Self::Output {
         let question = self.prompt.as_ref().and_then(|prompt| prompt.turns.last());
@@ -49,14 +49,14 @@ impl Task for Order {
         {
             return Err(Unfinished::Failed(BLOCKED, "blocked by moderation".into()));
         }
-        match (&self.goal, &self.prompt) {
-            (Goal::Picture { description, size, .. }, _) => {
+        match (&self.kind, &self.prompt) {
+            (TaskKind::Picture { description, size, .. }, _) => {
                 make_image(run, description, *size).await
             }
-            (Goal::Clusters(loose), None) => {
+            (TaskKind::Clusters(loose), None) => {
                 let loose = loose.clone();
                 let computed = async {
-                    run.platform().turns.take().await?.run(move || Self::compute(&loose)).await
+                    run.platform().cpu.acquire().await?.run(move || Self::compute(&loose)).await
                 };
                 computed
                     .await
@@ -69,7 +69,7 @@ impl Task for Order {
 
     fn store(&self, tx: &mut Tx, hold: &Hold, output: &Self::Output) -> Result<Outcome> {
         let save = |tx: &mut Tx, made| {
-            let access = Access::unattended(tx, hold.workspace())?;
+            let access = WorkspaceAccess::lock(tx, hold.workspace())?;
             self.save(tx, &access, made)
         };
         let (status, problem, outcome) = match output {
@@ -104,9 +104,9 @@ impl Task for Order {
     }
 }
 
-impl Order {
+impl StudioOrder {
     /// Asks the model, and again if its answer is malformed and the hold allows another call.
-    async fn ask(&self, run: &mut ModelRun, prompt: &Prompt) -> Result<Made, Unfinished> {
+    async fn ask(&self, run: &mut ModelRun, prompt: &Prompt) -> Result<TaskOutput, Unfinished> {
         for _ in 0..run.hold().most_calls() {
             let finish =
                 run.complete(prompt).await.map_err(|error| Unfinished::of(error, NO_ANSWER))?;
@@ -142,7 +142,7 @@ async fn make_image(
     run: &mut ModelRun,
     description: &str,
     size: (i64, i64),
-) -> Result<Made, Unfinished> {
+) -> Result<TaskOutput, Unfinished> {
     let image = run
         .generate_image(description, size)
         .await
@@ -150,7 +150,7 @@ async fn make_image(
     if image.is_flagged {
         Err(Unfinished::Withheld(BLOCKED))
     } else if files::image_type(&image.bytes).is_some() {
-        Ok(Made::Image(image.bytes))
+        Ok(TaskOutput::Image(image.bytes))
     } else {
         Err(Unfinished::Failed(NO_IMAGE, "the answer is no image".into()))
     }

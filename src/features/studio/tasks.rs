@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::articles::ArticleId;
 use crate::access::meter::{Hold, HoldId, usage};
-use crate::access::{Access, auth::demo_items};
+use crate::access::{WorkspaceAccess, auth::demo_items};
 use crate::platform::db::schema::{holds, tasks};
 use crate::platform::{Tx, db::text_enum};
 use crate::types::{Operation, Result, WorkspaceId};
@@ -52,14 +52,14 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: HoldId) -> Result<(Task, i6
         .select(Task::as_select())
         .first(tx.conn)?;
     if task.is_running() && !is_held {
-        (task.status, task.problem) =
-            (Status::Failed, Some("The server stopped while it ran.".into()));
+        task.status = Status::Failed;
+        task.problem = Some("The server stopped while it ran.".into());
     }
     Ok((task, usage::credits_of(tx, id)?))
 }
 
 /// Whichever node runs it sees this within a second.
-pub fn cancel(tx: &mut Tx, access: &Access, id: HoldId) -> Result<()> {
+pub fn cancel(tx: &mut Tx, access: &WorkspaceAccess, id: HoldId) -> Result<()> {
     find(tx, access.workspace.id, id)?;
     demo_items::admit_change(tx, access, id.0)?;
     diesel::update(tasks::table.find(id).filter(tasks::status.eq(Status::Running)))

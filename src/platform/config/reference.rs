@@ -47,7 +47,8 @@ fn root() -> &'static Path {
 
 #[test]
 fn the_example_and_the_reference_are_those_of_the_code() {
-    let (mut env, mut doc) = (ENV_HEAD.to_owned(), DOC_HEAD.to_owned());
+    let mut env = ENV_HEAD.to_owned();
+    let mut doc = DOC_HEAD.to_owned();
     for group in settings().chunk_by(|a, b| a[0] == b[0]) {
         env += &format!("\n## {}\n", group[0][0]);
         doc += &format!("\n## {}\n\n| Name | Default | Meaning |\n|---|---|---|\n", group[0][0]);

@@ -90,7 +90,8 @@ fn copy_table(
         "INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, $1::json) RETURNING row_to_json({table}.*)::text AS text"
     );
 
-    let (mut after, mut copied) = (0, 0);
+    let mut after = 0;
+    let mut copied = 0;
     loop {
         let rows: Vec<Row> = sql_query(&read).bind::<BigInt, _>(after).load(source)?;
         let Some(last) = rows.last() else { break };
@@ -105,7 +106,8 @@ fn copy_table(
                 row.place
             );
         }
-        (after, copied) = (last.place, copied + rows.len());
+        after = last.place;
+        copied = copied + rows.len();
         progress(table, copied, false);
     }
     let counted: Cell = sql_query(format!("SELECT CAST(COUNT(*) AS TEXT) AS text FROM {table}"))

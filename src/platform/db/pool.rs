@@ -16,11 +16,11 @@ use crate::platform::{client::Client, config::Location, secrets::private_folder}
 /// More only take turns at a small machine's cores, and slow each other.
 const READERS: usize = 4;
 /// A thread that is out of work waits so long for more, since a new one starts with cold caches.
-const LINGERS_FOR: Duration = Duration::from_millis(20);
+const IDLE_TIMEOUT: Duration = Duration::from_millis(20);
 /// A shared commit takes in no more writes after this, since its first is waiting for it.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
 /// PostgreSQL may have restarted while a connection rested.
-const TRUSTED_FOR: Duration = Duration::from_millis(250);
+const CHECK_AFTER_IDLE: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Unavailable {
@@ -47,8 +47,8 @@ struct Task {
 
 /// Readers and writers queue apart, so that pages stay quick while writes wait on a lock.
 pub struct Database {
-    readers: Arc<Lane>,
-    writers: Arc<Lane>,
+    readers: Arc<ConnectionPool>,
+    writers: Arc<ConnectionPool>,
     /// Not a web worker's own, which ends with the worker.
     runtime: Handle,
 }
@@ -66,60 +66,70 @@ impl Database {
         };
         let first =
             Conn::open(&location).context("cannot open the database (DATABASE_URL, DATA_DIR)")?;
-        let lane = |read_only, size| {
-            let (resting, lingering) = (Vec::new(), Vec::new());
-            let state = Mutex::new(State { waiting: Queue::new(), resting, lingering, threads: 0 });
-            Arc::new(Lane { location: location.clone(), read_only, size, state })
+        let pool = |read_only, size| {
+            let idle_connections = Vec::new();
+            let idle_threads = Vec::new();
+            let state = Mutex::new(PoolState {
+                waiting: Queue::new(),
+                idle_connections,
+                idle_threads,
+                threads: 0,
+            });
+            Arc::new(ConnectionPool { location: location.clone(), read_only, size, state })
         };
         let database = Self {
-            readers: lane(true, READERS),
-            writers: lane(false, writers),
+            readers: pool(true, READERS),
+            writers: pool(false, writers),
             runtime: Handle::current(),
         };
-        database.writers.state().resting.push(Link { conn: first, worked_at: None });
+        database
+            .writers
+            .state()
+            .idle_connections
+            .push(PooledConnection { conn: first, worked_at: None });
         Ok(database)
     }
 
     pub async fn run(&self, mode: Mode, client: Client, work: Work) -> Result<(), Unavailable> {
-        let lane = if mode == Mode::Write { &self.writers } else { &self.readers };
+        let pool = if mode == Mode::Write { &self.writers } else { &self.readers };
         let (answer, answered) = oneshot::channel();
-        if lane.enqueue(client, Task { mode, work, answer })? {
-            let lane = Arc::clone(lane);
-            self.runtime.spawn_blocking(move || lane.work_off());
+        if pool.enqueue(client, Task { mode, work, answer })? {
+            let pool = Arc::clone(pool);
+            self.runtime.spawn_blocking(move || pool.work());
         }
         answered.await.unwrap_or(Err(Unavailable::Abandoned))
     }
 }
 
-struct Lane {
+struct ConnectionPool {
     location: Location,
     read_only: bool,
     size: usize,
-    state: Mutex<State>,
+    state: Mutex<PoolState>,
 }
 
-struct State {
+struct PoolState {
     waiting: Queue<Task>,
-    resting: Vec<Link>,
+    idle_connections: Vec<PooledConnection>,
     /// The last to have worked is the first to be woken.
-    lingering: Vec<Thread>,
+    idle_threads: Vec<Thread>,
     threads: usize,
 }
 
-struct Link {
+struct PooledConnection {
     conn: Conn,
     /// `None` if its last task failed, which a lost connection may have caused.
     worked_at: Option<Instant>,
 }
 
-impl Lane {
+impl ConnectionPool {
     /// Says whether to start another thread.
     fn enqueue(&self, client: Client, task: Task) -> Result<bool, Unavailable> {
         let mut state = self.state();
         if !state.waiting.join(client, Instant::now(), task) {
             return Err(Unavailable::Busy);
         }
-        if let Some(thread) = state.lingering.pop() {
+        if let Some(thread) = state.idle_threads.pop() {
             drop(state);
             thread.unpark();
             return Ok(false);
@@ -129,8 +139,8 @@ impl Lane {
         Ok(has_room)
     }
 
-    fn work_off(&self) {
-        let mut link = self.state().resting.pop();
+    fn work(&self) {
+        let mut link = self.state().idle_connections.pop();
         while let Some(task) = self.await_task(&mut link) {
             link = match self.usable(link) {
                 Ok(conn) => self.serve(conn, task),
@@ -143,30 +153,30 @@ impl Lane {
     }
 
     /// With `None` the thread is to end, and its connection has been put to rest.
-    fn await_task(&self, link: &mut Option<Link>) -> Option<Task> {
+    fn await_task(&self, link: &mut Option<PooledConnection>) -> Option<Task> {
         let mut state = self.state();
         loop {
             if let Some(task) = state.next() {
                 return Some(task);
             }
-            state.lingering.push(thread::current());
+            state.idle_threads.push(thread::current());
             drop(state);
-            thread::park_timeout(LINGERS_FOR);
+            thread::park_timeout(IDLE_TIMEOUT);
             state = self.state();
             let own = thread::current().id();
             // While it is listed, no task counts on it.
-            if let Some(place) = state.lingering.iter().position(|other| other.id() == own) {
-                state.lingering.remove(place);
-                state.resting.extend(link.take());
+            if let Some(place) = state.idle_threads.iter().position(|other| other.id() == own) {
+                state.idle_threads.remove(place);
+                state.idle_connections.extend(link.take());
                 state.threads -= 1;
                 return None;
             }
         }
     }
 
-    fn usable(&self, link: Option<Link>) -> Result<Conn, Unavailable> {
-        if let Some(Link { mut conn, worked_at }) = link
-            && (worked_at.is_some_and(|time| time.elapsed() < TRUSTED_FOR) || conn.answers())
+    fn usable(&self, link: Option<PooledConnection>) -> Result<Conn, Unavailable> {
+        if let Some(PooledConnection { mut conn, worked_at }) = link
+            && (worked_at.is_some_and(|time| time.elapsed() < CHECK_AFTER_IDLE) || conn.answers())
         {
             return Ok(conn);
         }
@@ -175,16 +185,16 @@ impl Lane {
     }
 
     /// A connection whose transaction broke is closed, which undoes whatever is left of that.
-    fn serve(&self, mut conn: Conn, Task { mode, work, answer }: Task) -> Option<Link> {
+    fn serve(&self, mut conn: Conn, Task { mode, work, answer }: Task) -> Option<PooledConnection> {
         let mut answers = vec![answer];
         let kept = match (&conn, mode) {
             (Conn::Sqlite(_), Mode::Write) => self.commit_group(&mut conn, work, &mut answers),
-            _ => conn.within(mode, |conn| Ok(contained(work, conn))),
+            _ => conn.within(mode, |conn| Ok(without_panic(work, conn))),
         };
         let outcome =
             kept.as_ref().map(drop).map_err(|error| Unavailable::Transaction(error.to_string()));
         answers.into_iter().for_each(|answer| drop(answer.send(outcome.clone())));
-        Some(Link { conn, worked_at: kept.ok()?.then(Instant::now) })
+        Some(PooledConnection { conn, worked_at: kept.ok()?.then(Instant::now) })
     }
 
     /// Writes that are waiting share one commit. Each is undone alone, and none is answered before the commit.
@@ -198,7 +208,7 @@ impl Lane {
         conn.within(Mode::Write, |conn| {
             let mut work = first;
             loop {
-                conn.within_savepoint(|conn| contained(work, conn))?;
+                conn.within_savepoint(|conn| without_panic(work, conn))?;
                 let next = (began.elapsed() < LONGEST_GROUP).then(|| self.state().next());
                 let Some(task) = next.flatten() else { return Ok(true) };
                 answers.push(task.answer);
@@ -207,12 +217,12 @@ impl Lane {
         })
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, PoolState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl State {
+impl PoolState {
     /// Passes over tasks that nobody waits for any more.
     fn next(&mut self) -> Option<Task> {
         self.waiting.find(|task| !task.answer.is_closed())
@@ -220,7 +230,7 @@ impl State {
 }
 
 /// A panic fails its own task, and not the lane.
-fn contained(work: Work, conn: &mut Conn) -> bool {
+fn without_panic(work: Work, conn: &mut Conn) -> bool {
     catch_unwind(AssertUnwindSafe(|| work(conn))).unwrap_or(false)
 }
 
@@ -237,7 +247,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let database = Database::open(Location::Sqlite(folder.path().join("db"))).unwrap();
         for tenths in [0, 5, 9, 10, 11, 30].repeat(4) {
-            tokio::time::sleep(LINGERS_FOR * tenths / 10).await;
+            tokio::time::sleep(IDLE_TIMEOUT * tenths / 10).await;
             let all_running = Arc::new(Barrier::new(READERS));
             let reads = (0..READERS).map(|_| {
                 let all_running = Arc::clone(&all_running);

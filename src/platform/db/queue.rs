@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn each_line_takes_512_requests_and_work_in_flight_is_never_refused() {
-        let (mut queue, now) = (Queue::new(), Instant::now());
+        let mut queue = Queue::new();
+        let now = Instant::now();
         for (client, room) in [(GUEST, 512), (IN_FLIGHT, 600), (USER, 512), (IN_FLIGHT, 600)] {
             assert_eq!(
                 (0..600).filter(|_| queue.join(client, now, ())).count(),
@@ -96,7 +97,8 @@ mod tests {
 
     #[test]
     fn one_guest_fills_half_a_line_and_has_that_share_again_once_served() {
-        let (mut queue, now) = (Queue::new(), Instant::now());
+        let mut queue = Queue::new();
+        let now = Instant::now();
         let guest = |cookie| Client {
             origin: Some(Origin { user: Party::Cookie(cookie), network: [192, 0, 2, 1].into() }),
             ..GUEST
@@ -111,7 +113,8 @@ mod tests {
     #[test]
     fn a_line_that_has_stood_for_over_five_seconds_refuses_its_own_kind_only() {
         for (stalled, other) in [(GUEST, USER), (USER, GUEST)] {
-            let (mut queue, began) = (Queue::new(), Instant::now());
+            let mut queue = Queue::new();
+            let began = Instant::now();
             let limit = began + Duration::from_secs(5);
             let past = limit + Duration::from_millis(1);
             assert!(queue.join(stalled, began, ()) && queue.join(stalled, limit, ()));
@@ -122,7 +125,8 @@ mod tests {
 
     #[test]
     fn signed_in_people_pass_a_crowd_which_still_gets_every_fourth_turn() {
-        let (mut queue, now) = (Queue::new(), Instant::now());
+        let mut queue = Queue::new();
+        let now = Instant::now();
         for (client, names) in [(GUEST, "abcd"), (USER, "ABCDE"), (IN_FLIGHT, "12")] {
             assert!(names.chars().all(|name| queue.join(client, now, name)));
         }

@@ -2,8 +2,8 @@ use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::wire::{self, items, list, number, text};
-use super::{Account, Fault, MOST_PAGES, Reporting, Row, oauth::Tokens};
+use super::http::{self, items, list, number, text};
+use super::{Account, MOST_PAGES, Reporting, ReportingError, Row, oauth::Tokens};
 
 const METRICS: [(&str, &str); 6] = [
     ("sessions", "sessions"),
@@ -14,17 +14,17 @@ const METRICS: [(&str, &str); 6] = [
     ("totalRevenue", "revenue"),
 ];
 
-pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
+pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, ReportingError> {
     let request = |token: &str| {
         let path = format!(
             "/accountSummaries?{}",
-            wire::query(&[("pageSize", "200"), ("pageToken", token)])
+            http::query(&[("pageSize", "200"), ("pageToken", token)])
         );
         client
             .request(Method::GET, &client.settings().ga4_admin_base_url, &path)
             .bearer_auth(&tokens.access)
     };
-    let pages = wire::pages(request, |page| text(&page["nextPageToken"])).await?;
+    let pages = http::pages(request, |page| text(&page["nextPageToken"])).await?;
     let account = |property: &Value| {
         Account::new(
             text(&property["property"]).replace("properties/", ""),
@@ -44,8 +44,9 @@ pub async fn report(
     account: &Account,
     first: NaiveDate,
     last: NaiveDate,
-) -> Result<Vec<Row>, Fault> {
-    let (path, mut rows) = (format!("/properties/{}:runReport", account.id), Vec::new());
+) -> Result<Vec<Row>, ReportingError> {
+    let path = format!("/properties/{}:runReport", account.id);
+    let mut rows = Vec::new();
     let dimensions = ["date", "sessionDefaultChannelGroup"];
     for _ in 0..MOST_PAGES {
         let body = json!({
@@ -56,7 +57,7 @@ pub async fn report(
             "limit": "10000",
             "offset": rows.len().to_string(),
         });
-        let page = wire::json(
+        let page = http::json(
             client
                 .request(Method::POST, &client.settings().ga4_data_base_url, &path)
                 .bearer_auth(&tokens.access)
@@ -65,7 +66,7 @@ pub async fn report(
         .await?;
         for row in list(&page["rows"]) {
             rows.push(Row {
-                date: wire::date(&row["dimensionValues"][0]["value"], "%Y%m%d")?,
+                date: http::date(&row["dimensionValues"][0]["value"], "%Y%m%d")?,
                 name: text(&row["dimensionValues"][1]["value"]),
                 currency: text(&page["metadata"]["currencyCode"]),
                 figures: METRICS
@@ -79,5 +80,5 @@ pub async fn report(
             return Ok(rows);
         }
     }
-    Err(Fault::TooMuch)
+    Err(ReportingError::TooMuch)
 }

@@ -2,8 +2,8 @@ use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::wire::{self, items, list, number, text};
-use super::{Account, Fault, Reporting, Row, oauth::Tokens};
+use super::http::{self, items, list, number, text};
+use super::{Account, Reporting, ReportingError, Row, oauth::Tokens};
 
 /// Each costs a request, of which a new project gets under 3,000 a day.
 const MOST_ROOTS: usize = 50;
@@ -11,14 +11,15 @@ const CLIENTS: &str = "SELECT customer_client.id, customer_client.descriptive_na
     customer_client.status, customer_client.test_account FROM customer_client";
 
 /// Those that the person can open, and those under their managers. A manager has no figures itself.
-pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
+pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, ReportingError> {
     let request = client.request(
         Method::GET,
         &client.settings().google_ads_base_url,
         "/customers:listAccessibleCustomers",
     );
-    let (roots, mut accounts, mut refusal) =
-        (wire::json(request.bearer_auth(&tokens.access)).await?, Vec::new(), None);
+    let roots = http::json(request.bearer_auth(&tokens.access)).await?;
+    let mut accounts = Vec::new();
+    let mut refusal = None;
     for root in list(&roots["resourceNames"])
         .iter()
         .take(MOST_ROOTS)
@@ -26,7 +27,7 @@ pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account
     {
         let batches = match search(client, tokens, &root, &root, CLIENTS).await {
             // The list includes closed accounts, which refuse every query.
-            Err(fault @ Fault::Other(_)) => {
+            Err(fault @ ReportingError::Other(_)) => {
                 refusal = Some(fault);
                 continue;
             }
@@ -58,7 +59,7 @@ pub async fn report(
     account: &Account,
     first: NaiveDate,
     last: NaiveDate,
-) -> Result<Vec<Row>, Fault> {
+) -> Result<Vec<Row>, ReportingError> {
     let query = format!(
         "SELECT segments.date, campaign.id, campaign.name, customer.currency_code, metrics.impressions, metrics.clicks, metrics.cost_micros, \
          metrics.conversions, metrics.conversions_value FROM campaign WHERE segments.date BETWEEN '{first}' AND '{last}'"
@@ -69,7 +70,7 @@ pub async fn report(
     let row = |result: &Value| {
         let metric = |name| number(&result["metrics"][name]);
         Ok(Row {
-            date: wire::date(&result["segments"]["date"], "%F")?,
+            date: http::date(&result["segments"]["date"], "%F")?,
             name: text(&result["campaign"]["name"]),
             currency: text(&result["customer"]["currencyCode"]),
             figures: vec![
@@ -90,13 +91,13 @@ async fn search(
     customer: &str,
     login: &str,
     query: &str,
-) -> Result<Value, Fault> {
+) -> Result<Value, ReportingError> {
     let request = client.request(
         Method::POST,
         &client.settings().google_ads_base_url,
         &format!("/customers/{customer}/googleAds:searchStream"),
     );
-    wire::json(
+    http::json(
         request
             .bearer_auth(&tokens.access)
             .header("login-customer-id", login)

@@ -4,15 +4,15 @@ use chrono::NaiveDate;
 use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 
-use super::wire::{self, items, list, number, text};
-use super::{Account, Fault, Reporting, Row, oauth::Tokens};
+use super::http::{self, items, list, number, text};
+use super::{Account, Reporting, ReportingError, Row, oauth::Tokens};
 
 /// A report has no pages, and is cut off at this many rows without a word.
 const MOST_ROWS: usize = 15_000;
 const ANY_STATUS: &str = "(status:(values:List(ACTIVE,PAUSED,ARCHIVED,COMPLETED,CANCELED,DRAFT,PENDING_DELETION,REMOVED)))";
 const FIELDS: &str = "dateRange,pivotValues,impressions,clicks,costInLocalCurrency,externalWebsiteConversions,conversionValueInLocalCurrency";
 
-pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
+pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, ReportingError> {
     let pages = search(client, tokens, "/adAccounts?q=search").await?;
     Ok(items(&pages, "elements")
         .map(|found| {
@@ -27,7 +27,7 @@ pub async fn report(
     account: &Account,
     first: NaiveDate,
     last: NaiveDate,
-) -> Result<Vec<Row>, Fault> {
+) -> Result<Vec<Row>, ReportingError> {
     // Asked first, since this refuses where the report would only be empty.
     let campaigns = search(
         client,
@@ -44,12 +44,13 @@ pub async fn report(
         "/adAnalytics?q=analytics&pivot=CAMPAIGN&timeGranularity=DAILY&dateRange=(start:{start},end:{end})&accounts=List(urn%3Ali%3AsponsoredAccount%3A{})&fields={FIELDS}",
         account.id
     );
-    let reply = wire::json(get(client, tokens, &path)).await?;
+    let reply = http::json(get(client, tokens, &path)).await?;
     if list(&reply["elements"]).len() >= MOST_ROWS {
-        return Err(Fault::TooMuch);
+        return Err(ReportingError::TooMuch);
     }
     let row = |found: &Value| {
-        let (start, urn) = (&found["dateRange"]["start"], text(&found["pivotValues"][0]));
+        let start = &found["dateRange"]["start"];
+        let urn = text(&found["pivotValues"][0]);
         let id = urn.rsplit(':').next().unwrap_or_default();
         let figures = [
             ("spend", "costInLocalCurrency"),
@@ -59,7 +60,7 @@ pub async fn report(
             ("revenue", "conversionValueInLocalCurrency"),
         ];
         Ok(Row {
-            date: wire::date(
+            date: http::date(
                 &format!("{}-{}-{}", start["year"], start["month"], start["day"]).into(),
                 "%F",
             )?,
@@ -71,15 +72,19 @@ pub async fn report(
     list(&reply["elements"]).iter().map(row).collect()
 }
 
-async fn search(client: &Reporting, tokens: &Tokens, path: &str) -> Result<Vec<Value>, Fault> {
+async fn search(
+    client: &Reporting,
+    tokens: &Tokens,
+    path: &str,
+) -> Result<Vec<Value>, ReportingError> {
     let request = |token: &str| {
         get(
             client,
             tokens,
-            &format!("{path}&{}", wire::query(&[("pageSize", "1000"), ("pageToken", token)])),
+            &format!("{path}&{}", http::query(&[("pageSize", "1000"), ("pageToken", token)])),
         )
     };
-    wire::pages(request, |page| text(&page["metadata"]["nextPageToken"])).await
+    http::pages(request, |page| text(&page["metadata"]["nextPageToken"])).await
 }
 
 fn get(client: &Reporting, tokens: &Tokens, path: &str) -> RequestBuilder {

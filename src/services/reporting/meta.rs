@@ -4,8 +4,8 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use sha2::Sha256;
 
-use super::wire::{self, items, list, number, text};
-use super::{Account, Fault, Reporting, Row, Service, oauth::Tokens};
+use super::http::{self, items, list, number, text};
+use super::{Account, Reporting, ReportingError, Row, Service, oauth::Tokens};
 
 /// They overlap, so only the first that a row has is counted: purchases, or else leads.
 const CONVERSIONS: [&str; 5] = [
@@ -19,7 +19,7 @@ const CONVERSIONS: [&str; 5] = [
 /// Without it, the spend of campaigns that have been archived or deleted is left out.
 const EVERY_STATUS: &str = r#"[{"field":"campaign.effective_status","operator":"IN","value":["ACTIVE","PAUSED","ARCHIVED","DELETED","IN_PROCESS","WITH_ISSUES"]}]"#;
 
-pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
+pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, ReportingError> {
     let pages = get(client, tokens, "/me/adaccounts", &[("fields", "id,name,currency")]).await?;
     Ok(items(&pages, "data")
         .map(|found| {
@@ -34,7 +34,7 @@ pub async fn report(
     account: &Account,
     first: NaiveDate,
     last: NaiveDate,
-) -> Result<Vec<Row>, Fault> {
+) -> Result<Vec<Row>, ReportingError> {
     let range = json!({ "since": first, "until": last }).to_string();
     let fields = "campaign_id,campaign_name,account_currency,spend,impressions,inline_link_clicks,actions,action_values";
     let pages = get(
@@ -60,7 +60,7 @@ pub async fn report(
                 .map_or(0.0, |action| number(&action["value"]))
         };
         Ok(Row {
-            date: wire::date(&found["date_start"], "%F")?,
+            date: http::date(&found["date_start"], "%F")?,
             name: text(&found["campaign_name"]),
             currency: text(&found["account_currency"]),
             figures: vec![
@@ -80,13 +80,13 @@ async fn get(
     tokens: &Tokens,
     path: &str,
     parameters: &[(&str, &str)],
-) -> Result<Vec<Value>, Fault> {
+) -> Result<Vec<Value>, ReportingError> {
     let secret = client.client(Service::Meta).map_or("", |(_, secret)| secret);
     let proof = Hmac::<Sha256>::new_from_slice(secret.as_bytes())
         .map(|mac| hex::encode(mac.chain_update(&tokens.access).finalize().into_bytes()))
         .unwrap_or_default();
     let request = |after: &str| {
-        let query = wire::query(
+        let query = http::query(
             &[parameters, &[("limit", "500"), ("after", after), ("appsecret_proof", &proof)]]
                 .concat(),
         );
@@ -95,7 +95,7 @@ async fn get(
             .bearer_auth(&tokens.access)
     };
     // The last page has a cursor too.
-    wire::pages(request, |page| {
+    http::pages(request, |page| {
         if page["paging"]["next"].is_string() {
             text(&page["paging"]["cursors"]["after"])
         } else {

@@ -2,10 +2,10 @@
 
 mod ga4;
 mod google_ads;
+mod http;
 mod linkedin;
 mod meta;
 mod oauth;
-mod wire;
 
 use std::{sync::Arc, time::Duration};
 
@@ -41,7 +41,7 @@ pub struct Row {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum Fault {
+pub enum ReportingError {
     /// A refresh may help.
     #[error("the token was refused.")]
     Expired,
@@ -67,7 +67,11 @@ impl Reporting {
     }
 
     /// By name.
-    pub async fn accounts(&self, service: Service, tokens: &Tokens) -> Result<Vec<Account>, Fault> {
+    pub async fn accounts(
+        &self,
+        service: Service,
+        tokens: &Tokens,
+    ) -> Result<Vec<Account>, ReportingError> {
         let mut accounts = match service {
             Service::Ga4 => ga4::accounts(self, tokens).await,
             Service::GoogleAds => google_ads::accounts(self, tokens).await,
@@ -91,7 +95,7 @@ impl Reporting {
         account: &Account,
         first: NaiveDate,
         last: NaiveDate,
-    ) -> Result<Vec<Row>, Fault> {
+    ) -> Result<Vec<Row>, ReportingError> {
         match service {
             Service::Ga4 => ga4::report(self, tokens, account, first, last).await,
             Service::GoogleAds => google_ads::report(self, tokens, account, first, last).await,

@@ -5,7 +5,7 @@ use reqwest::Method;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 
-use super::{Fault, Reporting, Service, wire};
+use super::{Reporting, ReportingError, Service, http};
 use crate::platform::Time;
 
 pub const CALLBACK: &str = "/connections/callback";
@@ -51,10 +51,15 @@ impl Reporting {
             // Without both, Google gives a refresh token only the first time.
             pairs.extend([("access_type", "offline"), ("prompt", "consent")]);
         }
-        Some(format!("{url}?{}", wire::query(&pairs).replace('+', "%20")))
+        Some(format!("{url}?{}", http::query(&pairs).replace('+', "%20")))
     }
 
-    pub async fn exchange(&self, service: Service, code: &str, now: Time) -> Result<Tokens, Fault> {
+    pub async fn exchange(
+        &self,
+        service: Service,
+        code: &str,
+        now: Time,
+    ) -> Result<Tokens, ReportingError> {
         let tokens = self
             .ask(
                 service,
@@ -84,8 +89,8 @@ impl Reporting {
         service: Service,
         tokens: &Tokens,
         now: Time,
-    ) -> Result<Tokens, Fault> {
-        let refresh = tokens.refresh.as_ref().ok_or(Fault::Revoked)?;
+    ) -> Result<Tokens, ReportingError> {
+        let refresh = tokens.refresh.as_ref().ok_or(ReportingError::Revoked)?;
         match self
             .ask(service, &[("grant_type", "refresh_token"), ("refresh_token", refresh)], now)
             .await
@@ -94,10 +99,10 @@ impl Reporting {
                 Ok(Tokens { refresh: fresh.refresh.clone().or(Some(refresh.clone())), ..fresh })
             }
             // LinkedIn's word for a refresh token that has expired or been revoked.
-            Err(Fault::Other(cause))
+            Err(ReportingError::Other(cause))
                 if service == Service::LinkedIn && cause.starts_with("invalid_request") =>
             {
-                Err(Fault::Revoked)
+                Err(ReportingError::Revoked)
             }
             Err(fault) => Err(fault),
         }
@@ -121,20 +126,18 @@ impl Reporting {
         service: Service,
         grant: &[(&str, &str)],
         now: Time,
-    ) -> Result<Tokens, Fault> {
+    ) -> Result<Tokens, ReportingError> {
         let (id, secret) = self
             .client(service)
-            .ok_or(Fault::Other("this site no longer has a client for it.".into()))?;
-        let (form, settings) = (
-            wire::query(&[grant, &[("client_id", id), ("client_secret", secret)]].concat()),
-            self.settings(),
-        );
+            .ok_or(ReportingError::Other("this site no longer has a client for it.".into()))?;
+        let form = http::query(&[grant, &[("client_id", id), ("client_secret", secret)]].concat());
+        let settings = self.settings();
         let posted = |base, path| {
             self.request(Method::POST, base, path)
                 .header("content-type", "application/x-www-form-urlencoded")
                 .body(form.clone())
         };
-        let reply = wire::json(match service {
+        let reply = http::json(match service {
             Service::Ga4 | Service::GoogleAds => posted(&settings.google_token_url, ""),
             Service::Meta => self.request(
                 Method::GET,
@@ -145,11 +148,11 @@ impl Reporting {
         })
         .await?;
         let lifetime =
-            wire::text(&reply["expires_in"]).parse::<u32>().ok().filter(|seconds| *seconds > 0);
+            http::text(&reply["expires_in"]).parse::<u32>().ok().filter(|seconds| *seconds > 0);
         Ok(Tokens {
             access: reply["access_token"]
                 .as_str()
-                .ok_or(Fault::Other("it gave no token.".into()))?
+                .ok_or(ReportingError::Other("it gave no token.".into()))?
                 .into(),
             refresh: reply["refresh_token"].as_str().map(String::from),
             expires_at: lifetime.map(|seconds| now + TimeDelta::seconds(seconds.into())),

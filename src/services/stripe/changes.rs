@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::objects::{Amount, Subscription};
-use super::{Price, Stripe, wire::Rejection};
+use super::{Price, Stripe, http::Rejection};
 
 pub struct PriceChange<'a> {
     pub subscription: &'a Subscription,

@@ -1,17 +1,17 @@
 //! Stripe's Checkout, subscriptions and customer portal.
 
 mod changes;
+mod http;
 mod objects;
 mod signature;
-mod wire;
 
 use anyhow::{Context, Result};
 use reqwest::Method;
 use secrecy::SecretString;
 use serde_json::Value;
 
+use self::http::{Parameters, Rejection, StripeHttp};
 use self::objects::text;
-use self::wire::{Parameters, Rejection, Wire};
 
 pub use self::changes::{ChangeOutcome, PriceChange};
 pub use self::objects::{Amount, Charge, Checkout, PaidInvoice, Subscription};
@@ -22,7 +22,7 @@ const PLAN_TAG: &str = "anteroom_plan";
 const CREDITS_TAG: &str = "anteroom_credits";
 const REPLACES_TAG: &str = "anteroom_replaces";
 
-pub struct Stripe(Wire);
+pub struct Stripe(StripeHttp);
 
 /// A plan at one price.
 pub struct Price<'a> {
@@ -33,12 +33,12 @@ pub struct Price<'a> {
 }
 
 /// Where Checkout sends the person afterwards.
-pub struct Exits<'a> {
+pub struct ReturnUrls<'a> {
     pub paid: &'a str,
     pub cancelled: &'a str,
 }
 
-pub struct Hosted {
+pub struct HostedPage {
     pub id: String,
     pub url: String,
 }
@@ -97,7 +97,7 @@ impl Snapshot {
 
 impl Stripe {
     pub fn new(base_url: &str, key: SecretString) -> Result<Self> {
-        Ok(Self(Wire::new(base_url, key)?))
+        Ok(Self(StripeHttp::new(base_url, key)?))
     }
 
     pub async fn create_customer(&self, account: &str, name: &str, email: &str) -> Result<String> {
@@ -116,10 +116,8 @@ impl Stripe {
     async fn price(&self, price: &Price<'_>) -> Result<String> {
         let (amount, currency) = price.amount.on_the_wire();
         let interval = price.interval();
-        let (product, key) = (
-            format!("anteroom_{}", price.plan),
-            format!("anteroom:{}:{interval}:{currency}:{amount}", price.plan),
-        );
+        let product = format!("anteroom_{}", price.plan);
+        let key = format!("anteroom:{}:{interval}:{currency}:{amount}", price.plan);
         if rejected(self.0.post(&format!("products/{product}"), &[("name", price.name)]).await)?
             .is_none()
         {
@@ -154,8 +152,8 @@ impl Stripe {
         customer: &str,
         price: &Price<'_>,
         replaces: Option<&str>,
-        exits: &Exits<'_>,
-    ) -> Result<Hosted> {
+        return_urls: &ReturnUrls<'_>,
+    ) -> Result<HostedPage> {
         let id = self.price(price).await?;
         let tag = format!("subscription_data[metadata][{REPLACES_TAG}]");
         let mut purchase = vec![
@@ -164,7 +162,7 @@ impl Stripe {
             ("subscription_data[description]", price.name),
         ];
         purchase.extend(replaces.map(|old| (tag.as_str(), old)));
-        self.checkout(customer, exits, &purchase).await
+        self.checkout(customer, return_urls, &purchase).await
     }
 
     pub async fn top_up_checkout(
@@ -173,8 +171,8 @@ impl Stripe {
         credits: i64,
         name: &str,
         total: &Amount,
-        exits: &Exits<'_>,
-    ) -> Result<Hosted> {
+        return_urls: &ReturnUrls<'_>,
+    ) -> Result<HostedPage> {
         let (amount, currency) = total.on_the_wire();
         let purchase = [
             ("mode", "payment"),
@@ -184,7 +182,7 @@ impl Stripe {
             ("payment_intent_data[description]", name),
             (&format!("metadata[{CREDITS_TAG}]"), &credits.to_string()),
         ];
-        self.checkout(customer, exits, &purchase).await
+        self.checkout(customer, return_urls, &purchase).await
     }
 
     /// One that is already complete or expired is left as it is.
@@ -258,12 +256,11 @@ impl Stripe {
 
     /// Subscriptions are read first, so that any invoice that paid for one is seen too.
     pub async fn snapshot(&self, customer: &str) -> Result<Snapshot> {
-        let (subscriptions, of) = (self.subscriptions(customer).await?, ("customer", customer));
-        let (paid, complete, all) = (
-            [of, ("status", "paid"), ("expand[0]", "data.payments")],
-            [of, ("status", "complete")],
-            [of],
-        );
+        let subscriptions = self.subscriptions(customer).await?;
+        let of = ("customer", customer);
+        let paid = [of, ("status", "paid"), ("expand[0]", "data.payments")];
+        let complete = [of, ("status", "complete")];
+        let all = [of];
         let (invoices, checkouts, charges) = tokio::try_join!(
             self.0.list("invoices", &paid, PaidInvoice::read),
             self.0.list("checkout/sessions", &complete, Checkout::read),
@@ -287,14 +284,14 @@ impl Stripe {
     async fn checkout(
         &self,
         customer: &str,
-        exits: &Exits<'_>,
+        return_urls: &ReturnUrls<'_>,
         purchase: Parameters<'_>,
-    ) -> Result<Hosted> {
+    ) -> Result<HostedPage> {
         let common = [
             ("customer", customer),
             ("line_items[0][quantity]", "1"),
-            ("success_url", exits.paid),
-            ("cancel_url", exits.cancelled),
+            ("success_url", return_urls.paid),
+            ("cancel_url", return_urls.cancelled),
             // New accounts have it on, which makes Stripe the seller and needs a tax code for each product.
             ("managed_payments[enabled]", "false"),
             // An Indian account's charges from abroad need an address, as they do a description.
@@ -302,7 +299,7 @@ impl Stripe {
             ("customer_update[address]", "auto"),
         ];
         let session = self.0.post("checkout/sessions", &[&common, purchase].concat()).await?;
-        Ok(Hosted {
+        Ok(HostedPage {
             id: id_of(&session)?,
             url: text(&session["url"]).context("Stripe gave no URL")?,
         })

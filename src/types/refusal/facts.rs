@@ -2,7 +2,7 @@
 
 use super::Refusal;
 use crate::platform::Time;
-use crate::types::{feature::Feature, limit::Limit, spend_cap::Pool};
+use crate::types::{feature::Feature, limit::Limit, spend_cap::SpendPool};
 
 /// How final a refusal is, which decides its HTTP status.
 #[derive(Clone, Copy, PartialEq)]
@@ -127,9 +127,9 @@ impl Refusal {
             Self::OfOwner(ref refusal) => {
                 Facts { remedy: Remedy::Other, requirement: None, is_trial_limit: false, ..refusal.facts() }
             }
-            Self::Spend { guard, renews_at } => Facts::new("spend_cap", Severity::Unavailable)
+            Self::Spend { spend_cap, renews_at } => Facts::new("spend_cap", Severity::Unavailable)
                 .until(renews_at)
-                .needs((guard.pool == Pool::Unpaid).then_some(Requirement::Payment)),
+                .needs((spend_cap.pool == SpendPool::Unpaid).then_some(Requirement::Payment)),
             Self::UnpaidPaused => Facts::new("unpaid_use_paused", Severity::Unavailable).needs(Requirement::Payment),
 
             Self::AccountNeeded => forbidden("account_needed"),
@@ -149,14 +149,14 @@ impl Refusal {
             }
             Self::Streams { cap } => brief("streams_limit").figures(cap, cap + 1),
             Self::Mails { cap, renews_at } => brief("mail_limit").figures(cap, cap + 1).until(renews_at),
-            Self::Pace { per_minute, renews_at } => {
+            Self::RateLimit { per_minute, renews_at } => {
                 brief("rate_limit").figures(per_minute, per_minute + 1).until(renews_at)
             }
             Self::LoginAttempts { cap, renews_at } => {
                 brief("login_attempts_limit").figures(cap, cap + 1).until(renews_at)
             }
 
-            Self::Ceiling { noun, cap, wanted } => fixed(&format!("{noun}s_limit")).figures(cap, wanted),
+            Self::WorkspaceBound { noun, cap, wanted } => fixed(&format!("{noun}s_limit")).figures(cap, wanted),
             Self::ClassFull { noun, .. } => fixed(&format!("{noun}s_limit")),
             Self::ViewerOnly => fixed("viewer_only"),
             Self::OwnerOnly => fixed("owner_only"),

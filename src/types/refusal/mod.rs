@@ -4,7 +4,7 @@ pub mod facts;
 mod words;
 
 use crate::platform::{Time, shares::Scope};
-use crate::types::{feature::Feature, limit::Limit, spend_cap::Guard};
+use crate::types::{feature::Feature, limit::Limit, spend_cap::SpendCap};
 
 /// Why work was refused. Dialog, page and JSON all speak from this.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +45,7 @@ pub enum Refusal {
     Documents {
         cap: i64,
     },
-    Ceiling {
+    WorkspaceBound {
         noun: &'static str,
         cap: i64,
         wanted: i64,
@@ -77,12 +77,12 @@ pub enum Refusal {
     SecondFactorNeeded,
     ProofNeeded,
     Spend {
-        guard: Guard,
+        spend_cap: SpendCap,
         renews_at: Time,
     },
     /// The cap has room, which is kept for those who have used less of it.
     SpendShare {
-        guard: Guard,
+        spend_cap: SpendCap,
         scope: Scope,
         renews_at: Time,
     },
@@ -112,7 +112,7 @@ pub enum Refusal {
     WorkspacePaused {
         cap: i64,
     },
-    Pace {
+    RateLimit {
         per_minute: i64,
         renews_at: Time,
     },

@@ -3,7 +3,7 @@
 use super::Refusal;
 use crate::platform::shares::Scope;
 use crate::platform::text::{counted, grouped};
-use crate::types::{limit::Limit, spend_cap::Pool};
+use crate::types::{limit::Limit, spend_cap::SpendPool};
 
 impl Refusal {
     pub fn title(&self) -> String {
@@ -19,7 +19,7 @@ impl Refusal {
             }
             Self::Monthly { limit, .. } => return format!("You have used your {}s", limit.noun()),
             Self::Storage { .. } | Self::Documents { .. } => "Your storage is full",
-            Self::OfOwner(_) | Self::Ceiling { .. } => "This workspace has reached a limit",
+            Self::OfOwner(_) | Self::WorkspaceBound { .. } => "This workspace has reached a limit",
             Self::ViewerOnly | Self::OwnerOnly | Self::ProjectKey => "That is not yours to change",
             Self::Credits { .. } => "You are out of credits",
             Self::SharedMailbox => "This account has no free credits",
@@ -39,7 +39,7 @@ impl Refusal {
             Self::TrialExpired { .. } => "Your trial has ended",
             Self::TrialsOff | Self::NetworkTrials { .. } => "Sign up to start",
             Self::WorkspacePaused { .. } => "This workspace is paused",
-            Self::Pace { .. } => "One moment",
+            Self::RateLimit { .. } => "One moment",
             Self::LoginAttempts { .. } => "Too many wrong passwords",
             Self::ClassFull { noun, .. } => return format!("No room for another {noun}"),
             Self::CourseClosed { .. } => "This course is closed",
@@ -84,7 +84,7 @@ impl Refusal {
             }
             Self::Documents { cap } => format!("Your plan stores {}, and you have them all. Deleting some frees room.", counted(cap, "document")),
             Self::OfOwner(ref refusal) => format!("It runs on its owner’s plan, so only they can lift this. They would see: “{}”", refusal.explanation()),
-            Self::Ceiling { noun, cap, wanted } => format!("On any plan a workspace holds {}, and this would make {}. Delete some, or use another workspace.", counted(cap, noun), grouped(wanted)),
+            Self::WorkspaceBound { noun, cap, wanted } => format!("On any plan a workspace holds {}, and this would make {}. Delete some, or use another workspace.", counted(cap, noun), grouped(wanted)),
             Self::ViewerOnly => "A viewer can read this workspace, but not change it. Its owner can make you an editor.".into(),
             Self::OwnerOnly => "Only the workspace’s owner can do that.".into(),
             Self::ProjectKey => "A project key reaches its project’s data, logic and chat. This needs a user key.".into(),
@@ -136,15 +136,15 @@ impl Refusal {
             ),
             Self::SecondFactorNeeded => "This site requires it of its staff.".into(),
             Self::ProofNeeded => "To keep robots out, your browser does a small calculation before you begin.".into(),
-            Self::Spend { guard, .. } if guard.pool == Pool::Unpaid => {
-                format!("Free use of this site has reached its limit for this {}. Nothing was counted against you, and paid plans are not affected.", guard.span)
+            Self::Spend { spend_cap, .. } if spend_cap.pool == SpendPool::Unpaid => {
+                format!("Free use of this site has reached its limit for this {}. Nothing was counted against you, and paid plans are not affected.", spend_cap.span)
             }
-            Self::Spend { guard, .. } => {
-                format!("This site has reached its limit for this {}, and its staff have been told. Nothing was counted against you.", guard.span)
+            Self::Spend { spend_cap, .. } => {
+                format!("This site has reached its limit for this {}, and its staff have been told. Nothing was counted against you.", spend_cap.span)
             }
-            Self::SpendShare { guard, scope, .. } => {
+            Self::SpendShare { spend_cap, scope, .. } => {
                 let who = if scope == Scope::Account { "This account" } else { "Your network" };
-                format!("{who} has used its share of what the site spends on answers in one {}. The rest is kept for others. Nothing was counted against you.", guard.span)
+                format!("{who} has used its share of what the site spends on answers in one {}. The rest is kept for others. Nothing was counted against you.", spend_cap.span)
             }
             Self::FailedCalls { failed, .. } => format!("This hour {} of yours failed or were blocked. You were charged for none, and no more can start for now.", counted(failed, "call")),
             Self::Streams { cap } => format!("One account can follow {cap} replies at once, and one network ten times as many. Close some tabs, and reload."),
@@ -162,7 +162,7 @@ impl Refusal {
                     counted(cap, "active workspace")
                 )
             }
-            Self::Pace { per_minute, .. } => {
+            Self::RateLimit { per_minute, .. } => {
                 format!("That was more than {} in a minute.", counted(per_minute, "request"))
             }
             Self::ClassFull { noun, cap } => format!("On any plan there can be {} here.", counted(cap, noun)),

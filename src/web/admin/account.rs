@@ -6,14 +6,14 @@ use askama::Template;
 use super::Options;
 use super::accounts::{override_options, plan_options, type_options};
 use crate::access::credits::ledger::{self, Line};
-use crate::access::journal::audit::{self, Deed, Entry};
+use crate::access::journal::audit::{self, AuditEntry, AuditRow};
 use crate::access::meter::usage::{self, Filter};
-use crate::access::{Standing, credentials::second_factor, locking, workspaces};
+use crate::access::{AccountState, credentials::second_factor, locking, workspaces};
 use crate::admin::accounts::{self, Override};
 use crate::features::chat::chats;
 use crate::platform::{Tx, db::Paged};
 use crate::types::{AccountId, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::chart::{Bar, BarChart};
 use crate::workflows::billing::payments::{self, Payment};
 use crate::workflows::billing::subscriptions::{self, Subscription};
@@ -21,7 +21,7 @@ use crate::workflows::billing::subscriptions::{self, Subscription};
 #[derive(Template)]
 #[template(path = "admin/account.html")]
 struct AccountPage {
-    owner: Standing,
+    owner: AccountState,
     path: String,
     workspaces: i64,
     chats: i64,
@@ -30,122 +30,125 @@ struct AccountPage {
     chart: BarChart,
     ledger: Paged<Line>,
     payments: Paged<Payment>,
-    audit: Paged<Entry>,
+    audit: Paged<AuditRow>,
     plans: Options,
     reset_link: Option<String>,
-    form: Fields,
+    form: FormData,
 }
 
 type Id = Path<AccountId>;
 
-pub async fn show(visit: Visit, id: Id, form: Fields) -> Reply {
-    render(visit, *id, form, None).await
+pub async fn show(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    render(ctx, *id, form, None).await
 }
 
-pub async fn adjust_credits(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| {
+pub async fn adjust_credits(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| {
         accounts::adjust_credits(tx, owner, form.get("change"), form.get("reason"))
     })
     .await
 }
 
-pub async fn set_plan(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| accounts::set_plan(tx, owner, form.get("plan"))).await
+pub async fn set_plan(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| accounts::set_plan(tx, owner, form.get("plan"))).await
 }
 
-pub async fn set_type(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| accounts::set_type(tx, owner, form.get("account_type")))
+pub async fn set_type(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| accounts::set_type(tx, owner, form.get("account_type")))
         .await
 }
 
-pub async fn set_override(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| {
+pub async fn set_override(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| {
         accounts::set_override(tx, owner, Override::parse(form.get("limit"), form.get("value"))?)
     })
     .await
 }
 
-pub async fn extend_try_out(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| accounts::extend_try_out(tx, owner, form.get("days")))
+pub async fn extend_try_out(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| accounts::extend_try_out(tx, owner, form.get("days")))
         .await
 }
 
-pub async fn allow_another_try_out(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, _| accounts::allow_another_try_out(tx, owner)).await
+pub async fn allow_another_try_out(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, _| accounts::allow_another_try_out(tx, owner)).await
 }
 
-pub async fn remove_second_factor(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, _| accounts::remove_second_factor(tx, owner)).await
+pub async fn remove_second_factor(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, _| accounts::remove_second_factor(tx, owner)).await
 }
 
-pub async fn set_suspended(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| accounts::set_suspended(tx, owner, form.is_on("on")))
+pub async fn set_suspended(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| accounts::set_suspended(tx, owner, form.is_on("on")))
         .await
 }
 
-pub async fn set_staff(visit: Visit, id: Id, form: Fields) -> Reply {
-    act(visit, *id, form, |tx, owner, form| accounts::set_staff(tx, owner, form.is_on("on"))).await
+pub async fn set_staff(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    act(ctx, *id, form, |tx, owner, form| accounts::set_staff(tx, owner, form.is_on("on"))).await
 }
 
-pub async fn hand_out_reset_link(visit: Visit, id: Id, form: Fields) -> Reply {
+pub async fn create_reset_link(ctx: RequestContext, id: Id, form: FormData) -> Reply {
     let id = *id;
-    let link = visit
+    let link = ctx
         .write_staff_for(&form, move |tx, _| {
-            locking::lock_account(tx, id)
-                .and_then(|owner| accounts::hand_out_reset_link(tx, &owner))
+            locking::lock_account(tx, id).and_then(|owner| accounts::create_reset_link(tx, &owner))
         })
         .await?;
-    render(visit, id, form, Some(link)).await
+    render(ctx, id, form, Some(link)).await
 }
 
-pub async fn delete(visit: Visit, id: Id, form: Fields) -> Reply {
-    let (id, confirmation) = (*id, form.get("confirmation").to_owned());
+pub async fn delete(ctx: RequestContext, id: Id, form: FormData) -> Reply {
+    let id = *id;
+    let confirmation = form.get("confirmation").to_owned();
     let delete = async {
-        visit
-            .read_staff(move |tx, _| {
-                Standing::read(tx, id)
-                    .and_then(|owner| accounts::may_delete(tx, &owner, &confirmation))
-            })
-            .await?;
-        visit.state.billing.close_account(id).await?;
-        visit
-            .write_staff(&form, move |tx, form| {
-                locking::lock_account(tx, id)
-                    .and_then(|owner| accounts::delete(tx, &owner, form.get("confirmation")))
-            })
-            .await
-    };
-    let deleted = delete.await;
-    visit
-        .conclude(deleted.map(|()| "/admin/accounts?done=deleted"), form, async |visit, form| {
-            render(visit, id, form, None).await
+        ctx.read_staff(move |tx, _| {
+            AccountState::read(tx, id)
+                .and_then(|owner| accounts::may_delete(tx, &owner, &confirmation))
+        })
+        .await?;
+        ctx.app.billing.close_account(id).await?;
+        ctx.write_staff(&form, move |tx, form| {
+            locking::lock_account(tx, id)
+                .and_then(|owner| accounts::delete(tx, &owner, form.get("confirmation")))
         })
         .await
+    };
+    let deleted = delete.await;
+    ctx.redirect_or_render(
+        deleted.map(|()| "/admin/accounts?done=deleted"),
+        form,
+        async |ctx, form| render(ctx, id, form, None).await,
+    )
+    .await
 }
 
 async fn act(
-    visit: Visit,
+    ctx: RequestContext,
     id: AccountId,
-    form: Fields,
-    deed: fn(&mut Tx, &Standing, &Fields) -> Result<Deed>,
+    form: FormData,
+    entry: fn(&mut Tx, &AccountState, &FormData) -> Result<AuditEntry>,
 ) -> Reply {
-    let done = visit
+    let done = ctx
         .write_staff(&form, move |tx, form| {
-            locking::lock_account(tx, id).and_then(|owner| deed(tx, &owner, form))
+            locking::lock_account(tx, id).and_then(|owner| entry(tx, &owner, form))
         })
         .await;
-    visit
-        .conclude(
-            done.map(|()| format!("/admin/accounts/{id}?done=saved")),
-            form,
-            async |visit, form| render(visit, id, form, None).await,
-        )
-        .await
+    ctx.redirect_or_render(
+        done.map(|()| format!("/admin/accounts/{id}?done=saved")),
+        form,
+        async |ctx, form| render(ctx, id, form, None).await,
+    )
+    .await
 }
 
-async fn render(visit: Visit, id: AccountId, form: Fields, reset_link: Option<String>) -> Reply {
+async fn render(
+    ctx: RequestContext,
+    id: AccountId,
+    form: FormData,
+    reset_link: Option<String>,
+) -> Reply {
     let load = move |tx: &mut Tx, _| {
-        let owner = Standing::read(tx, id)?;
+        let owner = AccountState::read(tx, id)?;
         let days = usage::by_day(tx, Filter { account: id, workspace: None, operation: None }, 30)?;
         Ok(AccountPage {
             path: format!("/admin/accounts/{id}"),
@@ -166,6 +169,6 @@ async fn render(visit: Visit, id: AccountId, form: Fields, reset_link: Option<St
             form,
         })
     };
-    let page = visit.read_staff(load).await?;
+    let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
 }

@@ -5,11 +5,11 @@ use askama::Template;
 use super::{Options, options};
 use crate::access::accounts::{Account, AccountStatus};
 use crate::access::plans::{self, DEMO, GUEST};
-use crate::admin::bulk::{self, Change};
+use crate::admin::bulk::{self, BulkChange};
 use crate::admin::search::Filter;
 use crate::platform::{Tx, db::Paged};
-use crate::types::{AccountType, Error, Feature, Limit, Problems, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::types::{AccountType, Error, Feature, Limit, Result, ValidationErrors};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::theme;
 
 const FILTER_FIELDS: [&str; 4] = ["q", "on_plan", "status", "type"];
@@ -19,7 +19,7 @@ const FILTER_FIELDS: [&str; 4] = ["q", "on_plan", "status", "type"];
 struct AccountsPage {
     accounts: Paged<Account>,
     plans: Options,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -29,11 +29,11 @@ struct BulkPage {
     accounts: Paged<Account>,
     plans: Options,
     /// `None` until a change is chosen.
-    change: Option<Change>,
-    form: Fields,
+    change: Option<BulkChange>,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, form: Fields) -> Reply {
+pub async fn index(ctx: RequestContext, form: FormData) -> Reply {
     let load = |tx: &mut Tx, _| {
         Ok(AccountsPage {
             accounts: Filter::parse(&form).page(tx, form.optional("from")?)?,
@@ -41,16 +41,17 @@ pub async fn index(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    html(&visit.read_staff(load).await?)
+    html(&ctx.read_staff(load).await?)
 }
 
-pub async fn preview(visit: Visit, mut form: Fields) -> Reply {
+pub async fn preview(ctx: RequestContext, mut form: FormData) -> Reply {
     let load = |tx: &mut Tx, _| {
-        let (filter, mut change) = (Filter::parse(&form), None);
+        let filter = Filter::parse(&form);
+        let mut change = None;
         if form.is_on("preview") {
-            match Change::parse(tx, &form) {
-                Err(Error::Invalid(problems)) => {
-                    form.problems = Problems::one(Problems::FORM, problems.to_string())
+            match BulkChange::parse(tx, &form) {
+                Err(Error::Invalid(errors)) => {
+                    form.errors = ValidationErrors::one(ValidationErrors::FORM, errors.to_string())
                 }
                 parsed => change = Some(parsed?),
             }
@@ -63,18 +64,18 @@ pub async fn preview(visit: Visit, mut form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_staff(load).await?;
+    let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn apply(visit: Visit, form: Fields) -> Reply {
-    let apply = |tx: &mut Tx, form: &Fields| {
-        Change::parse(tx, form).and_then(|change| {
+pub async fn apply(ctx: RequestContext, form: FormData) -> Reply {
+    let apply = |tx: &mut Tx, form: &FormData| {
+        BulkChange::parse(tx, form).and_then(|change| {
             bulk::apply(tx, Filter::parse(form), change, form.optional("found")?)
         })
     };
-    let applied = visit.write_staff(&form, apply).await;
-    visit.conclude(applied.map(|()| "/admin/accounts?done=queued"), form, preview).await
+    let applied = ctx.write_staff(&form, apply).await;
+    ctx.redirect_or_render(applied.map(|()| "/admin/accounts?done=queued"), form, preview).await
 }
 
 pub fn plan_options(tx: &mut Tx, first: Option<&str>) -> Result<Options> {
@@ -91,14 +92,14 @@ pub fn override_options() -> Options {
     let site = theme::site();
     let limits = Limit::ALL
         .iter()
-        .filter(|limit| site.has(limit.part()))
+        .filter(|limit| site.has(limit.switch()))
         .map(|limit| (limit.as_str(), limit.label()));
     options(
         None,
         limits.chain(
             Feature::ALL
                 .iter()
-                .filter(|feature| site.has(feature.part()))
+                .filter(|feature| site.has(feature.switch()))
                 .map(|feature| (feature.as_str(), feature.label())),
         ),
     )
@@ -112,7 +113,7 @@ fn status_options() -> Options {
 }
 
 /// The search as a query, ending in `&`.
-fn search_query(form: &Fields) -> String {
+fn search_query(form: &FormData) -> String {
     url::form_urlencoded::Serializer::new(String::new())
         .extend_pairs(FILTER_FIELDS.map(|name| (name, form.get(name))))
         .finish()

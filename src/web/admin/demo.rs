@@ -1,16 +1,16 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::journal::audit::Deed;
+use crate::access::journal::audit::AuditEntry;
 use crate::access::passes::{self, VisitorId};
-use crate::access::{Access, Standing};
+use crate::access::{AccountState, WorkspaceAccess};
 use crate::admin::settings;
-use crate::features::demo::curating;
-use crate::features::demo::feed::{self, Entry, Example};
+use crate::features::demo::feed::{self, Example, FeedEntry};
+use crate::features::demo::reset;
 use crate::features::demo::visitors::{self, Mailbox};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::demo::about;
 
 #[derive(Template)]
@@ -23,15 +23,15 @@ struct DemoPage {
     workspace: Option<(WorkspaceId, i64)>,
     visitors: Paged<(Mailbox, Vec<String>)>,
     examples: Vec<Example>,
-    feed: Vec<Entry>,
-    form: Fields,
+    feed: Vec<FeedEntry>,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, staff: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, staff: AccountState| {
         let access = passes::demo_workspace(tx)?
             .filter(|_| passes::demo_is_on(tx))
-            .map(|id| Access::of(tx, &staff, id))
+            .map(|id| WorkspaceAccess::of(tx, &staff, id))
             .transpose()?;
         Ok(DemoPage {
             is_on: passes::demo_is_on(tx),
@@ -48,31 +48,31 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_staff(load).await?;
+    let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn set(visit: Visit, form: Fields) -> Reply {
-    save(visit, form, settings::set_demo).await
+pub async fn set(ctx: RequestContext, form: FormData) -> Reply {
+    save(ctx, form, settings::set_demo).await
 }
 
-pub async fn change_visitor(visit: Visit, id: Path<VisitorId>, form: Fields) -> Reply {
-    save(visit, form, move |tx, form| visitors::change(tx, *id, form)).await
+pub async fn change_visitor(ctx: RequestContext, id: Path<VisitorId>, form: FormData) -> Reply {
+    save(ctx, form, move |tx, form| visitors::change(tx, *id, form)).await
 }
 
-pub async fn keep(visit: Visit, id: Path<i64>, form: Fields) -> Reply {
-    save(visit, form, move |tx, _| curating::keep(tx, *id)).await
+pub async fn keep(ctx: RequestContext, id: Path<i64>, form: FormData) -> Reply {
+    save(ctx, form, move |tx, _| reset::keep(tx, *id)).await
 }
 
-pub async fn remove(visit: Visit, id: Path<i64>, form: Fields) -> Reply {
-    save(visit, form, move |tx, _| curating::remove(tx, *id)).await
+pub async fn remove(ctx: RequestContext, id: Path<i64>, form: FormData) -> Reply {
+    save(ctx, form, move |tx, _| reset::remove(tx, *id)).await
 }
 
 async fn save(
-    visit: Visit,
-    form: Fields,
-    deed: impl FnOnce(&mut Tx, &Fields) -> Result<Deed> + Send + 'static,
+    ctx: RequestContext,
+    form: FormData,
+    entry: impl FnOnce(&mut Tx, &FormData) -> Result<AuditEntry> + Send + 'static,
 ) -> Reply {
-    let saved = visit.write_staff(&form, deed).await;
-    visit.conclude(saved.map(|()| "/admin/demo?done=saved"), form, show).await
+    let saved = ctx.write_staff(&form, entry).await;
+    ctx.redirect_or_render(saved.map(|()| "/admin/demo?done=saved"), form, show).await
 }

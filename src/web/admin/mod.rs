@@ -50,7 +50,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/admin/accounts/{id}/overrides", post(account::set_override))
         .route("/admin/accounts/{id}/try-out", post(account::extend_try_out))
         .route("/admin/accounts/{id}/try-out/again", post(account::allow_another_try_out))
-        .route("/admin/accounts/{id}/reset-link", post(account::hand_out_reset_link))
+        .route("/admin/accounts/{id}/reset-link", post(account::create_reset_link))
         .route("/admin/accounts/{id}/two-step/delete", post(account::remove_second_factor))
         .route("/admin/accounts/{id}/suspension", post(account::set_suspended))
         .route("/admin/accounts/{id}/staff", post(account::set_staff))

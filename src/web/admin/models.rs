@@ -2,13 +2,13 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::{Options, options, plans::class_options};
-use crate::access::journal::audit::Deed;
-use crate::access::models::{Catalogue, Kind, Model, ModelId, providers::Dialect};
+use crate::access::journal::audit::AuditEntry;
+use crate::access::models::{Catalogue, Kind, Model, ModelId, providers::ApiKind};
 use crate::admin::{models, providers};
 use crate::platform::money::{dollars, plain};
 use crate::platform::{Time, Tx};
 use crate::types::{Error, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 
 const SAVED: &str = "/admin/models?done=saved";
 const DIALECTS: [(&str, &str); 4] = [
@@ -25,18 +25,18 @@ const KINDS: [(&str, &str); 2] = [("text", "Text"), ("image", "Images")];
 struct ModelsPage {
     catalogue: std::sync::Arc<Catalogue>,
     failures: Vec<(Time, String, String)>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "admin/model.html")]
 struct ModelPage {
     model: Model,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, form: Fields) -> Reply {
-    let page = visit
+pub async fn index(ctx: RequestContext, form: FormData) -> Reply {
+    let page = ctx
         .read_staff(|tx, _| {
             Ok(ModelsPage {
                 catalogue: Catalogue::load(tx)?,
@@ -48,59 +48,60 @@ pub async fn index(visit: Visit, form: Fields) -> Reply {
     form_page(&page, &page.form)
 }
 
-pub async fn edit(visit: Visit, id: Path<ModelId>, form: Fields) -> Reply {
-    let page = visit
+pub async fn edit(ctx: RequestContext, id: Path<ModelId>, form: FormData) -> Reply {
+    let page = ctx
         .read_staff(move |tx, _| Ok(ModelPage { model: models::editable(tx, *id)?, form }))
         .await?;
     form_page(&page, &page.form)
 }
 
-pub async fn add(visit: Visit, form: Fields) -> Reply {
-    let added = visit.write_staff_for(&form, models::add_model).await;
-    visit.conclude(added.map(|id| format!("/admin/models/{id}")), form, index).await
+pub async fn add(ctx: RequestContext, form: FormData) -> Reply {
+    let added = ctx.write_staff_for(&form, models::add_model).await;
+    ctx.redirect_or_render(added.map(|id| format!("/admin/models/{id}")), form, index).await
 }
 
-pub async fn update(visit: Visit, path: Path<ModelId>, form: Fields) -> Reply {
+pub async fn update(ctx: RequestContext, path: Path<ModelId>, form: FormData) -> Reply {
     let id = *path;
-    let saved = visit.write_staff(&form, move |tx, form| models::update_model(tx, id, form)).await;
-    visit
-        .conclude(saved.map(|()| SAVED), form, async |visit, form| edit(visit, path, form).await)
-        .await
+    let saved = ctx.write_staff(&form, move |tx, form| models::update_model(tx, id, form)).await;
+    ctx.redirect_or_render(saved.map(|()| SAVED), form, async |ctx, form| {
+        edit(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn remove(visit: Visit, id: Path<ModelId>, form: Fields) -> Reply {
-    visit.write_staff(&form, move |tx, _| models::remove_model(tx, *id)).await?;
-    visit.redirect("/admin/models?done=deleted")
+pub async fn remove(ctx: RequestContext, id: Path<ModelId>, form: FormData) -> Reply {
+    ctx.write_staff(&form, move |tx, _| models::remove_model(tx, *id)).await?;
+    ctx.redirect("/admin/models?done=deleted")
 }
 
-pub async fn save_provider(visit: Visit, form: Fields) -> Reply {
-    let saved = visit.write_staff(&form, providers::save).await;
-    visit.conclude(saved.map(|()| SAVED), form, index).await
+pub async fn save_provider(ctx: RequestContext, form: FormData) -> Reply {
+    let saved = ctx.write_staff(&form, providers::save).await;
+    ctx.redirect_or_render(saved.map(|()| SAVED), form, index).await
 }
 
-pub async fn remove_provider(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
-    let removed = visit.write_staff(&form, move |tx, _| providers::remove(tx, &slug)).await;
-    visit.conclude(removed.map(|()| SAVED), form, index).await
+pub async fn remove_provider(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
+    let removed = ctx.write_staff(&form, move |tx, _| providers::remove(tx, &slug)).await;
+    ctx.redirect_or_render(removed.map(|()| SAVED), form, index).await
 }
 
 /// Asks for the provider's list of models, which tries its address and key at no cost.
-pub async fn test_provider(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
+pub async fn test_provider(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
     let test = async {
-        let providers = visit.read_staff(|tx, _| Catalogue::load(tx)).await?.providers.clone();
+        let providers = ctx.read_staff(|tx, _| Catalogue::load(tx)).await?.providers.clone();
         let provider =
             providers.into_iter().find(|provider| provider.slug == *slug).ok_or(Error::NotFound)?;
-        let listed = visit.state.gateway.list_models(&provider).await;
+        let listed = ctx.app.gateway.list_models(&provider).await;
         let listed = listed.map_err(|failure| {
             Error::invalid("", format!("{} failed the test: {failure}", provider.name))
         })?;
-        let note = move |tx: &mut Tx, _: &Fields| {
+        let note = move |tx: &mut Tx, _: &FormData| {
             models::note_listing(tx, &provider.slug, &listed)
-                .map(|()| Deed::new(format!("Tested {}", provider.name)))
+                .map(|()| AuditEntry::new(format!("Tested {}", provider.name)))
         };
-        visit.write_staff(&form, note).await
+        ctx.write_staff(&form, note).await
     };
     let tested: Result<()> = test.await;
-    visit.conclude(tested.map(|()| "/admin/models?done=answered"), form, index).await
+    ctx.redirect_or_render(tested.map(|()| "/admin/models?done=answered"), form, index).await
 }
 
 impl ModelsPage {

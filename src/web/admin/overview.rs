@@ -7,8 +7,8 @@ use crate::access::models::{Catalogue, Kind};
 use crate::admin::funnel_report::{Counts, MEDIAN_SAMPLE, PlanFigures, Report, Stage};
 use crate::platform::money::{Currency, dollars, plain};
 use crate::platform::{Cap, Tx, config::Location, text::counted};
-use crate::types::{Error, Guard, Pool, Result, Span};
-use crate::web::http::{Fields, Reply, Visit, csv, html};
+use crate::types::{Error, Result, SpendCap, SpendPool, SpendSpan};
+use crate::web::http::{FormData, Reply, RequestContext, csv, html};
 use crate::web::pages::chart::{Bar, BarChart};
 
 const PERIODS: [i64; 4] = [7, 30, 90, 365];
@@ -24,13 +24,14 @@ struct OverviewPage {
     daily_cap: Option<String>,
     /// What is still built in or not set: what it is, and what to do.
     checklist: Vec<(&'static str, &'static str)>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
     let load = |tx: &mut Tx, _| {
-        let (days, currency) = (period(&form), tx.config.plans.currency.clone());
-        let daily = Guard { pool: Pool::Unpaid, span: Span::Day, is_cost: true };
+        let days = period(&form);
+        let currency = tx.config.plans.currency.clone();
+        let daily = SpendCap { pool: SpendPool::Unpaid, span: SpendSpan::Day, is_cost: true };
         Ok(OverviewPage {
             report: Report::load(tx, days)?,
             dollar_rate: tx.site.dollar_rate.or((currency.code() == "USD").then_some(100)),
@@ -43,12 +44,12 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    html(&visit.read_staff(load).await?)
+    html(&ctx.read_staff(load).await?)
 }
 
-pub async fn download(visit: Visit, table: Path<String>, query: Fields) -> Reply {
-    let report = visit.read_staff(move |tx, _| Report::load(tx, period(&query))).await?;
-    let decimals = visit.state.platform.config.plans.currency.decimals();
+pub async fn download(ctx: RequestContext, table: Path<String>, query: FormData) -> Reply {
+    let report = ctx.read_staff(move |tx, _| Report::load(tx, period(&query))).await?;
+    let decimals = ctx.app.platform.config.plans.currency.decimals();
     let by_date = |first, rows: &[(NaiveDate, Counts)]| {
         let header: Vec<_> =
             std::iter::once(first).chain(Step::ALL.iter().map(|step| step.as_str())).collect();
@@ -85,12 +86,13 @@ pub async fn download(visit: Visit, table: Path<String>, query: Fields) -> Reply
     }
 }
 
-fn period(query: &Fields) -> i64 {
+fn period(query: &FormData) -> i64 {
     query.get("days").parse().ok().filter(|days| PERIODS.contains(days)).unwrap_or(30)
 }
 
 fn checklist(tx: &mut Tx) -> Result<Vec<(&'static str, &'static str)>> {
-    let (config, catalogue) = (tx.config, Catalogue::load(tx)?);
+    let config = tx.config;
+    let catalogue = Catalogue::load(tx)?;
     let models = || catalogue.on_offer(Kind::Text);
     let has_stripe = config.stripe.stripe_secret_key.is_some();
     let items = [

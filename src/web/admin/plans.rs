@@ -10,7 +10,7 @@ use crate::admin::{self, search};
 use crate::platform::money::{Currency, plain};
 use crate::platform::{Cap, Tx};
 use crate::types::{AccountType, Feature, Limit};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 
 #[derive(Template)]
 #[template(path = "admin/plans.html")]
@@ -18,7 +18,7 @@ struct PlansPage {
     plans: Vec<Plan>,
     accounts: BTreeMap<String, i64>,
     currency: Currency,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -31,10 +31,10 @@ struct PlanPage {
     fixed: BTreeMap<Limit, Cap>,
     models: Vec<Model>,
     currency: Currency,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, form: Fields) -> Reply {
+pub async fn index(ctx: RequestContext, form: FormData) -> Reply {
     let load = |tx: &mut Tx, _| {
         let accounts = search::accounts_by_plan(tx)?.into_iter().collect();
         Ok(PlansPage {
@@ -44,48 +44,45 @@ pub async fn index(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_staff(load).await?;
+    let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn edit(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
-    render(visit, slug.into_inner(), false, form).await
+pub async fn edit(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
+    render(ctx, slug.into_inner(), false, form).await
 }
 
-pub async fn copy(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
-    render(visit, slug.into_inner(), true, form).await
+pub async fn copy(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
+    render(ctx, slug.into_inner(), true, form).await
 }
 
-pub async fn update(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
+pub async fn update(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
     let plan = slug.clone();
-    let saved =
-        visit.write_staff(&form, move |tx, form| admin::plans::update(tx, &plan, form)).await;
-    visit
-        .conclude(saved.map(|()| "/admin/plans?done=saved"), form, async |visit, form| {
-            edit(visit, slug, form).await
-        })
-        .await
+    let saved = ctx.write_staff(&form, move |tx, form| admin::plans::update(tx, &plan, form)).await;
+    ctx.redirect_or_render(saved.map(|()| "/admin/plans?done=saved"), form, async |ctx, form| {
+        edit(ctx, slug, form).await
+    })
+    .await
 }
 
-pub async fn create(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
+pub async fn create(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
     let original = slug.clone();
     let saved =
-        visit.write_staff(&form, move |tx, form| admin::plans::create(tx, &original, form)).await;
-    visit
-        .conclude(saved.map(|()| "/admin/plans?done=saved"), form, async |visit, form| {
-            copy(visit, slug, form).await
-        })
-        .await
+        ctx.write_staff(&form, move |tx, form| admin::plans::create(tx, &original, form)).await;
+    ctx.redirect_or_render(saved.map(|()| "/admin/plans?done=saved"), form, async |ctx, form| {
+        copy(ctx, slug, form).await
+    })
+    .await
 }
 
-pub async fn set_retired(visit: Visit, slug: Path<String>, form: Fields) -> Reply {
-    let saved = visit
+pub async fn set_retired(ctx: RequestContext, slug: Path<String>, form: FormData) -> Reply {
+    let saved = ctx
         .write_staff(&form, move |tx, form| admin::plans::set_retired(tx, &slug, form.is_on("on")))
         .await;
-    visit.conclude(saved.map(|()| "/admin/plans?done=saved"), form, index).await
+    ctx.redirect_or_render(saved.map(|()| "/admin/plans?done=saved"), form, index).await
 }
 
-async fn render(visit: Visit, slug: String, is_copy: bool, form: Fields) -> Reply {
+async fn render(ctx: RequestContext, slug: String, is_copy: bool, form: FormData) -> Reply {
     let load = move |tx: &mut Tx, _| {
         let plan = plans::as_stored(tx, &slug)?;
         let plan = if is_copy { admin::plans::copy_of(plan) } else { plan };
@@ -106,7 +103,7 @@ async fn render(visit: Visit, slug: String, is_copy: bool, form: Fields) -> Repl
             form,
         })
     };
-    let page = visit.read_staff(load).await?;
+    let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
 }
 

@@ -3,83 +3,78 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::journal::audit::{self, Deed, Entry};
+use crate::access::journal::audit::{self, AuditEntry, AuditRow};
 use crate::admin::search::{self, ListedTrial};
 use crate::platform::db::Paged;
 use crate::platform::jobs::{self, JobId, JobRow};
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 
 #[derive(Template)]
 #[template(path = "admin/trials.html")]
 struct TrialsPage {
     trials: Paged<ListedTrial>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "admin/jobs.html")]
 struct JobsPage {
     jobs: Paged<JobRow>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "admin/audit.html")]
 struct AuditPage {
-    audit: Paged<Entry>,
-    form: Fields,
+    audit: Paged<AuditRow>,
+    form: FormData,
 }
 
-pub async fn trials(visit: Visit, form: Fields) -> Reply {
+pub async fn trials(ctx: RequestContext, form: FormData) -> Reply {
     html(
-        &visit
-            .read_staff(|tx, _| {
-                Ok(TrialsPage {
-                    trials: search::trials(tx, form.get("network"), form.optional("from")?)?,
-                    form,
-                })
+        &ctx.read_staff(|tx, _| {
+            Ok(TrialsPage {
+                trials: search::trials(tx, form.get("network"), form.optional("from")?)?,
+                form,
             })
-            .await?,
+        })
+        .await?,
     )
 }
 
-pub async fn jobs(visit: Visit, form: Fields) -> Reply {
+pub async fn jobs(ctx: RequestContext, form: FormData) -> Reply {
     html(
-        &visit
-            .read_staff(|tx, _| {
-                Ok(JobsPage { jobs: jobs::failing(tx, form.optional("from")?)?, form })
-            })
-            .await?,
+        &ctx.read_staff(|tx, _| {
+            Ok(JobsPage { jobs: jobs::failing(tx, form.optional("from")?)?, form })
+        })
+        .await?,
     )
 }
 
-pub async fn retry_job(visit: Visit, id: Path<JobId>, form: Fields) -> Reply {
-    visit
-        .write_staff(&form, move |tx, _| {
-            Ok(Deed::new(format!("Retried the {} job {id}", jobs::retry(tx, *id)?)))
-        })
-        .await?;
-    visit.redirect("/admin/jobs?done=queued")
+pub async fn retry_job(ctx: RequestContext, id: Path<JobId>, form: FormData) -> Reply {
+    ctx.write_staff(&form, move |tx, _| {
+        Ok(AuditEntry::new(format!("Retried the {} job {id}", jobs::retry(tx, *id)?)))
+    })
+    .await?;
+    ctx.redirect("/admin/jobs?done=queued")
 }
 
-pub async fn discard_job(visit: Visit, id: Path<JobId>, form: Fields) -> Reply {
-    visit
-        .write_staff(&form, move |tx, _| {
-            Ok(Deed::new(format!("Gave up the {} job {id}", jobs::discard(tx, *id)?)))
-        })
-        .await?;
-    visit.redirect("/admin/jobs?done=deleted")
+pub async fn discard_job(ctx: RequestContext, id: Path<JobId>, form: FormData) -> Reply {
+    ctx.write_staff(&form, move |tx, _| {
+        Ok(AuditEntry::new(format!("Gave up the {} job {id}", jobs::discard(tx, *id)?)))
+    })
+    .await?;
+    ctx.redirect("/admin/jobs?done=deleted")
 }
 
-pub async fn audit(visit: Visit, form: Fields) -> Reply {
+pub async fn audit(ctx: RequestContext, form: FormData) -> Reply {
     html(
-        &visit
-            .read_staff(|tx, _| {
-                Ok(AuditPage {
-                    audit: audit::list(tx, form.optional("account")?, form.optional("from")?, 50)?,
-                    form,
-                })
+        &ctx.read_staff(|tx, _| {
+            Ok(AuditPage {
+                audit: audit::list(tx, form.optional("account")?, form.optional("from")?, 50)?,
+                form,
             })
-            .await?,
+        })
+        .await?,
     )
 }

@@ -5,15 +5,15 @@ use serde::{Deserialize, Serialize};
 
 use super::endpoint::{Answer, Json};
 use super::{caller::Body, projects::Project};
-use crate::access::throttle::Pace;
+use crate::access::throttle::RateLimit;
 use crate::platform::{Tx, clock::iso};
-use crate::types::{AccountId, Credential, Error, Result, Visitor, WorkspaceId};
-use crate::web::http::Visit;
-use crate::workflows::guests::api_trial::{self, Starter};
-use crate::workflows::sign_in::{self, Newcomer};
+use crate::types::{AccountId, Credential, Error, Requester, Result, WorkspaceId};
+use crate::web::http::RequestContext;
+use crate::workflows::guests::api_trial::{self, ApiTrial};
+use crate::workflows::sign_in::{self, SignUpForm};
 
 #[derive(Deserialize, JsonSchema)]
-pub struct Beginning {
+pub struct TrialRequest {
     /// The project's.
     #[schemars(length(min = 1, max = 80))]
     name: String,
@@ -23,7 +23,7 @@ pub struct Beginning {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct Begun {
+pub struct TrialResponse {
     success: bool,
     project_id: WorkspaceId,
     user_id: AccountId,
@@ -38,7 +38,7 @@ pub struct Begun {
 }
 
 #[derive(Deserialize, JsonSchema)]
-pub struct Conversion {
+pub struct ConversionRequest {
     user_api_key: String,
     name: String,
     email: String,
@@ -47,7 +47,7 @@ pub struct Conversion {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct Converted {
+pub struct ConversionResponse {
     success: bool,
     user_id: AccountId,
     plan: String,
@@ -56,13 +56,13 @@ pub struct Converted {
     browser_url: String,
 }
 
-pub async fn begin(visit: Visit, body: Body<Beginning>) -> Answer<Begun, 201> {
-    let Beginning { name, description, altcha } = body.parse()?;
-    let start = move |tx: &mut Tx, visitor: &Visitor| -> Result<_> {
-        let Starter { guest, workspace, user_key, project_key, session_token } =
-            api_trial::start(tx, visitor, &name, &description.unwrap_or_default())?;
+pub async fn begin(ctx: RequestContext, body: Body<TrialRequest>) -> Answer<TrialResponse, 201> {
+    let TrialRequest { name, description, altcha } = body.parse()?;
+    let start = move |tx: &mut Tx, requester: &Requester| -> Result<_> {
+        let ApiTrial { guest, workspace, user_key, project_key, session_token } =
+            api_trial::start(tx, requester, &name, &description.unwrap_or_default())?;
         let trial = guest.trial.as_ref().ok_or(Error::NotFound)?;
-        Ok(Begun {
+        Ok(TrialResponse {
             success: true,
             project_id: workspace.id,
             user_id: guest.id(),
@@ -76,24 +76,27 @@ pub async fn begin(visit: Visit, body: Body<Beginning>) -> Answer<Begun, 201> {
         })
     };
     // A guest in a browser is paced by the same allowance of the network.
-    let mut stranger = visit.with_proof(&altcha.unwrap_or_default());
-    stranger.visitor.credential = Credential::new_trial();
-    Ok(Json(stranger.write(Pace::Work, start).await?))
+    let mut stranger = ctx.with_proof(&altcha.unwrap_or_default());
+    stranger.requester.credential = Credential::new_trial();
+    Ok(Json(stranger.write(RateLimit::Work, start).await?))
 }
 
-pub async fn convert(visit: Visit, body: Body<Conversion>) -> Answer<Converted> {
-    let Conversion { user_api_key, name, email, password, altcha } = body.parse()?;
-    let visit = visit.with_proof(&altcha.unwrap_or_default());
-    let visitor = Visitor {
+pub async fn convert(
+    ctx: RequestContext,
+    body: Body<ConversionRequest>,
+) -> Answer<ConversionResponse> {
+    let ConversionRequest { user_api_key, name, email, password, altcha } = body.parse()?;
+    let ctx = ctx.with_proof(&altcha.unwrap_or_default());
+    let requester = Requester {
         credential: Credential::Key(user_api_key.trim().into()),
-        ..visit.paced(Pace::Entry)?
+        ..ctx.rate_limited(RateLimit::Login)?
     };
-    let (platform, newcomer) =
-        (&visit.state.platform, Newcomer::parse(&name, &email, &password, ""));
+    let platform = &ctx.app.platform;
+    let newcomer = SignUpForm::parse(&name, &email, &password, "");
     let (user, session_token) =
-        sign_in::convert(platform, &visit.state.passwords, visitor, newcomer).await?;
+        sign_in::convert(platform, &ctx.app.passwords, requester, newcomer).await?;
     let browser_url = format!("{}/open/{session_token}", platform.config.base_url());
-    Ok(Json(Converted {
+    Ok(Json(ConversionResponse {
         success: true,
         user_id: user.id(),
         plan: user.plan.slug,

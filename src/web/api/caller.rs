@@ -6,15 +6,17 @@ use actix_web::{FromRequest, HttpRequest, dev::Payload, web::Bytes};
 use futures_util::future::LocalBoxFuture;
 use serde::de::DeserializeOwned;
 
-use crate::access::{Access, Need, Standing, accounts, auth, credentials::api_keys};
+use crate::access::{
+    AccountState, Permission, WorkspaceAccess, accounts, auth, credentials::api_keys,
+};
 use crate::platform::client::{Client, Priority};
 use crate::platform::{Tx, db::Mode};
-use crate::types::{Error, Problems, Result, WorkspaceId};
-use crate::web::http::{Visit, WebError};
+use crate::types::{Error, Result, ValidationErrors, WorkspaceId};
+use crate::web::http::{RequestContext, WebError};
 
 /// A visit whose key or cookie is known to be good, so that made-up keys never reach the writer
 /// or the rate limiter.
-pub struct Caller(Visit);
+pub struct Caller(RequestContext);
 
 /// JSON, whatever the request calls it: `curl -d` calls it a form. A fault in it waits for `parse`,
 /// so that a bad key is a 401 whatever the body.
@@ -23,37 +25,39 @@ pub struct Body<T>(Result<T>);
 impl Caller {
     pub async fn read_account<T: Send + 'static>(
         &self,
-        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+        load: impl FnOnce(&mut Tx, AccountState) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.read(|tx, standing| load(tx, standing.ok_or(Error::LoginRequired)?)).await
+        self.read(|tx, state| load(tx, state.ok_or(Error::LoginRequired)?)).await
     }
 
     pub async fn read_in<T: Send + 'static>(
         &self,
         id: WorkspaceId,
-        need: Need,
-        load: impl FnOnce(&mut Tx, &Access) -> Result<T> + Send + 'static,
+        permission: Permission,
+        load: impl FnOnce(&mut Tx, &WorkspaceAccess) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let visitor = self.visitor.clone();
-        self.state
+        let requester = self.requester.clone();
+        self.app
             .platform
             .read(move |tx| {
-                Access::read(tx, &visitor, id, need).and_then(|access| load(tx, &access))
+                WorkspaceAccess::read(tx, &requester, id, permission)
+                    .and_then(|access| load(tx, &access))
             })
             .await
     }
 
-    async fn authenticate(visit: Result<Visit>) -> Result<Self> {
-        let visit = visit?;
-        let (platform, visitor) = (&visit.state.platform, visit.visitor.clone());
+    async fn authenticate(ctx: Result<RequestContext>) -> Result<Self> {
+        let ctx = ctx?;
+        let platform = &ctx.app.platform;
+        let requester = ctx.requester.clone();
         let look_up = move |tx: &mut Tx| -> Result<_> {
-            let key = visitor
+            let key = requester
                 .has_key()
-                .then(|| api_keys::presented(tx, &visitor.credential))
+                .then(|| api_keys::presented(tx, &requester.credential))
                 .transpose()?;
             let account = match &key {
                 Some(key) => key.as_ref().map(|key| key.account_id),
-                None => auth::principal(tx, &visitor)?.map(|holder| holder.account),
+                None => auth::principal(tx, &requester)?.map(|principal| principal.account),
             };
             let account = account.ok_or(Error::LoginRequired)?;
             let priority = if accounts::is_registered(tx, account)? {
@@ -70,14 +74,14 @@ impl Caller {
         if let Some(key) = unnoted {
             platform.write(move |tx| api_keys::note_use(tx, key.id)).await?;
         }
-        Ok(Self(visit))
+        Ok(Self(ctx))
     }
 }
 
 impl Deref for Caller {
-    type Target = Visit;
+    type Target = RequestContext;
 
-    fn deref(&self) -> &Visit {
+    fn deref(&self) -> &RequestContext {
         &self.0
     }
 }
@@ -87,8 +91,8 @@ impl FromRequest for Caller {
     type Future = LocalBoxFuture<'static, Result<Self, WebError>>;
 
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
-        let visit = Visit::of(request);
-        Box::pin(async { Ok(Self::authenticate(visit).await?) })
+        let ctx = RequestContext::of(request);
+        Box::pin(async { Ok(Self::authenticate(ctx).await?) })
     }
 }
 
@@ -113,7 +117,9 @@ fn parse<T: DeserializeOwned>(sent: &[u8]) -> Result<T> {
     let json = match json.first() {
         None => b"{}",
         Some(b'{') => json,
-        Some(_) => return Err(Error::invalid(Problems::FORM, "The body must be a JSON object.")),
+        Some(_) => {
+            return Err(Error::invalid(ValidationErrors::FORM, "The body must be a JSON object."));
+        }
     };
     let unreadable = |field: &str, error: &dyn Display| {
         Error::invalid(field, format!("The JSON body could not be read: {error}."))
@@ -121,5 +127,5 @@ fn parse<T: DeserializeOwned>(sent: &[u8]) -> Result<T> {
     let mut reader = serde_json::Deserializer::from_slice(json);
     let parsed = serde_path_to_error::deserialize(&mut reader)
         .map_err(|error| unreadable(error.path().to_string().trim_matches(['.', '?']), &error))?;
-    reader.end().map(|()| parsed).map_err(|error| unreadable(Problems::FORM, &error))
+    reader.end().map(|()| parsed).map_err(|error| unreadable(ValidationErrors::FORM, &error))
 }

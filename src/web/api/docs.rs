@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::endpoint::{Endpoint, SchemaOf};
 use super::table;
-use crate::web::http::{Reply, Visit, html};
+use crate::web::http::{Reply, RequestContext, html};
 use crate::web::theme;
 
 #[derive(Template)]
@@ -23,10 +23,10 @@ struct Field {
     meaning: String,
 }
 
-pub async fn show(visit: Visit) -> Reply {
+pub async fn show(ctx: RequestContext) -> Reply {
     html(&DocsPage {
-        signed_in: visit.visitor.is_logged_in(),
-        base_url: visit.state.platform.config.base_url(),
+        signed_in: ctx.requester.is_logged_in(),
+        base_url: ctx.app.platform.config.base_url(),
         sections: table::sections_of(&theme::site()),
     })
 }

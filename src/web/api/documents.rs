@@ -6,17 +6,17 @@ use serde::Serialize;
 
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use super::{caller::Caller, logic::RunRecord};
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::automations::events::{self, Written};
-use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::features::documents::{self, Body, Condition, DocumentInfo, Key};
 use crate::platform::{Tx, clock::iso, input::whole_number};
 use crate::types::{Error, WorkspaceId};
-use crate::web::http::{Fields, Reply};
+use crate::web::http::{FormData, Reply};
 
 type Place = Path<(WorkspaceId, String)>;
 
 #[derive(Serialize, JsonSchema)]
-pub struct Listed {
+pub struct DocumentRecord {
     key: String,
     bytes: i64,
     etag: String,
@@ -26,13 +26,17 @@ pub struct Listed {
 #[derive(Serialize, JsonSchema)]
 pub struct Stored {
     #[serde(flatten)]
-    document: Listed,
+    document: DocumentRecord,
     /// The triggers that the write set off.
     runs: Vec<RunRecord>,
 }
 
-pub async fn index(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answer<List<Listed>> {
-    let list = move |tx: &mut Tx, access: &Access| {
+pub async fn index(
+    caller: Caller,
+    id: Path<WorkspaceId>,
+    query: FormData,
+) -> Answer<List<DocumentRecord>> {
+    let list = move |tx: &mut Tx, access: &WorkspaceAccess| {
         let size = match query.get("limit") {
             "" => documents::PAGE,
             typed => whole_number(typed, 1, documents::LARGEST_PAGE)
@@ -40,11 +44,11 @@ pub async fn index(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answ
         };
         documents::list(tx, access, query.get("prefix"), query.get("from"), size)
     };
-    Ok(Json(List::of(caller.read_in(*id, Need::Read, list).await?)))
+    Ok(Json(List::of(caller.read_in(*id, Permission::Read, list).await?)))
 }
 
 pub async fn show(caller: Caller, place: Place) -> Reply {
-    let found = caller.read_in(place.0, Need::Read, move |tx, access| {
+    let found = caller.read_in(place.0, Permission::Read, move |tx, access| {
         documents::find(tx, access, &Key::parse(&place.1)?)
     });
     let (entry, body) = found.await?.ok_or(Error::NotFound)?;
@@ -55,10 +59,12 @@ pub async fn show(caller: Caller, place: Place) -> Reply {
 }
 
 pub async fn put(caller: Caller, place: Place, request: HttpRequest, sent: Bytes) -> Reply {
-    let (body, condition) = (Body::parse(&sent), condition(&request));
-    let written = caller.write_in(Pace::Work, place.0, Need::Write, move |tx, access| {
-        events::put_document(tx, access, &Key::parse(&place.1)?, body?, &condition)
-    });
+    let body = Body::parse(&sent);
+    let condition = condition(&request);
+    let written =
+        caller.write_in(RateLimit::Work, place.0, Permission::Write, move |tx, access| {
+            events::put_document(tx, access, &Key::parse(&place.1)?, body?, &condition)
+        });
     let Written { entry, is_new, runs } = written.await?;
     Ok(HttpResponse::build(if is_new { StatusCode::CREATED } else { StatusCode::OK })
         .insert_header((header::ETAG, entry.etag.clone()))
@@ -71,7 +77,7 @@ pub async fn put(caller: Caller, place: Place, request: HttpRequest, sent: Bytes
 pub async fn delete(caller: Caller, place: Place, request: HttpRequest) -> Done {
     let condition = condition(&request);
     caller
-        .write_in(Pace::Retreat, place.0, Need::Write, move |tx, access| {
+        .write_in(RateLimit::Cancel, place.0, Permission::Write, move |tx, access| {
             events::delete_document(tx, access, &Key::parse(&place.1)?, &condition)
         })
         .await?;
@@ -86,8 +92,8 @@ fn condition(request: &HttpRequest) -> Condition {
     Condition { if_match: tags(header::IF_MATCH), if_none_match: tags(header::IF_NONE_MATCH) }
 }
 
-impl From<Entry> for Listed {
-    fn from(Entry { key, bytes, etag, updated_at }: Entry) -> Self {
+impl From<DocumentInfo> for DocumentRecord {
+    fn from(DocumentInfo { key, bytes, etag, updated_at }: DocumentInfo) -> Self {
         Self { key, bytes, etag, updated_at: iso(updated_at) }
     }
 }

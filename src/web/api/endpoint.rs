@@ -129,7 +129,8 @@ pub fn schema_of_reply<T: JsonSchema>() -> Value {
 }
 
 fn schema<T: JsonSchema>(mut settings: SchemaSettings) -> Value {
-    (settings.inline_subschemas, settings.meta_schema) = (true, None);
+    settings.inline_subschemas = true;
+    settings.meta_schema = None;
     // Not every tool reads `true` as a schema.
     let mut spelled_out = ReplaceBoolSchemas::default();
     spelled_out.skip_additional_properties = true;

@@ -8,11 +8,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::access::{Standing, auth, throttle::proof_of_work};
+use crate::access::{AccountState, auth, throttle::proof_of_work};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{Refusal, Result};
-use crate::web::http::error::{Apology, status_of};
-use crate::web::http::{Reply, Visit};
+use crate::web::http::error::{PublicError, status_of};
+use crate::web::http::{Reply, RequestContext};
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct Failure {
@@ -64,30 +64,31 @@ struct OpenAiError {
     way_forward: WayForward,
 }
 
-pub fn failed(visit: &Visit, apology: Apology) -> HttpResponse {
-    let reason = match apology.status.as_u16() {
-        401 if visit.path().ends_with("convert-anonymous") => "“user_api_key” is not a guest’s user key.".into(),
+pub fn failed(ctx: &RequestContext, public: PublicError) -> HttpResponse {
+    let reason = match public.status.as_u16() {
+        401 if ctx.path().ends_with("convert-anonymous") => "“user_api_key” is not a guest’s user key.".into(),
         401 => "Send a valid key as “Authorization: Bearer KEY”. POST /api/projects/anonymous gives one.".into(),
         404 => "There is no such route or record, or this key cannot reach it. The routes are at /api/docs.".into(),
         413 => "A request or a document can have 1 MB (1,000,000 bytes), and this one has more.".into(),
-        _ => apology.detail,
+        _ => public.detail,
     };
-    let error = apology.status.canonical_reason().unwrap_or_default();
+    let error = public.status.canonical_reason().unwrap_or_default();
     respond(
-        visit,
-        apology.status,
+        ctx,
+        public.status,
         Failure {
             error,
-            code: apology.code.into(),
+            code: public.code.into(),
             reason,
-            field: apology.field,
+            field: public.field,
             ..Failure::default()
         },
     )
 }
 
-pub async fn refused(visit: &Visit, refusal: &Refusal) -> Reply {
-    let (status, (limit, current)) = (status_of(refusal), refusal.figures().unzip());
+pub async fn refused(ctx: &RequestContext, refusal: &Refusal) -> Reply {
+    let status = status_of(refusal);
+    let (limit, current) = refusal.figures().unzip();
     let error = match status {
         StatusCode::TOO_MANY_REQUESTS => "Limit exceeded",
         other => other.canonical_reason().unwrap_or_default(),
@@ -96,7 +97,7 @@ pub async fn refused(visit: &Visit, refusal: &Refusal) -> Reply {
         limit,
         current,
         renews_at: refusal.renews_at().map(iso),
-        ..way_forward(visit, refusal).await?
+        ..way_forward(ctx, refusal).await?
     };
     let failure = Failure {
         error,
@@ -105,12 +106,13 @@ pub async fn refused(visit: &Visit, refusal: &Refusal) -> Reply {
         field: None,
         way_forward,
     };
-    Ok(respond(visit, status, failure))
+    Ok(respond(ctx, status, failure))
 }
 
-async fn way_forward(visit: &Visit, refusal: &Refusal) -> Result<WayForward> {
-    let (platform, visitor, none) =
-        (Arc::clone(&visit.state.platform), visit.visitor.clone(), WayForward::default());
+async fn way_forward(ctx: &RequestContext, refusal: &Refusal) -> Result<WayForward> {
+    let platform = Arc::clone(&ctx.app.platform);
+    let requester = ctx.requester.clone();
+    let none = WayForward::default();
     if *refusal == Refusal::ProofNeeded {
         let challenge =
             tokio::task::spawn_blocking(move || proof_of_work::challenge(&platform)).await;
@@ -122,10 +124,12 @@ async fn way_forward(visit: &Visit, refusal: &Refusal) -> Result<WayForward> {
     if !refusal.is_about_the_plan() {
         return Ok(none);
     }
-    let holder = move |tx: &mut Tx| {
-        auth::principal(tx, &visitor)?.map(|holder| Standing::read(tx, holder.account)).transpose()
+    let principal = move |tx: &mut Tx| {
+        auth::principal(tx, &requester)?
+            .map(|principal| AccountState::read(tx, principal.account))
+            .transpose()
     };
-    Ok(match platform.read(holder).await? {
+    Ok(match platform.read(principal).await? {
         Some(guest) if guest.is_guest() => WayForward {
             requires_conversion: true,
             conversion_url: Some("/api/auth/convert-anonymous"),
@@ -139,12 +143,12 @@ async fn way_forward(visit: &Visit, refusal: &Refusal) -> Result<WayForward> {
     })
 }
 
-fn respond(visit: &Visit, status: StatusCode, failure: Failure) -> HttpResponse {
+fn respond(ctx: &RequestContext, status: StatusCode, failure: Failure) -> HttpResponse {
     let mut response = HttpResponse::build(status);
     if status == StatusCode::UNAUTHORIZED {
         response.insert_header(("www-authenticate", "Bearer"));
     }
-    if !visit.path().starts_with("/v1/") {
+    if !ctx.path().starts_with("/v1/") {
         return response.json(failure);
     }
     let Failure { code, reason: message, field: param, way_forward, .. } = failure;

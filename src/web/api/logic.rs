@@ -8,13 +8,13 @@ use serde_json::Value;
 
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Json, List};
-use crate::access::{Access, Need, meter::monthly, throttle::Pace};
-use crate::features::automations::logic::{Fuel, Rule};
+use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
+use crate::features::automations::logic::{Rule, StepBudget};
 use crate::features::automations::runs::{self, Outcome, Run};
 use crate::features::automations::{actions::Action, events, triggers::TriggerId};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{Error, WorkspaceId};
-use crate::web::http::Fields;
+use crate::web::http::FormData;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Evaluation {
@@ -43,7 +43,7 @@ pub struct Fired {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct Rehearsed {
+pub struct DryRunResponse {
     matched: bool,
     /// What it would do, with placeholders filled in.
     actions: Vec<Action>,
@@ -65,9 +65,10 @@ pub async fn run(
     body: Body<Evaluation>,
 ) -> Answer<Evaluated> {
     let parsed = body.parse().and_then(|asked| Ok((Rule::parse("rule", asked.rule)?, asked.data)));
-    let admit = |tx: &mut Tx, access: &Access| monthly::admit_logic_call(tx, access).and(parsed);
-    let (rule, data) = caller.write_in(Pace::Work, *id, Need::Write, admit).await?;
-    let result = block(move || rule.apply(&data, &mut Fuel::full()))
+    let admit =
+        |tx: &mut Tx, access: &WorkspaceAccess| monthly::admit_logic_call(tx, access).and(parsed);
+    let (rule, data) = caller.write_in(RateLimit::Work, *id, Permission::Write, admit).await?;
+    let result = block(move || rule.apply(&data, &mut StepBudget::full()))
         .await
         .context("running a rule")
         .map_err(Error::from)?;
@@ -79,7 +80,7 @@ pub async fn fire(
     ids: Path<(WorkspaceId, TriggerId)>,
     body: Body<Given>,
 ) -> Answer<Fired> {
-    let runs = caller.write_in(Pace::Work, ids.0, Need::Write, move |tx, access| {
+    let runs = caller.write_in(RateLimit::Work, ids.0, Permission::Write, move |tx, access| {
         events::call(tx, access, ids.1, body.parse()?.data)
     });
     Ok(Json(Fired { runs: runs.await?.into_iter().map(RunRecord::from).collect() }))
@@ -89,18 +90,22 @@ pub async fn dry_run(
     caller: Caller,
     ids: Path<(WorkspaceId, TriggerId)>,
     body: Body<Given>,
-) -> Answer<Rehearsed> {
-    let planned = caller.write_in(Pace::Work, ids.0, Need::Write, move |tx, access| {
+) -> Answer<DryRunResponse> {
+    let planned = caller.write_in(RateLimit::Work, ids.0, Permission::Write, move |tx, access| {
         events::dry_run_saved(tx, access, ids.1, body.parse()?.data)
     });
     let actions = planned.await?.map_err(|cause| Error::invalid("data", cause))?;
-    Ok(Json(Rehearsed { matched: actions.is_some(), actions: actions.unwrap_or_default() }))
+    Ok(Json(DryRunResponse { matched: actions.is_some(), actions: actions.unwrap_or_default() }))
 }
 
-pub async fn log(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answer<List<RunRecord>> {
+pub async fn log(
+    caller: Caller,
+    id: Path<WorkspaceId>,
+    query: FormData,
+) -> Answer<List<RunRecord>> {
     Ok(Json(List::of(
         caller
-            .read_in(*id, Need::Read, move |tx, access| {
+            .read_in(*id, Permission::Read, move |tx, access| {
                 runs::list(tx, access, query.optional("from")?)
             })
             .await?,

@@ -9,7 +9,7 @@ use super::endpoint::{Answer, Json};
 use crate::access::credentials::api_keys::{self, Kind};
 use crate::access::meter::{monthly, storage};
 use crate::access::workspaces::{self, seats};
-use crate::access::{Standing, accounts::AccountStatus, trials::TrialStatus};
+use crate::access::{AccountState, accounts::AccountStatus, trials::TrialStatus};
 use crate::features::chat::chats;
 use crate::features::studio::{authors, keywords};
 use crate::platform::{Tx, clock::iso};
@@ -47,47 +47,48 @@ pub async fn show(caller: Caller) -> Answer<Me> {
     Ok(Json(caller.read_account(describe).await?))
 }
 
-fn describe(tx: &mut Tx, standing: Standing) -> Result<Me> {
-    let (account, trial) = (&standing.account, standing.trial.as_ref());
+fn describe(tx: &mut Tx, state: AccountState) -> Result<Me> {
+    let account = &state.account;
+    let trial = state.trial.as_ref();
     Ok(Me {
         user_id: account.id,
-        is_anonymous: standing.is_guest(),
+        is_anonymous: state.is_guest(),
         name: account.name.clone(),
         email: account.email.clone(),
-        plan: standing.plan.slug.clone(),
+        plan: state.plan.slug.clone(),
         status: account.status(),
         account_type: account.account_type,
-        credits: standing.balance(),
-        limits: json!(standing.limits),
-        features: standing.features.0.iter().copied().collect(),
+        credits: state.balance(),
+        limits: json!(state.limits),
+        features: state.features.0.iter().copied().collect(),
         verified: account.verified,
         trying_out: account.trying_out,
         plan_ends_at: account.plan_ends_at.map(iso),
-        usage: usage(tx, &standing)?,
-        trial_status: standing.trial_status(),
+        usage: usage(tx, &state)?,
+        trial_status: state.trial_status(),
         expires_at: trial.map(|trial| iso(trial.expires_at)),
         purge_at: trial.map(|trial| iso(trial.purge_at(tx.config))),
     })
 }
 
-fn usage(tx: &mut Tx, standing: &Standing) -> Result<BTreeMap<&'static str, i64>> {
-    let (bytes, documents) = storage::used(tx, standing)?;
+fn usage(tx: &mut Tx, state: &AccountState) -> Result<BTreeMap<&'static str, i64>> {
+    let (bytes, documents) = storage::used(tx, state)?;
     Ok(BTreeMap::from([
-        ("credits", standing.spent()),
-        ("workspaces", workspaces::count(tx, standing)?),
-        ("chats", chats::count(tx, standing)?),
-        ("messages", standing.used_of(Limit::Messages)),
-        ("model_calls", standing.used.of(Limit::ModelCalls)),
-        ("logic_calls", monthly::used(tx, standing, Limit::LogicCalls)?),
-        ("analytics_exports", monthly::used(tx, standing, Limit::AnalyticsExports)?),
-        ("members", seats::count_members(tx, standing)?),
-        ("seats", seats::seats_taken(tx, standing)?),
-        ("user_keys", api_keys::count(tx, standing, Kind::User)?),
-        ("project_keys", api_keys::count(tx, standing, Kind::Project)?),
+        ("credits", state.spent()),
+        ("workspaces", workspaces::count(tx, state)?),
+        ("chats", chats::count(tx, state)?),
+        ("messages", state.used_of(Limit::Messages)),
+        ("model_calls", state.used.of(Limit::ModelCalls)),
+        ("logic_calls", monthly::used(tx, state, Limit::LogicCalls)?),
+        ("analytics_exports", monthly::used(tx, state, Limit::AnalyticsExports)?),
+        ("members", seats::count_members(tx, state)?),
+        ("seats", seats::seats_taken(tx, state)?),
+        ("user_keys", api_keys::count(tx, state, Kind::User)?),
+        ("project_keys", api_keys::count(tx, state, Kind::Project)?),
         ("stored_bytes", bytes),
         ("documents", documents),
-        ("keywords", keywords::count(tx, standing)?),
-        ("author_profiles", authors::count(tx, standing)?),
-        ("keyword_lookups", monthly::used(tx, standing, Limit::KeywordLookups)?),
+        ("keywords", keywords::count(tx, state)?),
+        ("author_profiles", authors::count(tx, state)?),
+        ("keyword_lookups", monthly::used(tx, state, Limit::KeywordLookups)?),
     ]))
 }

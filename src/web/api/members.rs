@@ -5,15 +5,15 @@ use serde::{Deserialize, Serialize};
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use crate::access::workspaces::seats::{MemberId, Role};
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{AccountId, WorkspaceId};
-use crate::web::http::Fields;
+use crate::web::http::FormData;
 use crate::workflows::teams::invitations::{self, Invited};
 use crate::workflows::teams::members::{self, Member};
 
 #[derive(Serialize, JsonSchema)]
-pub struct Listed {
+pub struct MemberRecord {
     id: MemberId,
     /// Null while the invitation is open.
     user_id: Option<AccountId>,
@@ -34,7 +34,7 @@ pub struct Invitee {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Invitation {
-    member: Listed,
+    member: MemberRecord,
     /// Lets one person in, within 14 days. It is never shown again.
     url: String,
     mailed: bool,
@@ -46,14 +46,18 @@ pub struct NewRole {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct One {
-    member: Listed,
+pub struct MemberResponse {
+    member: MemberRecord,
 }
 
-pub async fn index(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answer<List<Listed>> {
+pub async fn index(
+    caller: Caller,
+    id: Path<WorkspaceId>,
+    query: FormData,
+) -> Answer<List<MemberRecord>> {
     Ok(Json(List::of(
         caller
-            .read_in(*id, Need::Belong, move |tx, access| {
+            .read_in(*id, Permission::Belong, move |tx, access| {
                 members::list(tx, access, query.optional("from")?)
             })
             .await?,
@@ -65,12 +69,12 @@ pub async fn invite(
     id: Path<WorkspaceId>,
     body: Body<Invitee>,
 ) -> Answer<Invitation, 201> {
-    let invite = |tx: &mut Tx, access: &Access| {
+    let invite = |tx: &mut Tx, access: &WorkspaceAccess| {
         let Invitee { role, email } = body.parse()?;
         invitations::invite(tx, access, role.unwrap_or(Role::Viewer), &email.unwrap_or_default())
     };
     let Invited { member, url, mailed } =
-        caller.write_in(Pace::Work, *id, Need::Own, invite).await?;
+        caller.write_in(RateLimit::Work, *id, Permission::Own, invite).await?;
     Ok(Json(Invitation { member: member.into(), url, mailed }))
 }
 
@@ -78,23 +82,23 @@ pub async fn set_role(
     caller: Caller,
     ids: Path<(WorkspaceId, MemberId)>,
     body: Body<NewRole>,
-) -> Answer<One> {
-    let member = caller.write_in(Pace::Work, ids.0, Need::Own, move |tx, access| {
+) -> Answer<MemberResponse> {
+    let member = caller.write_in(RateLimit::Work, ids.0, Permission::Own, move |tx, access| {
         members::set_role(tx, access, ids.1, body.parse()?.role)
     });
-    Ok(Json(One { member: member.await?.into() }))
+    Ok(Json(MemberResponse { member: member.await?.into() }))
 }
 
 pub async fn remove(caller: Caller, ids: Path<(WorkspaceId, MemberId)>) -> Done {
     caller
-        .write_in(Pace::Retreat, ids.0, Need::Belong, move |tx, access| {
+        .write_in(RateLimit::Cancel, ids.0, Permission::Belong, move |tx, access| {
             members::remove(tx, access, ids.1)
         })
         .await?;
     Ok(NoContent)
 }
 
-impl From<Member> for Listed {
+impl From<Member> for MemberRecord {
     fn from(Member { id, account_id, role, name, email, created_at, .. }: Member) -> Self {
         Self { id, user_id: account_id, role, name, email, invited_at: iso(created_at) }
     }

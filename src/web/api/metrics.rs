@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
-use crate::access::{Need, throttle::Pace};
+use crate::access::{Permission, throttle::RateLimit};
 use crate::features::analysis::Vendor;
 use crate::features::datasets::{self, Import, ImportId, Origin};
 use crate::features::imports::pushing::{self, Push};
@@ -28,24 +28,30 @@ pub struct Record {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct One {
+pub struct ImportResponse {
     /// All that has been pushed for this platform and account.
     import: Record,
 }
 
 pub async fn index(caller: Caller, id: Path<WorkspaceId>) -> Answer<List<Record>> {
     let items = caller
-        .read_in(*id, Need::Read, |tx, access| datasets::list(tx, access.workspace.id))
+        .read_in(*id, Permission::Read, |tx, access| datasets::list(tx, access.workspace.id))
         .await?;
     Ok(Json(List::of(Paged::<_> { items, next: None })))
 }
 
-pub async fn push(caller: Caller, id: Path<WorkspaceId>, body: Body<Push>) -> Answer<One> {
-    caller.write_in(Pace::Work, *id, Need::Write, |_, access| pushing::admit(access)).await?;
+pub async fn push(
+    caller: Caller,
+    id: Path<WorkspaceId>,
+    body: Body<Push>,
+) -> Answer<ImportResponse> {
+    caller
+        .write_in(RateLimit::Work, *id, Permission::Write, |_, access| pushing::admit(access))
+        .await?;
     let (label, facts) = body.parse()?.parse()?;
     for _ in 0..TRIES {
         let batch = datasets::amend(
-            &caller.state.platform,
+            &caller.app.platform,
             *id,
             label.clone(),
             facts.clone(),
@@ -54,13 +60,13 @@ pub async fn push(caller: Caller, id: Path<WorkspaceId>, body: Body<Push>) -> An
         .await?
         .ok_or(Error::NotFound)?;
         match caller
-            .write_in(Pace::Sequel, *id, Need::Write, move |tx, access| {
+            .write_in(RateLimit::Exempt, *id, Permission::Write, move |tx, access| {
                 pushing::store(tx, access, &batch)
             })
             .await
         {
             Err(Error::Stale) => {}
-            import => return Ok(Json(One { import: import?.into() })),
+            import => return Ok(Json(ImportResponse { import: import?.into() })),
         }
     }
     Err(Error::Busy.into())
@@ -69,7 +75,7 @@ pub async fn push(caller: Caller, id: Path<WorkspaceId>, body: Body<Push>) -> An
 pub async fn undo(caller: Caller, path: Path<(WorkspaceId, ImportId)>) -> Done {
     let (id, import) = *path;
     caller
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
+        .write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
             datasets::undo(tx, access, import)
         })
         .await?;

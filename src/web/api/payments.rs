@@ -3,9 +3,9 @@ use serde::{Deserialize, Serialize};
 
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Json};
-use crate::access::throttle::Pace;
+use crate::access::throttle::RateLimit;
 use crate::types::Error;
-use crate::workflows::billing::Wish;
+use crate::workflows::billing::PurchaseRequest;
 
 /// Either `plan` or `credits`.
 #[derive(Deserialize, JsonSchema)]
@@ -25,23 +25,25 @@ pub struct Started {
 
 pub async fn start(caller: Caller, body: Body<Purchase>) -> Answer<Started, 201> {
     caller.read_user(|_, _| Ok(())).await?;
-    let wish = match body.parse()? {
-        Purchase { plan: Some(plan), interval, credits: None } => Wish::Plan {
+    let purchase = match body.parse()? {
+        Purchase { plan: Some(plan), interval, credits: None } => PurchaseRequest::Plan {
             plan,
             yearly: interval.is_some_and(|interval| interval.eq_ignore_ascii_case("year")),
         },
-        Purchase { plan: None, credits: Some(credits), .. } => Wish::Credits(credits.to_string()),
+        Purchase { plan: None, credits: Some(credits), .. } => {
+            PurchaseRequest::Credits(credits.to_string())
+        }
         _ => {
             return Err(Error::invalid("plan", "Name either a plan or a number of credits.").into());
         }
     };
     let mut url = caller
-        .state
+        .app
         .billing
-        .buy(caller.paced(Pace::Work)?, wish, "/account/billing".into())
+        .buy(caller.rate_limited(RateLimit::Work)?, purchase, "/account/billing".into())
         .await?;
     if url.starts_with('/') {
-        url.insert_str(0, &caller.state.platform.config.base_url());
+        url.insert_str(0, &caller.app.platform.config.base_url());
     }
     Ok(Json(Started { url }))
 }

@@ -5,10 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use crate::access::workspaces::{self, Workspace};
-use crate::access::{Need, Standing, throttle::Pace};
+use crate::access::{AccountState, Permission, throttle::RateLimit};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{AccountId, Name, WorkspaceId};
-use crate::web::http::Fields;
+use crate::web::http::FormData;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Project {
@@ -24,7 +24,7 @@ pub struct Project {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct One {
+pub struct ProjectResponse {
     project: Project,
 }
 
@@ -35,27 +35,27 @@ pub struct NewProject {
     description: Option<String>,
 }
 
-pub async fn index(caller: Caller, query: Fields) -> Answer<List<Project>> {
+pub async fn index(caller: Caller, query: FormData) -> Answer<List<Project>> {
     let list = if query.is_on("shared") { workspaces::shared_with } else { workspaces::list };
     Ok(Json(List::of(
         caller.read_account(move |tx, me| list(tx, &me, query.optional("from")?)).await?,
     )))
 }
 
-pub async fn create(caller: Caller, body: Body<NewProject>) -> Answer<One, 201> {
-    let create = move |tx: &mut Tx, owner: &Standing| {
+pub async fn create(caller: Caller, body: Body<NewProject>) -> Answer<ProjectResponse, 201> {
+    let create = move |tx: &mut Tx, owner: &AccountState| {
         let NewProject { name, description } = body.parse()?;
         let mut workspace = workspaces::create(tx, owner, &Name::field(&name)?)?;
         workspaces::describe(tx, &mut workspace, &description.unwrap_or_default())
             .map(|()| workspace)
     };
-    Ok(Json(One { project: caller.write_own(Pace::Work, create).await?.into() }))
+    Ok(Json(ProjectResponse { project: caller.write_own(RateLimit::Work, create).await?.into() }))
 }
 
-pub async fn show(caller: Caller, id: Path<WorkspaceId>) -> Answer<One> {
-    Ok(Json(One {
+pub async fn show(caller: Caller, id: Path<WorkspaceId>) -> Answer<ProjectResponse> {
+    Ok(Json(ProjectResponse {
         project: caller
-            .read_in(*id, Need::Read, |_, access| Ok(access.workspace.clone()))
+            .read_in(*id, Permission::Read, |_, access| Ok(access.workspace.clone()))
             .await?
             .into(),
     }))
@@ -63,7 +63,7 @@ pub async fn show(caller: Caller, id: Path<WorkspaceId>) -> Answer<One> {
 
 pub async fn delete(caller: Caller, id: Path<WorkspaceId>) -> Done {
     caller
-        .write_in(Pace::Retreat, *id, Need::Own, |tx, access| {
+        .write_in(RateLimit::Cancel, *id, Permission::Own, |tx, access| {
             workspaces::delete(tx, &access.owner, access.workspace.id)
         })
         .await?;

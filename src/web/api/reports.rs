@@ -4,12 +4,12 @@ use serde::Serialize;
 
 use super::caller::Caller;
 use super::endpoint::{Answer, Json};
-use crate::access::Need;
+use crate::access::Permission;
 use crate::features;
 use crate::features::analysis::Finding;
-use crate::features::reports::{Order, Tile};
+use crate::features::reports::{ReportRequest, Tile};
 use crate::types::{Feature, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply};
+use crate::web::http::{FormData, Reply};
 use crate::web::pages::workspace::reports;
 
 #[derive(Serialize, JsonSchema)]
@@ -21,10 +21,10 @@ pub struct Record {
     findings: Vec<Finding>,
 }
 
-pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answer<Record> {
+pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: FormData) -> Answer<Record> {
     let report = order(&caller, *id, query, &[Feature::ReportApi])
         .await?
-        .report(&caller.state.platform)
+        .report(&caller.app.platform)
         .await?;
     Ok(Json(Record {
         title: report.title,
@@ -34,7 +34,7 @@ pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answe
     }))
 }
 
-pub async fn pdf(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Reply {
+pub async fn pdf(caller: Caller, id: Path<WorkspaceId>, query: FormData) -> Reply {
     reports::download(
         &caller,
         order(&caller, *id, query, &[Feature::ReportApi, Feature::PdfReports]).await?,
@@ -45,13 +45,13 @@ pub async fn pdf(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Reply 
 async fn order(
     caller: &Caller,
     id: WorkspaceId,
-    query: Fields,
+    query: FormData,
     needs: &'static [Feature],
-) -> Result<Order> {
+) -> Result<ReportRequest> {
     caller
-        .read_in(id, Need::Read, move |tx, access| {
+        .read_in(id, Permission::Read, move |tx, access| {
             let period = features::reports::period(tx, &query)?;
-            Order::place(tx, access, needs, period)
+            ReportRequest::place(tx, access, needs, period)
         })
         .await
 }

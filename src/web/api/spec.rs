@@ -68,7 +68,8 @@ fn parameters(endpoint: &Endpoint) -> Vec<Value> {
 }
 
 fn responses(endpoint: &Endpoint) -> Value {
-    let (mut responses, is_openai) = (json!({}), endpoint.pattern.starts_with("/v1/"));
+    let mut responses = json!({});
+    let is_openai = endpoint.pattern.starts_with("/v1/");
     let mut add = |status: u16, content: Option<(&str, Value)>| {
         let response = &mut responses[status.to_string()];
         response["description"] =

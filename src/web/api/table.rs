@@ -9,7 +9,7 @@ use super::{
 };
 use crate::features::automations::triggers::Definition;
 use crate::features::imports::pushing::Push;
-use crate::platform::site::{Part, Site};
+use crate::platform::site::{FeatureSwitch, Site};
 
 const JSON: &str = "application/json";
 const GET: Method = Method::GET;
@@ -36,10 +36,10 @@ pub fn sections_of(site: &Site) -> Vec<(&'static str, Vec<Endpoint>)> {
     sections().into_iter().filter(|(title, _)| site.has(part_of(title))).collect()
 }
 
-fn part_of(section: &str) -> Option<Part> {
+fn part_of(section: &str) -> Option<FeatureSwitch> {
     match section {
-        "Documents" | "Automations" => Some(Part::Automations),
-        "Metrics and reports" => Some(Part::Marketing),
+        "Documents" | "Automations" => Some(FeatureSwitch::Automations),
+        "Metrics and reports" => Some(FeatureSwitch::Marketing),
         _ => None,
     }
 }
@@ -54,7 +54,7 @@ fn account() -> Vec<Endpoint> {
         )
         .note("It is the same trial as a browser gets. The keys are shown only here.")
         .with_no_key()
-        .takes::<anonymous::Beginning>(),
+        .takes::<anonymous::TrialRequest>(),
         Endpoint::new(
             POST,
             "/api/auth/convert-anonymous",
@@ -63,7 +63,7 @@ fn account() -> Vec<Endpoint> {
         )
         .note("Both keys go on working. If the address is taken, it is a 409 and nothing changes.")
         .with_no_key()
-        .takes::<anonymous::Conversion>()
+        .takes::<anonymous::ConversionRequest>()
         .may_fail(409),
         Endpoint::new(GET, "/api/me", "Read the plan, its limits and what is used", me::show),
         Endpoint::new(POST, "/api/payments", "Buy a plan or credits", payments::start)
@@ -102,7 +102,7 @@ fn projects() -> Vec<Endpoint> {
 fn keys() -> Vec<Endpoint> {
     vec![
         Endpoint::new(GET, "/api/keys", "List keys", keys::index).paged(),
-        Endpoint::new(POST, "/api/keys", "Create a key", keys::create).takes::<keys::Wanted>(),
+        Endpoint::new(POST, "/api/keys", "Create a key", keys::create).takes::<keys::KeyRequest>(),
         Endpoint::new(POST, "/api/keys/{key_id}/rotate", "Replace a key", keys::rotate)
             .note("The old one stops working at once."),
         Endpoint::new(DELETE, "/api/keys/{key_id}", "Revoke a key", keys::revoke),
@@ -110,8 +110,8 @@ fn keys() -> Vec<Endpoint> {
 }
 
 fn documents() -> Vec<Endpoint> {
-    let (document, if_match) =
-        ("/api/projects/{id}/data/{key:.+}", "Go ahead only if the stored ETag is this one.");
+    let document = "/api/projects/{id}/data/{key:.+}";
+    let if_match = "Go ahead only if the stored ETag is this one.";
     vec![
         Endpoint::new(GET, "/api/projects/{id}/data", "List documents by key", documents::index).query("prefix", "Only keys that begin so.").query("limit", "1 to 1,000; 100 if left out.").paged(),
         Endpoint::new(GET, document, "Read a document", documents::show).note("Byte for byte as it was written, with its ETag.").gives::<Value>(200, JSON),
@@ -124,7 +124,8 @@ fn documents() -> Vec<Endpoint> {
 }
 
 fn members() -> Vec<Endpoint> {
-    let (all, one) = ("/api/projects/{id}/members", "/api/projects/{id}/members/{member_id}");
+    let all = "/api/projects/{id}/members";
+    let one = "/api/projects/{id}/members/{member_id}";
     vec![
         Endpoint::new(GET, all, "List members and open invitations", members::index).paged(),
         Endpoint::new(POST, all, "Invite a member", members::invite)
@@ -137,9 +138,10 @@ fn members() -> Vec<Endpoint> {
 }
 
 fn automations() -> Vec<Endpoint> {
-    let (pages, page) =
-        ("/api/projects/{id}/logic-pages", "/api/projects/{id}/logic-pages/{page_id}");
-    let (all, one) = ("/api/projects/{id}/triggers", "/api/projects/{id}/triggers/{trigger_id}");
+    let pages = "/api/projects/{id}/logic-pages";
+    let page = "/api/projects/{id}/logic-pages/{page_id}";
+    let all = "/api/projects/{id}/triggers";
+    let one = "/api/projects/{id}/triggers/{trigger_id}";
     vec![
         Endpoint::new(
             POST,

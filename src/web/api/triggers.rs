@@ -7,13 +7,13 @@ use serde_json::Value;
 
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
-use crate::access::{Need, throttle::Pace};
+use crate::access::{Permission, throttle::RateLimit};
 use crate::features::automations::actions::Action;
 use crate::features::automations::pages::{self, LogicPage, LogicPageId};
 use crate::features::automations::triggers::{self, Definition, Event, Trigger, TriggerId};
 use crate::platform::clock::iso;
 use crate::types::WorkspaceId;
-use crate::web::http::Fields;
+use crate::web::http::FormData;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct PageName {
@@ -29,7 +29,7 @@ pub struct PageRecord {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct OnePage {
+pub struct PageResponse {
     logic_page: PageRecord,
 }
 
@@ -48,18 +48,18 @@ pub struct TriggerRecord {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub struct OneTrigger {
+pub struct TriggerResponse {
     trigger: TriggerRecord,
 }
 
 pub async fn pages(
     caller: Caller,
     id: Path<WorkspaceId>,
-    query: Fields,
+    query: FormData,
 ) -> Answer<List<PageRecord>> {
     Ok(Json(List::of(
         caller
-            .read_in(*id, Need::Read, move |tx, access| {
+            .read_in(*id, Permission::Read, move |tx, access| {
                 pages::list(tx, access, query.optional("from")?)
             })
             .await?,
@@ -70,27 +70,27 @@ pub async fn create_page(
     caller: Caller,
     id: Path<WorkspaceId>,
     body: Body<PageName>,
-) -> Answer<OnePage, 201> {
-    let page = caller.write_in(Pace::Work, *id, Need::Write, |tx, access| {
+) -> Answer<PageResponse, 201> {
+    let page = caller.write_in(RateLimit::Work, *id, Permission::Write, |tx, access| {
         pages::create(tx, access, &body.parse()?.name)
     });
-    Ok(Json(OnePage { logic_page: page.await?.into() }))
+    Ok(Json(PageResponse { logic_page: page.await?.into() }))
 }
 
 pub async fn rename_page(
     caller: Caller,
     ids: Path<(WorkspaceId, LogicPageId)>,
     body: Body<PageName>,
-) -> Answer<OnePage> {
-    let page = caller.write_in(Pace::Work, ids.0, Need::Write, move |tx, access| {
+) -> Answer<PageResponse> {
+    let page = caller.write_in(RateLimit::Work, ids.0, Permission::Write, move |tx, access| {
         pages::rename(tx, access, ids.1, &body.parse()?.name)
     });
-    Ok(Json(OnePage { logic_page: page.await?.into() }))
+    Ok(Json(PageResponse { logic_page: page.await?.into() }))
 }
 
 pub async fn delete_page(caller: Caller, ids: Path<(WorkspaceId, LogicPageId)>) -> Done {
     caller
-        .write_in(Pace::Retreat, ids.0, Need::Write, move |tx, access| {
+        .write_in(RateLimit::Cancel, ids.0, Permission::Write, move |tx, access| {
             pages::delete(tx, access, ids.1)
         })
         .await?;
@@ -100,48 +100,48 @@ pub async fn delete_page(caller: Caller, ids: Path<(WorkspaceId, LogicPageId)>) 
 pub async fn index(
     caller: Caller,
     id: Path<WorkspaceId>,
-    query: Fields,
+    query: FormData,
 ) -> Answer<List<TriggerRecord>> {
     Ok(Json(List::of(
         caller
-            .read_in(*id, Need::Read, move |tx, access| {
+            .read_in(*id, Permission::Read, move |tx, access| {
                 triggers::list(tx, access, query.optional("from")?)
             })
             .await?,
     )))
 }
 
-pub async fn show(caller: Caller, ids: Path<(WorkspaceId, TriggerId)>) -> Answer<OneTrigger> {
-    let trigger =
-        caller.read_in(ids.0, Need::Read, move |tx, access| triggers::find(tx, access, ids.1));
-    Ok(Json(OneTrigger { trigger: trigger.await?.into() }))
+pub async fn show(caller: Caller, ids: Path<(WorkspaceId, TriggerId)>) -> Answer<TriggerResponse> {
+    let trigger = caller
+        .read_in(ids.0, Permission::Read, move |tx, access| triggers::find(tx, access, ids.1));
+    Ok(Json(TriggerResponse { trigger: trigger.await?.into() }))
 }
 
 pub async fn create(
     caller: Caller,
     id: Path<WorkspaceId>,
     body: Body<Definition>,
-) -> Answer<OneTrigger, 201> {
-    let trigger = caller.write_in(Pace::Work, *id, Need::Write, |tx, access| {
+) -> Answer<TriggerResponse, 201> {
+    let trigger = caller.write_in(RateLimit::Work, *id, Permission::Write, |tx, access| {
         triggers::create(tx, access, body.parse()?)
     });
-    Ok(Json(OneTrigger { trigger: trigger.await?.into() }))
+    Ok(Json(TriggerResponse { trigger: trigger.await?.into() }))
 }
 
 pub async fn replace(
     caller: Caller,
     ids: Path<(WorkspaceId, TriggerId)>,
     body: Body<Definition>,
-) -> Answer<OneTrigger> {
-    let trigger = caller.write_in(Pace::Work, ids.0, Need::Write, move |tx, access| {
+) -> Answer<TriggerResponse> {
+    let trigger = caller.write_in(RateLimit::Work, ids.0, Permission::Write, move |tx, access| {
         triggers::replace(tx, access, ids.1, body.parse()?)
     });
-    Ok(Json(OneTrigger { trigger: trigger.await?.into() }))
+    Ok(Json(TriggerResponse { trigger: trigger.await?.into() }))
 }
 
 pub async fn delete(caller: Caller, ids: Path<(WorkspaceId, TriggerId)>) -> Done {
     caller
-        .write_in(Pace::Retreat, ids.0, Need::Write, move |tx, access| {
+        .write_in(RateLimit::Cancel, ids.0, Permission::Write, move |tx, access| {
             triggers::delete(tx, access, ids.1)
         })
         .await?;

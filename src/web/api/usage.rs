@@ -4,14 +4,14 @@ use serde::Serialize;
 
 use super::caller::Caller;
 use super::endpoint::{Answer, Json};
-use crate::access::Need;
+use crate::access::Permission;
 use crate::access::meter::activity::{self, Day};
 use crate::types::WorkspaceId;
-use crate::web::http::{Fields, Reply};
+use crate::web::http::{FormData, Reply};
 use crate::web::pages::workspace::usage;
 
 #[derive(Serialize, JsonSchema)]
-pub struct Usage {
+pub struct UsageReport {
     /// Oldest first, in UTC, as far back as the plan allows.
     days: Vec<DayRecord>,
 }
@@ -25,8 +25,8 @@ struct DayRecord {
     credits: i64,
 }
 
-pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answer<Usage> {
-    let days = caller.read_in(*id, Need::Read, move |tx, access| {
+pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: FormData) -> Answer<UsageReport> {
+    let days = caller.read_in(*id, Permission::Read, move |tx, access| {
         activity::by_day(tx, access, query.optional("days")?)
     });
     let record = |Day { day, messages, logic_calls, stored_bytes, credits }| DayRecord {
@@ -36,7 +36,7 @@ pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: Fields) -> Answe
         stored_bytes,
         credits,
     };
-    Ok(Json(Usage { days: days.await?.into_iter().map(record).collect() }))
+    Ok(Json(UsageReport { days: days.await?.into_iter().map(record).collect() }))
 }
 
 pub async fn export(caller: Caller, id: Path<WorkspaceId>) -> Reply {

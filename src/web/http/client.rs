@@ -17,8 +17,8 @@ pub async fn scope(
     request: ServiceRequest,
     next: Next<impl MessageBody>,
 ) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
-    let state = state_of(request.request()).map_err(WebError::from)?;
-    client_of(request.request(), &state.platform.config).scope(next.call(request)).await
+    let app = state_of(request.request()).map_err(WebError::from)?;
+    client_of(request.request(), &app.platform.config).scope(next.call(request)).await
 }
 
 /// Reserves memory for a body that will be read whole. Files reserve theirs as they arrive.
@@ -26,8 +26,8 @@ pub async fn reserve_body(
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse<BoxBody>> {
-    let state = state_of(request.request()).map_err(WebError::from)?;
-    match buffered_bytes(request.request()).map(|bytes| state.body_memory.reserve(bytes)) {
+    let app = state_of(request.request()).map_err(WebError::from)?;
+    match buffered_bytes(request.request()).map(|bytes| app.body_memory.reserve(bytes)) {
         Some(None) => Ok(request.error_response(WebError::from(Error::Busy))),
         _reserved => Ok(next.call(request).await?.map_into_boxed_body()),
     }

@@ -4,7 +4,7 @@
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpResponse, ResponseError};
 
-use super::fields::LARGEST_FORM;
+use super::form_data::LARGEST_FORM;
 use crate::platform::Time;
 use crate::types::{Error, Refusal, Severity};
 
@@ -45,7 +45,7 @@ impl ResponseError for WebError {
 }
 
 /// What may be told of an error.
-pub struct Apology {
+pub struct PublicError {
     pub status: StatusCode,
     pub code: &'static str,
     pub title: &'static str,
@@ -72,14 +72,14 @@ pub fn status_of(refusal: &Refusal) -> StatusCode {
     }
 }
 
-pub fn apologise(
+pub fn public_error(
     error: &actix_web::Error,
     known: Option<&WebError>,
     status: StatusCode,
-) -> Apology {
+) -> PublicError {
     let (code, title, detail) = match (known, status.as_u16()) {
-        (Some(WebError::Domain(Error::Invalid(problems))), _) => {
-            ("invalid", "That did not work", problems.to_string())
+        (Some(WebError::Domain(Error::Invalid(errors))), _) => {
+            ("invalid", "That did not work", errors.to_string())
         }
         (Some(WebError::CrossSite), _) => (
             "cross_site",
@@ -137,10 +137,8 @@ pub fn apologise(
         }
     };
     let field = match known {
-        Some(WebError::Domain(Error::Invalid(problems))) => {
-            problems.first_field().map(String::from)
-        }
+        Some(WebError::Domain(Error::Invalid(errors))) => errors.first_field().map(String::from),
         _ => None,
     };
-    Apology { status, code, title, detail, field }
+    PublicError { status, code, title, detail, field }
 }

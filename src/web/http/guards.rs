@@ -56,5 +56,5 @@ fn is_own(request: &HttpRequest) -> bool {
     let origin = origin.to_str().unwrap_or_default();
     let is_host = |(_, host)| Some(host) == header_text(request, "host");
     origin.split_once("://").is_some_and(is_host)
-        || state_of(request).is_ok_and(|state| state.platform.config.base_url() == origin)
+        || state_of(request).is_ok_and(|app| app.platform.config.base_url() == origin)
 }

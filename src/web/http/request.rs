@@ -6,13 +6,13 @@ use actix_session::SessionExt;
 use actix_web::{HttpMessage, HttpRequest, web::Data};
 use anyhow::Context;
 
-use super::state::State;
+use super::state::AppState;
 use crate::types::{Credential, Result};
 
 pub(super) const CREDENTIAL: &str = "c";
 
-pub fn state_of(request: &HttpRequest) -> Result<Arc<State>> {
-    Ok(request.app_data::<Data<State>>().context("the app has no state")?.clone().into_inner())
+pub fn state_of(request: &HttpRequest) -> Result<Arc<AppState>> {
+    Ok(request.app_data::<Data<AppState>>().context("the app has no state")?.clone().into_inner())
 }
 
 pub fn header_text<'a>(request: &'a HttpRequest, name: &str) -> Option<&'a str> {

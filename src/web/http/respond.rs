@@ -5,7 +5,7 @@ use actix_web::{HttpResponse, web::Bytes};
 use askama::Template;
 use futures_util::Stream;
 
-use super::{error::WebError, fields::Fields};
+use super::{error::WebError, form_data::FormData};
 
 pub type Reply = Result<HttpResponse, WebError>;
 
@@ -14,9 +14,9 @@ pub fn html(page: &impl Template) -> Reply {
 }
 
 /// A page that holds a form: 422 if it comes back with problems.
-pub fn form_page(page: &impl Template, form: &Fields) -> Reply {
+pub fn form_page(page: &impl Template, form: &FormData) -> Reply {
     html_with(
-        if form.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY },
+        if form.errors.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY },
         page,
     )
 }

@@ -3,8 +3,8 @@
 use actix_web::web::{self, Data, ServiceConfig};
 use actix_web::{FromRequest, Handler, Responder, Route, guard};
 
-use super::state::State;
-use crate::platform::site::Part;
+use super::state::AppState;
+use crate::platform::site::FeatureSwitch;
 
 /// Answers HEAD too, as monitors and link scanners expect.
 pub fn get<Args: FromRequest + 'static>(
@@ -22,12 +22,12 @@ pub fn post<Args: FromRequest + 'static>(
 /// Adds routes that exist only while staff have not switched their part of the site off.
 pub fn switched<const N: usize>(
     config: &mut ServiceConfig,
-    switch: Part,
+    switch: FeatureSwitch,
     routes: [(&str, Route); N],
 ) {
     for (path, route) in routes {
         let is_on = guard::fn_guard(move |request| {
-            request.app_data::<Data<State>>().is_some_and(|state| state.platform.site().has(switch))
+            request.app_data::<Data<AppState>>().is_some_and(|app| app.platform.site().has(switch))
         });
         config.route(path, route.guard(is_on));
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::request_metrics::RequestMetrics;
 use crate::access::credentials::password::Passwords;
 use crate::access::journal::funnel::Visits;
-use crate::access::throttle::Pacer;
+use crate::access::throttle::RateLimiter;
 use crate::ai::{Gateway, Runner};
 use crate::platform::shares::{Bound, Quota};
 use crate::platform::{Platform, mail::Mailer, readiness::Readiness};
@@ -15,10 +15,10 @@ use crate::workflows::billing::Billing;
 const BODY_MEMORY: i64 = 160_000_000;
 
 /// What one node's requests and jobs share.
-pub struct State {
+pub struct AppState {
     pub platform: Arc<Platform>,
     pub runner: Arc<Runner>,
-    pub pacer: Pacer,
+    pub rate_limiter: RateLimiter,
     pub mailer: Mailer,
     pub billing: Billing,
     pub gateway: Arc<Gateway>,
@@ -34,12 +34,12 @@ pub struct State {
     pub metrics: RequestMetrics,
 }
 
-impl State {
+impl AppState {
     pub fn new(platform: Arc<Platform>) -> anyhow::Result<Self> {
         let gateway = Arc::new(Gateway::new(Arc::clone(&platform)));
         Ok(Self {
             runner: Runner::new(Arc::clone(&gateway)),
-            pacer: Pacer::new(&platform.config, &platform.clock),
+            rate_limiter: RateLimiter::new(&platform.config, &platform.clock),
             mailer: Mailer::new(Arc::clone(&platform))?,
             billing: Billing::new(Arc::clone(&platform))?,
             reporting: Reporting::new(Arc::clone(&platform), gateway.transport()),

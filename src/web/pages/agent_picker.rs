@@ -5,7 +5,7 @@ use crate::features::analysis::Analyst;
 /// Values and labels. Empty if there is nothing to choose.
 pub fn options(
     features: &Features,
-    own: Vec<custom::Agent>,
+    own: Vec<custom::CustomAgent>,
     has_model: bool,
 ) -> Vec<(String, String)> {
     let analysts = Analyst::ALL.iter().filter(|analyst| features.has(analyst.feature()));

@@ -1,6 +1,6 @@
 //! The one line above every page: the most pressing thing about the account, if anything is.
 
-use crate::access::{Standing, credits::WARNING_PERCENT};
+use crate::access::{AccountState, credits::WARNING_PERCENT};
 use crate::platform::text::{counted, grouped};
 use crate::types::Refusal;
 
@@ -16,10 +16,10 @@ pub struct Banner {
 }
 
 impl Banner {
-    pub fn of(standing: &Standing) -> Option<Self> {
+    pub fn of(state: &AccountState) -> Option<Self> {
         let plain = |text: String, action| Some(Self { text, meter: None, action });
-        if let Some(pass) = standing.live_pass() {
-            return match pass.admit_writing(standing.at) {
+        if let Some(pass) = state.live_pass() {
+            return match pass.admit_writing(state.at) {
                 Ok(()) => Some(Self::metered(
                     (pass.left(), pass.allowance),
                     "demo operations left",
@@ -28,8 +28,8 @@ impl Banner {
                 Err(refusal) => plain(refusal.title(), SIGN_UP),
             };
         }
-        match &standing.read_only {
-            Some(Refusal::TrialsOff) if standing.pass.is_some() => {
+        match &state.read_only {
+            Some(Refusal::TrialsOff) if state.pass.is_some() => {
                 plain(Refusal::DemoOver.title(), SIGN_UP)
             }
             Some(Refusal::TrialsOff) => plain("Guest trials are switched off".into(), SIGN_UP),
@@ -37,26 +37,26 @@ impl Banner {
                 plain(refusal.title(), ("Export", "/account/export"))
             }
             Some(refusal) => plain(refusal.title(), SIGN_UP),
-            None if standing.is_guest() => match standing.allowance() {
+            None if state.is_guest() => match state.allowance() {
                 Some(meter) => Some(Self::metered(meter, "trial messages left", SIGN_UP)),
                 None => plain("You are a guest here".into(), SIGN_UP),
             },
-            None if standing.account.overdue => {
+            None if state.account.overdue => {
                 plain("Your renewal has not been paid".into(), ("Billing", "/account/billing"))
             }
-            None if standing.account.invoice_open => {
+            None if state.account.invoice_open => {
                 plain("An invoice is waiting to be paid".into(), ("Billing", "/account/billing"))
             }
-            None => Self::running_out(standing).or_else(|| Self::ending(standing)),
+            None => Self::running_out(state).or_else(|| Self::ending(state)),
         }
     }
 
-    fn running_out(standing: &Standing) -> Option<Self> {
+    fn running_out(state: &AccountState) -> Option<Self> {
         let is_low =
             |(left, all): &(i64, i64)| *all > 0 && (all - left) * 100 >= all * WARNING_PERCENT;
-        let messages = standing.allowance().filter(is_low);
-        let credits = ((standing.month_total() - standing.spent()).max(0), standing.month_total());
-        let is_by_budget = credits.0 < standing.balance();
+        let messages = state.allowance().filter(is_low);
+        let credits = ((state.month_total() - state.spent()).max(0), state.month_total());
+        let is_by_budget = credits.0 < state.balance();
         match (messages, is_low(&credits)) {
             (Some(meter), _) => Some(Self::metered(meter, "messages left today", UPGRADE)),
             (_, true) if is_by_budget => {
@@ -67,12 +67,12 @@ impl Banner {
         }
     }
 
-    fn ending(standing: &Standing) -> Option<Self> {
-        let end = standing.account.plan_ends_at.filter(|_| !standing.account.is_paying())?;
-        let days = counted(((end - standing.at).num_seconds() - 1) / 86_400 + 1, "day");
-        let kind = if standing.account.trying_out { " try-out" } else { "" };
+    fn ending(state: &AccountState) -> Option<Self> {
+        let end = state.account.plan_ends_at.filter(|_| !state.account.is_paying())?;
+        let days = counted(((end - state.at).num_seconds() - 1) / 86_400 + 1, "day");
+        let kind = if state.account.trying_out { " try-out" } else { "" };
         Some(Self {
-            text: format!("{}{kind}: {days} left", standing.plan.name),
+            text: format!("{}{kind}: {days} left", state.plan.name),
             meter: None,
             action: UPGRADE,
         })

@@ -5,23 +5,23 @@ use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::access::{Access, throttle::Pace, workspaces::Workspace};
+use crate::access::{WorkspaceAccess, throttle::RateLimit, workspaces::Workspace};
 use crate::features::agents;
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::chat::{arranging, messages::Message, sharing, transcript, versions};
-use crate::features::files::{self, FileId, Part};
+use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::Tx;
 use crate::types::Error;
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 
 #[derive(Template)]
 #[template(path = "chats/settings.html")]
 struct SettingsPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     chat: Chat,
     link: Option<String>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -34,7 +34,7 @@ struct VersionsPage {
     messages: Vec<Message>,
 }
 
-pub async fn settings(visit: Visit, id: Path<ChatId>, form: Fields) -> Reply {
+pub async fn settings(ctx: RequestContext, id: Path<ChatId>, form: FormData) -> Reply {
     let load = move |tx: &mut Tx, reader| {
         let (chat, access) = chats::find(tx, &reader, *id)?;
         let link = sharing::token_of(tx, chat.id)?
@@ -48,58 +48,60 @@ pub async fn settings(visit: Visit, id: Path<ChatId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_own(load).await?;
+    let page = ctx.read_own(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn rename(visit: Visit, path: Path<ChatId>, form: Fields) -> Reply {
-    let (id, name) = (*path, form.get("name").to_owned());
-    let renamed =
-        visit.write(Pace::Work, move |tx, visitor| chats::rename(tx, visitor, id, &name)).await;
-    visit
-        .conclude(renamed.map(|()| format!("/chats/{id}")), form, async |visit, form| {
-            settings(visit, path, form).await
-        })
-        .await
+pub async fn rename(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Reply {
+    let id = *path;
+    let name = form.get("name").to_owned();
+    let renamed = ctx
+        .write(RateLimit::Work, move |tx, requester| chats::rename(tx, requester, id, &name))
+        .await;
+    ctx.redirect_or_render(renamed.map(|()| format!("/chats/{id}")), form, async |ctx, form| {
+        settings(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn pin(visit: Visit, path: Path<ChatId>, form: Fields) -> Reply {
+pub async fn pin(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Reply {
     let id = *path;
-    visit
-        .write(Pace::Work, move |tx, visitor| arranging::pin(tx, visitor, id, form.is_on("pinned")))
+    ctx.write(RateLimit::Work, move |tx, requester| {
+        arranging::pin(tx, requester, id, form.is_on("pinned"))
+    })
+    .await?;
+    ctx.redirect(format!("/chats/{id}"))
+}
+
+pub async fn move_to(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Reply {
+    let id = *path;
+    ctx.write(RateLimit::Work, move |tx, requester| {
+        arranging::move_to(tx, requester, id, form.optional("workspace")?)
+    })
+    .await?;
+    ctx.redirect(format!("/chats/{id}"))
+}
+
+pub async fn share(ctx: RequestContext, path: Path<ChatId>) -> Reply {
+    let id = *path;
+    ctx.write(RateLimit::Work, move |tx, requester| sharing::share(tx, requester, id)).await?;
+    ctx.redirect(format!("/chats/{id}/settings"))
+}
+
+pub async fn unshare(ctx: RequestContext, path: Path<ChatId>) -> Reply {
+    let id = *path;
+    ctx.write(RateLimit::Cancel, move |tx, requester| sharing::revoke(tx, requester, id)).await?;
+    ctx.redirect(format!("/chats/{id}/settings?done=unshared"))
+}
+
+pub async fn delete(ctx: RequestContext, id: Path<ChatId>) -> Reply {
+    let workspace = ctx
+        .write(RateLimit::Cancel, move |tx, requester| chats::delete(tx, requester, *id))
         .await?;
-    visit.redirect(format!("/chats/{id}"))
+    ctx.redirect(format!("/chats/new?workspace={workspace}"))
 }
 
-pub async fn move_to(visit: Visit, path: Path<ChatId>, form: Fields) -> Reply {
-    let id = *path;
-    visit
-        .write(Pace::Work, move |tx, visitor| {
-            arranging::move_to(tx, visitor, id, form.optional("workspace")?)
-        })
-        .await?;
-    visit.redirect(format!("/chats/{id}"))
-}
-
-pub async fn share(visit: Visit, path: Path<ChatId>) -> Reply {
-    let id = *path;
-    visit.write(Pace::Work, move |tx, visitor| sharing::share(tx, visitor, id)).await?;
-    visit.redirect(format!("/chats/{id}/settings"))
-}
-
-pub async fn unshare(visit: Visit, path: Path<ChatId>) -> Reply {
-    let id = *path;
-    visit.write(Pace::Retreat, move |tx, visitor| sharing::revoke(tx, visitor, id)).await?;
-    visit.redirect(format!("/chats/{id}/settings?done=unshared"))
-}
-
-pub async fn delete(visit: Visit, id: Path<ChatId>) -> Reply {
-    let workspace =
-        visit.write(Pace::Retreat, move |tx, visitor| chats::delete(tx, visitor, *id)).await?;
-    visit.redirect(format!("/chats/new?workspace={workspace}"))
-}
-
-pub async fn export(visit: Visit, path: Path<(ChatId, String)>) -> Reply {
+pub async fn export(ctx: RequestContext, path: Path<(ChatId, String)>) -> Reply {
     let (id, format) = path.into_inner();
     let disposition = ContentDisposition::attachment(format!("chat-{id}.{format}"));
     let write = move |tx: &mut Tx, reader| match (chats::find(tx, &reader, id)?.0, format.as_str())
@@ -111,16 +113,17 @@ pub async fn export(visit: Visit, path: Path<(ChatId, String)>) -> Reply {
         (chat, "json") => Ok(("application/json", format!("{:#}\n", transcript::json(tx, &chat)?))),
         _ => Err(Error::NotFound),
     };
-    let (media_type, text) = visit.read_own(write).await?;
+    let (media_type, text) = ctx.read_own(write).await?;
     Ok(HttpResponse::Ok().content_type(media_type).insert_header(disposition).body(text))
 }
 
 /// Only an image is shown. Anything else is a download, whatever it holds.
-pub async fn file(visit: Visit, path: Path<(ChatId, FileId)>) -> Reply {
+pub async fn file(ctx: RequestContext, path: Path<(ChatId, FileId)>) -> Reply {
     let (id, file) = *path;
-    let bytes = visit
+    let bytes = ctx
         .read_own(move |tx, reader| {
-            chats::find(tx, &reader, id).and_then(|_| files::of_part(tx, Part::Chat(id.0), file))
+            chats::find(tx, &reader, id)
+                .and_then(|_| files::of_owner(tx, FileOwner::Chat(id.0), file))
         })
         .await?;
     Ok(match files::image_type(&bytes) {
@@ -132,7 +135,7 @@ pub async fn file(visit: Visit, path: Path<(ChatId, FileId)>) -> Reply {
     })
 }
 
-pub async fn earlier_version(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
+pub async fn earlier_version(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Reply {
     let load = move |tx: &mut Tx, reader| {
         let (chat, access) = chats::find(tx, &reader, *id)?;
         let versions = versions::count(tx, chat.id)?;
@@ -148,7 +151,7 @@ pub async fn earlier_version(visit: Visit, id: Path<ChatId>, query: Fields) -> R
             versions,
         })
     };
-    html(&visit.read_own(load).await?)
+    html(&ctx.read_own(load).await?)
 }
 
 impl SettingsPage {

@@ -4,13 +4,13 @@ use actix_web::{http::StatusCode, web::Path};
 use askama::Template;
 
 use super::{composer::Composer, sidebar::Sidebar};
-use crate::access::{Standing, auth::demo_items, passes::items};
+use crate::access::{AccountState, auth::demo_items, passes::items};
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::chat::messages::{self, Message};
 use crate::features::chat::{sending::Destination, versions};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{MessageId, Result};
-use crate::web::http::{Fields, Reply, Visit, drawn};
+use crate::web::http::{FormData, Reply, RequestContext, drawn};
 use crate::web::theme;
 
 const USUAL_BYTES: usize = 32 * 1024;
@@ -30,7 +30,7 @@ pub struct ChatPage {
 }
 
 /// `before` asks for an earlier page, `at` for the page of a position, and `edit` for a question in the composer.
-pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Reply {
     let site = theme::site();
     let load = move |tx: &mut Tx, reader| {
         let mut page = ChatPage::load(tx, reader, *id, query.optional("before")?)?;
@@ -38,36 +38,41 @@ pub async fn show(visit: Visit, id: Path<ChatId>, query: Fields) -> Reply {
             .optional::<i64>("at")?
             .filter(|at| page.messages.next.is_some_and(|first| *at < first))
         {
-            page = ChatPage::load(tx, page.sidebar.standing, *id, Some(at + 2))?;
+            page = ChatPage::load(tx, page.sidebar.state, *id, Some(at + 2))?;
         }
         if let Some(question) = query.optional("edit")? {
-            (page.composer.text, page.composer.replaces) =
-                (versions::editable(tx, *id, question)?.body, Some(question));
+            page.composer.text = versions::editable(tx, *id, question)?.body;
+            page.composer.replaces = Some(question);
         }
         // Drawn here, its rows are still in this core's cache, and it holds up no web worker.
         let mut html = String::with_capacity(USUAL_BYTES);
         Ok(theme::with(site, || page.render_into(&mut html)).map(|()| html))
     };
-    Ok(drawn(StatusCode::OK, visit.read_own(load).await??))
+    Ok(drawn(StatusCode::OK, ctx.read_own(load).await??))
 }
 
 /// A refused message leaves the form's address in the address bar, where it may be opened again.
-pub async fn back(visit: Visit, id: Path<ChatId>) -> Reply {
-    visit.redirect(format!("/chats/{id}"))
+pub async fn back(ctx: RequestContext, id: Path<ChatId>) -> Reply {
+    ctx.redirect(format!("/chats/{id}"))
 }
 
 impl ChatPage {
-    pub fn load(tx: &mut Tx, reader: Standing, id: ChatId, before: Option<i64>) -> Result<Self> {
+    pub fn load(
+        tx: &mut Tx,
+        reader: AccountState,
+        id: ChatId,
+        before: Option<i64>,
+    ) -> Result<Self> {
         let (chat, access) = chats::find(tx, &reader, id)?;
         let messages = messages::page(tx, id, before)?;
         let sidebar = Sidebar::load(tx, reader, Some(&access))?;
-        let reader = &sidebar.standing;
+        let reader = &sidebar.state;
         // An account's name would give away a visitor who has since signed up.
         let is_in_demo = access.owner.is_demo();
         let maker = is_in_demo
             .then(|| items::find(tx, id.0))
             .transpose()?
-            .map(|thing| thing.filter(|thing| !thing.kept).map(|thing| thing.alias));
+            .map(|item| item.filter(|item| !item.kept).map(|item| item.alias));
         let can_write = access.can_contribute() && demo_items::may_change(tx, &access, id.0)?;
         Ok(Self {
             authors: if is_in_demo {

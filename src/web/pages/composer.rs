@@ -1,7 +1,7 @@
 //! The box that a message is typed into, with its choices.
 
 use super::{agent_picker, limit_dialog::LimitDialog, model_picker::ModelPicker};
-use crate::access::{Access, Standing, model_choice, plans};
+use crate::access::{AccountState, WorkspaceAccess, model_choice, plans};
 use crate::features::agents::custom;
 use crate::features::chat::{chats::Chat, drafts, sending::Destination};
 use crate::platform::{Tx, secrets::random_token};
@@ -28,16 +28,16 @@ impl Composer {
     pub fn load(
         tx: &mut Tx,
         to: Destination,
-        writer: Option<&Standing>,
-        within: Option<&Access>,
+        writer: Option<&AccountState>,
+        within: Option<&WorkspaceAccess>,
         chat: Option<&Chat>,
     ) -> Result<Self> {
         let owner = within.map(|access| &access.owner).or(writer);
         let draft = writer.map(|writer| drafts::find(tx, writer.id(), to.chat())).transpose()?;
         let preferred =
             owner.map(|owner| model_choice::preference(tx, owner.id(), Operation::Chat));
-        let wishes = [chat.and_then(|chat| chat.model_id), preferred.transpose()?.flatten()];
-        let picker = ModelPicker::new(tx, owner, wishes)?;
+        let preferred_ids = [chat.and_then(|chat| chat.model_id), preferred.transpose()?.flatten()];
+        let picker = ModelPicker::new(tx, owner, preferred_ids)?;
         let agents = match within {
             Some(access) if access.owner.features.has(Feature::CustomAgents) => {
                 custom::list(tx, access.workspace.id)?
@@ -52,7 +52,7 @@ impl Composer {
         Ok(Self {
             offers_upload: !agents.is_empty() && features.has(Feature::Uploads),
             agent: chat.map(|chat| chat.agent.clone()).unwrap_or_default(),
-            takes_files: !picker.is_built_in && within.is_none_or(Access::can_write),
+            takes_files: !picker.is_built_in && within.is_none_or(WorkspaceAccess::can_write),
             agents,
             to,
             text: draft.unwrap_or_default(),

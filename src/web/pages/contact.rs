@@ -1,7 +1,7 @@
 use askama::Template;
 
-use crate::access::throttle::Pace;
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::access::throttle::RateLimit;
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::workflows::enquiries;
 
 #[derive(Template)]
@@ -10,14 +10,12 @@ struct ContactPage {
     signed_in: bool,
     own_name: String,
     own_email: String,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let user = visit
-        .read(|_, standing| {
-            Ok(standing.and_then(|user| Some((user.account.name, user.account.email?))))
-        })
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let user = ctx
+        .read(|_, state| Ok(state.and_then(|user| Some((user.account.name, user.account.email?)))))
         .await?;
     let signed_in = user.is_some();
     let (own_name, own_email) = user.unwrap_or_default();
@@ -25,9 +23,10 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
     form_page(&page, &page.form)
 }
 
-pub async fn send(visit: Visit, form: Fields) -> Reply {
+pub async fn send(ctx: RequestContext, form: FormData) -> Reply {
     let filled = form.clone();
-    let sent =
-        visit.write(Pace::Work, move |tx, visitor| enquiries::send(tx, visitor, &filled)).await;
-    visit.conclude(sent.map(|()| "/contact?done=sent"), form, show).await
+    let sent = ctx
+        .write(RateLimit::Work, move |tx, requester| enquiries::send(tx, requester, &filled))
+        .await;
+    ctx.redirect_or_render(sent.map(|()| "/contact?done=sent"), form, show).await
 }

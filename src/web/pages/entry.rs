@@ -4,20 +4,22 @@ use actix_web::http::header::{HeaderName, HeaderValue};
 use askama::Template;
 
 use crate::access::credentials::{api_keys, logins};
-use crate::access::{Standing, locking, passes, throttle::Pace};
+use crate::access::{AccountState, locking, passes, throttle::RateLimit};
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::{chat::drafts, classroom::enrolling, demo::copying};
 use crate::platform::{Tx, text::count};
-use crate::types::{Credential, Problems, Result};
-use crate::web::http::{Fields, LocalPath, Reply, Visit, form_page};
-use crate::workflows::sign_in::{self, Arrival, Entered, Login, Newcomer, Voucher};
+use crate::types::{Credential, Result, ValidationErrors};
+use crate::web::http::{FormData, LocalPath, Reply, RequestContext, form_page};
+use crate::workflows::sign_in::{
+    self, LoginStep, SignInRequest, SignUpForm, SignUpToken, SignedIn,
+};
 
 const CHATS_NAMED: i64 = 5;
 
 /// A form that leads into an account, and the trial's work that would come along. Its `draft` field
 /// is a message that could not be sent, on its way back to the composer.
-pub struct Door {
-    pub form: Fields,
+pub struct SignInForm {
+    pub form: FormData,
     pub has_trial: bool,
     pub has_pass: bool,
     pub chats: Vec<Chat>,
@@ -30,27 +32,27 @@ pub struct Door {
 #[template(path = "entry/page.html")]
 struct EntryPage {
     signed_in: bool,
-    way: Way,
-    door: Door,
+    way: EntryMode,
+    sign_in: SignInForm,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum EntryMode {
     SignUp,
     LogIn,
 }
 
-pub async fn sign_up_form(visit: Visit, form: Fields) -> Reply {
-    visit.note_referral(&form)?;
-    show(&visit, Way::SignUp, form).await
+pub async fn sign_up_form(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.note_referral(&form)?;
+    show(&ctx, EntryMode::SignUp, form).await
 }
 
-pub async fn log_in_form(visit: Visit, form: Fields) -> Reply {
-    show(&visit, Way::LogIn, form).await
+pub async fn log_in_form(ctx: RequestContext, form: FormData) -> Reply {
+    show(&ctx, EntryMode::LogIn, form).await
 }
 
-pub async fn sign_up(visit: Visit, form: Fields) -> Reply {
-    let visit = visit.with_proof(form.get("altcha"));
+pub async fn sign_up(ctx: RequestContext, form: FormData) -> Reply {
+    let ctx = ctx.with_proof(form.get("altcha"));
     // Only someone who was in the middle of nothing is asked what they are here for.
     let welcome = |next: LocalPath| {
         if next.as_str() == "/" && !form.is_on("leave_trial") {
@@ -59,102 +61,114 @@ pub async fn sign_up(visit: Visit, form: Fields) -> Reply {
             next.to_string()
         }
     };
-    let next = register(&visit, &form, Voucher::None).await.map(welcome);
-    visit.conclude(next, form, sign_up_form).await
+    let next = register(&ctx, &form, SignUpToken::None).await.map(welcome);
+    ctx.redirect_or_render(next, form, sign_up_form).await
 }
 
-pub async fn log_in(mut visit: Visit, mut form: Fields) -> Reply {
+pub async fn log_in(mut ctx: RequestContext, mut form: FormData) -> Reply {
     // This is how the sign-up form hands its draft over.
     if form.is_on("show") {
-        return log_in_form(visit, form).await;
+        return log_in_form(ctx, form).await;
     }
     if let Some(code) = form.return_to().as_str().strip_prefix("/enrol/") {
-        visit = with_class_pace(visit, code).await?;
+        ctx = with_class_rate_limit(ctx, code).await?;
     }
-    let (state, arrival) = (&visit.state, arrival(&visit, &form)?);
+    let app = &ctx.app;
+    let request = sign_in_request(&ctx, &form)?;
     let login = match form.get("ticket") {
         "" => {
             sign_in::log_in(
-                &state.platform,
-                &state.passwords,
-                arrival,
+                &app.platform,
+                &app.passwords,
+                request,
                 form.get("email"),
                 form.get("password"),
             )
             .await
         }
         ticket => sign_in::log_in_with_code(
-            &state.platform,
-            arrival,
+            &app.platform,
+            request,
             ticket.into(),
             form.get("code").into(),
         )
         .await
-        .map(Login::Done),
+        .map(LoginStep::Done),
     };
     let next = match login {
-        Ok(Login::Done(entered)) => step_in(&visit, entered, &form).await,
-        Ok(Login::NeedsCode(ticket)) => {
+        Ok(LoginStep::Done(entered)) => finish_sign_in(&ctx, entered, &form).await,
+        Ok(LoginStep::NeedsCode(ticket)) => {
             form = form.with("ticket", ticket);
-            return show(&visit, Way::LogIn, form).await;
+            return show(&ctx, EntryMode::LogIn, form).await;
         }
         Err(error) => Err(error),
     };
-    visit.conclude(next, form, log_in_form).await
+    ctx.redirect_or_render(next, form, log_in_form).await
 }
 
-pub async fn register(visit: &Visit, form: &Fields, voucher: Voucher) -> Result<LocalPath> {
-    let (state, arrival) = (&visit.state, arrival(visit, form)?);
-    let newcomer = Newcomer::parse(
+pub async fn register(
+    ctx: &RequestContext,
+    form: &FormData,
+    sign_up_token: SignUpToken,
+) -> Result<LocalPath> {
+    let app = &ctx.app;
+    let request = sign_in_request(ctx, form)?;
+    let newcomer = SignUpForm::parse(
         form.get("name"),
         form.get("email"),
         form.get("password"),
         form.get("account_type"),
     )?;
-    step_in(
-        visit,
-        sign_in::sign_up(&state.platform, &state.passwords, arrival, newcomer, voucher).await?,
+    finish_sign_in(
+        ctx,
+        sign_in::sign_up(&app.platform, &app.passwords, request, newcomer, sign_up_token).await?,
         form,
     )
     .await
 }
 
-pub async fn log_out(visit: Visit) -> Reply {
+pub async fn log_out(ctx: RequestContext) -> Reply {
     // A guest's cookie is their only key, so it is never thrown away.
-    if visit.visitor.is_logged_in() {
-        visit.write(Pace::Retreat, |tx, visitor| logins::close(tx, &visitor.credential)).await?;
-        visit.become_holder_of(Credential::new_trial())?;
+    if ctx.requester.is_logged_in() {
+        ctx.write(RateLimit::Cancel, |tx, requester| logins::close(tx, &requester.credential))
+            .await?;
+        ctx.set_credential(Credential::new_trial())?;
     }
-    visit.redirect("/")
+    ctx.redirect("/")
 }
 
 /// For someone whose login ended while they typed.
-pub async fn log_in_to_send(visit: &Visit, return_to: LocalPath, draft: String) -> Reply {
-    let problems = Problems::one(
-        Problems::FORM,
+pub async fn log_in_to_send(ctx: &RequestContext, return_to: LocalPath, draft: String) -> Reply {
+    let errors = ValidationErrors::one(
+        ValidationErrors::FORM,
         "You were logged out. Log in, and your message will be waiting.",
     );
     let form =
-        Fields::default().with("return_to", return_to).with("draft", draft).with_problems(problems);
-    let mut page = show(visit, Way::LogIn, form).await?;
+        FormData::default().with("return_to", return_to).with("draft", draft).with_errors(errors);
+    let mut page = show(ctx, EntryMode::LogIn, form).await?;
     for (name, value) in [("hx-retarget", "body"), ("hx-reswap", "outerSync")] {
         page.headers_mut().insert(HeaderName::from_static(name), HeaderValue::from_static(value));
     }
     Ok(page)
 }
 
-pub fn arrival(visit: &Visit, form: &Fields) -> Result<Arrival> {
-    Ok(Arrival {
-        visitor: visit.paced(Pace::Entry)?,
+pub fn sign_in_request(ctx: &RequestContext, form: &FormData) -> Result<SignInRequest> {
+    Ok(SignInRequest {
+        requester: ctx.rate_limited(RateLimit::Login)?,
         leave_trial: form.is_on("leave_trial"),
-        referral_code: visit.referral_code(),
+        referral_code: ctx.referral_code(),
     })
 }
 
 /// Hands over the login and puts the draft back. Returns where to go on.
-pub async fn step_in(visit: &Visit, entered: Entered, form: &Fields) -> Result<LocalPath> {
-    visit.become_holder_of(entered.credential)?;
-    let (return_to, draft) = (form.return_to(), form.get("draft").to_owned());
+pub async fn finish_sign_in(
+    ctx: &RequestContext,
+    entered: SignedIn,
+    form: &FormData,
+) -> Result<LocalPath> {
+    ctx.set_credential(entered.credential)?;
+    let return_to = form.return_to();
+    let draft = form.get("draft").to_owned();
     let chat: Option<ChatId> =
         return_to.as_str().strip_prefix("/chats/").and_then(|id| id.parse().ok());
     let arrive = move |tx: &mut Tx| {
@@ -184,28 +198,30 @@ pub async fn step_in(visit: &Visit, entered: Entered, form: &Fields) -> Result<L
             !in_the_demo && chat.is_none_or(|chat| chats::find(tx, &owner, chat).is_ok());
         Ok(if can_return { return_to } else { LocalPath::default() })
     };
-    visit.state.platform.write(arrive).await
+    ctx.app.platform.write(arrive).await
 }
 
-async fn show(visit: &Visit, way: Way, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, standing: Option<Standing>| {
-        let is_user = standing.as_ref().is_some_and(|standing| !standing.is_guest());
-        Ok((is_user, Door::load(tx, standing.as_ref(), form)?))
+async fn show(ctx: &RequestContext, way: EntryMode, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, state: Option<AccountState>| {
+        let is_user = state.as_ref().is_some_and(|state| !state.is_guest());
+        Ok((is_user, SignInForm::load(tx, state.as_ref(), form)?))
     };
-    match visit.read(load).await? {
-        (true, door) if door.form.problems.is_empty() && door.form.get("ticket").is_empty() => {
-            visit.redirect(door.form.return_to())
+    match ctx.read(load).await? {
+        (true, sign_in)
+            if sign_in.form.errors.is_empty() && sign_in.form.get("ticket").is_empty() =>
+        {
+            ctx.redirect(sign_in.form.return_to())
         }
-        (_, door) => {
-            let page = EntryPage { signed_in: false, way, door };
-            form_page(&page, &page.door.form)
+        (_, sign_in) => {
+            let page = EntryPage { signed_in: false, way, sign_in };
+            form_page(&page, &page.sign_in.form)
         }
     }
 }
 
-impl Door {
-    pub fn load(tx: &mut Tx, standing: Option<&Standing>, mut form: Fields) -> Result<Self> {
-        let guest = standing.filter(|standing| standing.is_guest());
+impl SignInForm {
+    pub fn load(tx: &mut Tx, state: Option<&AccountState>, mut form: FormData) -> Result<Self> {
+        let guest = state.filter(|state| state.is_guest());
         let (chats, all) = match guest {
             Some(guest) => (chats::latest(tx, guest, CHATS_NAMED)?, chats::count(tx, guest)?),
             None => (Vec::new(), 0),
@@ -226,7 +242,7 @@ impl Door {
 }
 
 /// A class comes in together from one address, so whoever holds a live code gets a higher rate.
-pub async fn with_class_pace(mut visit: Visit, code: &str) -> Result<Visit> {
+pub async fn with_class_rate_limit(mut ctx: RequestContext, code: &str) -> Result<RequestContext> {
     let code = code.to_owned();
     let is_live = move |tx: &mut Tx| {
         Result::<_>::Ok(
@@ -235,6 +251,6 @@ pub async fn with_class_pace(mut visit: Visit, code: &str) -> Result<Visit> {
                 .is_ok(),
         )
     };
-    visit.visitor.is_enrolling = visit.state.platform.read(is_live).await?;
-    Ok(visit)
+    ctx.requester.is_enrolling = ctx.app.platform.read(is_live).await?;
+    Ok(ctx)
 }

@@ -5,13 +5,13 @@ use actix_web::{HttpResponse, web::Data};
 
 use crate::access::models::Catalogue;
 use crate::types::Error;
-use crate::web::http::state::State;
+use crate::web::http::state::AppState;
 
 pub async fn alive() -> &'static str {
     "ok\n"
 }
 
-pub async fn ready(state: Data<State>) -> HttpResponse {
+pub async fn ready(state: Data<AppState>) -> HttpResponse {
     let problem = match state.platform.read(Catalogue::load).await {
         Err(Error::Busy) => Some("the site is too busy"),
         Err(_) => Some("the database cannot be read"),

@@ -3,12 +3,12 @@
 use askama::Template;
 
 use super::{composer::Composer, demo, sidebar::Sidebar};
-use crate::access::{Access, Need, Standing, passes, plans, workspaces};
+use crate::access::{AccountState, Permission, WorkspaceAccess, passes, plans, workspaces};
 use crate::features::chat::chats::{self, ChatId};
 use crate::features::chat::sending::Destination;
 use crate::platform::{Cap, Tx};
 use crate::types::{Limit, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::web::theme;
 
 const ABOUT_THE_DATA: [&str; 3] = [
@@ -46,31 +46,30 @@ enum Start {
     Demo,
 }
 
-pub async fn show(visit: Visit, query: Fields) -> Reply {
-    visit.note_referral(&query)?;
-    let load = |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn show(ctx: RequestContext, query: FormData) -> Reply {
+    ctx.note_referral(&query)?;
+    let load = |tx: &mut Tx, state: Option<AccountState>| {
         let is_only_way_in = passes::demo_is_on(tx)
             && !tx.config.trial.trial_enabled
-            && standing.as_ref().is_none_or(Standing::is_guest);
-        if is_only_way_in || standing.as_ref().is_some_and(|guest| guest.live_pass().is_some()) {
+            && state.as_ref().is_none_or(AccountState::is_guest);
+        if is_only_way_in || state.as_ref().is_some_and(|guest| guest.live_pass().is_some()) {
             return Ok(Start::Demo);
         }
-        Ok(match returning_guests_chat(tx, standing.as_ref())? {
+        Ok(match returning_guests_chat(tx, state.as_ref())? {
             Some(chat) => Start::Chat(chat),
-            None => Start::Page(Box::new(HomePage::load(tx, standing, None)?)),
+            None => Start::Page(Box::new(HomePage::load(tx, state, None)?)),
         })
     };
-    match visit.read(load).await? {
+    match ctx.read(load).await? {
         Start::Page(page) => page.render(|_| {}),
-        Start::Chat(chat) => visit.redirect(format!("/chats/{chat}")),
-        Start::Demo => demo::show(visit, query).await,
+        Start::Chat(chat) => ctx.redirect(format!("/chats/{chat}")),
+        Start::Demo => demo::show(ctx, query).await,
     }
 }
 
-pub async fn new_chat(visit: Visit, query: Fields) -> Reply {
+pub async fn new_chat(ctx: RequestContext, query: FormData) -> Reply {
     let agent = query.get("agent").to_owned();
-    visit
-        .read(move |tx, standing| HomePage::load(tx, standing, query.optional("workspace")?))
+    ctx.read(move |tx, state| HomePage::load(tx, state, query.optional("workspace")?))
         .await?
         .render(|composer| composer.agent = agent)
 }
@@ -82,8 +81,8 @@ fn suggestions(composer: &Composer) -> Vec<String> {
         .unwrap_or_else(|| usual.map(String::from).into())
 }
 
-fn returning_guests_chat(tx: &mut Tx, standing: Option<&Standing>) -> Result<Option<ChatId>> {
-    let Some(guest) = standing.filter(|standing| standing.is_guest()) else { return Ok(None) };
+fn returning_guests_chat(tx: &mut Tx, state: Option<&AccountState>) -> Result<Option<ChatId>> {
+    let Some(guest) = state.filter(|state| state.is_guest()) else { return Ok(None) };
     Ok(chats::latest(tx, guest, 1)?.first().map(|chat| chat.id))
 }
 
@@ -97,26 +96,28 @@ pub struct HomePage {
 impl HomePage {
     pub fn load(
         tx: &mut Tx,
-        standing: Option<Standing>,
+        state: Option<AccountState>,
         workspace: Option<WorkspaceId>,
     ) -> Result<Self> {
         let mut trial_messages = None;
-        let usual = standing
+        let usual = state
             .as_ref()
             .filter(|_| workspace.is_none())
             .map(|owner| workspaces::default(tx, owner))
             .transpose()?
             .flatten();
-        let demo = standing.as_ref().and_then(Standing::live_pass).map(|pass| pass.workspace_id);
-        let within = standing
+        let demo = state.as_ref().and_then(AccountState::live_pass).map(|pass| pass.workspace_id);
+        let within = state
             .as_ref()
             .zip(workspace.or(demo).or(usual.map(|usual| usual.id)))
-            .map(|(writer, id)| Access::of(tx, writer, id)?.requiring(Need::Contribute))
+            .map(|(writer, id)| {
+                WorkspaceAccess::of(tx, writer, id)?.requiring(Permission::Contribute)
+            })
             .transpose()?;
         let to = Destination::NewChat(workspace);
 
-        let composer = Composer::load(tx, to, standing.as_ref(), within.as_ref(), None)?;
-        let sidebar = match standing {
+        let composer = Composer::load(tx, to, state.as_ref(), within.as_ref(), None)?;
+        let sidebar = match state {
             Some(writer) => Some(Sidebar::load(tx, writer, within.as_ref())?),
             None => {
                 let limits = plans::offered_limits(tx, plans::GUEST)?;

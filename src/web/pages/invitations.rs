@@ -3,10 +3,10 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Standing, auth, throttle::Pace};
+use crate::access::{AccountState, auth, throttle::RateLimit};
 use crate::features::automations::events;
 use crate::platform::Tx;
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::workflows::sign_in::browser_links;
 use crate::workflows::teams::invitations::{self, Invitation};
 
@@ -25,52 +25,53 @@ struct OpenPage {
     /// `None` for a guest's session.
     email: Option<String>,
     token: String,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, token: Path<String>) -> Reply {
-    let load = |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn show(ctx: RequestContext, token: Path<String>) -> Reply {
+    let load = |tx: &mut Tx, state: Option<AccountState>| {
         Ok(InvitationPage {
-            signed_in: auth::registered(standing).is_ok(),
+            signed_in: auth::registered(state).is_ok(),
             invitation: invitations::find(tx, &token)?,
             token: token.into_inner(),
         })
     };
-    html(&visit.read(load).await?)
+    html(&ctx.read(load).await?)
 }
 
-pub async fn accept(visit: Visit, token: Path<String>) -> Reply {
-    let joined = visit.write(Pace::Work, move |tx, visitor| {
-        let user = auth::registered(auth::state(tx, &visitor)?)?;
+pub async fn accept(ctx: RequestContext, token: Path<String>) -> Reply {
+    let joined = ctx.write(RateLimit::Work, move |tx, requester| {
+        let user = auth::registered(auth::state(tx, &requester)?)?;
         events::join(tx, &user, &token)
     });
-    visit.redirect(format!("/workspaces/{}", joined.await?))
+    ctx.redirect(format!("/workspaces/{}", joined.await?))
 }
 
-pub async fn open_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
-    let signed_in = visit.visitor.is_logged_in();
+pub async fn open_form(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
+    let signed_in = ctx.requester.is_logged_in();
     let load = move |tx: &mut Tx, _| {
         let account = browser_links::unopened(tx, &token)?.account_id;
         Ok(OpenPage {
             signed_in,
-            email: Standing::read(tx, account)?.account.email,
+            email: AccountState::read(tx, account)?.account.email,
             token: token.into_inner(),
             form,
         })
     };
-    let page = visit.read(load).await?;
+    let page = ctx.read(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn open(visit: Visit, token: Path<String>, form: Fields) -> Reply {
+pub async fn open(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
     let secret = token.clone();
-    let opened = visit
-        .write(Pace::Entry, move |tx, visitor| browser_links::let_browser_in(tx, visitor, &secret))
-        .await;
-    let opened = opened.and_then(|cookie| visit.become_holder_of(cookie));
-    visit
-        .conclude(opened.map(|()| "/workspaces"), form, async |visit, form| {
-            open_form(visit, token, form).await
+    let opened = ctx
+        .write(RateLimit::Login, move |tx, requester| {
+            browser_links::let_browser_in(tx, requester, &secret)
         })
-        .await
+        .await;
+    let opened = opened.and_then(|cookie| ctx.set_credential(cookie));
+    ctx.redirect_or_render(opened.map(|()| "/workspaces"), form, async |ctx, form| {
+        open_form(ctx, token, form).await
+    })
+    .await
 }

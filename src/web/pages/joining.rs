@@ -3,11 +3,11 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use super::entry::{self, Door};
-use crate::access::{Standing, throttle::Pace};
+use super::entry::{self, SignInForm};
+use crate::access::{AccountState, throttle::RateLimit};
 use crate::platform::Tx;
-use crate::web::http::{Fields, Reply, Visit, form_page};
-use crate::workflows::sign_in::{Voucher, first_staff, sign_up_links};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
+use crate::workflows::sign_in::{SignUpToken, first_staff, sign_up_links};
 
 #[derive(Template)]
 #[template(path = "links/join.html")]
@@ -16,63 +16,62 @@ struct JoinPage {
     action: String,
     /// The address that was mailed. With none, this is the first staff's link.
     invited: Option<String>,
-    door: Door,
+    sign_in: SignInForm,
 }
 
-pub async fn ask_for_link(visit: Visit, form: Fields) -> Reply {
-    visit
-        .write(Pace::Entry, move |tx, _| sign_up_links::mail_sign_up_link(tx, form.get("email")))
-        .await?;
-    visit.redirect("/login?done=link")
+pub async fn ask_for_link(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.write(RateLimit::Login, move |tx, _| {
+        sign_up_links::mail_sign_up_link(tx, form.get("email"))
+    })
+    .await?;
+    ctx.redirect("/login?done=link")
 }
 
-pub async fn join_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn join_form(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
         let invited = Some(sign_up_links::invited(tx, &token)?.as_str().into());
         Ok(JoinPage {
             signed_in: false,
             action: format!("/join/{token}"),
             invited,
-            door: Door::load(tx, standing.as_ref(), form)?,
+            sign_in: SignInForm::load(tx, state.as_ref(), form)?,
         })
     };
-    let page = visit.read(load).await?;
-    form_page(&page, &page.door.form)
+    let page = ctx.read(load).await?;
+    form_page(&page, &page.sign_in.form)
 }
 
-pub async fn join(visit: Visit, token: Path<String>, form: Fields) -> Reply {
-    let next = entry::register(&visit, &form, Voucher::MailedLink(token.clone())).await;
-    visit.conclude(next, form, async |visit, form| join_form(visit, token, form).await).await
+pub async fn join(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
+    let next = entry::register(&ctx, &form, SignUpToken::MailedLink(token.clone())).await;
+    ctx.redirect_or_render(next, form, async |ctx, form| join_form(ctx, token, form).await).await
 }
 
-pub async fn setup_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn setup_form(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
         first_staff::check_first_link(tx, &token)?;
-        let signed_in = standing.as_ref().is_some_and(|user| !user.is_guest());
+        let signed_in = state.as_ref().is_some_and(|user| !user.is_guest());
         Ok(JoinPage {
             signed_in,
             action: format!("/setup/{token}"),
             invited: None,
-            door: Door::load(tx, standing.as_ref(), form)?,
+            sign_in: SignInForm::load(tx, state.as_ref(), form)?,
         })
     };
-    let page = visit.read(load).await?;
-    form_page(&page, &page.door.form)
+    let page = ctx.read(load).await?;
+    form_page(&page, &page.sign_in.form)
 }
 
-pub async fn setup(visit: Visit, token: Path<String>, form: Fields) -> Reply {
+pub async fn setup(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
     let link = token.clone();
-    let appointed = match visit.visitor.is_logged_in() {
+    let appointed = match ctx.requester.is_logged_in() {
         true => {
-            visit
-                .write_user(&form, move |tx, user, _| first_staff::become_first(tx, user, &link))
+            ctx.write_user(&form, move |tx, user, _| first_staff::become_first(tx, user, &link))
                 .await
         }
-        false => entry::register(&visit, &form, Voucher::FirstStaff(link)).await.map(drop),
+        false => entry::register(&ctx, &form, SignUpToken::FirstStaff(link)).await.map(drop),
     };
-    visit
-        .conclude(appointed.map(|()| "/admin"), form, async |visit, form| {
-            setup_form(visit, token, form).await
-        })
-        .await
+    ctx.redirect_or_render(appointed.map(|()| "/admin"), form, async |ctx, form| {
+        setup_form(ctx, token, form).await
+    })
+    .await
 }

@@ -5,75 +5,75 @@ use askama::Template;
 
 use super::sidebar::Sidebar;
 use crate::access::credentials::api_keys::{self, Key, KeyId, Kind, NewKey};
-use crate::access::{Access, Need, Standing, throttle::Pace};
+use crate::access::{AccountState, Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Error, Limit, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 
 #[derive(Template)]
 #[template(path = "keys/index.html")]
 struct KeysPage {
     sidebar: Sidebar,
-    within: Option<Access>,
+    within: Option<WorkspaceAccess>,
     keys: Paged<Key>,
     user_keys: i64,
     project_keys: i64,
     /// Just made: this is the one time that it is shown.
     new: Option<NewKey>,
     base_url: String,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, query: Fields) -> Reply {
-    show(&visit, query, None).await
+pub async fn index(ctx: RequestContext, query: FormData) -> Reply {
+    show(&ctx, query, None).await
 }
 
-pub async fn of_workspace(visit: Visit, id: Path<WorkspaceId>, query: Fields) -> Reply {
-    show(&visit, query.with("within", id), None).await
+pub async fn of_workspace(ctx: RequestContext, id: Path<WorkspaceId>, query: FormData) -> Reply {
+    show(&ctx, query.with("within", id), None).await
 }
 
-pub async fn create(visit: Visit, form: Fields) -> Reply {
+pub async fn create(ctx: RequestContext, form: FormData) -> Reply {
     let typed = form.clone();
-    let made = visit
-        .write_own(Pace::Work, move |tx, owner| {
+    let made = ctx
+        .write_own(RateLimit::Work, move |tx, owner| {
             api_keys::create(tx, owner, typed.get("name"), typed.optional("project_id")?)
         })
         .await;
-    reveal(&visit, form, made).await
+    reveal(&ctx, form, made).await
 }
 
-pub async fn rotate(visit: Visit, id: Path<KeyId>, form: Fields) -> Reply {
+pub async fn rotate(ctx: RequestContext, id: Path<KeyId>, form: FormData) -> Reply {
     reveal(
-        &visit,
+        &ctx,
         form,
-        visit.write_own(Pace::Work, move |tx, owner| api_keys::rotate(tx, owner, *id)).await,
+        ctx.write_own(RateLimit::Work, move |tx, owner| api_keys::rotate(tx, owner, *id)).await,
     )
     .await
 }
 
-pub async fn revoke(visit: Visit, id: Path<KeyId>, form: Fields) -> Reply {
+pub async fn revoke(ctx: RequestContext, id: Path<KeyId>, form: FormData) -> Reply {
     let within = form.optional::<WorkspaceId>("within")?;
-    visit.write_own(Pace::Retreat, move |tx, owner| api_keys::revoke(tx, owner, *id)).await?;
-    visit.redirect(within.map_or("/account/keys?done=revoked".into(), |id| {
+    ctx.write_own(RateLimit::Cancel, move |tx, owner| api_keys::revoke(tx, owner, *id)).await?;
+    ctx.redirect(within.map_or("/account/keys?done=revoked".into(), |id| {
         format!("/workspaces/{id}/keys?done=revoked")
     }))
 }
 
-async fn reveal(visit: &Visit, form: Fields, made: Result<NewKey>) -> Reply {
+async fn reveal(ctx: &RequestContext, form: FormData, made: Result<NewKey>) -> Reply {
     match made {
-        Err(Error::Invalid(problems)) => show(visit, form.with_problems(problems), None).await,
+        Err(Error::Invalid(errors)) => show(ctx, form.with_errors(errors), None).await,
         made => {
-            show(visit, Fields::default().with("within", form.get("within")), Some(made?)).await
+            show(ctx, FormData::default().with("within", form.get("within")), Some(made?)).await
         }
     }
 }
 
-async fn show(visit: &Visit, form: Fields, new: Option<NewKey>) -> Reply {
-    let load = |tx: &mut Tx, owner: Option<Standing>| {
+async fn show(ctx: &RequestContext, form: FormData, new: Option<NewKey>) -> Reply {
+    let load = |tx: &mut Tx, owner: Option<AccountState>| {
         let owner = owner.ok_or(Error::LoginRequired)?;
         let within = form
             .optional("within")?
-            .map(|id| Access::of(tx, &owner, id)?.requiring(Need::Own))
+            .map(|id| WorkspaceAccess::of(tx, &owner, id)?.requiring(Permission::Own))
             .transpose()?;
         Ok(KeysPage {
             keys: api_keys::list(tx, &owner, form.optional("from")?)?,
@@ -86,7 +86,7 @@ async fn show(visit: &Visit, form: Fields, new: Option<NewKey>) -> Reply {
             form,
         })
     };
-    let page = visit.read(load).await?;
+    let page = ctx.read(load).await?;
     form_page(&page, &page.form)
 }
 

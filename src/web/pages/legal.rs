@@ -10,7 +10,7 @@ use crate::access::{credentials::LOGIN_DAYS, passes, trials};
 use crate::features::chat::markdown;
 use crate::platform::{Cap, Tx, site::Site, text::counted};
 use crate::types::{Limit, Result};
-use crate::web::http::{Reply, Visit, cookie::COOKIE_DAYS, html};
+use crate::web::http::{Reply, RequestContext, cookie::COOKIE_DAYS, html};
 use crate::workflows::guests::{BROWSER_WINDOW_DAYS, clean_up::ADDRESS_DAYS};
 
 #[derive(Template)]
@@ -43,19 +43,20 @@ struct Facts {
     site: Site,
 }
 
-pub async fn privacy(visit: Visit) -> Reply {
-    let facts = visit.read(|tx, _| Facts::load(tx)).await?;
-    html(&Privacy { signed_in: visit.visitor.is_logged_in(), facts })
+pub async fn privacy(ctx: RequestContext) -> Reply {
+    let facts = ctx.read(|tx, _| Facts::load(tx)).await?;
+    html(&Privacy { signed_in: ctx.requester.is_logged_in(), facts })
 }
 
-pub async fn terms(visit: Visit) -> Reply {
-    let facts = visit.read(|tx, _| Facts::load(tx)).await?;
-    html(&Terms { signed_in: visit.visitor.is_logged_in(), facts })
+pub async fn terms(ctx: RequestContext) -> Reply {
+    let facts = ctx.read(|tx, _| Facts::load(tx)).await?;
+    html(&Terms { signed_in: ctx.requester.is_logged_in(), facts })
 }
 
 impl Facts {
     fn load(tx: &mut Tx) -> Result<Self> {
-        let (settings, catalogue) = (&tx.config.trial, Catalogue::load(tx)?);
+        let settings = &tx.config.trial;
+        let catalogue = Catalogue::load(tx)?;
         let with_models = |provider: &Provider| {
             let models =
                 catalogue.on_offer(Kind::Text).filter(|model| model.provider == provider.slug);

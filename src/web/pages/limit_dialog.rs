@@ -5,12 +5,12 @@ use std::sync::Arc;
 use anyhow::Context;
 use askama::Template;
 
-use super::entry::Door;
+use super::entry::SignInForm;
 use crate::access::plans::{self, Limits};
-use crate::access::{Standing, throttle::proof_of_work};
+use crate::access::{AccountState, throttle::proof_of_work};
 use crate::platform::Tx;
 use crate::types::{Limit, Refusal, Result};
-use crate::web::http::{Fields, LocalPath, Reply, Visit, html};
+use crate::web::http::{FormData, LocalPath, Reply, RequestContext, html};
 use crate::workflows::plan_choice::offers::{self, Upgrade};
 
 pub struct LimitDialog {
@@ -30,20 +30,20 @@ pub enum Offer {
     },
     Nothing,
     SignUp {
-        changes: Vec<Change>,
+        changes: Vec<LimitChange>,
         /// Where signing up is only the first step.
         needed_plan: Option<String>,
-        door: Box<Door>,
+        sign_in: Box<SignInForm>,
     },
     Upgrade {
-        changes: Vec<Change>,
+        changes: Vec<LimitChange>,
         upgrade: Box<Upgrade>,
         price: String,
     },
 }
 
 /// A line of the now-against-then comparison.
-pub struct Change {
+pub struct LimitChange {
     pub label: &'static str,
     pub now: String,
     pub then: String,
@@ -58,14 +58,14 @@ struct Fragment {
 impl LimitDialog {
     /// `unsent` is the refused text. A stranger has no account to keep it in, so the form carries it.
     pub async fn load(
-        visit: &Visit,
+        ctx: &RequestContext,
         refusal: Refusal,
         page: LocalPath,
         unsent: &str,
     ) -> Result<Self> {
-        let platform = Arc::clone(&visit.state.platform);
+        let platform = Arc::clone(&ctx.app.platform);
         if refusal == Refusal::ProofNeeded {
-            let offer = if visit.is_htmx() {
+            let offer = if ctx.is_htmx() {
                 let challenge =
                     tokio::task::spawn_blocking(move || proof_of_work::challenge(&platform)).await;
                 Offer::Proof(
@@ -79,25 +79,26 @@ impl LimitDialog {
         if !refusal.is_about_the_plan() {
             return Ok(Self { refusal, offer: Offer::Nothing, page, sells_credits: false });
         }
-        let (form, unsent) = (Fields::default().with("return_to", &page), unsent.to_owned());
-        let load = move |tx: &mut Tx, standing: Option<Standing>| {
-            let sells_credits = standing.as_ref().is_some_and(|user| user.credit_price().is_some());
-            let offer = match standing {
+        let form = FormData::default().with("return_to", &page);
+        let unsent = unsent.to_owned();
+        let load = move |tx: &mut Tx, state: Option<AccountState>| {
+            let sells_credits = state.as_ref().is_some_and(|user| user.credit_price().is_some());
+            let offer = match state {
                 // A free account would not help, so the way forward is the plans.
                 _ if refusal.is_for_unpaid_use()
-                    && standing.as_ref().is_none_or(Standing::is_guest) =>
+                    && state.as_ref().is_none_or(AccountState::is_guest) =>
                 {
                     Offer::Nothing
                 }
                 None => Offer::SignUp {
                     changes: Vec::new(),
                     needed_plan: None,
-                    door: Box::new(Door::load(tx, None, form.with("draft", unsent))?),
+                    sign_in: Box::new(SignInForm::load(tx, None, form.with("draft", unsent))?),
                 },
                 Some(guest) if guest.pass.is_some() => Offer::SignUp {
                     changes: Vec::new(),
                     needed_plan: None,
-                    door: Box::new(Door::load(tx, Some(&guest), form)?),
+                    sign_in: Box::new(SignInForm::load(tx, Some(&guest), form)?),
                 },
                 Some(guest) if guest.is_guest() => Offer::SignUp {
                     changes: changes_lifting(
@@ -106,7 +107,7 @@ impl LimitDialog {
                         &plans::offered_limits(tx, plans::FREE)?,
                     ),
                     needed_plan: offers::beyond_free(tx, &guest, &refusal)?.map(|plan| plan.name),
-                    door: Box::new(Door::load(tx, Some(&guest), form)?),
+                    sign_in: Box::new(SignInForm::load(tx, Some(&guest), form)?),
                 },
                 Some(user) => offers::cheapest_lifting(tx, &user, &refusal)?.map_or(
                     Offer::Nothing,
@@ -119,7 +120,7 @@ impl LimitDialog {
             };
             Ok(Self { refusal, offer, page, sells_credits })
         };
-        visit.read(load).await
+        ctx.read(load).await
     }
 
     pub fn fragment(self) -> Reply {
@@ -167,7 +168,7 @@ impl LimitDialog {
             | Refusal::NotInTheDemo => {
                 matches!(self.offer, Offer::Nothing).then_some(("See the plans", "/pricing"))
             }
-            Refusal::Ceiling { .. }
+            Refusal::WorkspaceBound { .. }
             | Refusal::OfOwner(_)
             | Refusal::ViewerOnly
             | Refusal::OwnerOnly
@@ -177,7 +178,7 @@ impl LimitDialog {
             | Refusal::FailedCalls { .. }
             | Refusal::Streams { .. }
             | Refusal::Mails { .. }
-            | Refusal::Pace { .. }
+            | Refusal::RateLimit { .. }
             | Refusal::LoginAttempts { .. }
             | Refusal::ClassFull { .. }
             | Refusal::CourseClosed { .. }
@@ -188,7 +189,7 @@ impl LimitDialog {
 }
 
 /// `changes`, led by the limit that was met if it is not among them.
-fn changes_lifting(refusal: &Refusal, owner: &Standing, then: &Limits) -> Vec<Change> {
+fn changes_lifting(refusal: &Refusal, owner: &AccountState, then: &Limits) -> Vec<LimitChange> {
     let mut all = changes(owner, then);
     if let Refusal::Cap { limit, .. }
     | Refusal::Batch { limit, .. }
@@ -199,7 +200,7 @@ fn changes_lifting(refusal: &Refusal, owner: &Standing, then: &Limits) -> Vec<Ch
     {
         all.insert(
             0,
-            Change {
+            LimitChange {
                 label: limit.label(),
                 now: owner.limits.of(limit).to_string(),
                 then: then.of(limit).to_string(),
@@ -210,21 +211,21 @@ fn changes_lifting(refusal: &Refusal, owner: &Standing, then: &Limits) -> Vec<Ch
 }
 
 /// The limits that people feel most, where they differ.
-pub fn changes(owner: &Standing, then: &Limits) -> Vec<Change> {
+pub fn changes(owner: &AccountState, then: &Limits) -> Vec<LimitChange> {
     let now = &owner.limits;
-    let change = |limit: Limit| Change {
+    let change = |limit: Limit| LimitChange {
         label: limit.label(),
         now: now.of(limit).to_string(),
         then: then.of(limit).to_string(),
     };
     let period = if owner.is_guest() { "in all" } else { "a day" };
     let messages =
-        Change { label: "Messages", now: now.messages(period), then: then.messages("a day") };
+        LimitChange { label: "Messages", now: now.messages(period), then: then.messages("a day") };
     let mut all = vec![messages, change(Limit::Chats), change(Limit::Workspaces)];
     if !owner.is_guest() {
         all.extend([
             change(Limit::MonthlyCredits),
-            Change { label: "Chat history", now: now.history(), then: then.history() },
+            LimitChange { label: "Chat history", now: now.history(), then: then.history() },
         ]);
     }
     all.retain(|change| change.now != change.then);

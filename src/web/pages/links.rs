@@ -3,12 +3,12 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use super::entry::{self, Door};
+use super::entry::{self, SignInForm};
 use crate::access::credentials::links::{self, Link, Purpose};
-use crate::access::{Standing, accounts, credentials::api_keys, throttle::Pace};
+use crate::access::{AccountState, accounts, credentials::api_keys, throttle::RateLimit};
 use crate::platform::Tx;
 use crate::types::Email;
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::workflows::profile::addresses::{self, Verification};
 use crate::workflows::sign_in::recovery;
 
@@ -17,7 +17,7 @@ use crate::workflows::sign_in::recovery;
 struct ForgotPage {
     signed_in: bool,
     sends_mail: bool,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -28,7 +28,7 @@ struct ResetPage {
     email: Email,
     asks_for_code: bool,
     keys: i64,
-    door: Door,
+    sign_in: SignInForm,
 }
 
 #[derive(Template)]
@@ -39,20 +39,20 @@ struct VerifyPage {
     link: Verification,
 }
 
-pub async fn forgot_form(visit: Visit, form: Fields) -> Reply {
-    let sends_mail = visit.state.platform.config.sends_mail();
-    let page = ForgotPage { signed_in: visit.visitor.is_logged_in(), sends_mail, form };
+pub async fn forgot_form(ctx: RequestContext, form: FormData) -> Reply {
+    let sends_mail = ctx.app.platform.config.sends_mail();
+    let page = ForgotPage { signed_in: ctx.requester.is_logged_in(), sends_mail, form };
     form_page(&page, &page.form)
 }
 
-pub async fn forgot(visit: Visit, form: Fields) -> Reply {
+pub async fn forgot(ctx: RequestContext, form: FormData) -> Reply {
     let email = form.get("email").to_owned();
-    let asked = visit.write(Pace::Entry, move |tx, _| recovery::request(tx, &email)).await;
-    visit.conclude(asked.map(|()| "/forgot?sent=1"), form, forgot_form).await
+    let asked = ctx.write(RateLimit::Login, move |tx, _| recovery::request(tx, &email)).await;
+    ctx.redirect_or_render(asked.map(|()| "/forgot?sent=1"), form, forgot_form).await
 }
 
-pub async fn reset_form(visit: Visit, token: Path<String>, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn reset_form(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
         let Link { account, email } = links::find(tx, Purpose::Reset, &token)?;
         let owner = accounts::find(tx, account)?;
         Ok(ResetPage {
@@ -61,41 +61,43 @@ pub async fn reset_form(visit: Visit, token: Path<String>, form: Fields) -> Repl
             email,
             asks_for_code: recovery::asks_for_code(tx, account)?,
             keys: api_keys::summary(tx, &owner)?.all,
-            door: Door::load(tx, standing.as_ref(), form)?,
+            sign_in: SignInForm::load(tx, state.as_ref(), form)?,
         })
     };
-    let page = visit.read(load).await?;
-    form_page(&page, &page.door.form)
+    let page = ctx.read(load).await?;
+    form_page(&page, &page.sign_in.form)
 }
 
-pub async fn reset(visit: Visit, token: Path<String>, form: Fields) -> Reply {
+pub async fn reset(ctx: RequestContext, token: Path<String>, form: FormData) -> Reply {
     let reset = async {
-        let (state, arrival) = (&visit.state, entry::arrival(&visit, &form)?);
+        let app = &ctx.app;
+        let request = entry::sign_in_request(&ctx, &form)?;
         let entered = recovery::reset(
-            &state.platform,
-            &state.passwords,
-            arrival,
+            &app.platform,
+            &app.passwords,
+            request,
             token.clone(),
             (form.get("password"), form.get("code").into()),
         )
         .await?;
-        entry::step_in(&visit, entered, &form).await
+        entry::finish_sign_in(&ctx, entered, &form).await
     };
     let next = reset.await;
-    visit.conclude(next, form, async |visit, form| reset_form(visit, token, form).await).await
+    ctx.redirect_or_render(next, form, async |ctx, form| reset_form(ctx, token, form).await).await
 }
 
-pub async fn verify_form(visit: Visit, token: Path<String>) -> Reply {
+pub async fn verify_form(ctx: RequestContext, token: Path<String>) -> Reply {
     let looked_up = token.clone();
-    let link = visit
+    let link = ctx
         .read(move |tx, reader| addresses::verification(tx, reader.as_ref(), &looked_up))
         .await?;
-    html(&VerifyPage { signed_in: visit.visitor.is_logged_in(), token: token.into_inner(), link })
+    html(&VerifyPage { signed_in: ctx.requester.is_logged_in(), token: token.into_inner(), link })
 }
 
-pub async fn verify(visit: Visit, token: Path<String>) -> Reply {
-    visit.write(Pace::Entry, move |tx, visitor| addresses::verify(tx, visitor, &token)).await?;
-    visit.redirect(if visit.visitor.is_logged_in() {
+pub async fn verify(ctx: RequestContext, token: Path<String>) -> Reply {
+    ctx.write(RateLimit::Login, move |tx, requester| addresses::verify(tx, requester, &token))
+        .await?;
+    ctx.redirect(if ctx.requester.is_logged_in() {
         "/account?done=verified"
     } else {
         "/login?done=verified"

@@ -1,5 +1,5 @@
 use crate::access::models::{Catalogue, Kind, Model, ModelId};
-use crate::access::{Standing, plans};
+use crate::access::{AccountState, plans};
 use crate::platform::Tx;
 use crate::types::Result;
 
@@ -25,15 +25,15 @@ impl ModelPicker {
     /// `wishes` are the chat's model and the account's preference. A stranger is shown what a guest would get.
     pub fn new(
         tx: &mut Tx,
-        owner: Option<&Standing>,
-        wishes: [Option<ModelId>; 2],
+        owner: Option<&AccountState>,
+        preferred_ids: [Option<ModelId>; 2],
     ) -> Result<Self> {
         let catalogue = Catalogue::load(tx)?;
         let access = match owner {
             Some(owner) => &owner.plan.models,
             None => &plans::find(tx, plans::GUEST)?.models,
         };
-        let model = catalogue.first_allowed(access, Kind::Text, wishes)?;
+        let model = catalogue.first_allowed(access, Kind::Text, preferred_ids)?;
         let has_more = catalogue.on_offer(Kind::Text).any(|other| other.id != model.id);
         let mut choices = Vec::new();
         if has_more && !access.forced {

@@ -3,17 +3,17 @@
 use askama::Template;
 use url::form_urlencoded::byte_serialize;
 
-use super::limit_dialog::{Change, changes};
+use super::limit_dialog::{LimitChange, changes};
 use super::sidebar::Sidebar;
-use crate::access::plans::{self, Circumstances, Plan};
-use crate::access::{Standing, throttle::Pace, workspaces};
+use crate::access::plans::{self, LimitInputs, Plan};
+use crate::access::{AccountState, throttle::RateLimit, workspaces};
 use crate::features::chat::chats;
 use crate::platform::{Tx, money::Currency};
 use crate::types::{Limit, Result, Verdict};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::workflows::billing::invoices::{self, Invoice};
 use crate::workflows::billing::subscriptions::{self, Source, Subscription};
-use crate::workflows::billing::{self, ChangeQuote, Item, Order, Wish};
+use crate::workflows::billing::{self, ChangeQuote, OrderItem, PurchaseOrder, PurchaseRequest};
 use crate::workflows::plan_choice::{offers, start_try_out};
 
 const CONFIRMATION: &str = "/account/billing?done=changed";
@@ -32,52 +32,54 @@ struct PlanPage {
     intervals: Vec<Interval>,
     /// The user's open invoice for a plan, which asking for another would cancel.
     replaced: Option<Invoice>,
-    changes: Vec<Change>,
+    changes: Vec<LimitChange>,
     paused: Vec<String>,
     hidden_chats: i64,
-    form: Fields,
+    form: FormData,
 }
 
 /// One way to pay for the plan.
 struct Interval {
-    order: Order,
+    order: PurchaseOrder,
     /// It is what the user is billed for now.
     is_current: bool,
     /// For a card subscriber.
     quote: Option<ChangeQuote>,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    if form.get("plan").is_empty() && form.problems.is_empty() {
-        return visit.redirect("/pricing");
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    if form.get("plan").is_empty() && form.errors.is_empty() {
+        return ctx.redirect("/pricing");
     }
-    let mut page = visit.read_user(|tx, user| PlanPage::load(tx, user, form)).await?;
+    let mut page = ctx.read_user(|tx, user| PlanPage::load(tx, user, form)).await?;
     if page.changes_a_card_plan() {
         // Each quote is a call to Stripe.
-        visit.paced(Pace::Work)?;
+        ctx.rate_limited(RateLimit::Work)?;
         for interval in page.intervals.iter_mut().filter(|interval| !interval.is_current) {
-            interval.quote = Some(
-                visit.state.billing.quote_change(&page.sidebar.standing, &interval.order).await,
-            );
+            interval.quote =
+                Some(ctx.app.billing.quote_change(&page.sidebar.state, &interval.order).await);
         }
     }
     form_page(&page, &page.form)
 }
 
-pub async fn choose(visit: Visit, form: Fields) -> Reply {
-    let wish = Wish::Plan {
+pub async fn choose(ctx: RequestContext, form: FormData) -> Reply {
+    let purchase = PurchaseRequest::Plan {
         plan: form.get("plan").into(),
         yearly: form.get("interval").trim().eq_ignore_ascii_case("year"),
     };
-    let next =
-        visit.state.billing.buy(visit.paced(Pace::Work)?, wish, form.return_to().to_string()).await;
-    visit.conclude(next, form, show).await
+    let next = ctx
+        .app
+        .billing
+        .buy(ctx.rate_limited(RateLimit::Work)?, purchase, form.return_to().to_string())
+        .await;
+    ctx.redirect_or_render(next, form, show).await
 }
 
-pub async fn try_out(visit: Visit, form: Fields) -> Reply {
+pub async fn try_out(ctx: RequestContext, form: FormData) -> Reply {
     let started =
-        visit.write_user(&form, |tx, user, form| start_try_out(tx, user, form.get("plan"))).await;
-    visit.conclude(started.map(|_| form.return_to()), form, show).await
+        ctx.write_user(&form, |tx, user, form| start_try_out(tx, user, form.get("plan"))).await;
+    ctx.redirect_or_render(started.map(|_| form.return_to()), form, show).await
 }
 
 impl Interval {
@@ -89,7 +91,7 @@ impl Interval {
 impl PlanPage {
     fn heading(&self) -> &'static str {
         match self.is_leaving() {
-            true if self.sidebar.standing.account.trying_out => "End your try-out",
+            true if self.sidebar.state.account.trying_out => "End your try-out",
             true => "Cancel your plan",
             false => "Change your plan",
         }
@@ -97,7 +99,7 @@ impl PlanPage {
 
     /// Whether the move ends a subscription or a try-out.
     fn is_leaving(&self) -> bool {
-        let account = &self.sidebar.standing.account;
+        let account = &self.sidebar.state.account;
         self.plan.slug == plans::fall_back(account.account_type)
             && (self.subscription.is_some() || account.trying_out)
     }
@@ -125,17 +127,17 @@ impl PlanPage {
             byte_serialize(onward.as_bytes()).collect::<String>()
         )
     }
-    fn load(tx: &mut Tx, user: Standing, form: Fields) -> Result<Self> {
+    fn load(tx: &mut Tx, user: AccountState, form: FormData) -> Result<Self> {
         let plan = plans::named(tx, form.get("plan"))?;
-        let circumstances =
-            Circumstances { overrides: Some(&user.account.overrides), ..Circumstances::default() };
-        let (then, _) = plans::effective(&plan, &circumstances, tx.config);
+        let inputs =
+            LimitInputs { overrides: Some(&user.account.overrides), ..LimitInputs::default() };
+        let (then, _) = plans::effective(&plan, &inputs, tx.config);
         let hidden = |tx: &mut Tx, begins| chats::count_older(tx, &user, None, begins);
         let subscription = subscriptions::live(tx, &user)?;
         let renewing =
             subscription.as_ref().filter(|held| !held.cancelling && user.account.is_paying());
         let interval = |months, price| Interval {
-            order: Order::at_price(plan.clone(), months, price),
+            order: PurchaseOrder::at_price(plan.clone(), months, price),
             is_current: renewing
                 .is_some_and(|held| held.plan == plan.slug && held.months == months),
             quote: None,
@@ -146,7 +148,7 @@ impl PlanPage {
             intervals,
             replaced: invoices::open(tx, user.id())?
                 .into_iter()
-                .find(|open| open.gives_way_to(Item::Plan)),
+                .find(|open| open.gives_way_to(OrderItem::Plan)),
             currency: tx.config.plans.currency.clone(),
             by_card: billing::pays_by_card(tx, &user)?,
             subscription,

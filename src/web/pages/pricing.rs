@@ -2,13 +2,13 @@
 
 use askama::Template;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::access::models::{Catalogue, Kind};
 use crate::access::plans::{self, Limits, Plan};
 use crate::features::analysis::Analyst;
 use crate::platform::{Tx, config::Config, money::Currency};
 use crate::types::{AccountType, Feature, Limit, Result, Verdict};
-use crate::web::http::{Reply, Visit, html};
+use crate::web::http::{Reply, RequestContext, html};
 use crate::web::theme;
 use crate::workflows::plan_choice::offers;
 
@@ -51,13 +51,13 @@ struct Card {
     verdict: Verdict,
 }
 
-pub async fn show(visit: Visit) -> Reply {
-    html(&visit.read(PricingPage::load).await?)
+pub async fn show(ctx: RequestContext) -> Reply {
+    html(&ctx.read(PricingPage::load).await?)
 }
 
 impl PricingPage {
-    fn load(tx: &mut Tx, standing: Option<Standing>) -> Result<Self> {
-        let user = standing.filter(|standing| !standing.is_guest());
+    fn load(tx: &mut Tx, state: Option<AccountState>) -> Result<Self> {
+        let user = state.filter(|state| !state.is_guest());
         let mut plans = plans::all(tx)?;
         plans.retain(Plan::is_public);
         let currency = tx.config.plans.currency.clone();
@@ -75,7 +75,7 @@ impl PricingPage {
 }
 
 impl Card {
-    fn load(tx: &mut Tx, user: Option<&Standing>, plan: Plan) -> Result<Self> {
+    fn load(tx: &mut Tx, user: Option<&AccountState>, plan: Plan) -> Result<Self> {
         let Some(user) = user else {
             return Ok(Self {
                 is_current: false,

@@ -7,12 +7,12 @@ use askama::Template;
 use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 
-use crate::access::{Standing, throttle::Pace};
+use crate::access::{AccountState, throttle::RateLimit};
 use crate::features::agents;
-use crate::features::chat::{Follower, Update, messages::Message, replies, sending};
+use crate::features::chat::{ReplyStream, Update, messages::Message, replies, sending};
 use crate::platform::client::Client;
 use crate::types::{Error, MessageId};
-use crate::web::http::{Reply, Visit, WebError, event_stream, html};
+use crate::web::http::{Reply, RequestContext, WebError, event_stream, html};
 use crate::web::theme;
 
 #[derive(Template)]
@@ -28,31 +28,31 @@ struct Growing {
 #[template(path = "replies/changed.html")]
 struct Changed {
     messages: Vec<Message>,
-    standing: Standing,
+    state: AccountState,
 }
 
 #[derive(Deserialize)]
-pub struct Seen {
+pub struct SeenAttempt {
     attempt: Option<i64>,
 }
 
-pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
+pub async fn stream(ctx: RequestContext, id: Path<MessageId>) -> Reply {
     let id = *id;
-    let follower = Follower::open(
-        Arc::clone(&visit.state.platform),
-        &visit.state.runner,
-        visit.visitor.clone(),
+    let reply_stream = ReplyStream::open(
+        Arc::clone(&ctx.app.platform),
+        &ctx.app.runner,
+        ctx.requester.clone(),
         id,
     )
     .await?;
-    Client::identify(follower.reader().0, Client::current().priority);
-    let place = visit.state.pacer.admit_stream().map_err(Error::from)?;
-    let updates = stream::unfold(Some(follower), |follower| async move {
-        let mut follower = follower?;
+    Client::identify(reply_stream.reader().0, Client::current().priority);
+    let place = ctx.app.rate_limiter.admit_stream().map_err(Error::from)?;
+    let updates = stream::unfold(Some(reply_stream), |reply_stream| async move {
+        let mut reply_stream = reply_stream?;
         // On an error the stream just ends, and the browser connects again.
-        let update = follower.next().await.ok()?;
+        let update = reply_stream.next().await.ok()?;
         let goes_on = !matches!(update, Update::Ended(_));
-        Some((update, goes_on.then_some(follower)))
+        Some((update, goes_on.then_some(reply_stream)))
     });
     let site = theme::site();
     Ok(event_stream(updates.map(move |update| {
@@ -61,26 +61,29 @@ pub async fn stream(visit: Visit, id: Path<MessageId>) -> Reply {
     })))
 }
 
-pub async fn stop(visit: Visit, id: Path<MessageId>) -> Reply {
-    replies::stop(&visit.state.platform, &visit.state.runner, visit.paced(Pace::Retreat)?, *id)
+pub async fn stop(ctx: RequestContext, id: Path<MessageId>) -> Reply {
+    replies::stop(&ctx.app.platform, &ctx.app.runner, ctx.rate_limited(RateLimit::Cancel)?, *id)
         .await?;
-    let (reply, standing) =
-        Follower::look(&visit.state.platform, visit.visitor.clone(), *id).await?;
-    match visit.is_htmx() {
-        true => html(&Changed { messages: vec![reply], standing }),
-        false => visit.redirect(format!("/chats/{}", reply.chat_id)),
+    let (reply, state) = ReplyStream::look(&ctx.app.platform, ctx.requester.clone(), *id).await?;
+    match ctx.is_htmx() {
+        true => html(&Changed { messages: vec![reply], state }),
+        false => ctx.redirect(format!("/chats/{}", reply.chat_id)),
     }
 }
 
-pub async fn regenerate(visit: Visit, id: Path<MessageId>, seen: Query<Seen>) -> Reply {
-    let sent = visit
-        .start_reply(Pace::Work, move |tx, visitor| {
-            sending::regenerate(tx, visitor, *id, seen.attempt, agents::find)
+pub async fn regenerate(
+    ctx: RequestContext,
+    id: Path<MessageId>,
+    seen: Query<SeenAttempt>,
+) -> Reply {
+    let sent = ctx
+        .start_reply(RateLimit::Work, move |tx, requester| {
+            sending::regenerate(tx, requester, *id, seen.attempt, agents::find)
         })
         .await?;
-    match visit.is_htmx() {
-        true => html(&Changed { messages: sent.messages, standing: sent.standing }),
-        false => visit.redirect(format!("/chats/{}", sent.chat)),
+    match ctx.is_htmx() {
+        true => html(&Changed { messages: sent.messages, state: sent.state }),
+        false => ctx.redirect(format!("/chats/{}", sent.chat)),
     }
 }
 
@@ -91,7 +94,7 @@ fn event(id: MessageId, update: Update) -> Result<Bytes, WebError> {
             (Growing { id, first, settled, tail }.render()?, "")
         }
         Update::Ended(ended) => (
-            Changed { messages: vec![ended.0], standing: ended.1 }.render()?,
+            Changed { messages: vec![ended.0], state: ended.1 }.render()?,
             "event: done\ndata:\n\n",
         ),
     };

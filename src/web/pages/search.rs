@@ -1,21 +1,21 @@
 use askama::Template;
 
 use super::sidebar::Sidebar;
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::features::chat::search::{self, Hit, MOST_HITS};
 use crate::platform::Tx;
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 
 #[derive(Template)]
 #[template(path = "chats/search.html")]
 struct SearchPage {
     sidebar: Sidebar,
     hits: Vec<Hit>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, standing: Option<Standing>| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, state: Option<AccountState>| {
         let page = |reader| {
             Ok(SearchPage {
                 hits: search::find(tx, &reader, form.get("q"))?,
@@ -23,7 +23,7 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
                 form,
             })
         };
-        standing.map(page).transpose()
+        state.map(page).transpose()
     };
-    visit.read(load).await?.map_or_else(|| visit.redirect("/"), |page| html(&page))
+    ctx.read(load).await?.map_or_else(|| ctx.redirect("/"), |page| html(&page))
 }

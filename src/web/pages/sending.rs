@@ -6,14 +6,14 @@ use askama::Template;
 use super::{
     chats::ChatPage, composer::Composer, entry, home::HomePage, limit_dialog::LimitDialog,
 };
-use crate::access::{Standing, auth, throttle::Pace};
+use crate::access::{AccountState, auth, throttle::RateLimit};
 use crate::features::agents;
 use crate::features::chat::sending::{self, Destination, Submission};
 use crate::features::chat::{attachments, chats::ChatId, drafts, messages::Message};
 use crate::platform::{Tx, secrets::random_token};
-use crate::types::{Error, MessageId, Refusal, Visitor};
-use crate::web::http::attached::{Incoming, Wanted};
-use crate::web::http::{LocalPath, Reply, Visit, error::as_refusal, html};
+use crate::types::{Error, MessageId, Refusal, Requester};
+use crate::web::http::multipart::{FileField, Incoming};
+use crate::web::http::{LocalPath, Reply, RequestContext, error::as_refusal, html};
 
 struct Unsent {
     text: String,
@@ -24,7 +24,7 @@ struct Unsent {
 #[template(path = "chats/sent.html")]
 struct SentFragment {
     messages: Vec<Message>,
-    standing: Standing,
+    state: AccountState,
     nonce: String,
 }
 
@@ -34,36 +34,35 @@ struct ProblemFragment {
     problem: String,
 }
 
-pub async fn start_chat(visit: Visit, body: Incoming) -> Reply {
-    submit(visit, None, body).await
+pub async fn start_chat(ctx: RequestContext, body: Incoming) -> Reply {
+    submit(ctx, None, body).await
 }
 
-pub async fn send(visit: Visit, chat: Path<ChatId>, body: Incoming) -> Reply {
-    submit(visit, Some(*chat), body).await
+pub async fn send(ctx: RequestContext, chat: Path<ChatId>, body: Incoming) -> Reply {
+    submit(ctx, Some(*chat), body).await
 }
 
-async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
+async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Reply {
     // Past the rate limit, the text is still read, so that it can be given back.
-    let paced = visit.paced(Pace::Work);
+    let rate_limited = ctx.rate_limited(RateLimit::Work);
     let too_large =
         format!("A message’s files can have {} MB together.", attachments::LARGEST / 1_000_000);
     let mut sent = body
         .receive(
-            &visit,
-            &Wanted {
+            &ctx,
+            &FileField {
                 field: "files",
-                largest: if paced.is_ok() { attachments::LARGEST } else { 0 },
+                largest: if rate_limited.is_ok() { attachments::LARGEST } else { 0 },
                 too_large,
             },
         )
         .await;
-    let (form, visit) = (sent.form.clone(), &visit.with_proof(sent.form.get("altcha")));
-    let (to, replaces) = (
-        chat.map_or(Destination::NewChat(form.optional("workspace")?), Destination::Chat),
-        form.optional("replaces")?,
-    );
+    let form = sent.form.clone();
+    let ctx = &ctx.with_proof(sent.form.get("altcha"));
+    let to = chat.map_or(Destination::NewChat(form.optional("workspace")?), Destination::Chat);
+    let replaces = form.optional("replaces")?;
     let admit = async {
-        let files = paced.and_then(|_| sent.files())?;
+        let files = rate_limited.and_then(|_| sent.files())?;
         let mut submission = Submission {
             files: Vec::new(),
             message: form.get("message").into(),
@@ -74,35 +73,34 @@ async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
         };
         if !files.is_empty() {
             // Reading a file takes a core, so only a message that would be admitted gets that far.
-            let dry_run = move |tx: &mut Tx, visitor: &Visitor| {
-                tx.dry_run(|tx| sending::send(tx, visitor, to, &submission, agents::find))
+            let dry_run = move |tx: &mut Tx, requester: &Requester| {
+                tx.dry_run(|tx| sending::send(tx, requester, to, &submission, agents::find))
                     .map(|_| submission)
             };
-            submission = visit.write(Pace::Sequel, dry_run).await?;
-            submission.files = attachments::check(&visit.state.platform, files).await?;
+            submission = ctx.write(RateLimit::Exempt, dry_run).await?;
+            submission.files = attachments::check(&ctx.app.platform, files).await?;
         }
-        visit
-            .start_reply(Pace::Sequel, move |tx, visitor| {
-                sending::send(tx, visitor, to, &submission, agents::find)
-            })
-            .await
+        ctx.start_reply(RateLimit::Exempt, move |tx, requester| {
+            sending::send(tx, requester, to, &submission, agents::find)
+        })
+        .await
     };
     let message = Unsent { text: form.get("message").into(), replaces };
     match admit.await {
-        Ok(sent) if visit.is_htmx() && to.chat().is_some() && replaces.is_none() => {
+        Ok(sent) if ctx.is_htmx() && to.chat().is_some() && replaces.is_none() => {
             html(&SentFragment {
                 messages: sent.messages,
-                standing: sent.standing,
+                state: sent.state,
                 nonce: random_token(),
             })
         }
-        Ok(sent) => visit.redirect(format!("/chats/{}", sent.chat)),
-        Err(Error::Invalid(problems)) => invalid(visit, to, message, problems.to_string()).await,
-        Err(Error::Refused(refusal)) => refused(visit, to, message, refusal).await,
-        Err(Error::LoginRequired) => entry::log_in_to_send(visit, page_of(to), message.text).await,
+        Ok(sent) => ctx.redirect(format!("/chats/{}", sent.chat)),
+        Err(Error::Invalid(errors)) => invalid(ctx, to, message, errors.to_string()).await,
+        Err(Error::Refused(refusal)) => refused(ctx, to, message, refusal).await,
+        Err(Error::LoginRequired) => entry::log_in_to_send(ctx, page_of(to), message.text).await,
         // Logging out in another tab leaves a stranger's cookie, to which every chat is unknown.
-        Err(Error::NotFound) if visit.read(|_, standing| Ok(standing.is_none())).await? => {
-            let mut response = entry::log_in_to_send(visit, page_of(to), message.text).await?;
+        Err(Error::NotFound) if ctx.read(|_, state| Ok(state.is_none())).await? => {
+            let mut response = entry::log_in_to_send(ctx, page_of(to), message.text).await?;
             *response.status_mut() = StatusCode::NOT_FOUND;
             Ok(response)
         }
@@ -111,16 +109,18 @@ async fn submit(visit: Visit, chat: Option<ChatId>, body: Incoming) -> Reply {
 }
 
 async fn invalid(
-    visit: &Visit,
+    ctx: &RequestContext,
     to: Destination,
     Unsent { text, replaces }: Unsent,
     problem: String,
 ) -> Reply {
-    let mut response = match visit.is_htmx() {
+    let mut response = match ctx.is_htmx() {
         true => html(&ProblemFragment { problem })?,
         false => {
-            whole_page(visit, to, |composer| {
-                (composer.text, composer.replaces, composer.problem) = (text, replaces, problem)
+            whole_page(ctx, to, |composer| {
+                composer.text = text;
+                composer.replaces = replaces;
+                composer.problem = problem;
             })
             .await?
         }
@@ -130,26 +130,29 @@ async fn invalid(
 }
 
 async fn refused(
-    visit: &Visit,
+    ctx: &RequestContext,
     to: Destination,
     Unsent { text, replaces }: Unsent,
     refusal: Refusal,
 ) -> Reply {
-    let platform = &visit.state.platform;
+    let platform = &ctx.app.platform;
     if !refusal.is_brief() {
-        let (visitor, text) = (visit.visitor.clone(), text.clone());
-        let keep = move |tx: &mut Tx| match auth::lock(tx, &visitor)? {
+        let requester = ctx.requester.clone();
+        let text = text.clone();
+        let keep = move |tx: &mut Tx| match auth::lock(tx, &requester)? {
             Some(owner) => drafts::keep(tx, &owner, to.chat(), &text),
             None => Ok(()),
         };
         platform.write(keep).await?;
     }
-    let dialog = LimitDialog::load(visit, refusal.clone(), page_of(to), &text).await?;
-    let response = match visit.is_htmx() {
+    let dialog = LimitDialog::load(ctx, refusal.clone(), page_of(to), &text).await?;
+    let response = match ctx.is_htmx() {
         true => dialog.fragment()?,
         false => {
-            whole_page(visit, to, |composer| {
-                (composer.text, composer.replaces, composer.dialog) = (text, replaces, Some(dialog))
+            whole_page(ctx, to, |composer| {
+                composer.text = text;
+                composer.replaces = replaces;
+                composer.dialog = Some(dialog);
             })
             .await?
         }
@@ -157,15 +160,18 @@ async fn refused(
     Ok(as_refusal(response, &refusal, platform.clock.now()))
 }
 
-async fn whole_page(visit: &Visit, to: Destination, fill: impl FnOnce(&mut Composer)) -> Reply {
+async fn whole_page(
+    ctx: &RequestContext,
+    to: Destination,
+    fill: impl FnOnce(&mut Composer),
+) -> Reply {
     match to {
-        Destination::NewChat(workspace) => visit
-            .read(move |tx, standing| HomePage::load(tx, standing, workspace))
-            .await?
-            .render(fill),
+        Destination::NewChat(workspace) => {
+            ctx.read(move |tx, state| HomePage::load(tx, state, workspace)).await?.render(fill)
+        }
         Destination::Chat(chat) => {
             let mut page =
-                visit.read_own(move |tx, owner| ChatPage::load(tx, owner, chat, None)).await?;
+                ctx.read_own(move |tx, owner| ChatPage::load(tx, owner, chat, None)).await?;
             fill(&mut page.composer);
             html(&page)
         }

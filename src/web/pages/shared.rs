@@ -2,7 +2,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::features::chat::{chats::Chat, messages::Message, sharing};
-use crate::web::http::{Reply, Visit, html};
+use crate::web::http::{Reply, RequestContext, html};
 
 #[derive(Template)]
 #[template(path = "chats/shared.html")]
@@ -12,7 +12,7 @@ struct SharedPage {
     messages: Vec<Message>,
 }
 
-pub async fn show(visit: Visit, token: Path<String>) -> Reply {
-    let (chat, messages) = visit.read(move |tx, _| sharing::open(tx, &token)).await?;
-    html(&SharedPage { signed_in: visit.visitor.is_logged_in(), chat, messages })
+pub async fn show(ctx: RequestContext, token: Path<String>) -> Reply {
+    let (chat, messages) = ctx.read(move |tx, _| sharing::open(tx, &token)).await?;
+    html(&SharedPage { signed_in: ctx.requester.is_logged_in(), chat, messages })
 }

@@ -2,10 +2,10 @@ use askama::Template;
 
 use super::sidebar::Sidebar;
 use crate::access::workspaces::{self, Workspace};
-use crate::access::{Standing, throttle::Pace};
+use crate::access::{AccountState, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged};
-use crate::types::{Error, Name, Result, Visitor};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::types::{Error, Name, Requester, Result};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::workflows::guests;
 
 #[derive(Template)]
@@ -14,51 +14,55 @@ struct IndexPage {
     sidebar: Sidebar,
     workspaces: Paged<Workspace>,
     shared: Paged<Workspace>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, standing: Option<Standing>| -> Result<_> {
-        let Some(owner) = standing else {
-            return if form.problems.is_empty() {
+pub async fn index(ctx: RequestContext, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| -> Result<_> {
+        let Some(owner) = state else {
+            return if form.errors.is_empty() {
                 Ok(None)
             } else {
-                Err(Error::Invalid(form.problems))
+                Err(Error::Invalid(form.errors))
             };
         };
         let workspaces = workspaces::list(tx, &owner, form.optional("from")?)?;
         let shared = workspaces::shared_with(tx, &owner, form.optional("shared")?)?;
         Ok(Some(IndexPage { sidebar: Sidebar::load(tx, owner, None)?, workspaces, shared, form }))
     };
-    match visit.read(load).await? {
+    match ctx.read(load).await? {
         Some(page) => form_page(&page, &page.form),
-        None => visit.redirect("/"),
+        None => ctx.redirect("/"),
     }
 }
 
-pub async fn create(visit: Visit, form: Fields) -> Reply {
-    let visit = visit.with_proof(form.get("altcha"));
+pub async fn create(ctx: RequestContext, form: FormData) -> Reply {
+    let ctx = ctx.with_proof(form.get("altcha"));
     let name = form.get("name").to_owned();
-    let create = move |tx: &mut Tx, visitor: &Visitor| {
-        let owner = guests::lock_or_start(tx, &visitor)?;
+    let create = move |tx: &mut Tx, requester: &Requester| {
+        let owner = guests::lock_or_start(tx, &requester)?;
         workspaces::create(tx, &owner, &Name::field(&name)?)
     };
-    let created = visit.write(Pace::Work, create).await;
-    visit
-        .conclude(created.map(|workspace| format!("/workspaces/{}", workspace.id)), form, index)
-        .await
+    let created = ctx.write(RateLimit::Work, create).await;
+    ctx.redirect_or_render(
+        created.map(|workspace| format!("/workspaces/{}", workspace.id)),
+        form,
+        index,
+    )
+    .await
 }
 
 /// Each ticked box sends an `active` field, and each workspace on the page a `listed` one.
-pub async fn keep_active(visit: Visit, form: Fields) -> Reply {
+pub async fn keep_active(ctx: RequestContext, form: FormData) -> Reply {
     let ids = |field| form.all(field).filter_map(|id| id.parse().ok()).collect::<Vec<_>>();
-    let (listed, active) = (ids("listed"), ids("active"));
-    let chosen = visit
-        .write_own(Pace::Work, move |tx, owner| {
+    let listed = ids("listed");
+    let active = ids("active");
+    let chosen = ctx
+        .write_own(RateLimit::Work, move |tx, owner| {
             workspaces::keep_active(tx, owner, &listed, &active)
         })
         .await;
-    visit.conclude(chosen.map(|()| "/workspaces"), form, index).await
+    ctx.redirect_or_render(chosen.map(|()| "/workspaces"), form, index).await
 }
 
 impl IndexPage {

@@ -1,8 +1,8 @@
 //! Changing and cancelling a subscription that runs at Stripe.
 
 use super::subscriptions::{self, Source};
-use super::{Billing, customers, orders::Order};
-use crate::access::Standing;
+use super::{Billing, customers, orders::PurchaseOrder};
+use crate::access::AccountState;
 use crate::platform::{Tx, mail::Mail};
 use crate::services::stripe::{Amount, ChangeOutcome, PriceChange, Subscription};
 use crate::types::{AccountId, Error, Result};
@@ -19,14 +19,18 @@ pub enum ChangeQuote {
 }
 
 impl Billing {
-    pub async fn quote_change(&self, user: &Standing, order: &Order) -> ChangeQuote {
+    pub async fn quote_change(&self, user: &AccountState, order: &PurchaseOrder) -> ChangeQuote {
         let quote = self.ask_for_quote(user, order).await;
         quote
             .inspect_err(|error| tracing::warn!("cannot quote a change of plan: {error:#}"))
             .unwrap_or(ChangeQuote::Unknown)
     }
 
-    async fn ask_for_quote(&self, user: &Standing, order: &Order) -> Result<ChangeQuote> {
+    async fn ask_for_quote(
+        &self,
+        user: &AccountState,
+        order: &PurchaseOrder,
+    ) -> Result<ChangeQuote> {
         let account = user.id();
         let customer = self
             .platform
@@ -53,9 +57,9 @@ impl Billing {
     /// Returns the page at which to pay, if the change waits for that.
     pub(super) async fn change_plan(
         &self,
-        user: &Standing,
+        user: &AccountState,
         subscription: &Subscription,
-        order: &Order,
+        order: &PurchaseOrder,
     ) -> Result<Option<String>> {
         let stripe = self.stripe()?;
         let mut charged = None;
@@ -116,7 +120,7 @@ impl Billing {
     /// Cancels the card subscription of an account that staff have put on a free plan, if it is still there.
     pub async fn stop_billing(&self, account: AccountId) -> Result<()> {
         let billed_for_nothing = move |tx: &mut Tx| {
-            let owner = Standing::read(tx, account)?;
+            let owner = AccountState::read(tx, account)?;
             let held = subscriptions::live(tx, &owner)?
                 .filter(|held| held.source == Source::Stripe && !owner.account.is_paying());
             Ok(held.and_then(|held| held.stripe_id))
@@ -129,19 +133,19 @@ impl Billing {
     }
 }
 
-pub(super) fn needs_new_mandate(subscription: &Subscription, order: &Order) -> bool {
+pub(super) fn needs_new_mandate(subscription: &Subscription, order: &PurchaseOrder) -> bool {
     subscription.has_indian_card
         && !is_for(subscription, order)
         && order.amount > subscription.amount.minor
 }
 
 /// Taking one's own plan up again is no reason to move to a newer price.
-fn is_for(subscription: &Subscription, order: &Order) -> bool {
+fn is_for(subscription: &Subscription, order: &PurchaseOrder) -> bool {
     subscription.plan == order.plan.slug && subscription.months == order.months
 }
 
 fn mail_confirmation(tx: &mut Tx, account: AccountId, charged: Option<Amount>) -> Result<()> {
-    let owner = Standing::read(tx, account)?;
+    let owner = AccountState::read(tx, account)?;
     let charge = match charged {
         Some(amount) => {
             format!("{} was charged for the change.", amount.currency.show(amount.minor))

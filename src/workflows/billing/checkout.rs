@@ -2,36 +2,40 @@
 
 use url::form_urlencoded::byte_serialize;
 
-use super::{Billing, card_changes::needs_new_mandate, customers, kinds::Item, orders::Order};
-use crate::access::Standing;
-use crate::services::stripe::{self, CheckoutState, Exits};
+use super::{
+    Billing, card_changes::needs_new_mandate, customers, kinds::OrderItem, orders::PurchaseOrder,
+};
+use crate::access::AccountState;
+use crate::services::stripe::{self, CheckoutState, ReturnUrls};
 use crate::types::{AccountId, Error, Result};
 
 impl Billing {
     pub(super) async fn buy_at_stripe(
         &self,
-        user: &Standing,
-        order: &Order,
+        user: &AccountState,
+        order: &PurchaseOrder,
         return_to: &str,
     ) -> Result<String> {
-        let (stripe, customer, config) =
-            (self.stripe()?, self.customer(user).await?, &self.platform.config);
+        let stripe = self.stripe()?;
+        let customer = self.customer(user).await?;
+        let config = &self.platform.config;
         let onward: String = byte_serialize(return_to.as_bytes()).collect();
         let paid = format!(
             "{}/account/billing/return?session={{CHECKOUT_SESSION_ID}}&return_to={onward}",
             config.base_url()
         );
-        let exits = Exits { paid: &paid, cancelled: &format!("{}{return_to}", config.base_url()) };
+        let return_urls =
+            ReturnUrls { paid: &paid, cancelled: &format!("{}{return_to}", config.base_url()) };
         let account = user.id();
         let price = order.at_stripe(config);
-        if order.item == Item::Credits {
+        if order.item == OrderItem::Credits {
             let hosted = match stripe
                 .top_up_checkout(
                     &customer,
                     order.quantity,
                     &order.description(),
                     &price.amount,
-                    &exits,
+                    &return_urls,
                 )
                 .await
             {
@@ -85,7 +89,7 @@ impl Billing {
             None => None,
         };
         let hosted = stripe
-            .subscription_checkout(&customer, &price, replaces, &exits)
+            .subscription_checkout(&customer, &price, replaces, &return_urls)
             .await
             .map_err(Error::Payment)?;
         // Each Checkout ends the one before it, so that two tabs cannot both be paid.
@@ -139,17 +143,19 @@ impl Billing {
         close.await.map_err(Error::Payment)
     }
 
-    async fn customer(&self, user: &Standing) -> Result<String> {
-        let (id, account) = (user.id(), &user.account);
+    async fn customer(&self, user: &AccountState) -> Result<String> {
+        let id = user.id();
+        let account = &user.account;
         if let Some(known) = self.platform.read(move |tx| customers::of(tx, id)).await? {
             return Ok(known.stripe_id);
         }
-        let (number, email) = (id.to_string(), account.email.as_deref().unwrap_or_default());
+        let number = id.to_string();
+        let email = account.email.as_deref().unwrap_or_default();
         let new = self
             .stripe()?
             .create_customer(&number, &account.name, email)
             .await
             .map_err(Error::Payment)?;
-        self.platform.write(move |tx| customers::remember(tx, id, new)).await
+        self.platform.write(move |tx| customers::store(tx, id, new)).await
     }
 }

@@ -57,7 +57,7 @@ pub(super) fn account_of(tx: &mut Tx, stripe_id: &str) -> Result<Option<AccountI
 }
 
 /// If a parallel request was quicker, its customer is the one kept.
-pub(super) fn remember(tx: &mut Tx, account_id: AccountId, stripe_id: String) -> Result<String> {
+pub(super) fn store(tx: &mut Tx, account_id: AccountId, stripe_id: String) -> Result<String> {
     accounts::lock(tx, account_id)?;
     if let Some(known) = of(tx, account_id)? {
         return Ok(known.stripe_id);
@@ -90,7 +90,7 @@ pub(super) fn note_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn forget_expired_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
+pub(super) fn clear_expired_checkout(tx: &mut Tx, account: AccountId) -> Result<()> {
     let expired = customers::table
         .find(account)
         .filter(customers::checkout_at.lt(tx.now - CHECKOUT_LIFETIME));
@@ -156,7 +156,7 @@ pub(super) fn note_event(tx: &mut Tx, event: &str) -> Result<()> {
 }
 
 /// Stripe retries for three days, and can be asked to resend for thirty.
-pub fn forget_old_events(tx: &mut Tx) -> Result<()> {
+pub fn delete_old_events(tx: &mut Tx) -> Result<()> {
     diesel::delete(
         stripe_events::table.filter(stripe_events::received_at.lt(tx.now - TimeDelta::days(45))),
     )

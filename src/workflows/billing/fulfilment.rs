@@ -3,25 +3,25 @@
 use diesel::prelude::*;
 
 use super::invoices::{self, Invoice, InvoiceId};
-use super::kinds::{Item, Status};
+use super::kinds::{InvoiceStatus, OrderItem};
 use super::payments::{self, Payment};
-use super::{orders::Order, renewals, seats, subscriptions};
-use crate::access::journal::{audit::Deed, notices};
-use crate::access::{Standing, locking, plans};
+use super::{orders::PurchaseOrder, renewals, seats, subscriptions};
+use crate::access::journal::{audit::AuditEntry, notices};
+use crate::access::{AccountState, locking, plans};
 use crate::platform::db::{random_id, schema::invoices as rows};
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{Error, Result};
 
 /// A lapsed invoice can be marked too, since a transfer may arrive late.
-pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
+pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
     let (owner, invoice) = locked(tx, id)?;
-    if !matches!(invoice.status, Status::Open | Status::Lapsed) {
+    if !matches!(invoice.status, InvoiceStatus::Open | InvoiceStatus::Lapsed) {
         return Err(Error::invalid(
             "",
             format!("{} is {} already.", invoice.label(), invoice.status),
         ));
     }
-    invoices::close(tx, &invoice, Status::Paid)?;
+    invoices::close(tx, &invoice, InvoiceStatus::Paid)?;
     let as_paid = (rows::paid_at.eq(tx.now), rows::issuer.eq(invoice.issuer(tx.site)));
     diesel::update(rows::table.find(id)).set(as_paid).execute(tx.conn)?;
     let payment = Payment {
@@ -33,7 +33,7 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
         description: invoice.description.clone(),
         amount: invoice.amount,
         currency: invoice.currency.clone(),
-        credits: if invoice.item == Item::Credits { invoice.quantity } else { 0 },
+        credits: if invoice.item == OrderItem::Credits { invoice.quantity } else { 0 },
         reversed: 0,
         payment_intent: None,
         stripe_subscription: None,
@@ -42,61 +42,64 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
     };
     payments::record(tx, owner.id(), payment)?;
     match invoice.item {
-        Item::Plan => renewals::extend(tx, owner.id(), &invoice)?,
-        Item::Seats => seats::open_pool(tx, &invoice)?,
-        Item::Credits => {}
+        OrderItem::Plan => renewals::extend(tx, owner.id(), &invoice)?,
+        OrderItem::Seats => seats::open_pool(tx, &invoice)?,
+        OrderItem::Credits => {}
     }
     let bought = match invoice.item {
-        Item::Plan => {
-            Order::at_price(plans::find(tx, &invoice.plan)?, invoice.months, invoice.amount)
+        OrderItem::Plan => {
+            PurchaseOrder::at_price(plans::find(tx, &invoice.plan)?, invoice.months, invoice.amount)
                 .description()
         }
-        Item::Credits | Item::Seats => invoice.description.clone(),
+        OrderItem::Credits | OrderItem::Seats => invoice.description.clone(),
     };
     let mail = Mail::new(format!("{} is paid", invoice.label()))
         .say(format!("Thank you. You now have: {bought}."))
         .button(
             "Go on",
-            if invoice.item == Item::Seats { "/account/billing" } else { &invoice.return_to },
+            if invoice.item == OrderItem::Seats { "/account/billing" } else { &invoice.return_to },
         );
     owner.account.mail(tx, mail)?;
-    Ok(Deed::to(owner.id(), format!("Marked {} as paid: {}", invoice.label(), invoice.total())))
+    Ok(AuditEntry::to(
+        owner.id(),
+        format!("Marked {} as paid: {}", invoice.label(), invoice.total()),
+    ))
 }
 
 /// Cancelling a renewal's invoice ends the plan with its period. Any other leaves the plan alone.
-pub fn cancel(tx: &mut Tx, id: InvoiceId) -> Result<Deed> {
+pub fn cancel(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
     let (owner, invoice) = locked(tx, id)?;
     match subscriptions::live(tx, &owner)? {
-        _ if invoice.status == Status::Paid => {
+        _ if invoice.status == InvoiceStatus::Paid => {
             return Err(Error::invalid("", format!("{} is paid already.", invoice.label())));
         }
-        _ if invoice.status != Status::Open => {}
+        _ if invoice.status != InvoiceStatus::Open => {}
         Some(held) if invoice.is_renewal && held.source == subscriptions::Source::Invoice => {
             renewals::set_cancelling(tx, &owner, held, true)?
         }
-        _ => invoices::close(tx, &invoice, Status::Cancelled)?,
+        _ => invoices::close(tx, &invoice, InvoiceStatus::Cancelled)?,
     }
-    Ok(Deed::to(owner.id(), format!("Cancelled {}", invoice.label())))
+    Ok(AuditEntry::to(owner.id(), format!("Cancelled {}", invoice.label())))
 }
 
 /// Cancels one of the user's own invoices. Staff hear of a contract's, since they are waiting for it.
-pub fn cancel_own(tx: &mut Tx, user: &Standing, id: InvoiceId) -> Result<()> {
+pub fn cancel_own(tx: &mut Tx, user: &AccountState, id: InvoiceId) -> Result<()> {
     let invoice = invoices::find_own(tx, user, id)?;
     cancel(tx, id)?;
-    if invoice.is_contract && invoice.status == Status::Open {
+    if invoice.is_contract && invoice.status == InvoiceStatus::Open {
         let body = format!(
             "The customer cancelled {}, for {}: {}.",
             invoice.label(),
             invoice.total(),
             invoice.description
         );
-        notices::tell(tx, Some(user.id()), "A contract’s invoice was cancelled", &body)?;
+        notices::notify_staff(tx, Some(user.id()), "A contract’s invoice was cancelled", &body)?;
     }
     Ok(())
 }
 
 /// Read again under the lock, since another request may just have closed it.
-fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(Standing, Invoice)> {
+fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(AccountState, Invoice)> {
     let account = invoices::find(tx, id)?
         .account_id
         .ok_or(Error::invalid("", "That invoice’s account has been deleted."))?;

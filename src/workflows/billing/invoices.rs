@@ -5,10 +5,10 @@ use diesel::dsl::max;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::kinds::{Item, Status};
-use super::{orders::Order, subscriptions};
-use crate::access::journal::audit::Deed;
-use crate::access::{Standing, accounts, locking, plans, throttle::attempts};
+use super::kinds::{InvoiceStatus, OrderItem};
+use super::{orders::PurchaseOrder, subscriptions};
+use crate::access::journal::audit::AuditEntry;
+use crate::access::{AccountState, accounts, locking, plans, throttle::attempts};
 use crate::platform::db::{Cursor, LockKey, Paged, id_type, newest_first, schema::invoices};
 use crate::platform::{
     Form, Time, Tx, input::whole_number, mail::Mail, money::Currency, site::Site,
@@ -25,8 +25,8 @@ pub struct Invoice {
     /// With no gap, as tax rules want.
     pub number: i64,
     pub account_id: Option<AccountId>,
-    pub status: Status,
-    pub item: Item,
+    pub status: InvoiceStatus,
+    pub item: OrderItem,
     pub plan: String,
     pub months: i64,
     pub quantity: i64,
@@ -70,7 +70,7 @@ impl Invoice {
     }
 
     /// Whether a user's request for this kind of thing would take its place.
-    pub fn gives_way_to(&self, item: Item) -> bool {
+    pub fn gives_way_to(&self, item: OrderItem) -> bool {
         self.item == item && !self.is_renewal && !self.is_contract
     }
 
@@ -80,21 +80,26 @@ impl Invoice {
 }
 
 /// Asking again gives the same invoice; asking for something else replaces the user's own earlier one.
-pub fn ask_for(tx: &mut Tx, user: &Standing, order: &Order, return_to: &str) -> Result<Invoice> {
+pub fn ask_for(
+    tx: &mut Tx,
+    user: &AccountState,
+    order: &PurchaseOrder,
+    return_to: &str,
+) -> Result<Invoice> {
     for earlier in
         open(tx, user.id())?.into_iter().filter(|earlier| earlier.gives_way_to(order.item))
     {
         if (&earlier.description, earlier.amount) == (&order.description(), order.amount) {
             return Ok(earlier);
         }
-        close(tx, &earlier, Status::Cancelled)?;
+        close(tx, &earlier, InvoiceStatus::Cancelled)?;
     }
     attempts::admit_invoice(tx, user.id())?;
     issue(tx, user, order, return_to, Reason::Request)
 }
 
 /// Staff's invoice for a contract, at any price and for any plan.
-pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
+pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     let account = accounts::with_email(tx, &Email::field(form.get("email"))?)?;
     let owner = locking::lock_account(
         tx,
@@ -111,8 +116,9 @@ pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
         .currency
         .read(form.get("amount"))
         .map_err(|problem| Error::invalid("amount", problem))?;
-    let invoice = issue(tx, &owner, &Order::at_price(plan, months, amount), "/", Reason::Contract)?;
-    Ok(Deed::to(
+    let invoice =
+        issue(tx, &owner, &PurchaseOrder::at_price(plan, months, amount), "/", Reason::Contract)?;
+    Ok(AuditEntry::to(
         owner.id(),
         format!("Issued {} for {}: {}", invoice.label(), invoice.total(), invoice.description),
     ))
@@ -120,8 +126,8 @@ pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<Deed> {
 
 pub(super) fn issue(
     tx: &mut Tx,
-    owner: &Standing,
-    order: &Order,
+    owner: &AccountState,
+    order: &PurchaseOrder,
     return_to: &str,
     reason: Reason,
 ) -> Result<Invoice> {
@@ -132,7 +138,7 @@ pub(super) fn issue(
         id: InvoiceId::random(),
         number: last.unwrap_or_default() + 1,
         account_id: Some(owner.id()),
-        status: Status::Open,
+        status: InvoiceStatus::Open,
         item: order.item,
         plan: order.plan.slug.clone(),
         months: order.months,
@@ -171,29 +177,29 @@ pub(super) fn issue(
 }
 
 /// Makes the account's open renewal pay for the plan that it is on now.
-pub(super) fn move_renewals(tx: &mut Tx, owner: &Standing) -> Result<()> {
+pub(super) fn move_renewals(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let open = invoices::table
         .filter(invoices::account_id.eq(owner.id()))
-        .filter(invoices::status.eq(Status::Open).and(invoices::is_renewal));
+        .filter(invoices::status.eq(InvoiceStatus::Open).and(invoices::is_renewal));
     diesel::update(open).set(invoices::plan.eq(&owner.plan.slug)).execute(tx.conn)?;
     Ok(())
 }
 
 pub fn withdraw_all(tx: &mut Tx, account: AccountId) -> Result<()> {
-    open(tx, account)?.iter().try_for_each(|invoice| close(tx, invoice, Status::Cancelled))
+    open(tx, account)?.iter().try_for_each(|invoice| close(tx, invoice, InvoiceStatus::Cancelled))
 }
 
 /// Lapses one invoice whose time is over, and says whether it found one.
 pub fn lapse_batch(tx: &mut Tx) -> Result<bool> {
     let due = invoices::table
-        .filter(invoices::status.eq(Status::Open).and(invoices::lapses_at.le(tx.now)));
+        .filter(invoices::status.eq(InvoiceStatus::Open).and(invoices::lapses_at.le(tx.now)));
     let Some(found) = due.select(Invoice::as_select()).first(tx.conn).optional()? else {
         return Ok(false);
     };
     found.account_id.map(|account| accounts::lock(tx, account)).transpose()?;
     match find(tx, found.id)? {
-        invoice if invoice.status == Status::Open => {
-            close(tx, &invoice, Status::Lapsed).map(|()| true)
+        invoice if invoice.status == InvoiceStatus::Open => {
+            close(tx, &invoice, InvoiceStatus::Lapsed).map(|()| true)
         }
         _ => Ok(true),
     }
@@ -203,7 +209,7 @@ pub fn find(tx: &mut Tx, id: InvoiceId) -> Result<Invoice> {
     Ok(invoices::table.find(id).select(Invoice::as_select()).first(tx.conn)?)
 }
 
-pub fn find_own(tx: &mut Tx, owner: &Standing, id: InvoiceId) -> Result<Invoice> {
+pub fn find_own(tx: &mut Tx, owner: &AccountState, id: InvoiceId) -> Result<Invoice> {
     Some(find(tx, id)?)
         .filter(|invoice| invoice.account_id == Some(owner.id()))
         .ok_or(Error::NotFound)
@@ -211,11 +217,15 @@ pub fn find_own(tx: &mut Tx, owner: &Standing, id: InvoiceId) -> Result<Invoice>
 
 pub fn open(tx: &mut Tx, account: AccountId) -> Result<Vec<Invoice>> {
     let open = invoices::table
-        .filter(invoices::account_id.eq(account).and(invoices::status.eq(Status::Open)));
+        .filter(invoices::account_id.eq(account).and(invoices::status.eq(InvoiceStatus::Open)));
     Ok(open.order(invoices::created_at).select(Invoice::as_select()).load(tx.conn)?)
 }
 
-pub fn with_status(tx: &mut Tx, status: Status, before: Option<Cursor>) -> Result<Paged<Invoice>> {
+pub fn with_status(
+    tx: &mut Tx,
+    status: InvoiceStatus,
+    before: Option<Cursor>,
+) -> Result<Paged<Invoice>> {
     let all = invoices::table.filter(invoices::status.eq(status));
     let rows = newest_first!(all, invoices::created_at, invoices::id, before, 50)
         .select(Invoice::as_select())
@@ -224,7 +234,7 @@ pub fn with_status(tx: &mut Tx, status: Status, before: Option<Cursor>) -> Resul
 }
 
 /// Its account must be locked.
-pub(super) fn close(tx: &mut Tx, invoice: &Invoice, status: Status) -> Result<()> {
+pub(super) fn close(tx: &mut Tx, invoice: &Invoice, status: InvoiceStatus) -> Result<()> {
     diesel::update(invoices::table.find(invoice.id))
         .set(invoices::status.eq(status))
         .execute(tx.conn)?;

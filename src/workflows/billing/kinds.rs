@@ -2,6 +2,6 @@
 
 use crate::platform::db::text_enum;
 
-text_enum!(Status { Open = "open", Paid = "paid", Cancelled = "cancelled", Lapsed = "lapsed" });
+text_enum!(InvoiceStatus { Open = "open", Paid = "paid", Cancelled = "cancelled", Lapsed = "lapsed" });
 
-text_enum!(Item { Plan = "plan", Credits = "credits", Seats = "seats" });
+text_enum!(OrderItem { Plan = "plan", Credits = "credits", Seats = "seats" });

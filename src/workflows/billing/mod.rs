@@ -18,17 +18,17 @@ use std::sync::Arc;
 
 use self::subscriptions::{Source, Subscription};
 use crate::access::plans::{self, Plan};
-use crate::access::{Standing, auth, limits, locking};
+use crate::access::{AccountState, auth, limits, locking};
 use crate::platform::{Platform, Tx, jobs};
 use crate::services::stripe::Stripe;
-use crate::types::{AccountId, Error, Limit, Result, Visitor};
+use crate::types::{AccountId, Error, Limit, Requester, Result};
 use crate::workflows::plan_choice::{self, offers};
 
 pub use self::customers::{
-    StopBilling, SyncCustomer, forget_old_events, is_stripe_customer, queue_syncs,
+    StopBilling, SyncCustomer, delete_old_events, is_stripe_customer, queue_syncs,
 };
-pub use self::kinds::{Item, Status};
-pub use self::{card_changes::ChangeQuote, orders::Order};
+pub use self::kinds::{InvoiceStatus, OrderItem};
+pub use self::{card_changes::ChangeQuote, orders::PurchaseOrder};
 
 pub struct Billing {
     platform: Arc<Platform>,
@@ -37,7 +37,7 @@ pub struct Billing {
 
 /// What a person has asked to buy, as they typed it.
 #[derive(Clone)]
-pub enum Wish {
+pub enum PurchaseRequest {
     Plan { plan: String, yearly: bool },
     Credits(String),
 }
@@ -45,7 +45,7 @@ pub enum Wish {
 /// What is left to do once the database has had its say.
 enum Next {
     Go(String),
-    Stripe(Box<(Standing, Order)>),
+    Stripe(Box<(AccountState, PurchaseOrder)>),
     Cancel(AccountId),
 }
 
@@ -64,9 +64,19 @@ impl Billing {
     }
 
     /// Returns where to send the person: to Checkout, to an invoice, or if all is done, `return_to`.
-    pub async fn buy(&self, visitor: Visitor, wish: Wish, return_to: String) -> Result<String> {
-        let (has_stripe, back) = (self.has_stripe(), return_to.clone());
-        match self.platform.write(move |tx| decide(tx, &visitor, &wish, has_stripe, back)).await? {
+    pub async fn buy(
+        &self,
+        requester: Requester,
+        purchase: PurchaseRequest,
+        return_to: String,
+    ) -> Result<String> {
+        let has_stripe = self.has_stripe();
+        let back = return_to.clone();
+        match self
+            .platform
+            .write(move |tx| decide(tx, &requester, &purchase, has_stripe, back))
+            .await?
+        {
             Next::Go(url) => Ok(url),
             Next::Stripe(purchase) => {
                 self.buy_at_stripe(&purchase.0, &purchase.1, &return_to).await
@@ -115,14 +125,14 @@ impl Billing {
 
 /// Fits the subscription, if there is one, to the plan that staff have just put its locked account on.
 /// It goes on paying for a paid plan, at its own price. On a free plan it is cancelled.
-pub fn follow_staff_change(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
+pub fn follow_staff_change(tx: &mut Tx, owner: &AccountState) -> Result<Option<Subscription>> {
     let Some(held) = subscriptions::live(tx, owner)? else { return Ok(None) };
     match (owner.account.is_paying(), held.source) {
-        (true, Source::Stripe) => subscriptions::hold(tx, owner, &held)?,
+        (true, Source::Stripe) => subscriptions::activate(tx, owner, &held)?,
         (true, Source::Invoice | Source::Seat) => {
             invoices::move_renewals(tx, owner)?;
             let moved = Subscription { plan: owner.plan.slug.clone(), ..held.clone() };
-            subscriptions::hold(tx, owner, &moved)?;
+            subscriptions::activate(tx, owner, &moved)?;
         }
         (false, Source::Stripe) => jobs::enqueue(tx, &StopBilling(owner.id()))?,
         (false, Source::Invoice) => renewals::set_cancelling(tx, owner, held.clone(), true)?,
@@ -132,35 +142,35 @@ pub fn follow_staff_change(tx: &mut Tx, owner: &Standing) -> Result<Option<Subsc
 }
 
 /// Whoever pays by invoice goes on doing so, which keeps the worth of the time they have paid for.
-pub fn pays_by_card(tx: &mut Tx, user: &Standing) -> Result<bool> {
+pub fn pays_by_card(tx: &mut Tx, user: &AccountState) -> Result<bool> {
     let is_invoiced = subscriptions::live(tx, user)?.is_some_and(|held| held.is_prepaid(user.at));
     Ok(tx.config.stripe.stripe_secret_key.is_some() && !is_invoiced)
 }
 
 /// Someone who has spent more credits this month than a cheaper plan gives has had what they paid
 /// for, and gets none of it back for moving down.
-pub fn has_outspent(user: &Standing, plan: &Plan) -> bool {
+pub fn has_outspent(user: &AccountState, plan: &Plan) -> bool {
     plan.monthly_price < user.plan.monthly_price
         && !plan.limits.of(Limit::MonthlyCredits).allows(user.spent())
 }
 
 fn decide(
     tx: &mut Tx,
-    visitor: &Visitor,
-    wish: &Wish,
+    requester: &Requester,
+    purchase: &PurchaseRequest,
     has_stripe: bool,
     return_to: String,
 ) -> Result<Next> {
-    let user = auth::lock_user(tx, &visitor)?;
-    let order = match wish {
-        Wish::Credits(credits) => Order::credits(&user, credits)?,
-        Wish::Plan { plan, yearly } => match plans::named(tx, plan)? {
+    let user = auth::lock_user(tx, &requester)?;
+    let order = match purchase {
+        PurchaseRequest::Credits(credits) => PurchaseOrder::credits(&user, credits)?,
+        PurchaseRequest::Plan { plan, yearly } => match plans::named(tx, plan)? {
             plan if plan.is_paid() && plan.by_contract => {
                 offers::may_choose(tx, &user, &plan)?
                     .map_err(|reason| Error::invalid("plan", reason))?;
                 return Ok(Next::Go("/contact".into()));
             }
-            plan if plan.is_paid() => Order::plan(tx, &user, plan, *yearly)?,
+            plan if plan.is_paid() => PurchaseOrder::plan(tx, &user, plan, *yearly)?,
             plan if subscriptions::live(tx, &user)?.is_none() => {
                 return plan_choice::take_free_plan(tx, &user, &plan).map(|_| Next::Go(return_to));
             }
@@ -175,7 +185,7 @@ fn decide(
             }
         },
     };
-    if (has_stripe && order.item == Item::Credits) || pays_by_card(tx, &user)? {
+    if (has_stripe && order.item == OrderItem::Credits) || pays_by_card(tx, &user)? {
         return Ok(Next::Stripe(Box::new((user, order))));
     }
     Ok(Next::Go(invoices::ask_for(tx, &user, &order, &return_to)?.path()))

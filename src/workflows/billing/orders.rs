@@ -1,9 +1,9 @@
 //! What is being bought, checked and priced.
 
-use super::kinds::Item;
+use super::kinds::OrderItem;
 use super::subscriptions::{self, Source};
 use crate::access::plans::{self, Plan};
-use crate::access::{Standing, limits};
+use crate::access::{AccountState, limits};
 use crate::platform::{Tx, config::Config, input::whole_number, text::counted};
 use crate::services::stripe::{Amount, Price};
 use crate::types::{AccountType, Error, Feature, Result};
@@ -15,8 +15,8 @@ const MOST_CREDITS: i64 = 1_000_000;
 const MOST_SEATS: i64 = 10_000;
 
 #[derive(Clone)]
-pub struct Order {
-    pub item: Item,
+pub struct PurchaseOrder {
+    pub item: OrderItem,
     pub plan: Plan,
     /// Zero for credits.
     pub months: i64,
@@ -24,8 +24,8 @@ pub struct Order {
     pub amount: i64,
 }
 
-impl Order {
-    pub fn plan(tx: &mut Tx, user: &Standing, plan: Plan, yearly: bool) -> Result<Self> {
+impl PurchaseOrder {
+    pub fn plan(tx: &mut Tx, user: &AccountState, plan: Plan, yearly: bool) -> Result<Self> {
         limits::admit_feature(user, Feature::Payments)?;
         offers::may_choose(tx, user, &plan)?.map_err(|reason| Error::invalid("plan", reason))?;
         let (months, amount) = match (yearly, plan.yearly_price) {
@@ -46,17 +46,17 @@ impl Order {
 
     /// A plan at a price that was agreed, or that a subscriber already has.
     pub fn at_price(plan: Plan, months: i64, amount: i64) -> Self {
-        Self { item: Item::Plan, plan, months, quantity: 1, amount }
+        Self { item: OrderItem::Plan, plan, months, quantity: 1, amount }
     }
 
-    pub fn credits(user: &Standing, typed: &str) -> Result<Self> {
+    pub fn credits(user: &AccountState, typed: &str) -> Result<Self> {
         limits::admit_feature(user, Feature::Payments)?;
         let price = user
             .credit_price()
             .ok_or(Error::invalid("credits", "Your plan has no top-ups. A paid plan does."))?;
         let quantity = number("credits", typed, FEWEST_CREDITS, MOST_CREDITS)?;
         Ok(Self {
-            item: Item::Credits,
+            item: OrderItem::Credits,
             plan: user.plan.clone(),
             months: 0,
             quantity,
@@ -64,15 +64,15 @@ impl Order {
         })
     }
 
-    pub fn seats(tx: &mut Tx, user: &Standing, seats: &str, months: &str) -> Result<Self> {
+    pub fn seats(tx: &mut Tx, user: &AccountState, seats: &str, months: &str) -> Result<Self> {
         limits::admit_feature(user, Feature::Payments)?;
         let plan = seat_plan(tx)?
             .ok_or(Error::invalid("seats", "This site sells no plan for students."))?;
-        let (quantity, months) =
-            (number("seats", seats, 1, MOST_SEATS)?, number("months", months, 1, 12)?);
+        let quantity = number("seats", seats, 1, MOST_SEATS)?;
+        let months = number("months", months, 1, 12)?;
         let each =
             plan.yearly_price.filter(|_| months == 12).unwrap_or(plan.monthly_price * months);
-        Ok(Self { item: Item::Seats, plan, months, quantity, amount: quantity * each })
+        Ok(Self { item: OrderItem::Seats, plan, months, quantity, amount: quantity * each })
     }
 
     pub(super) fn at_stripe(&self, config: &Config) -> Price<'_> {
@@ -81,11 +81,12 @@ impl Order {
     }
 
     pub fn description(&self) -> String {
-        let (name, term) = (&self.plan.name, counted(self.months, "month"));
+        let name = &self.plan.name;
+        let term = counted(self.months, "month");
         match self.item {
-            Item::Plan => format!("{name} plan, {term}"),
-            Item::Credits => counted(self.quantity, "credit"),
-            Item::Seats => format!("{} of {name}, {term}", counted(self.quantity, "seat")),
+            OrderItem::Plan => format!("{name} plan, {term}"),
+            OrderItem::Credits => counted(self.quantity, "credit"),
+            OrderItem::Seats => format!("{} of {name}, {term}", counted(self.quantity, "seat")),
         }
     }
 }

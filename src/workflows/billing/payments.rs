@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{kinds::Item, subscriptions};
+use super::{kinds::OrderItem, subscriptions};
 use crate::access::credits::ledger::Kind;
 use crate::access::journal::funnel::{self, Step};
 use crate::access::journal::totals::{self, Total};
@@ -19,7 +19,7 @@ pub struct Payment {
     pub account_id: Option<AccountId>,
     /// An invoice's or a Checkout's id. It is unique, which is what makes a repeat harmless.
     pub reference: String,
-    pub item: Item,
+    pub item: OrderItem,
     pub plan: String,
     pub description: String,
     pub amount: i64,
@@ -89,7 +89,7 @@ pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Resul
     let paid_for = subscriptions::live(tx, &owner)?
         .filter(|held| held.stripe_id == payment.stripe_subscription && is_latest);
     let bought = match (payment.item, paid_for) {
-        (Item::Plan, Some(held)) => {
+        (OrderItem::Plan, Some(held)) => {
             part(owner.monthly_grant(), payment.amount.min(held.amount), held.amount)
         }
         _ => payment.credits,
@@ -101,7 +101,7 @@ pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Resul
         tx,
         &mut owner.account,
         due,
-        payment.item == Item::Plan,
+        payment.item == OrderItem::Plan,
         &format!("A payment was {how}"),
     )?;
     let body = format!(
@@ -111,7 +111,7 @@ pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Resul
         payment.description,
         counted(taken, "credit"),
     );
-    notices::tell(tx, Some(account), &format!("A payment was {how}"), &body)
+    notices::notify_staff(tx, Some(account), &format!("A payment was {how}"), &body)
 }
 
 pub fn list(

@@ -4,10 +4,10 @@ use chrono::{Months, TimeDelta};
 use diesel::prelude::*;
 
 use super::invoices::{self, Invoice, Reason};
-use super::kinds::{Item, Status};
+use super::kinds::{InvoiceStatus, OrderItem};
 use super::subscriptions::{self, GRACE, Source, Subscription};
-use super::{customers, orders::Order};
-use crate::access::{Standing, locking, plans};
+use super::{customers, orders::PurchaseOrder};
+use crate::access::{AccountState, locking, plans};
 use crate::platform::db::schema::subscriptions as rows;
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
@@ -48,12 +48,12 @@ pub(super) fn extend(tx: &mut Tx, account: AccountId, invoice: &Invoice) -> Resu
     if new.stripe_id.is_some() {
         customers::queue_sync(tx, account)?;
     }
-    subscriptions::hold(tx, &owner, &new)
+    subscriptions::activate(tx, &owner, &new)
 }
 
 pub(super) fn set_cancelling(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     held: Subscription,
     cancelling: bool,
 ) -> Result<()> {
@@ -63,7 +63,7 @@ pub(super) fn set_cancelling(
     withdraw_renewals(tx, owner.id())?;
     let ends_at = Some(if cancelling { held.period_end } else { held.period_end + GRACE });
     let owner = locking::lock_account(tx, owner.id())?;
-    subscriptions::hold(
+    subscriptions::activate(
         tx,
         &owner,
         &Subscription { cancelling, ends_at, renewal_issued: false, ..held },
@@ -90,12 +90,12 @@ pub fn advance_batch(tx: &mut Tx) -> Result<bool> {
     // Nobody is billed for a plan that they no longer have.
     let cancelling = !owner.account.is_paying() || held.has_ended(tx.now);
     if !held.renewal_issued && !cancelling {
-        let order = Order::at_price(plans::find(tx, &held.plan)?, held.months, held.amount);
+        let order = PurchaseOrder::at_price(plans::find(tx, &held.plan)?, held.months, held.amount);
         invoices::issue(tx, &owner, &order, "/", Reason::Renewal)?;
     }
     let overdue = held.period_end <= tx.now && !cancelling;
     let owner = locking::lock_account(tx, account)?;
-    subscriptions::hold(
+    subscriptions::activate(
         tx,
         &owner,
         &Subscription { renewal_issued: true, overdue, cancelling, ..held },
@@ -107,8 +107,8 @@ pub fn advance_batch(tx: &mut Tx) -> Result<bool> {
 pub(super) fn withdraw_renewals(tx: &mut Tx, account: AccountId) -> Result<()> {
     let open = invoices::open(tx, account)?;
     let mut renewals =
-        open.iter().filter(|invoice| invoice.item == Item::Plan && invoice.is_renewal);
-    renewals.try_for_each(|invoice| invoices::close(tx, invoice, Status::Cancelled))
+        open.iter().filter(|invoice| invoice.item == OrderItem::Plan && invoice.is_renewal);
+    renewals.try_for_each(|invoice| invoices::close(tx, invoice, InvoiceStatus::Cancelled))
 }
 
 pub(super) fn after_months(start: Time, months: i64) -> Time {

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use super::subscriptions::{self, Source, Subscription};
 use super::{invoices::Invoice, renewals::after_months};
-use crate::access::{Standing, limits, plans};
+use crate::access::{AccountState, limits, plans};
 use crate::platform::db::schema::{seat_claims, seat_pools};
 use crate::platform::db::{LockKey, random_id};
 use crate::platform::{Time, Tx, secrets::random_token};
@@ -53,7 +53,7 @@ pub fn bought_by(tx: &mut Tx, buyer: AccountId) -> Result<Vec<SeatPool>> {
 }
 
 /// The code stands in for any rule on who may be a student. Claiming twice takes one seat.
-pub fn claim(tx: &mut Tx, user: &Standing, typed: &str) -> Result<()> {
+pub fn claim(tx: &mut Tx, user: &AccountState, typed: &str) -> Result<()> {
     limits::admit_feature(user, Feature::Payments)?;
     let refuse = |reason: &str| Error::invalid("code", reason);
     let code: String = typed
@@ -103,5 +103,5 @@ pub fn claim(tx: &mut Tx, user: &Standing, typed: &str) -> Result<()> {
         overdue: false,
         renewal_issued: false,
     };
-    subscriptions::hold(tx, user, &seat)
+    subscriptions::activate(tx, user, &seat)
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::customers::{self, Customer};
 use super::payments::{self, Payment};
 use super::subscriptions::{self, GRACE, Source, Subscription};
-use super::{Billing, kinds::Item, renewals};
+use super::{Billing, kinds::OrderItem, renewals};
 use crate::access::plans::{self, Plan};
 use crate::access::{accounts, journal::notices, locking};
 use crate::platform::{Tx, db::random_id, text::counted};
@@ -73,7 +73,7 @@ impl Billing {
                 );
                 self.platform
                     .write(move |tx| {
-                        notices::tell(
+                        notices::notify_staff(
                             tx,
                             Some(account),
                             "A second subscription was cancelled",
@@ -115,7 +115,7 @@ fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(S
         .iter()
         .any(|known| snapshot.state_of(&known.id) == CheckoutState::Processing)
     {
-        customers::forget_expired_checkout(tx, account)?;
+        customers::clear_expired_checkout(tx, account)?;
     }
     Ok(surplus)
 }
@@ -174,7 +174,7 @@ fn follow_subscription(
     if let Some(new) = new.filter(|new| Some(new) != held.as_ref()) {
         renewals::withdraw_renewals(tx, account)?;
         let owner = locking::lock_account(tx, account)?;
-        subscriptions::hold(tx, &owner, &new)?;
+        subscriptions::activate(tx, &owner, &new)?;
     }
     for remote in running.iter().skip(kept) {
         let reason = if remote.is_overdue() { Surplus::Replaced } else { Surplus::PaidTwice };
@@ -214,13 +214,14 @@ fn record_payments(
     snapshot: &Snapshot,
     plans: &[Plan],
 ) -> Result<()> {
-    let (now, own_plan) = (tx.now, accounts::find(tx, account)?.plan);
+    let now = tx.now;
+    let own_plan = accounts::find(tx, account)?.plan;
     let payment =
         |reference: &str, amount: &Amount, payment_intent: &Option<String>, credits| Payment {
             id: random_id(),
             account_id: Some(account),
             reference: reference.into(),
-            item: Item::Credits,
+            item: OrderItem::Credits,
             plan: own_plan.clone(),
             description: counted(credits, "credit"),
             amount: amount.minor,
@@ -250,7 +251,7 @@ fn record_payments(
             continue;
         };
         let for_plan = Payment {
-            item: Item::Plan,
+            item: OrderItem::Plan,
             plan: plan.slug.clone(),
             description: format!("{} plan", plan.name),
             stripe_subscription: Some(invoice.subscription.clone()),

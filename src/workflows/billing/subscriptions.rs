@@ -6,10 +6,10 @@ use chrono::TimeDelta;
 use diesel::dsl::exists;
 use diesel::prelude::*;
 
-use super::kinds::Status;
+use super::kinds::InvoiceStatus;
 use crate::access::accounts::{self, Account};
-use crate::access::plan_changes::{self, Tenure};
-use crate::access::{Standing, locking, plans};
+use crate::access::plan_changes::{self, PlanTerm};
+use crate::access::{AccountState, locking, plans};
 use crate::platform::db::schema::{invoices, recurring, seat_pools, subscriptions};
 use crate::platform::db::{text_enum, total};
 use crate::platform::{Time, Tx, clock::next_midnight, mail::Mail, money::Currency};
@@ -65,7 +65,7 @@ pub(super) fn find(tx: &mut Tx, account: AccountId) -> Result<Option<Subscriptio
 }
 
 /// One that has not ended. Staff may meanwhile have put the account on another plan.
-pub fn live(tx: &mut Tx, owner: &Standing) -> Result<Option<Subscription>> {
+pub fn live(tx: &mut Tx, owner: &AccountState) -> Result<Option<Subscription>> {
     Ok(find(tx, owner.id())?.filter(|held| !held.has_ended(owner.at)))
 }
 
@@ -106,7 +106,7 @@ pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
 
 /// Stores the subscription, and makes the locked account's plan follow it. Another paid plan that
 /// staff have set outlasts renewals, and ends with the subscription.
-pub(super) fn hold(tx: &mut Tx, owner: &Standing, new: &Subscription) -> Result<()> {
+pub(super) fn activate(tx: &mut Tx, owner: &AccountState, new: &Subscription) -> Result<()> {
     let old = live(tx, owner)?;
     diesel::delete(subscriptions::table.find(owner.id())).execute(tx.conn)?;
     diesel::insert_into(subscriptions::table).values(new.clone()).execute(tx.conn)?;
@@ -118,7 +118,7 @@ pub(super) fn hold(tx: &mut Tx, owner: &Standing, new: &Subscription) -> Result<
     let mut account = owner.account.clone();
     if is_running && (is_new || is_billed_for_nothing) {
         let plan = plans::find(tx, &new.plan)?;
-        account = plan_changes::switch(tx, owner, &plan, Tenure::Held)?.account;
+        account = plan_changes::switch(tx, owner, &plan, PlanTerm::Held)?.account;
     }
     // One that had ended before has no say over a plan that staff have given since.
     if account.is_paying() && (is_running || old.is_some()) {
@@ -139,7 +139,7 @@ pub(super) fn end_overdue(tx: &mut Tx, account: AccountId) -> Result<()> {
     let owner = locking::lock_account(tx, account)?;
     match live(tx, &owner)?.filter(|held| held.overdue) {
         Some(held) => {
-            hold(tx, &owner, &Subscription { ends_at: Some(tx.now), cancelling: true, ..held })
+            activate(tx, &owner, &Subscription { ends_at: Some(tx.now), cancelling: true, ..held })
         }
         None => Ok(()),
     }
@@ -150,7 +150,7 @@ pub(super) fn end_overdue(tx: &mut Tx, account: AccountId) -> Result<()> {
 pub(super) fn note_pending(tx: &mut Tx, account: Account) -> Result<()> {
     let asked_for = invoices::account_id.eq(account.id).and(invoices::is_renewal.eq(false));
     let is_open = diesel::select(exists(
-        invoices::table.filter(asked_for.and(invoices::status.eq(Status::Open))),
+        invoices::table.filter(asked_for.and(invoices::status.eq(InvoiceStatus::Open))),
     ))
     .get_result(tx.conn)?;
     let is_overdue =

@@ -11,7 +11,7 @@ use crate::types::{AccountId, Result};
 
 /// Ends the trial and leaves everything where it is. The guest's cookie then opens nothing.
 pub fn in_place(tx: &mut Tx, guest: AccountId) -> Result<AccountId> {
-    items::bequeath(tx, guest, guest)?;
+    items::transfer(tx, guest, guest)?;
     if passes::give_up(tx, guest)? {
         totals::add(tx, Total::Demo, tx.now.date(), totals::SIGNED_UP, 1)?;
     }
@@ -29,11 +29,11 @@ fn end(tx: &mut Tx, guest: AccountId) -> Result<AccountId> {
 /// Ends the trial and hands over all that the guest owns or wrote. The emptied guest account stays
 /// until the purge, for replies that are still running to settle against.
 pub fn move_into(tx: &mut Tx, guest: AccountId, account: AccountId) -> Result<()> {
-    let standing = locking::lock_account(tx, account)?;
+    let state = locking::lock_account(tx, account)?;
     end(tx, guest)?;
-    items::bequeath(tx, guest, account)?;
+    items::transfer(tx, guest, account)?;
     passes::give_up(tx, guest)?;
-    workspaces::hand_over(tx, guest, &standing)?;
+    workspaces::hand_over(tx, guest, &state)?;
     api_keys::hand_over(tx, guest, account)?;
     let authored = messages::table.filter(messages::author_id.eq(guest));
     diesel::update(authored).set(messages::author_id.eq(account)).execute(tx.conn)?;

@@ -5,42 +5,43 @@ use diesel::prelude::*;
 
 use crate::access::journal::funnel::{self, Step};
 use crate::access::trials::{self, TrialId, TrialStatus};
-use crate::access::{Standing, accounts, auth, limits, locking, throttle::proof_of_work};
+use crate::access::{AccountState, accounts, auth, limits, locking, throttle::proof_of_work};
 use crate::platform::Tx;
 use crate::platform::db::{LockKey, schema::trials as rows};
-use crate::types::{Error, Refusal, Result, Visitor};
+use crate::types::{Error, Refusal, Requester, Result};
 
 pub const BROWSER_WINDOW_DAYS: i64 = 7;
 
 /// Locks the requester's account, for work that a stranger may do. That starts their trial.
-pub fn lock_or_start(tx: &mut Tx, visitor: &Visitor) -> Result<Standing> {
-    match auth::lock_owner(tx, visitor) {
-        Err(Error::NotFound) => start(tx, visitor),
+pub fn lock_or_start(tx: &mut Tx, requester: &Requester) -> Result<AccountState> {
+    match auth::lock_owner(tx, requester) {
+        Err(Error::NotFound) => start(tx, requester),
         other => other,
     }
 }
 
 /// Makes a guest of a stranger. It shares the transaction of their first write, so a write that
 /// fails leaves no trial behind.
-fn start(tx: &mut Tx, visitor: &Visitor) -> Result<Standing> {
+fn start(tx: &mut Tx, requester: &Requester) -> Result<AccountState> {
     if tx.config.trial.trial_enabled {
-        start_for_demo(tx, visitor)
+        start_for_demo(tx, requester)
     } else {
         Err(Refusal::TrialsOff.into())
     }
 }
 
 /// The same under the same caps, also while trials are off.
-pub fn start_for_demo(tx: &mut Tx, visitor: &Visitor) -> Result<Standing> {
-    let (network, browser) = (visitor.network_hash(tx), visitor.browser_hash(tx));
+pub fn start_for_demo(tx: &mut Tx, requester: &Requester) -> Result<AccountState> {
+    let network = requester.network_hash(tx);
+    let browser = requester.browser_hash(tx);
     tx.lock(LockKey::Network(&network))?;
     let from_network = rows::table.filter(rows::network_hash.eq(&network));
 
     let today = rows::created_at.ge(tx.now.date().and_time(NaiveTime::MIN));
     let from_network_today = from_network.filter(today).count().get_result(tx.conn)?;
-    let shared = visitor.network.shared(tx.site);
+    let shared = requester.network.shared(tx.site);
     limits::admit_trial(tx, shared, from_network_today)?;
-    proof_of_work::admit(tx, visitor)?;
+    proof_of_work::admit(tx, requester)?;
 
     let lately = rows::created_at.gt(tx.now - TimeDelta::days(BROWSER_WINDOW_DAYS));
     let alike = rows::browser_hash.eq(&browser).and(rows::reduced.eq(false));
@@ -50,7 +51,7 @@ pub fn start_for_demo(tx: &mut Tx, visitor: &Visitor) -> Result<Standing> {
     let trial = (
         rows::id.eq(TrialId::random()),
         rows::account_id.eq(account),
-        rows::token_hash.eq(visitor.credential.hash()),
+        rows::token_hash.eq(requester.credential.hash()),
         rows::status.eq(TrialStatus::Active),
         // A room of like computers behind one address is what a shared network is.
         rows::reduced
@@ -61,6 +62,6 @@ pub fn start_for_demo(tx: &mut Tx, visitor: &Visitor) -> Result<Standing> {
         rows::expires_at.eq(tx.now + TimeDelta::days(trials::lasts_days(tx)?)),
     );
     diesel::insert_into(rows::table).values(trial).execute(tx.conn)?;
-    let standing = locking::lock_account(tx, account)?;
-    funnel::record_arrival(tx, account, Step::Trial, visitor).map(|()| standing)
+    let state = locking::lock_account(tx, account)?;
+    funnel::record_arrival(tx, account, Step::Trial, requester).map(|()| state)
 }

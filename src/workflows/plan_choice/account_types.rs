@@ -1,7 +1,7 @@
 //! Account types, and the moves between them.
 
 use super::education;
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::platform::Tx;
 use crate::types::AccountType::{self, Business, Education, Instructor};
 use crate::types::{Result, Verdict};
@@ -9,7 +9,7 @@ use crate::types::{Result, Verdict};
 /// `pays` is whether the move comes with buying a plan.
 pub fn may_become(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     wanted: Option<AccountType>,
     pays: bool,
 ) -> Result<Verdict> {

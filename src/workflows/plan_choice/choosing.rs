@@ -1,33 +1,33 @@
 //! The moves that a person makes without paying.
 
 use super::{account_types, offers};
-use crate::access::plan_changes::{self, Tenure};
+use crate::access::plan_changes::{self, PlanTerm};
 use crate::access::plans::{self, Plan};
-use crate::access::{Standing, accounts::Account};
+use crate::access::{AccountState, accounts::Account};
 use crate::platform::Tx;
 use crate::types::AccountType::{self, Business, Education, Instructor};
 use crate::types::{Error, Result};
 
-pub fn start_try_out(tx: &mut Tx, owner: &Standing, slug: &str) -> Result<Standing> {
+pub fn start_try_out(tx: &mut Tx, owner: &AccountState, slug: &str) -> Result<AccountState> {
     let plan = plans::named(tx, slug)?;
     if owner.account.trying_out && owner.plan.slug == plan.slug {
         return Ok(owner.clone());
     }
     offers::may_try_out(tx, owner, &plan)?.map_err(|reason| Error::invalid("plan", reason))?;
-    plan_changes::switch(tx, owner, &plan, Tenure::TryOut)
+    plan_changes::switch(tx, owner, &plan, PlanTerm::TryOut)
 }
 
 /// A person's own move to a plan that costs nothing.
-pub fn take_free_plan(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Standing> {
+pub fn take_free_plan(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<AccountState> {
     if owner.plan.slug == plan.slug {
         return Ok(owner.clone());
     }
     offers::may_choose(tx, owner, plan)?.map_err(|reason| Error::invalid("plan", reason))?;
-    plan_changes::switch(tx, owner, plan, Tenure::Held)
+    plan_changes::switch(tx, owner, plan, PlanTerm::Held)
 }
 
 /// Sets the type, with the plan that it gives. An account that pays keeps the plan it has paid for.
-pub fn choose_type(tx: &mut Tx, owner: &Standing, wanted: AccountType) -> Result<Standing> {
+pub fn choose_type(tx: &mut Tx, owner: &AccountState, wanted: AccountType) -> Result<AccountState> {
     if owner.account.account_type == Some(wanted) {
         return Ok(owner.clone());
     }
@@ -43,5 +43,5 @@ pub fn choose_type(tx: &mut Tx, owner: &Standing, wanted: AccountType) -> Result
     if account.is_paying() || offers::may_choose(tx, &owner, &plan)?.is_err() {
         return Ok(owner);
     }
-    plan_changes::switch(tx, &owner, &plan, Tenure::Held)
+    plan_changes::switch(tx, &owner, &plan, PlanTerm::Held)
 }

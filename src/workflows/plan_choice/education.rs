@@ -4,10 +4,10 @@ use chrono::NaiveDate;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::platform::db::schema::educations;
 use crate::platform::{Form, Tx, input::date, text::one_line};
-use crate::types::{Name, Problems, Result, Verdict};
+use crate::types::{Name, Result, ValidationErrors, Verdict};
 
 /// Any of them may be empty.
 #[derive(Default, Serialize, Queryable, Selectable, Insertable)]
@@ -21,17 +21,17 @@ pub struct Education {
 
 impl Education {
     pub fn parse(form: &impl Form) -> Result<Self> {
-        let mut problems = Problems::default();
+        let mut errors = ValidationErrors::default();
         let mut line = |name| match one_line(form.get(name)) {
             text if text.is_empty() => text,
-            text => problems.check(name, Name::parse(&text).map(|_| text)).unwrap_or_default(),
+            text => errors.check(name, Name::parse(&text).map(|_| text)).unwrap_or_default(),
         };
         let [institution, student_id, enrolment_code, instructor] =
             ["institution", "student_id", "enrolment_code", "instructor"].map(&mut line);
         let term_end = Some(form.get("term_ends_on")).filter(|typed| !typed.trim().is_empty());
-        let term_ends_on = term_end.and_then(|typed| problems.check("term_ends_on", date(typed)));
+        let term_ends_on = term_end.and_then(|typed| errors.check("term_ends_on", date(typed)));
         let education = Self { institution, student_id, enrolment_code, instructor, term_ends_on };
-        problems.or(education)
+        errors.or(education)
     }
 
     pub fn term_end(&self) -> String {
@@ -39,12 +39,12 @@ impl Education {
     }
 }
 
-pub fn find(tx: &mut Tx, owner: &Standing) -> Result<Education> {
+pub fn find(tx: &mut Tx, owner: &AccountState) -> Result<Education> {
     let stored = educations::table.find(owner.id()).select(Education::as_select());
     Ok(stored.first(tx.conn).optional()?.unwrap_or_default())
 }
 
-pub fn save(tx: &mut Tx, owner: &Standing, education: &Education) -> Result<()> {
+pub fn save(tx: &mut Tx, owner: &AccountState, education: &Education) -> Result<()> {
     diesel::delete(educations::table.find(owner.id())).execute(tx.conn)?;
     let row = (educations::account_id.eq(owner.id()), education);
     diesel::insert_into(educations::table).values(row).execute(tx.conn)?;
@@ -52,11 +52,12 @@ pub fn save(tx: &mut Tx, owner: &Standing, education: &Education) -> Result<()> 
 }
 
 /// Where the operator names domains or codes, one of either is enough.
-pub(super) fn is_admitted(tx: &mut Tx, owner: &Standing) -> Result<Verdict> {
-    let (domains, codes) = (&tx.site.student_domains, &tx.site.student_codes);
+pub(super) fn is_admitted(tx: &mut Tx, owner: &AccountState) -> Result<Verdict> {
+    let domains = &tx.site.student_domains;
+    let codes = &tx.site.student_codes;
     let plain = |code: &str| code.to_lowercase().replace([' ', '-'], "");
-    let (email, code) =
-        (owner.account.email.as_deref().unwrap_or_default(), find(tx, owner)?.enrolment_code);
+    let email = owner.account.email.as_deref().unwrap_or_default();
+    let code = find(tx, owner)?.enrolment_code;
     let is_at = |domain: &String| {
         let domain = domain.trim().trim_start_matches('@').to_lowercase();
         email.ends_with(&format!("@{domain}")) || email.ends_with(&format!(".{domain}"))

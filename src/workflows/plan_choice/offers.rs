@@ -1,13 +1,13 @@
 //! Which plans an account may move to, and which one lifts a refusal.
 
 use super::account_types;
-use crate::access::Standing;
-use crate::access::plans::{self, Circumstances, FREE, Limits, Plan, effective};
+use crate::access::AccountState;
+use crate::access::plans::{self, FREE, LimitInputs, Limits, Plan, effective};
 use crate::platform::Tx;
 use crate::types::{AccountType, Limit, Refusal, Requirement, Result, Verdict};
 
 /// Payment aside.
-pub fn may_choose(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict> {
+pub fn may_choose(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<Verdict> {
     let account = &owner.account;
     let is_fall_back = plan.slug == plans::fall_back(account.account_type);
     Ok(match () {
@@ -29,7 +29,7 @@ pub fn may_choose(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict>
     })
 }
 
-pub fn may_try_out(tx: &mut Tx, owner: &Standing, plan: &Plan) -> Result<Verdict> {
+pub fn may_try_out(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<Verdict> {
     let account = &owner.account;
     if plan.try_out_days.is_none() {
         return Ok(Err(format!("{} has no try-out.", plan.name)));
@@ -54,17 +54,18 @@ pub struct Upgrade {
 /// Among the plans for the account's own type; one that has chosen none is shown those for business.
 pub fn cheapest_lifting(
     tx: &mut Tx,
-    owner: &Standing,
+    owner: &AccountState,
     refusal: &Refusal,
 ) -> Result<Option<Upgrade>> {
     let account_type = owner.account.account_type.or(Some(AccountType::Business));
     let mut plans = plans::all(tx)?;
     plans.retain(|plan| plan.is_public() && plan.is_paid() && plan.is_for(account_type));
     plans.sort_by_key(|plan| plan.monthly_price);
-    let (config, overrides) = (tx.config, Some(&owner.account.overrides));
+    let config = tx.config;
+    let overrides = Some(&owner.account.overrides);
     let lifted = |plan: &Plan, trying_out| {
         let (limits, features) =
-            effective(plan, &Circumstances { trying_out, overrides, reduced_trial: false }, config);
+            effective(plan, &LimitInputs { trying_out, overrides, reduced_trial: false }, config);
         let lifts = match refusal.requirement()? {
             Requirement::Count(limit, wanted) => limits.of(limit).allows(wanted),
             Requirement::More(limit) => limits.of(limit) > owner.limits.of(limit),
@@ -89,9 +90,8 @@ pub fn cheapest_lifting(
 }
 
 /// The plan that has what a guest asked for, if a free account lacks it too.
-pub fn beyond_free(tx: &mut Tx, guest: &Standing, refusal: &Refusal) -> Result<Option<Plan>> {
-    let (limits, features) =
-        effective(&plans::find(tx, FREE)?, &Circumstances::default(), tx.config);
+pub fn beyond_free(tx: &mut Tx, guest: &AccountState, refusal: &Refusal) -> Result<Option<Plan>> {
+    let (limits, features) = effective(&plans::find(tx, FREE)?, &LimitInputs::default(), tx.config);
     let is_lacking = match refusal.requirement() {
         Some(Requirement::Feature(feature)) => !features.has(feature),
         Some(Requirement::Count(limit, _)) => !limits.of(limit).allows(1),
@@ -102,7 +102,7 @@ pub fn beyond_free(tx: &mut Tx, guest: &Standing, refusal: &Refusal) -> Result<O
 }
 
 /// The featured try-out among those for the account's type, or else the cheapest.
-pub fn try_out_to_offer(tx: &mut Tx, owner: &Standing) -> Result<Option<Plan>> {
+pub fn try_out_to_offer(tx: &mut Tx, owner: &AccountState) -> Result<Option<Plan>> {
     let mut plans = plans::all(tx)?;
     plans.retain(|plan| plan.is_for(owner.account.account_type));
     plans.sort_by_key(|plan| (!plan.featured, plan.monthly_price));

@@ -4,10 +4,10 @@ use crate::access::accounts::{self, Account, mailboxes, search_index};
 use crate::access::credentials::links::{self, Purpose, VERIFY_DAYS};
 use crate::access::journal::funnel::{self, Step};
 use crate::access::{
-    Standing, auth, credits::referrals, locking, plan_changes, throttle::attempts,
+    AccountState, auth, credits::referrals, locking, plan_changes, throttle::attempts,
 };
 use crate::platform::{Tx, mail::Mail};
-use crate::types::{AccountId, Email, Error, Result, Visitor};
+use crate::types::{AccountId, Email, Error, Requester, Result};
 
 /// A verification link, as its page shows it.
 pub struct Verification {
@@ -51,7 +51,11 @@ pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<(
     }
 }
 
-pub fn verification(tx: &mut Tx, reader: Option<&Standing>, token: &str) -> Result<Verification> {
+pub fn verification(
+    tx: &mut Tx,
+    reader: Option<&AccountState>,
+    token: &str,
+) -> Result<Verification> {
     let link = links::find(tx, Purpose::Verify, token)?;
     Ok(Verification {
         is_change: accounts::find(tx, link.account)?.email.as_deref() != Some(link.email.as_str()),
@@ -61,8 +65,8 @@ pub fn verification(tx: &mut Tx, reader: Option<&Standing>, token: &str) -> Resu
 }
 
 /// Uses a verification link. It logs nobody in: it proves an address, not who holds the account.
-pub fn verify(tx: &mut Tx, visitor: &Visitor, token: &str) -> Result<()> {
-    let user = auth::state(tx, &visitor)?.filter(|user| !user.is_guest());
+pub fn verify(tx: &mut Tx, requester: &Requester, token: &str) -> Result<()> {
+    let user = auth::state(tx, &requester)?.filter(|user| !user.is_guest());
     let Verification { is_change, is_own, .. } = verification(tx, user.as_ref(), token)?;
     if is_change && !is_own {
         let problem = "This link is for another account. Log out, and open it again.";
@@ -80,7 +84,7 @@ pub fn verify(tx: &mut Tx, visitor: &Visitor, token: &str) -> Result<()> {
 }
 
 /// Makes this the account's address. Its mailbox must be locked.
-pub fn adopt(tx: &mut Tx, owner: Standing, email: &Email, proved: bool) -> Result<()> {
+pub fn adopt(tx: &mut Tx, owner: AccountState, email: &Email, proved: bool) -> Result<()> {
     let mut account = owner.account;
     if account.email.as_deref() != Some(email.as_str()) {
         let notice = Mail::new("Your account’s e-mail address was changed").say(format!(
@@ -91,7 +95,8 @@ pub fn adopt(tx: &mut Tx, owner: Standing, email: &Email, proved: bool) -> Resul
     }
     // Among them are links to an earlier address, which must no longer open the account.
     links::revoke_all(tx, account.id)?;
-    (account.email, account.verified) = (Some(email.as_str().into()), proved);
+    account.email = Some(email.as_str().into());
+    account.verified = proved;
     account.holds_mailbox |= mailboxes::claim(tx, account.id, email, proved)?;
     plan_changes::take_effect(tx, &account, false)?;
     search_index::record(tx, &account)?;
@@ -102,7 +107,7 @@ pub fn adopt(tx: &mut Tx, owner: Standing, email: &Email, proved: bool) -> Resul
 }
 
 /// As if its link had been opened.
-pub fn vouch_for(tx: &mut Tx, owner: Standing) -> Result<()> {
+pub fn mark_verified(tx: &mut Tx, owner: AccountState) -> Result<()> {
     let email = Email::field(owner.account.email.as_deref().unwrap_or_default())?;
     adopt(tx, owner, &email, true)
 }

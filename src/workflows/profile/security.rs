@@ -13,29 +13,29 @@ use crate::access::credentials::{api_keys, links, logins};
 use crate::access::throttle::attempts::{self, Attempt};
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::{Platform, Tx, mail::Mail, text::counted};
-use crate::types::{AccountId, Credential, Email, Error, Result, Visitor};
+use crate::types::{AccountId, Credential, Email, Error, Requester, Result};
 
 const SECOND_STEP: &str = "second-step";
 
 /// A password that was right a moment ago. Hashing is too slow to hold a transaction open for.
-pub struct Proof {
+pub struct VerifiedPassword {
     account: AccountId,
     hash: String,
     attempt: Attempt,
 }
 
-impl Proof {
+impl VerifiedPassword {
     /// `None` if the password is wrong or the address has no account.
     pub async fn obtain(
         platform: &Arc<Platform>,
         passwords: &Passwords,
-        visitor: Visitor,
+        requester: Requester,
         email: Email,
         password: &str,
     ) -> Result<Option<Self>> {
         let Ok(password) = Password::parse(password) else { return Ok(None) };
         let begin = move |tx: &mut Tx| {
-            let attempt = attempts::begin_login(tx, &email, &visitor)?;
+            let attempt = attempts::begin_login(tx, &email, &requester)?;
             let holder = rows::table.filter(rows::email.eq(email.as_str()));
             let stored =
                 holder.select((rows::id, rows::password_hash)).first(tx.conn).optional()?;
@@ -54,21 +54,20 @@ impl Proof {
     pub async fn of_user(
         platform: &Arc<Platform>,
         passwords: &Passwords,
-        visitor: Visitor,
+        requester: Requester,
         field: &'static str,
         password: &str,
     ) -> Result<Self> {
-        let asking = visitor.clone();
-        let standing = platform.read(move |tx| auth::state(tx, &asking)).await?;
-        let email = Email::field(
-            &standing.and_then(|user| user.account.email).ok_or(Error::LoginRequired)?,
-        )?;
-        let proof = Self::obtain(platform, passwords, visitor, email, password).await?;
-        proof.ok_or_else(|| Error::invalid(field, "That is not your present password."))
+        let asking = requester.clone();
+        let state = platform.read(move |tx| auth::state(tx, &asking)).await?;
+        let email =
+            Email::field(&state.and_then(|user| user.account.email).ok_or(Error::LoginRequired)?)?;
+        let verified = Self::obtain(platform, passwords, requester, email, password).await?;
+        verified.ok_or_else(|| Error::invalid(field, "That is not your present password."))
     }
 
     pub fn into_ticket(self, tx: &mut Tx) -> Result<String> {
-        attempts::forgive(tx, self.attempt)?;
+        attempts::clear(tx, self.attempt)?;
         Ok(tx.ticket(
             SECOND_STEP,
             &format!("{} {}", self.account, self.hash),
@@ -76,14 +75,14 @@ impl Proof {
         )?)
     }
 
-    pub fn of_ticket(tx: &mut Tx, visitor: &Visitor, ticket: &str) -> Result<Self> {
+    pub fn of_ticket(tx: &mut Tx, requester: &Requester, ticket: &str) -> Result<Self> {
         let opened = tx.read_ticket(SECOND_STEP, ticket).ok_or(Error::LoginRequired)?;
         let (account, hash) = opened
             .split_once(' ')
             .and_then(|(id, hash)| Some((id.parse().ok()?, hash.into())))
             .ok_or(Error::LoginRequired)?;
         let email = Email::field(&accounts::find(tx, account)?.email.unwrap_or_default())?;
-        Ok(Self { account, hash, attempt: attempts::begin_login(tx, &email, visitor)? })
+        Ok(Self { account, hash, attempt: attempts::begin_login(tx, &email, requester)? })
     }
 
     pub fn account(&self) -> AccountId {
@@ -95,7 +94,7 @@ impl Proof {
         accounts::lock(tx, self.account)?;
         let unchanged = rows::table.find(self.account).filter(rows::password_hash.eq(&self.hash));
         unchanged.select(rows::id).first::<i64>(tx.conn).optional()?.ok_or(Error::LoginRequired)?;
-        attempts::forgive(tx, self.attempt)?;
+        attempts::clear(tx, self.attempt)?;
         Ok(self.account)
     }
 }
@@ -110,24 +109,24 @@ pub enum ApiKeys {
 /// Logs out every other browser, and returns this one's new login.
 pub fn change_password(
     tx: &mut Tx,
-    proof: Proof,
-    visitor: &Visitor,
+    verified: VerifiedPassword,
+    requester: &Requester,
     hash: &str,
     api_keys: ApiKeys,
 ) -> Result<Credential> {
-    let account = proof.spend(tx).and_then(|id| accounts::find(tx, id))?;
+    let account = verified.spend(tx).and_then(|id| accounts::find(tx, id))?;
     set_password(tx, &account, hash, api_keys)?;
-    logins::open(tx, account.id, visitor)
+    logins::open(tx, account.id, requester)
 }
 
-pub fn change_email(tx: &mut Tx, proof: Proof, email: &Email) -> Result<()> {
+pub fn change_email(tx: &mut Tx, verified: VerifiedPassword, email: &Email) -> Result<()> {
     mailboxes::lock(tx, email)?;
-    let account = proof.spend(tx)?;
+    let account = verified.spend(tx)?;
     addresses::change(tx, account, email)
 }
 
 /// Ends every login and link that the old password could have made.
-pub fn shut_out(tx: &mut Tx, account: AccountId, new_hash: Option<&str>) -> Result<()> {
+pub fn revoke_logins(tx: &mut Tx, account: AccountId, new_hash: Option<&str>) -> Result<()> {
     diesel::update(rows::table.find(account))
         .set(rows::password_hash.eq(new_hash))
         .execute(tx.conn)?;
@@ -136,7 +135,7 @@ pub fn shut_out(tx: &mut Tx, account: AccountId, new_hash: Option<&str>) -> Resu
 }
 
 pub fn set_password(tx: &mut Tx, account: &Account, hash: &str, api_keys: ApiKeys) -> Result<()> {
-    shut_out(tx, account.id, Some(hash))?;
+    revoke_logins(tx, account.id, Some(hash))?;
     let live = api_keys::summary(tx, account)?.all;
     if api_keys == ApiKeys::Revoke {
         api_keys::revoke_all(tx, account.id)?;

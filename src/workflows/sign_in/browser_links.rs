@@ -7,7 +7,7 @@ use crate::access::credentials::{logins, second_factor};
 use crate::access::{auth, locking, trials};
 use crate::platform::Tx;
 use crate::platform::db::schema::api_keys as rows;
-use crate::types::{Credential, Error, Problems, Result, Visitor};
+use crate::types::{Credential, Error, Requester, Result, ValidationErrors};
 
 /// A session that can still let a browser in. It is no way round a second factor.
 pub fn unopened(tx: &mut Tx, token: &str) -> Result<Key> {
@@ -18,17 +18,17 @@ pub fn unopened(tx: &mut Tx, token: &str) -> Result<Key> {
 }
 
 /// Returns the browser's new cookie. One that holds a trial or a login keeps it, so that nothing is lost.
-pub fn let_browser_in(tx: &mut Tx, visitor: &Visitor, token: &str) -> Result<Credential> {
+pub fn let_browser_in(tx: &mut Tx, requester: &Requester, token: &str) -> Result<Credential> {
     let account = unopened(tx, token)?.account_id;
-    if auth::principal(tx, &visitor)?.is_some() {
+    if auth::principal(tx, &requester)?.is_some() {
         let advice = "This browser holds a trial or a login already. Open the link in a private window, or log out first.";
-        return Err(Error::invalid(Problems::FORM, advice));
+        return Err(Error::invalid(ValidationErrors::FORM, advice));
     }
     let owner = locking::lock_account(tx, account)?;
     let session = rows::table.find(unopened(tx, token)?.id);
     diesel::update(session).set(rows::opens_browser.eq(false)).execute(tx.conn)?;
     if !owner.is_guest() {
-        return logins::open(tx, account, visitor);
+        return logins::open(tx, account, requester);
     }
     let cookie = Credential::new_trial();
     trials::give_cookie(tx, account, &cookie).map(|()| cookie)

@@ -2,18 +2,18 @@
 
 use crate::access::{auth, credentials::logins};
 use crate::platform::Tx;
-use crate::types::{AccountId, Credential, Result, Visitor};
+use crate::types::{AccountId, Credential, Requester, Result};
 use crate::workflows::guests::adoption;
 
 /// Someone at the door, and whether they bring their trial's work in with them.
 #[derive(Clone)]
-pub struct Arrival {
-    pub visitor: Visitor,
+pub struct SignInRequest {
+    pub requester: Requester,
     pub leave_trial: bool,
     pub referral_code: String,
 }
 
-pub struct Entered {
+pub struct SignedIn {
     pub account: AccountId,
     pub credential: Credential,
 }
@@ -23,18 +23,18 @@ pub(super) fn enter(
     tx: &mut Tx,
     account: AccountId,
     guest: Option<AccountId>,
-    arrival: &Arrival,
-) -> Result<Entered> {
+    request: &SignInRequest,
+) -> Result<SignedIn> {
     if let Some(guest) = guest {
         adoption::move_into(tx, guest, account)?;
     }
-    Ok(Entered { account, credential: logins::open(tx, account, &arrival.visitor)? })
+    Ok(SignedIn { account, credential: logins::open(tx, account, &request.requester)? })
 }
 
 /// Locks the guest, which must come before locking the account that they enter.
-pub(super) fn arriving_guest(tx: &mut Tx, arrival: &Arrival) -> Result<Option<AccountId>> {
-    if arrival.leave_trial || arrival.visitor.is_logged_in() {
+pub(super) fn lock_guest(tx: &mut Tx, request: &SignInRequest) -> Result<Option<AccountId>> {
+    if request.leave_trial || request.requester.is_logged_in() {
         return Ok(None);
     }
-    Ok(auth::lock(tx, &arrival.visitor)?.map(|guest| guest.id()))
+    Ok(auth::lock(tx, &request.requester)?.map(|guest| guest.id()))
 }

@@ -2,9 +2,9 @@
 
 use chrono::TimeDelta;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::access::accounts::{self, Account, save};
-use crate::access::journal::audit::{self, Deed};
+use crate::access::journal::audit::{self, AuditEntry};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{Error, Result};
 
@@ -25,9 +25,9 @@ pub fn check_first_link(tx: &mut Tx, token: &str) -> Result<()> {
 }
 
 /// The account must be locked.
-pub fn become_first(tx: &mut Tx, user: &Standing, token: &str) -> Result<()> {
+pub fn become_first(tx: &mut Tx, user: &AccountState, token: &str) -> Result<()> {
     tx.lock(LockKey::FirstStaff)?;
     check_first_link(tx, token)?;
     save(tx, &Account { staff: true, ..user.account.clone() })?;
-    audit::record(tx, "the link printed at start", &Deed::to(user.id(), "Made staff"))
+    audit::record(tx, "the link printed at start", &AuditEntry::to(user.id(), "Made staff"))
 }

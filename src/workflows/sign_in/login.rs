@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::entering::{self, Arrival, Entered};
+use super::entering::{self, SignInRequest, SignedIn};
 use crate::access::credentials::{password::Passwords, second_factor};
 use crate::platform::{Platform, Tx};
 use crate::types::{Email, Error, Result};
-use crate::workflows::profile::security::Proof;
+use crate::workflows::profile::security::VerifiedPassword;
 
-pub enum Login {
-    Done(Entered),
+pub enum LoginStep {
+    Done(SignedIn),
     /// The password was right. This ticket says so to the second step.
     NeedsCode(String),
 }
@@ -17,23 +17,28 @@ pub enum Login {
 pub async fn log_in(
     platform: &Arc<Platform>,
     passwords: &Passwords,
-    arrival: Arrival,
+    request: SignInRequest,
     email: &str,
     password: &str,
-) -> Result<Login> {
-    let proof =
-        Proof::obtain(platform, passwords, arrival.visitor.clone(), Email::field(email)?, password)
-            .await?;
-    let proof = proof.ok_or_else(|| {
+) -> Result<LoginStep> {
+    let verified = VerifiedPassword::obtain(
+        platform,
+        passwords,
+        request.requester.clone(),
+        Email::field(email)?,
+        password,
+    )
+    .await?;
+    let verified = verified.ok_or_else(|| {
         Error::invalid("password", "That e-mail address and password do not match an account.")
     })?;
     let log_in = move |tx: &mut Tx| {
-        let guest = entering::arriving_guest(tx, &arrival)?;
-        if second_factor::is_on(tx, proof.account())? {
-            return proof.into_ticket(tx).map(Login::NeedsCode);
+        let guest = entering::lock_guest(tx, &request)?;
+        if second_factor::is_on(tx, verified.account())? {
+            return verified.into_ticket(tx).map(LoginStep::NeedsCode);
         }
-        let account = proof.spend(tx)?;
-        entering::enter(tx, account, guest, &arrival).map(Login::Done)
+        let account = verified.spend(tx)?;
+        entering::enter(tx, account, guest, &request).map(LoginStep::Done)
     };
     platform.write(log_in).await
 }
@@ -41,17 +46,18 @@ pub async fn log_in(
 /// The second step. Each try counts as a guess, in a transaction that a wrong code cannot undo.
 pub async fn log_in_with_code(
     platform: &Arc<Platform>,
-    arrival: Arrival,
+    request: SignInRequest,
     ticket: String,
     code: String,
-) -> Result<Entered> {
-    let visitor = arrival.visitor.clone();
-    let proof = platform.write(move |tx| Proof::of_ticket(tx, &visitor, &ticket)).await?;
+) -> Result<SignedIn> {
+    let requester = request.requester.clone();
+    let verified =
+        platform.write(move |tx| VerifiedPassword::of_ticket(tx, &requester, &ticket)).await?;
     let log_in = move |tx: &mut Tx| {
-        let guest = entering::arriving_guest(tx, &arrival)?;
-        let account = proof.spend(tx)?;
+        let guest = entering::lock_guest(tx, &request)?;
+        let account = verified.spend(tx)?;
         second_factor::check(tx, account, &code)?;
-        entering::enter(tx, account, guest, &arrival)
+        entering::enter(tx, account, guest, &request)
     };
     platform.write(log_in).await
 }

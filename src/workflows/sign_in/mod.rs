@@ -8,6 +8,6 @@ pub mod recovery;
 pub mod sign_up;
 pub mod sign_up_links;
 
-pub use self::entering::{Arrival, Entered};
-pub use self::login::{Login, log_in, log_in_with_code};
-pub use self::sign_up::{Newcomer, Voucher, convert, sign_up};
+pub use self::entering::{SignInRequest, SignedIn};
+pub use self::login::{LoginStep, log_in, log_in_with_code};
+pub use self::sign_up::{SignUpForm, SignUpToken, convert, sign_up};

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::entering::{self, Arrival, Entered};
+use super::entering::{self, SignInRequest, SignedIn};
 use crate::access::accounts::{self, Account};
 use crate::access::credentials::links::{self, Purpose, RESET_HOURS};
 use crate::access::credentials::password::{Password, Passwords};
 use crate::access::credentials::{own_keys, second_factor};
-use crate::access::{Standing, locking, throttle::attempts, workspaces::seats};
+use crate::access::{AccountState, locking, throttle::attempts, workspaces::seats};
 use crate::platform::{Platform, Tx, mail::Mail};
 use crate::types::{AccountId, Email, Error, Result};
 use crate::workflows::profile::addresses;
@@ -26,36 +26,37 @@ pub fn request(tx: &mut Tx, typed: &str) -> Result<()> {
 }
 
 /// The path of a reset link, for staff to pass on.
-pub fn hand_out(tx: &mut Tx, account: &Account) -> Result<String> {
+pub fn create_reset_link(tx: &mut Tx, account: &Account) -> Result<String> {
     links::issue(tx, Purpose::Reset, account.id, account.email.as_deref().ok_or(Error::NotFound)?)
 }
 
 /// A mailbox alone does not get past two-step login, unless a stranger to the address may have set it.
 pub fn asks_for_code(tx: &mut Tx, account: AccountId) -> Result<bool> {
-    Ok(second_factor::is_on(tx, account)? && !Standing::read(tx, account)?.awaits_verification)
+    Ok(second_factor::is_on(tx, account)? && !AccountState::read(tx, account)?.awaits_verification)
 }
 
 /// Sets the password, shuts out everyone who was in, and logs this browser in.
 pub async fn reset(
     platform: &Arc<Platform>,
     passwords: &Passwords,
-    arrival: Arrival,
+    request: SignInRequest,
     token: String,
     (password, code): (&str, String),
-) -> Result<Entered> {
+) -> Result<SignedIn> {
     let password =
         Password::parse(password).map_err(|message| Error::invalid("password", message))?;
     let hash = passwords.hash(password).await?;
-    let (visitor, link) = (arrival.visitor.clone(), token.clone());
+    let requester = request.requester.clone();
+    let link = token.clone();
     let count_guess = move |tx: &mut Tx| match links::find(tx, Purpose::Reset, &link)? {
         link if asks_for_code(tx, link.account)? => {
-            attempts::begin_login(tx, &link.email, &visitor).map(drop)
+            attempts::begin_login(tx, &link.email, &requester).map(drop)
         }
         _ => Ok(()),
     };
     platform.write(count_guess).await?;
     let reset = move |tx: &mut Tx| {
-        let guest = entering::arriving_guest(tx, &arrival)?;
+        let guest = entering::lock_guest(tx, &request)?;
         let link = links::redeem(tx, Purpose::Reset, &token)?;
         let owner = locking::lock_account(tx, link.account)?;
         match asks_for_code(tx, link.account)? {
@@ -70,8 +71,8 @@ pub async fn reset(
         security::set_password(tx, &owner.account, &hash, ApiKeys::Revoke)?;
         let proved = owner.account.verified || tx.config.sends_mail();
         addresses::adopt(tx, owner, &link.email, proved)?;
-        attempts::forgive_all(tx, &link.email, &arrival.visitor)?;
-        entering::enter(tx, link.account, guest, &arrival)
+        attempts::clear_all(tx, &link.email, &request.requester)?;
+        entering::enter(tx, link.account, guest, &request)
     };
     platform.write(reset).await
 }

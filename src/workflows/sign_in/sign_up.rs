@@ -4,24 +4,26 @@ use std::sync::Arc;
 
 use diesel::prelude::*;
 
-use super::entering::{self, Arrival, Entered};
-use super::login::{self, Login};
+use super::entering::{self, SignInRequest, SignedIn};
+use super::login::{self, LoginStep};
 use super::{first_staff, sign_up_links};
 use crate::access::accounts::{self, mailboxes, search_index};
 use crate::access::credentials::password::{Password, Passwords};
 use crate::access::credentials::{api_keys, logins};
 use crate::access::journal::funnel::{self, Step};
 use crate::access::{
-    Standing, auth, credits::referrals, locking, meter::monthly, plans, throttle::proof_of_work,
-    workspaces,
+    AccountState, auth, credits::referrals, locking, meter::monthly, plans,
+    throttle::proof_of_work, workspaces,
 };
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::{Platform, Tx};
-use crate::types::{AccountId, AccountType, Email, Error, Name, Problems, Result, Visitor};
+use crate::types::{
+    AccountId, AccountType, Email, Error, Name, Requester, Result, ValidationErrors,
+};
 use crate::workflows::{guests::adoption, plan_choice, profile::addresses};
 
 /// What a sign-up may bring in place of a proof of work.
-pub enum Voucher {
+pub enum SignUpToken {
     None,
     /// The token of a mailed link, which also proves the address.
     MailedLink(String),
@@ -30,30 +32,30 @@ pub enum Voucher {
 }
 
 #[derive(Clone)]
-pub struct Newcomer {
+pub struct SignUpForm {
     name: Name,
     email: Email,
     password: Password,
     account_type: Option<AccountType>,
 }
 
-impl Newcomer {
+impl SignUpForm {
     pub fn parse(name: &str, email: &str, password: &str, account_type: &str) -> Result<Self> {
         let account_type = match account_type.trim() {
             "" => Ok(None),
             typed => AccountType::field(typed).map(Some),
         };
-        let mut problems = Problems::default();
+        let mut errors = ValidationErrors::default();
         match (
-            problems.check("name", Name::parse(name)),
-            problems.check("email", Email::parse(email)),
-            problems.check("password", Password::parse(password)),
-            problems.check("account_type", account_type),
+            errors.check("name", Name::parse(name)),
+            errors.check("email", Email::parse(email)),
+            errors.check("password", Password::parse(password)),
+            errors.check("account_type", account_type),
         ) {
             (Some(name), Some(email), Some(password), Some(account_type)) => {
                 Ok(Self { name, email, password, account_type })
             }
-            _ => Err(Error::Invalid(problems)),
+            _ => Err(Error::Invalid(errors)),
         }
     }
 }
@@ -62,15 +64,16 @@ impl Newcomer {
 pub async fn sign_up(
     platform: &Arc<Platform>,
     passwords: &Passwords,
-    arrival: Arrival,
-    newcomer: Newcomer,
-    voucher: Voucher,
-) -> Result<Entered> {
+    request: SignInRequest,
+    newcomer: SignUpForm,
+    sign_up_token: SignUpToken,
+) -> Result<SignedIn> {
     let hash = passwords.hash(newcomer.password.clone()).await?;
-    let (door, applicant) = (arrival.clone(), newcomer.clone());
+    let sign_in = request.clone();
+    let applicant = newcomer.clone();
     let admit = move |tx: &mut Tx| -> Result<_> {
-        let account = register(tx, &door, &applicant, &hash, &voucher)?;
-        account.map(|account| entering::enter(tx, account, None, &door)).transpose()
+        let account = register(tx, &sign_in, &applicant, &hash, &sign_up_token)?;
+        account.map(|account| entering::enter(tx, account, None, &sign_in)).transpose()
     };
     if let Some(entered) = platform.write(admit).await? {
         return Ok(entered);
@@ -78,14 +81,14 @@ pub async fn sign_up(
     match login::log_in(
         platform,
         passwords,
-        arrival,
+        request,
         newcomer.email.as_str(),
         newcomer.password.expose(),
     )
     .await?
     {
-        Login::Done(entered) => Ok(entered),
-        Login::NeedsCode(_) => Err(Error::LoginRequired),
+        LoginStep::Done(entered) => Ok(entered),
+        LoginStep::NeedsCode(_) => Err(Error::LoginRequired),
     }
 }
 
@@ -93,31 +96,31 @@ pub async fn sign_up(
 pub async fn convert(
     platform: &Arc<Platform>,
     passwords: &Passwords,
-    visitor: Visitor,
-    newcomer: Result<Newcomer>,
-) -> Result<(Standing, String)> {
-    let only_guest = |standing: Option<Standing>| match standing {
+    requester: Requester,
+    newcomer: Result<SignUpForm>,
+) -> Result<(AccountState, String)> {
+    let only_guest = |state: Option<AccountState>| match state {
         Some(guest) if guest.is_guest() => Ok(()),
         Some(_) => Err(Error::Conflict("This key’s account is converted already.")),
         None => Err(Error::LoginRequired),
     };
     // A wrong key is the first thing to be told, and must not cost a password hash.
-    let asker = visitor.clone();
+    let asker = requester.clone();
     platform.read(move |tx| only_guest(auth::state(tx, &asker).or_else(not_a_user_key)?)).await?;
     let newcomer = newcomer?;
     let hash = passwords.hash(newcomer.password.clone()).await?;
     let convert = move |tx: &mut Tx| {
-        only_guest(auth::lock(tx, &visitor)?)?;
+        only_guest(auth::lock(tx, &requester)?)?;
         mailboxes::lock(tx, &newcomer.email)?;
         if accounts::with_email(tx, &newcomer.email)?.is_some() {
             return Err(Error::Conflict(
                 "That e-mail address has an account already. Nothing was changed. Use another, or open the session in a browser and log in there.",
             ));
         }
-        let arrival = Arrival { visitor, leave_trial: false, referral_code: String::new() };
+        let request = SignInRequest { requester, leave_trial: false, referral_code: String::new() };
         let account =
-            register(tx, &arrival, &newcomer, &hash, &Voucher::None)?.ok_or(Error::NotFound)?;
-        Ok((Standing::read(tx, account)?, api_keys::open_session(tx, account)?))
+            register(tx, &request, &newcomer, &hash, &SignUpToken::None)?.ok_or(Error::NotFound)?;
+        Ok((AccountState::read(tx, account)?, api_keys::open_session(tx, account)?))
     };
     platform.write(convert).await
 }
@@ -129,15 +132,15 @@ fn not_a_user_key<T>(error: Error) -> Result<T> {
 /// `None` if this browser has sent the same sign-up before, as a double click does.
 fn register(
     tx: &mut Tx,
-    arrival: &Arrival,
-    newcomer: &Newcomer,
+    request: &SignInRequest,
+    newcomer: &SignUpForm,
     hash: &str,
-    voucher: &Voucher,
+    sign_up_token: &SignUpToken,
 ) -> Result<Option<AccountId>> {
-    let guest = entering::arriving_guest(tx, arrival)?;
+    let guest = entering::lock_guest(tx, request)?;
     mailboxes::lock(tx, &newcomer.email)?;
     if let Some(holder) = accounts::with_email(tx, &newcomer.email)? {
-        if logins::replaced(tx, holder, &arrival.visitor.credential)? {
+        if logins::replaced(tx, holder, &request.requester.credential)? {
             return Ok(None);
         }
         return Err(Error::invalid(
@@ -145,32 +148,32 @@ fn register(
             "This address has an account already. Log in instead.",
         ));
     }
-    match voucher {
-        Voucher::None => proof_of_work::admit(tx, &arrival.visitor)?,
-        Voucher::MailedLink(token) if sign_up_links::invited(tx, token)? != newcomer.email => {
+    match sign_up_token {
+        SignUpToken::None => proof_of_work::admit(tx, &request.requester)?,
+        SignUpToken::MailedLink(token) if sign_up_links::invited(tx, token)? != newcomer.email => {
             return Err(Error::DeadLink);
         }
-        Voucher::MailedLink(_) | Voucher::FirstStaff(_) => {}
+        SignUpToken::MailedLink(_) | SignUpToken::FirstStaff(_) => {}
     }
     let id = match guest {
         Some(guest) => adoption::in_place(tx, guest)?,
         None => accounts::create_blank(tx)?,
     };
-    let referrer = referrals::referrer(tx, &arrival.referral_code)?;
+    let referrer = referrals::referrer(tx, &request.referral_code)?;
     let owner = open_account(tx, id, &newcomer.name, &newcomer.email, referrer)?;
     diesel::update(rows::table.find(id)).set(rows::password_hash.eq(hash)).execute(tx.conn)?;
-    if !matches!(voucher, Voucher::FirstStaff(_)) {
-        funnel::record_arrival(tx, id, Step::SignUp, &arrival.visitor)?;
+    if !matches!(sign_up_token, SignUpToken::FirstStaff(_)) {
+        funnel::record_arrival(tx, id, Step::SignUp, &request.requester)?;
     }
-    match voucher {
-        Voucher::None => {}
-        Voucher::MailedLink(_) => {
+    match sign_up_token {
+        SignUpToken::None => {}
+        SignUpToken::MailedLink(_) => {
             addresses::adopt(tx, owner, &newcomer.email, tx.config.sends_mail())?
         }
-        Voucher::FirstStaff(token) => first_staff::become_first(tx, &owner, token)?,
+        SignUpToken::FirstStaff(token) => first_staff::become_first(tx, &owner, token)?,
     }
     let owner = locking::lock_account(tx, id)?;
-    if !arrival.visitor.has_key() {
+    if !request.requester.has_key() {
         api_keys::warn_of_trial_keys(tx, &owner.account)?;
     }
     // Neither a throttled mail nor a type that needs more details may stand in the way.
@@ -188,13 +191,13 @@ fn register(
 }
 
 /// The address's account, locked, and whether it was there before. A new one has no password.
-pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(Standing, bool)> {
+pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(AccountState, bool)> {
     mailboxes::lock(tx, email)?;
     if let Some(id) = accounts::with_email(tx, email)? {
         return Ok((locking::lock_account(tx, id)?, true));
     }
-    let (id, local_part) =
-        (accounts::create_blank(tx)?, email.as_str().split('@').next().unwrap_or_default());
+    let id = accounts::create_blank(tx)?;
+    let local_part = email.as_str().split('@').next().unwrap_or_default();
     Ok((open_account(tx, id, &Name::field(local_part)?, email, None)?, false))
 }
 
@@ -205,11 +208,14 @@ fn open_account(
     name: &Name,
     email: &Email,
     referrer: Option<AccountId>,
-) -> Result<Standing> {
+) -> Result<AccountState> {
     let mut account = accounts::find(tx, id)?;
-    (account.name, account.email) = (name.as_str().into(), Some(email.as_str().into()));
-    (account.plan, account.referrer_id) = (plans::FREE.into(), referrer);
-    (account.started_at, account.renews_at) = (tx.now, Some(tx.now));
+    account.name = name.as_str().into();
+    account.email = Some(email.as_str().into());
+    account.plan = plans::FREE.into();
+    account.referrer_id = referrer;
+    account.started_at = tx.now;
+    account.renews_at = Some(tx.now);
     account.holds_mailbox = mailboxes::claim(tx, id, email, false)?;
     search_index::record(tx, &account)?;
     accounts::save(tx, &account)?;

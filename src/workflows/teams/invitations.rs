@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::members::{self, Member};
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{Access, Standing, limits, throttle::attempts};
+use crate::access::{AccountState, WorkspaceAccess, limits, throttle::attempts};
 use crate::platform::db::schema::{members as rows, workspaces};
 use crate::platform::secrets::{random_token, token_hash};
 use crate::platform::{Tx, mail::Mail};
@@ -28,16 +28,18 @@ pub struct Invitation {
 }
 
 /// It is mailed only for a verified owner, so that strangers cannot send mail through the site.
-pub fn invite(tx: &mut Tx, access: &Access, role: Role, email: &str) -> Result<Invited> {
-    let (owner, workspace) = (&access.owner, &access.workspace);
+pub fn invite(tx: &mut Tx, access: &WorkspaceAccess, role: Role, email: &str) -> Result<Invited> {
+    let owner = &access.owner;
+    let workspace = &access.workspace;
     access.admit_change()?;
     let email =
         Some(email).filter(|typed| !typed.trim().is_empty()).map(Email::field).transpose()?;
-    limits::admit_thing(owner, Limit::Members, seats::count_members(tx, owner)?)?;
+    limits::admit_one(owner, Limit::Members, seats::count_members(tx, owner)?)?;
     if role == Role::Editor {
-        limits::admit_thing(owner, Limit::Seats, seats::seats_taken(tx, owner)?)?;
+        limits::admit_one(owner, Limit::Seats, seats::seats_taken(tx, owner)?)?;
     }
-    let (id, token) = (MemberId::random(), random_token());
+    let id = MemberId::random();
+    let token = random_token();
     let row = (
         rows::id.eq(id),
         rows::workspace_id.eq(workspace.id),
@@ -48,8 +50,8 @@ pub fn invite(tx: &mut Tx, access: &Access, role: Role, email: &str) -> Result<I
     );
     diesel::insert_into(rows::table).values(row).execute(tx.conn)?;
 
-    let (path, recipient) =
-        (format!("/invitations/{token}"), email.filter(|_| can_mail(tx, owner)));
+    let path = format!("/invitations/{token}");
+    let recipient = email.filter(|_| can_mail(tx, owner));
     if let Some(to) = &recipient {
         attempts::admit_invitation(tx, to, owner.id())?;
         let sender = owner.account.email.as_deref().unwrap_or_default();
@@ -73,7 +75,7 @@ pub fn invite(tx: &mut Tx, access: &Access, role: Role, email: &str) -> Result<I
     })
 }
 
-pub fn can_mail(tx: &Tx, owner: &Standing) -> bool {
+pub fn can_mail(tx: &Tx, owner: &AccountState) -> bool {
     owner.account.verified && tx.config.sends_mail()
 }
 
@@ -91,9 +93,13 @@ pub fn find(tx: &mut Tx, token: &str) -> Result<Invitation> {
 }
 
 /// Returns the workspace, locked, and the new member. Someone who is in already leaves the link unused.
-pub fn accept(tx: &mut Tx, user: &Standing, token: &str) -> Result<(Access, Option<Member>)> {
+pub fn accept(
+    tx: &mut Tx,
+    user: &AccountState,
+    token: &str,
+) -> Result<(WorkspaceAccess, Option<Member>)> {
     let workspace = find(tx, token)?.workspace_id;
-    let access = Access::unattended(tx, workspace)?;
+    let access = WorkspaceAccess::lock(tx, workspace)?;
     let id = find(tx, token)?.id;
     if user.id() == access.owner.id() || seats::role_of(tx, user.id(), workspace)?.is_some() {
         return Ok((access, None));
@@ -108,7 +114,7 @@ pub fn accept(tx: &mut Tx, user: &Standing, token: &str) -> Result<(Access, Opti
     Ok((access, Some(member)))
 }
 
-pub fn forget_expired(tx: &mut Tx) -> Result<()> {
+pub fn delete_expired(tx: &mut Tx) -> Result<()> {
     let expired =
         rows::account_id.is_null().and(rows::created_at.le(tx.now - TimeDelta::days(DAYS)));
     diesel::delete(rows::table.filter(expired)).execute(tx.conn)?;

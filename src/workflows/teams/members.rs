@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{Access, Need, Standing, limits};
+use crate::access::{AccountState, Permission, WorkspaceAccess, limits};
 use crate::platform::db::schema::{accounts, members, workspaces};
 use crate::platform::db::{Cursor, Paged, newest_first};
 use crate::platform::{Time, Tx};
@@ -48,7 +48,11 @@ macro_rules! load {
 }
 
 /// Latest first.
-pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Paged<Member>> {
+pub fn list(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    before: Option<Cursor>,
+) -> Result<Paged<Member>> {
     let mut page = load!(tx, members::workspace_id.eq(access.workspace.id), before);
     if !access.is_owner() {
         page.items.retain(|member| member.account_id.is_some());
@@ -58,29 +62,33 @@ pub fn list(tx: &mut Tx, access: &Access, before: Option<Cursor>) -> Result<Page
 }
 
 /// Of all the account's workspaces.
-pub fn list_all(tx: &mut Tx, owner: &Standing, before: Option<Cursor>) -> Result<Paged<Member>> {
+pub fn list_all(
+    tx: &mut Tx,
+    owner: &AccountState,
+    before: Option<Cursor>,
+) -> Result<Paged<Member>> {
     Ok(load!(tx, workspaces::account_id.eq(owner.id()), before))
 }
 
-pub fn find(tx: &mut Tx, access: &Access, id: MemberId) -> Result<Member> {
+pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId) -> Result<Member> {
     let here = members::id.eq(id).and(members::workspace_id.eq(access.workspace.id));
     load!(tx, here, None::<Cursor>).items.pop().ok_or(Error::NotFound)
 }
 
-pub fn set_role(tx: &mut Tx, access: &Access, id: MemberId, role: Role) -> Result<Member> {
+pub fn set_role(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId, role: Role) -> Result<Member> {
     let member = find(tx, access, id)?;
     if role == Role::Editor && !seats::has_seat(tx, access.owner.id(), id, member.account_id)? {
-        limits::admit_thing(&access.owner, Limit::Seats, seats::seats_taken(tx, &access.owner)?)?;
+        limits::admit_one(&access.owner, Limit::Seats, seats::seats_taken(tx, &access.owner)?)?;
     }
     diesel::update(members::table.find(id)).set(members::role.eq(role)).execute(tx.conn)?;
     Ok(Member { role, ..member })
 }
 
 /// The owner removes anyone, and a member themselves. Says whether the actor has left.
-pub fn remove(tx: &mut Tx, access: &Access, id: MemberId) -> Result<bool> {
+pub fn remove(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId) -> Result<bool> {
     let leaves = find(tx, access, id)?.account_id == Some(access.actor);
     if !leaves {
-        access.require(Need::Own)?;
+        access.require(Permission::Own)?;
     }
     diesel::delete(members::table.find(id)).execute(tx.conn)?;
     Ok(leaves)

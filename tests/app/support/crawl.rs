@@ -42,8 +42,8 @@ pub fn pattern(path: &str) -> String {
 
 /// One page of each pattern that can be reached from these.
 pub async fn pages(browser: &Browser, starts: &[&str]) -> BTreeMap<String, (String, Page)> {
-    let (mut found, mut waiting) =
-        (BTreeMap::new(), starts.iter().map(|path| path.to_string()).collect::<VecDeque<_>>());
+    let mut found = BTreeMap::new();
+    let mut waiting = starts.iter().map(|path| path.to_string()).collect::<VecDeque<_>>();
     while let Some(path) = waiting.pop_front() {
         if found.contains_key(&pattern(&path)) {
             continue;

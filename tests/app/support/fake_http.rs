@@ -37,7 +37,8 @@ pub async fn serve<F: Future<Output = ()> + Send + 'static>(
 impl Exchange {
     async fn read(socket: TcpStream) -> Option<Self> {
         socket.set_nodelay(true).ok()?;
-        let (mut socket, mut head) = (BufReader::new(socket), String::new());
+        let mut socket = BufReader::new(socket);
+        let mut head = String::new();
         while socket.read_line(&mut head).await.ok()? > 2 {}
         let route = head.split(" HTTP/").next()?.into();
         let fields = head.lines().filter_map(|line| line.split_once(": "));

@@ -89,10 +89,8 @@ impl Script {
         let (route, raw_query) = exchange.route.split_once('?').unwrap_or((&exchange.route, ""));
         let fields =
             |bytes: &[u8]| url::form_urlencoded::parse(bytes).into_owned().collect::<Fields>();
-        let (query, body) = (
-            fields(raw_query.as_bytes()),
-            serde_json::from_slice::<Value>(&exchange.body).unwrap_or_default(),
-        );
+        let query = fields(raw_query.as_bytes());
+        let body = serde_json::from_slice::<Value>(&exchange.body).unwrap_or_default();
         match route {
             "POST /google/token" | "POST /linkedin/oauth/accessToken" => {
                 return self.grant(route, &fields(&exchange.body));
@@ -101,7 +99,8 @@ impl Script {
             _ => {}
         }
         let header = |name: &str| exchange.headers.get(name).map_or("", String::as_str);
-        let (token, is_meta) = (format!("access-{}", self.token), route.contains("/meta/"));
+        let token = format!("access-{}", self.token);
+        let is_meta = route.contains("/meta/");
         if self.is_revoked || header("authorization") != format!("Bearer {token}") {
             return if is_meta {
                 (400, json!({ "error": { "code": 190, "message": "Session has expired" } }))
@@ -219,7 +218,8 @@ impl Script {
     fn grant(&mut self, route: &str, form: &Fields) -> (u16, Value) {
         let field = |name: &str| form.get(name).map_or("", String::as_str);
         assert_eq!((field("client_id"), field("client_secret")), ("client", SECRET));
-        let (is_meta, is_google) = (route.contains("meta"), route.contains("google"));
+        let is_meta = route.contains("meta");
+        let is_google = route.contains("google");
         let mut reply = json!({ "access_token": format!("access-{}", self.token + 1), "expires_in": if is_google { 3599 } else { 5_184_000 } });
         match field("grant_type") {
             "authorization_code"
@@ -285,8 +285,8 @@ impl Script {
         }
         let days = first.iter_days().take_while(|day| *day <= last && !self.is_empty);
         let all: Vec<_> = days.flat_map(|day| [1, 2].map(|line| row(service, day, line))).collect();
-        let (page, end) =
-            (all.iter().skip(offset).take(ROWS_A_PAGE).collect::<Vec<_>>(), offset + ROWS_A_PAGE);
+        let page = all.iter().skip(offset).take(ROWS_A_PAGE).collect::<Vec<_>>();
+        let end = offset + ROWS_A_PAGE;
         let reply = match service {
             "data" if all.is_empty() => json!({ "metadata": {} }),
             "data" => {
@@ -305,9 +305,9 @@ impl Script {
 /// ₹10.50 spent, 2 conversions and ₹40 of revenue.
 fn row(service: &str, day: NaiveDate, line: i32) -> Value {
     use chrono::Datelike;
-    let (name, cells) = (format!("Line {line}"), |values: &[&str]| {
-        values.iter().map(|value| json!({ "value": value })).collect::<Value>()
-    });
+    let name = format!("Line {line}");
+    let cells =
+        |values: &[&str]| values.iter().map(|value| json!({ "value": value })).collect::<Value>();
     let actions = |value: &str| {
         ["link_click", "purchase", "omni_purchase"]
             .map(|kind| json!({ "action_type": kind, "value": value }))

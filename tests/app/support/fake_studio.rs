@@ -38,7 +38,8 @@ impl FakeStudio {
 
     pub async fn with_site() -> (Self, Site) {
         let fake = Self::start().await;
-        let (runware, ahrefs) = (format!("{}/v1", fake.url), format!("{}/v3", fake.url));
+        let runware = format!("{}/v1", fake.url);
+        let ahrefs = format!("{}/v3", fake.url);
         let site = Site::with(&[
             ("AI_RUNWARE_API_KEY", "sk-runware"),
             ("AI_RUNWARE_BASE_URL", &runware),

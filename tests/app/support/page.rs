@@ -9,7 +9,8 @@ pub struct Page {
 
 impl Page {
     pub async fn read(response: Response) -> Self {
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let status = response.status().as_u16();
+        let headers = response.headers().clone();
         Self { status, headers, body: response.text().await.unwrap() }
     }
 

@@ -28,7 +28,8 @@ impl Site {
 
     /// Converted, as `PLAN@example.com`.
     pub async fn project_on(&self, plan: &str) -> Project {
-        let (project, email) = (self.project().await, format!("{plan}@example.com"));
+        let project = self.project().await;
+        let email = format!("{plan}@example.com");
         project.convert(&email).await.is(200);
         self.app.set_plan(&email, plan).await.unwrap();
         project

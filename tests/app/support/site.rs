@@ -115,8 +115,8 @@ impl Site {
     }
 
     pub async fn staff(&self) -> Browser {
-        let (staff, (link, _)) =
-            (self.browser(), self.app.add_staff("staff@example.com").await.unwrap());
+        let staff = self.browser();
+        let (link, _) = self.app.add_staff("staff@example.com").await.unwrap();
         staff
             .post(&link[link.find("/reset/").unwrap()..], &[("password", PASSWORD)])
             .await

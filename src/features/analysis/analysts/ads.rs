@@ -1,6 +1,6 @@
 //! Campaigns compared by rates that are worked out from sums, never averaged over days.
 
-use super::{Brief, MOST_LINES};
+use super::{AnalysisRequest, MOST_LINES};
 use crate::features::analysis::dataset::{Metric, Values, Vendor};
 use crate::features::analysis::figures::{
     NONE, growth, listed, money, number, percent, signed_percent,
@@ -55,7 +55,7 @@ const RATES: [Rate; 4] = [
 
 type Campaign = (String, Values);
 
-pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
+pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let (facts, note) = brief.narrowed(brief.data.ads());
     let is_absent = |platform: &Vendor| {
         brief.question.names_platform(*platform)
@@ -156,8 +156,8 @@ fn analyse(scope: &Scope, currency: &str, question: &Question) -> Finding {
 
 /// The campaigns come best first.
 fn verdicts(judged: &[&Campaign], rate: Rate, currency: &str, question: &Question) -> Vec<String> {
-    let (title, show) =
-        (format!("{} ({})", rate.name, rate.short), |sums| rate.show(sums, currency));
+    let title = format!("{} ({})", rate.name, rate.short);
+    let show = |sums| rate.show(sums, currency);
     let extreme = |(name, sums), which, of: &str| match rate.of(sums) {
         Some(_) => format!("{name} has the {which}{of}, at {}.", show(sums)),
         None => format!(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::shifts::{self, LEAST_DAYS};
-use super::{Brief, MOST_LINES, over_time};
+use super::{AnalysisRequest, MOST_LINES, over_time};
 use crate::features::analysis::dataset::{Fact, Metric, Values, Vendor};
 use crate::features::analysis::figures::{amount, percent, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Shape, Table};
@@ -46,13 +46,13 @@ pub struct Anomaly {
     series: [Vec<f64>; 2],
 }
 
-pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
+pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let daily: Vec<_> = brief.data.facts.iter().filter(|fact| fact.span.is_day()).collect();
     let days = Span::around(daily.iter().map(|fact| fact.span)).map_or(0, Span::days);
     let period = Some(brief.question.period)
         .filter(|period| *period != Period::Usual)
         .unwrap_or(Period::LastDays(USUAL_DAYS.min(days)));
-    let brief = Brief { question: &Question::about(period), ..*brief };
+    let brief = AnalysisRequest { question: &Question::about(period), ..*brief };
     Vec::from_iter(
         brief
             .study(daily, |scope| (days >= count(LEAST_DAYS)).then(|| report(scope, &find(scope)))),
@@ -130,7 +130,8 @@ fn in_line(
     known: &[bool],
     platform: &Values,
 ) -> Vec<Anomaly> {
-    let (mut days, sums) = (vec![None::<Values>; known.len()], Values::sum(facts.iter().copied()));
+    let mut days = vec![None::<Values>; known.len()];
+    let sums = Values::sum(facts.iter().copied());
     for fact in facts {
         if let Some(day) = span.place_of(fact.span.first) {
             days[day].get_or_insert_default().add(&fact.values);
@@ -212,10 +213,8 @@ fn report(scope: &Scope, found: &[Anomaly]) -> Finding {
             ..Finding::new(Analyst::Anomalies, "Nothing unusual happened.").and(method)
         };
     };
-    let (moved, when) = (
-        if first.change > 0.0 { "above" } else { "below" },
-        if first.span.is_day() { "on" } else { "from" },
-    );
+    let moved = if first.change > 0.0 { "above" } else { "below" };
+    let when = if first.span.is_day() { "on" } else { "from" };
     let mut finding = Finding::new(
         Analyst::Anomalies,
         format!(

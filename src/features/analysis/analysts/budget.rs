@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::curve::{Curve, Day};
-use super::{Brief, MOST_LINES};
+use super::{AnalysisRequest, MOST_LINES};
 use crate::features::analysis::dataset::{Metric, Values};
 use crate::features::analysis::figures::{amount, listed, money, percent, signed, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
@@ -30,7 +30,7 @@ pub struct Advice {
     too_thin: Vec<String>,
 }
 
-pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
+pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let usable =
         brief.data.ads().filter(|fact| fact.span.is_day() && fact.values.has(Metric::Spend));
     brief.study_by_currency(usable, |scope, currency| Some(Advice::of(scope)?.finding(currency)))
@@ -118,7 +118,8 @@ impl Advice {
     /// Finds the one return on a last unit at which the campaigns' spends add up to the present total.
     fn balance(&mut self) {
         let total: f64 = self.moves.iter().map(|step| step.curve.spend).sum();
-        let (mut low, mut high) = (-60.0_f64, 60.0);
+        let mut low = -60.0_f64;
+        let mut high = 60.0;
         for _ in 0..80 {
             let middle = f64::midpoint(low, high);
             for step in &mut self.moves {
@@ -162,11 +163,10 @@ impl Advice {
                 Finding::new(Analyst::Budget, "There is too little data to move any budget.");
             return Finding { details: Vec::from_iter(thin), ..finding }.and(format!("It takes two campaigns, each with {LEAST_DAYS} days of spend and {LEAST_CONVERSIONS} conversions."));
         }
-        let ((gain, doubt), cash) = (self.gain(), |value| money(value, currency));
-        let (noun, now) = (
-            self.outcome.label().to_lowercase(),
-            self.moves.iter().map(|step| step.curve.outcome_at(1.0)).sum::<f64>(),
-        );
+        let (gain, doubt) = self.gain();
+        let cash = |value| money(value, currency);
+        let noun = self.outcome.label().to_lowercase();
+        let now = self.moves.iter().map(|step| step.curve.outcome_at(1.0)).sum::<f64>();
         let show = |value: f64| signed(value, &amount(self.outcome, value.abs(), currency));
         let moved = cash(
             self.moves.iter().map(|step| (step.factor - 1.0).max(0.0) * step.curve.spend).sum(),

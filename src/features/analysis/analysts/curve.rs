@@ -92,7 +92,8 @@ impl Curve {
 
 fn fitted(days: &[Day], power: f64) -> Vec<f64> {
     let kind = |day: &Day| usize::from(day.date.weekday().number_from_monday() > 5);
-    let (mut outcomes, mut efforts) = ([0.0; 2], [0.0; 2]);
+    let mut outcomes = [0.0; 2];
+    let mut efforts = [0.0; 2];
     for day in days {
         outcomes[kind(day)] += day.outcome;
         efforts[kind(day)] += day.spend.powf(power);

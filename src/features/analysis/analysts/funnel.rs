@@ -1,6 +1,6 @@
 //! The rate of each step, the worst leak, and the changes that are more than noise.
 
-use super::Brief;
+use super::AnalysisRequest;
 use crate::features::analysis::figures::{NONE, listed, number, percent, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
 use crate::features::analysis::{analyst::Analyst, dataset::Metric, scope::Scope, span::Span};
@@ -20,7 +20,7 @@ struct Step {
 }
 
 /// The site's funnel, or else the ads'.
-pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
+pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let mut funnels: [(_, &[Metric]); 2] = [
         (brief.narrowed(brief.data.site().filter(|fact| fact.values.has(Metric::Sessions))), &SITE),
         (brief.narrowed(brief.data.ads().filter(|fact| fact.values.has(Metric::Clicks))), &ADS),
@@ -35,7 +35,8 @@ pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
 
 fn analyse(scope: &Scope, stages: &[Metric]) -> Option<Finding> {
     let sums = scope.sums(scope.span);
-    let (mut kept, mut left_out) = (Vec::<Metric>::new(), Vec::new());
+    let mut kept = Vec::<Metric>::new();
+    let mut left_out = Vec::new();
     for &stage in stages.iter().filter(|stage| {
         sums.get(**stage) > 0.0 || (**stage == Metric::Conversions && sums.has(**stage))
     }) {
@@ -62,7 +63,8 @@ fn analyse(scope: &Scope, stages: &[Metric]) -> Option<Finding> {
         ),
     );
 
-    let (first, last) = (kept[0], kept[kept.len() - 1]);
+    let first = kept[0];
+    let last = kept[kept.len() - 1];
     let whole = sums.rate(last, first).filter(|_| steps.len() > 1);
     finding.details.extend(whole.map(|rate| {
         format!(
@@ -156,7 +158,8 @@ impl Step {
 
     fn change(&self, scope: &Scope) -> Option<String> {
         let (before, _) = self.before.filter(|(_, is_real)| *is_real)?;
-        let (earlier, now) = (scope.lines(scope.before?), scope.lines(scope.span));
+        let earlier = scope.lines(scope.before?);
+        let now = scope.lines(scope.span);
         let effects = now.iter().filter_map(|(name, line)| {
             let expected =
                 earlier.get(name)?.sums.rate(self.to, self.from)? * line.sums.get(self.from);
@@ -180,7 +183,8 @@ impl Step {
 /// The rate and its variance: that of chance alone, or that seen from day to day if it is greater.
 fn measure(scope: &Scope, span: Span, from: Metric, to: Metric) -> Option<(f64, f64)> {
     let sums = scope.sums(span);
-    let (rate, entered) = (sums.rate(to, from)?, sums.get(from));
+    let rate = sums.rate(to, from)?;
+    let entered = sums.get(from);
     let tempered = ((sums.get(to) + 1.0) / (entered + 2.0)).min(1.0);
     let seen = scope
         .daily(span, from)

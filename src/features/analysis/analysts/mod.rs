@@ -30,7 +30,7 @@ impl Analyst {
 
     /// One finding, or one for each currency. Without its data, it says what to upload.
     pub fn analyse(self, data: &Dataset, question: &Question) -> Vec<Finding> {
-        let brief = Brief { analyst: self, data, question };
+        let brief = AnalysisRequest { analyst: self, data, question };
         let mut findings = match self {
             Self::Traffic => traffic::findings(&brief),
             Self::Ads => ads::findings(&brief),
@@ -68,13 +68,13 @@ impl Analyst {
 }
 
 /// What an analyst is asked to do.
-struct Brief<'a> {
+struct AnalysisRequest<'a> {
     analyst: Analyst,
     data: &'a Dataset,
     question: &'a Question,
 }
 
-impl<'a> Brief<'a> {
+impl<'a> AnalysisRequest<'a> {
     /// Has `analyse` look at the facts of the question's period, and notes what its finding rests on.
     fn study(
         &self,
@@ -112,8 +112,8 @@ impl<'a> Brief<'a> {
         &self,
         facts: impl Iterator<Item = &'a Fact>,
     ) -> (Vec<&'a Fact>, Option<&'static str>) {
-        let (mut known, excludes) =
-            (HashMap::new(), self.question.has("except|excluding|without|other than|apart from"));
+        let mut known = HashMap::new();
+        let excludes = self.question.has("except|excluding|without|other than|apart from");
         let (named, others): (Vec<_>, Vec<_>) = facts.partition(|fact| {
             *known
                 .entry((fact.platform, &fact.name))

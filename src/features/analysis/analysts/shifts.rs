@@ -37,7 +37,8 @@ pub fn read(days: &[Option<f64>], lump: f64) -> Reading {
     }
     let spread = spread(&levels);
     // The first days have no past, so they are held against the days that follow.
-    let (mut ordinary, mut at) = (levels[..MEMORY].to_vec(), 0);
+    let mut ordinary = levels[..MEMORY].to_vec();
+    let mut at = 0;
     while at < days.len() {
         let usual = median(ordinary[ordinary.len() - MEMORY..].to_vec()).unwrap_or_default();
         let over = |range: Range<usize>| {
@@ -100,7 +101,8 @@ impl Shift {
         let length = self.days.len() as f64;
         // Days average out, but the doubt about the usual level does not.
         let noise = spread * (0.25 + 0.75 / length).sqrt();
-        let (actual, expected) = (self.actual.max(0.0), self.expected);
+        let actual = self.actual.max(0.0);
+        let expected = self.expected;
         let deviance =
             2.0 * (actual * (actual / expected).max(f64::MIN_POSITIVE).ln() - actual + expected);
         let by_chance = deviance < SURPRISE.powi(2) * lump * (1.0 + 1.5 * length / MEMORY as f64);

@@ -1,6 +1,6 @@
 //! What changed against the period before, and which channels account for it.
 
-use super::{Brief, MOST_LINES, over_time};
+use super::{AnalysisRequest, MOST_LINES, over_time};
 use crate::features::analysis::figures::{NONE, amount, growth, percent, signed, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
 use crate::features::analysis::{
@@ -22,7 +22,7 @@ struct Comparison<'a> {
     all: Channel,
 }
 
-pub(super) fn findings(brief: &Brief) -> Vec<Finding> {
+pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let asked = match brief.question {
         question if question.has("revenue|sale|income") => Metric::Revenue,
         question if question.is_about_sales() || question.has("lead|purchase|order") => {
@@ -68,10 +68,8 @@ impl Channel {
 
 impl<'a> Comparison<'a> {
     fn of(scope: &Scope, metric: Metric, currency: &'a str, question: &Question) -> Self {
-        let (now, before) = (
-            scope.lines(scope.span),
-            scope.before.map(|span| scope.lines(span)).unwrap_or_default(),
-        );
+        let now = scope.lines(scope.span);
+        let before = scope.before.map(|span| scope.lines(span)).unwrap_or_default();
         let gone = before.iter().filter(|(name, _)| !now.contains_key(*name));
         let mut channels: Vec<_> = (now.iter().chain(gone))
             .map(|(name, line)| {
@@ -128,7 +126,8 @@ impl<'a> Comparison<'a> {
     }
 
     fn movement(&self, subject: &str, channel: &Channel) -> String {
-        let (now, before) = (self.show(channel.now), self.show(channel.before));
+        let now = self.show(channel.now);
+        let before = self.show(channel.before);
         match growth(channel.now, channel.before) {
             Some(growth) if growth.abs() < 0.0005 => format!("{subject} held steady, at {now}."),
             Some(growth) => format!(
@@ -161,7 +160,8 @@ impl<'a> Comparison<'a> {
     }
 
     fn chart(&self, scope: &Scope) -> Chart {
-        let (label, show) = (self.metric.label(), |value| self.show(value));
+        let label = self.metric.label();
+        let show = |value| self.show(value);
         let names = &["This period", "Before"];
         let days: Option<Vec<_>> =
             [Some(scope.span), scope.before.filter(|before| before.days() >= scope.span.days())]

@@ -2,8 +2,8 @@ use std::{borrow::Cow, cmp::Ordering};
 
 use serde_json::{Map, Value};
 
-use super::Fault;
-use super::values::{Fuel, at_path, is_truthy, number};
+use super::RuleError;
+use super::values::{StepBudget, at_path, is_truthy, number};
 
 pub const OPERATORS: [&str; 35] = [
     "var",
@@ -43,7 +43,7 @@ pub const OPERATORS: [&str; 35] = [
     "log",
 ];
 
-type Outcome<'a> = Result<Cow<'a, Value>, Fault>;
+type Outcome<'a> = Result<Cow<'a, Value>, RuleError>;
 
 const NULL: &Value = &Value::Null;
 
@@ -53,20 +53,21 @@ pub fn operation(rule: &Value) -> Option<(&str, &[Value])> {
     Some((name, arguments.as_array().map_or(std::slice::from_ref(arguments), Vec::as_slice)))
 }
 
-pub fn evaluate<'a>(rule: &'a Value, data: &'a Value, fuel: &mut Fuel) -> Outcome<'a> {
-    fuel.burn(1)?;
+pub fn evaluate<'a>(rule: &'a Value, data: &'a Value, budget: &mut StepBudget) -> Outcome<'a> {
+    budget.spend(1)?;
     if let Value::Array(items) = rule {
-        let each =
-            items.iter().map(|item| evaluate(item, data, fuel).and_then(|value| fuel.own(value)));
+        let each = items
+            .iter()
+            .map(|item| evaluate(item, data, budget).and_then(|value| budget.own(value)));
         return each.collect::<Result<Value, _>>().map(Cow::Owned);
     }
     let Some((name, arguments)) = operation(rule) else { return Ok(Cow::Borrowed(rule)) };
     match name {
-        "if" | "?:" => choose(arguments, data, fuel),
+        "if" | "?:" => choose(arguments, data, budget),
         "and" | "or" => {
             let mut last = Cow::Borrowed(NULL);
             for argument in arguments {
-                last = evaluate(argument, data, fuel)?;
+                last = evaluate(argument, data, budget)?;
                 if is_truthy(&last) == (name == "or") {
                     break;
                 }
@@ -74,23 +75,23 @@ pub fn evaluate<'a>(rule: &'a Value, data: &'a Value, fuel: &mut Fuel) -> Outcom
             Ok(last)
         }
         "map" | "filter" | "reduce" | "all" | "some" | "none" => {
-            over_items(name, arguments, data, fuel).map(Cow::Owned)
+            over_items(name, arguments, data, budget).map(Cow::Owned)
         }
         _ => {
             let mut values: Vec<_> = arguments
                 .iter()
-                .map(|argument| evaluate(argument, data, fuel))
+                .map(|argument| evaluate(argument, data, budget))
                 .collect::<Result<_, _>>()?;
             if name != "var" {
                 return compute(
                     name,
                     &values.iter().map(AsRef::as_ref).collect::<Vec<_>>(),
                     data,
-                    fuel,
+                    budget,
                 )
                 .map(Cow::Owned);
             }
-            let path = fuel.text(values.first().map_or(NULL, AsRef::as_ref))?;
+            let path = budget.text(values.first().map_or(NULL, AsRef::as_ref))?;
             let default =
                 || if values.len() > 1 { values.swap_remove(1) } else { Cow::Borrowed(NULL) };
             Ok(at_path(data, &path).map_or_else(default, Cow::Borrowed))
@@ -98,11 +99,11 @@ pub fn evaluate<'a>(rule: &'a Value, data: &'a Value, fuel: &mut Fuel) -> Outcom
     }
 }
 
-fn choose<'a>(arguments: &'a [Value], data: &'a Value, fuel: &mut Fuel) -> Outcome<'a> {
+fn choose<'a>(arguments: &'a [Value], data: &'a Value, budget: &mut StepBudget) -> Outcome<'a> {
     for branch in arguments.chunks(2) {
-        let first = evaluate(&branch[0], data, fuel)?;
+        let first = evaluate(&branch[0], data, budget)?;
         match branch.get(1) {
-            Some(then) if is_truthy(&first) => return evaluate(then, data, fuel),
+            Some(then) if is_truthy(&first) => return evaluate(then, data, budget),
             Some(_) => {}
             None => return Ok(first),
         }
@@ -114,27 +115,29 @@ fn over_items(
     name: &str,
     arguments: &[Value],
     data: &Value,
-    fuel: &mut Fuel,
-) -> Result<Value, Fault> {
+    budget: &mut StepBudget,
+) -> Result<Value, RuleError> {
     let argument = |place: usize| arguments.get(place).unwrap_or(NULL);
-    let (list, body) = (evaluate(argument(0), data, fuel)?, argument(1));
+    let list = evaluate(argument(0), data, budget)?;
+    let body = argument(1);
     let items = list.as_array().map_or(&[][..], Vec::as_slice);
     if name == "reduce" {
-        let first = evaluate(argument(2), data, fuel).and_then(|value| fuel.own(value))?;
+        let first = evaluate(argument(2), data, budget).and_then(|value| budget.own(value))?;
         return items.iter().try_fold(first, |accumulator, item| {
             let scope = [
-                ("current".into(), fuel.own(Cow::Borrowed(item))?),
+                ("current".into(), budget.own(Cow::Borrowed(item))?),
                 ("accumulator".into(), accumulator),
             ];
-            evaluate(body, &Map::from_iter(scope).into(), fuel).and_then(|value| fuel.own(value))
+            evaluate(body, &Map::from_iter(scope).into(), budget)
+                .and_then(|value| budget.own(value))
         });
     }
     let mut kept = Vec::new();
     for item in items {
-        let result = evaluate(body, item, fuel)?;
+        let result = evaluate(body, item, budget)?;
         match (name, is_truthy(&result)) {
-            ("map", _) => kept.push(fuel.own(result)?),
-            ("filter", true) => kept.push(fuel.own(Cow::Borrowed(item))?),
+            ("map", _) => kept.push(budget.own(result)?),
+            ("filter", true) => kept.push(budget.own(Cow::Borrowed(item))?),
             ("some", true) => return Ok(true.into()),
             ("all", false) | ("none", true) => return Ok(false.into()),
             _ => {}
@@ -147,36 +150,43 @@ fn over_items(
     })
 }
 
-fn compute(name: &str, values: &[&Value], data: &Value, fuel: &mut Fuel) -> Result<Value, Fault> {
+fn compute(
+    name: &str,
+    values: &[&Value],
+    data: &Value,
+    budget: &mut StepBudget,
+) -> Result<Value, RuleError> {
     let at = |place: usize| values.get(place).copied().unwrap_or(NULL);
     Ok(match name {
         "!" | "!!" => (is_truthy(at(0)) == (name == "!!")).into(),
-        "==" | "!=" => (fuel.is_alike(at(0), at(1))? == (name == "==")).into(),
-        "===" | "!==" => (fuel.is_same(at(0), at(1))? == (name == "===")).into(),
-        "<" | "<=" | ">" | ">=" => is_ordered(name, values, fuel)?.into(),
-        "in" => contains(at(1), at(0), fuel)?.into(),
-        "cat" => values.iter().map(|value| fuel.text(value)).collect::<Result<String, _>>()?.into(),
-        "substr" => substring(values, fuel)?.into(),
+        "==" | "!=" => (budget.is_alike(at(0), at(1))? == (name == "==")).into(),
+        "===" | "!==" => (budget.is_same(at(0), at(1))? == (name == "===")).into(),
+        "<" | "<=" | ">" | ">=" => is_ordered(name, values, budget)?.into(),
+        "in" => contains(at(1), at(0), budget)?.into(),
+        "cat" => {
+            values.iter().map(|value| budget.text(value)).collect::<Result<String, _>>()?.into()
+        }
+        "substr" => substring(values, budget)?.into(),
         "merge" => values
             .iter()
             .flat_map(|value| as_list(value))
-            .map(|item| fuel.own(Cow::Borrowed(item)))
+            .map(|item| budget.own(Cow::Borrowed(item)))
             .collect::<Result<_, _>>()?,
-        "missing" if at(0).is_array() => missing(as_list(at(0)), data, fuel)?.into(),
-        "missing" => missing(values.iter().copied(), data, fuel)?.into(),
+        "missing" if at(0).is_array() => missing(as_list(at(0)), data, budget)?.into(),
+        "missing" => missing(values.iter().copied(), data, budget)?.into(),
         "missing_some" => {
-            let absent = missing(as_list(at(1)), data, fuel)?;
+            let absent = missing(as_list(at(1)), data, budget)?;
             let present = u32::try_from(as_list(at(1)).len() - absent.len()).unwrap_or(u32::MAX);
-            if f64::from(present) >= fuel.number(at(0))? {
+            if f64::from(present) >= budget.number(at(0))? {
                 Value::Array(Vec::new())
             } else {
                 absent.into()
             }
         }
-        "log" => fuel.own(Cow::Borrowed(at(0)))?,
+        "log" => budget.own(Cow::Borrowed(at(0)))?,
         _ => number(arithmetic(
             name,
-            &values.iter().map(|value| fuel.number(value)).collect::<Result<Vec<_>, _>>()?,
+            &values.iter().map(|value| budget.number(value)).collect::<Result<Vec<_>, _>>()?,
         )),
     })
 }
@@ -197,12 +207,12 @@ fn arithmetic(name: &str, numbers: &[f64]) -> f64 {
 }
 
 /// With three values, whether the second lies between the others.
-fn is_ordered(name: &str, values: &[&Value], fuel: &mut Fuel) -> Result<bool, Fault> {
+fn is_ordered(name: &str, values: &[&Value], budget: &mut StepBudget) -> Result<bool, RuleError> {
     let wanted = if name.starts_with('<') { Ordering::Less } else { Ordering::Greater };
     for pair in values.windows(2) {
         let order = match pair[0].is_string() && pair[1].is_string() {
-            true => Some(fuel.text(pair[0])?.cmp(&fuel.text(pair[1])?)),
-            false => fuel.number(pair[0])?.partial_cmp(&fuel.number(pair[1])?),
+            true => Some(budget.text(pair[0])?.cmp(&budget.text(pair[1])?)),
+            false => budget.number(pair[0])?.partial_cmp(&budget.number(pair[1])?),
         };
         if !order.is_some_and(|order| order == wanted || (order.is_eq() && name.ends_with('='))) {
             return Ok(false);
@@ -211,12 +221,12 @@ fn is_ordered(name: &str, values: &[&Value], fuel: &mut Fuel) -> Result<bool, Fa
     Ok(values.len() > 1)
 }
 
-fn contains(whole: &Value, part: &Value, fuel: &mut Fuel) -> Result<bool, Fault> {
+fn contains(whole: &Value, part: &Value, budget: &mut StepBudget) -> Result<bool, RuleError> {
     if whole.is_string() {
-        return Ok(!part.is_null() && fuel.text(whole)?.contains(&fuel.text(part)?));
+        return Ok(!part.is_null() && budget.text(whole)?.contains(&budget.text(part)?));
     }
     for item in whole.as_array().into_iter().flatten() {
-        if fuel.is_same(item, part)? {
+        if budget.is_same(item, part)? {
             return Ok(true);
         }
     }
@@ -224,10 +234,10 @@ fn contains(whole: &Value, part: &Value, fuel: &mut Fuel) -> Result<bool, Fault>
 }
 
 /// A negative start or length counts from the end.
-fn substring(values: &[&Value], fuel: &mut Fuel) -> Result<String, Fault> {
-    let mut characters: Vec<char> = fuel.text(values.first().unwrap_or(&NULL))?.chars().collect();
+fn substring(values: &[&Value], budget: &mut StepBudget) -> Result<String, RuleError> {
+    let mut characters: Vec<char> = budget.text(values.first().unwrap_or(&NULL))?.chars().collect();
     for (is_start, value) in [true, false].into_iter().zip(values.iter().skip(1)) {
-        let offset = fuel.number(value)?.trunc();
+        let offset = budget.number(value)?.trunc();
         let size = offset.abs().to_string().parse().unwrap_or(usize::MAX).min(characters.len());
         let rest = characters.split_off(if offset < 0.0 { characters.len() - size } else { size });
         if is_start {
@@ -240,11 +250,11 @@ fn substring(values: &[&Value], fuel: &mut Fuel) -> Result<String, Fault> {
 fn missing<'a>(
     paths: impl IntoIterator<Item = &'a Value>,
     data: &Value,
-    fuel: &mut Fuel,
-) -> Result<Vec<Value>, Fault> {
+    budget: &mut StepBudget,
+) -> Result<Vec<Value>, RuleError> {
     let mut absent = Vec::new();
     for path in paths {
-        if at_path(data, &fuel.text(path)?).is_none_or(|value| value.is_null() || value == "") {
+        if at_path(data, &budget.text(path)?).is_none_or(|value| value.is_null() || value == "") {
             absent.push(path.clone());
         }
     }

@@ -12,17 +12,17 @@ use crate::features::documents::depth;
 use crate::platform::db::json_column;
 use crate::types::{Error, Result};
 
-pub use self::values::{Fuel, at_path, is_truthy, number};
+pub use self::values::{StepBudget, at_path, is_truthy, number};
 
 const LARGEST: usize = 16_000;
 const DEEPEST: usize = 64;
 
 /// Why an evaluation stopped, in words for the rule's author.
 #[derive(Debug, PartialEq)]
-pub struct Fault(pub String);
+pub struct RuleError(pub String);
 
-impl From<Fault> for Error {
-    fn from(Fault(cause): Fault) -> Self {
+impl From<RuleError> for Error {
+    fn from(RuleError(cause): RuleError) -> Self {
         Self::invalid("rule", cause)
     }
 }
@@ -46,9 +46,9 @@ impl Rule {
         Err(Error::invalid(field, problem))
     }
 
-    pub fn apply(&self, data: &Value, fuel: &mut Fuel) -> Result<Value, Fault> {
-        let result = evaluation::evaluate(&self.0, data, fuel)?;
-        fuel.own(result)
+    pub fn apply(&self, data: &Value, budget: &mut StepBudget) -> Result<Value, RuleError> {
+        let result = evaluation::evaluate(&self.0, data, budget)?;
+        budget.own(result)
     }
 
     pub fn as_json(&self) -> &Value {

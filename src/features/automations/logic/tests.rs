@@ -2,18 +2,19 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
-use super::values::{self, Fuel};
-use super::{Fault, Rule, evaluation::OPERATORS};
+use super::values::{self, StepBudget};
+use super::{Rule, RuleError, evaluation::OPERATORS};
 
-fn apply(rule: Value, data: &Value) -> Result<Value, Fault> {
-    Rule::parse("rule", rule).unwrap().apply(data, &mut Fuel::full())
+fn apply(rule: Value, data: &Value) -> Result<Value, RuleError> {
+    Rule::parse("rule", rule).unwrap().apply(data, &mut StepBudget::full())
 }
 
 #[test]
 fn each_operator_gives_what_jsonlogic_gives() {
     let data =
         json!({ "total": 120, "name": "Zoë Roy", "blank": "", "items": [{ "n": 2 }, { "n": 5 }] });
-    let (items, n) = (json!({ "var": "items" }), json!({ "var": "n" }));
+    let items = json!({ "var": "items" });
+    let n = json!({ "var": "n" });
     let sum = json!({ "+": [{ "var": "accumulator" }, { "var": "current.n" }] });
     for (rule, result) in [
         (json!({ "var": "items.1.n" }), json!(5)),
@@ -53,14 +54,16 @@ fn each_operator_gives_what_jsonlogic_gives() {
 
 #[test]
 fn a_rule_that_grows_or_loops_without_end_is_stopped() {
-    let (so_far, many) = (json!({ "var": "accumulator" }), vec![0; 500]);
+    let so_far = json!({ "var": "accumulator" });
+    let many = vec![0; 500];
     for (step, cause) in [
         (json!({ "cat": [so_far, so_far] }), "100,000 steps"),
         (json!({ "merge": [so_far, so_far] }), "100,000 steps"),
         (json!({ "map": [many, { "map": [many, 1] }] }), "100,000 steps"),
         (json!([[[so_far]]]), "64 levels"),
     ] {
-        let Fault(said) = apply(json!({ "reduce": [many, step, "x"] }), &Value::Null).unwrap_err();
+        let RuleError(said) =
+            apply(json!({ "reduce": [many, step, "x"] }), &Value::Null).unwrap_err();
         assert!(said.contains(cause), "{said}");
     }
 }

@@ -4,15 +4,15 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use super::Fault;
+use super::RuleError;
 use crate::features::documents::DEEPEST;
 
 const BYTES_A_STEP: usize = 16;
 
 /// The steps that one evaluation has left.
-pub struct Fuel(usize);
+pub struct StepBudget(usize);
 
-impl Fuel {
+impl StepBudget {
     const FULL: usize = 100_000;
 
     pub fn full() -> Self {
@@ -23,31 +23,31 @@ impl Fuel {
         Self::FULL - self.0
     }
 
-    pub fn burn(&mut self, steps: usize) -> Result<(), Fault> {
+    pub fn spend(&mut self, steps: usize) -> Result<(), RuleError> {
         let left = self.0.checked_sub(steps);
         self.0 = left.unwrap_or_default();
         left.map(drop).ok_or_else(|| {
-            Fault(
+            RuleError(
                 "The rule was stopped after 100,000 steps. Give it less data or fewer loops."
                     .into(),
             )
         })
     }
 
-    pub fn burn_bytes(&mut self, bytes: usize) -> Result<(), Fault> {
-        self.burn(1 + bytes / BYTES_A_STEP)
+    pub fn spend_bytes(&mut self, bytes: usize) -> Result<(), RuleError> {
+        self.spend(1 + bytes / BYTES_A_STEP)
     }
 
-    pub fn own(&mut self, value: Cow<Value>) -> Result<Value, Fault> {
+    pub fn own(&mut self, value: Cow<Value>) -> Result<Value, RuleError> {
         self.weigh(&value, 0).map(|()| value.into_owned())
     }
 
-    pub fn text(&mut self, value: &Value) -> Result<String, Fault> {
+    pub fn text(&mut self, value: &Value) -> Result<String, RuleError> {
         self.weigh(value, 0).map(|()| text(value))
     }
 
     /// NaN for what is no number.
-    pub fn number(&mut self, value: &Value) -> Result<f64, Fault> {
+    pub fn number(&mut self, value: &Value) -> Result<f64, RuleError> {
         Ok(match value {
             Value::Null => 0.0,
             Value::Bool(yes) => f64::from(u8::from(*yes)),
@@ -63,12 +63,12 @@ impl Fuel {
         })
     }
 
-    pub fn is_same(&mut self, left: &Value, right: &Value) -> Result<bool, Fault> {
+    pub fn is_same(&mut self, left: &Value, right: &Value) -> Result<bool, RuleError> {
         self.weigh(left, 0)?;
         Ok(if left.is_number() { left.as_f64() == right.as_f64() } else { left == right })
     }
 
-    pub fn is_alike(&mut self, left: &Value, right: &Value) -> Result<bool, Fault> {
+    pub fn is_alike(&mut self, left: &Value, right: &Value) -> Result<bool, RuleError> {
         Ok(match (left, right) {
             (Value::Null, other) | (other, Value::Null) => other.is_null(),
             (Value::Number(_) | Value::Bool(_), _) | (_, Value::Number(_) | Value::Bool(_)) => {
@@ -78,17 +78,17 @@ impl Fuel {
         })
     }
 
-    fn weigh(&mut self, value: &Value, depth: usize) -> Result<(), Fault> {
+    fn weigh(&mut self, value: &Value, depth: usize) -> Result<(), RuleError> {
         if depth > DEEPEST + 1 {
-            return Err(Fault(format!(
+            return Err(RuleError(format!(
                 "The rule made a value that is nested more than {DEEPEST} levels deep."
             )));
         }
-        self.burn_bytes(value.as_str().map_or(0, str::len))?;
+        self.spend_bytes(value.as_str().map_or(0, str::len))?;
         match value {
             Value::Array(items) => items.iter().try_for_each(|item| self.weigh(item, depth + 1)),
             Value::Object(fields) => fields.iter().try_for_each(|(name, field)| {
-                self.burn(name.len() / BYTES_A_STEP)?;
+                self.spend(name.len() / BYTES_A_STEP)?;
                 self.weigh(field, depth + 1)
             }),
             _ => Ok(()),

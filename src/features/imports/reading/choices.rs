@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use encoding_rs::Encoding;
 
-use super::{dates::Order, roles::Role};
+use super::{dates::DateOrder, roles::ColumnRole};
 use crate::features::analysis::{Span, Vendor};
 use crate::platform::{Form, input::date, money::Currency, text::one_line};
-use crate::types::{Name, Problems, Result};
+use crate::types::{Name, Result, ValidationErrors};
 
 /// Whatever is left out is read from the file.
 #[derive(Clone, Default)]
@@ -15,14 +15,14 @@ pub struct Choices {
     pub platform: Option<Vendor>,
     /// Tells two accounts on one platform apart, so that neither replaces the other.
     pub account: String,
-    pub(super) dates: Option<Order>,
+    pub(super) dates: Option<DateOrder>,
     pub(super) decimal: Option<char>,
     /// For rows that name none.
     pub(super) currency: Option<Currency>,
     pub(super) period: Option<Span>,
     pub(super) encoding: Option<&'static Encoding>,
     /// A header, or `NO_COLUMN`.
-    pub(super) columns: BTreeMap<Role, String>,
+    pub(super) columns: BTreeMap<ColumnRole, String>,
 }
 
 impl Choices {
@@ -33,64 +33,62 @@ impl Choices {
         ["platform", "account", "dates", "decimal", "currency", "from", "to", "encoding"]
             .into_iter()
             .map(String::from)
-            .chain(Role::all().map(Role::field))
+            .chain(ColumnRole::all().map(ColumnRole::field))
     }
 
     pub fn parse(form: &impl Form) -> Result<Self> {
-        let mut problems = Problems::default();
-        let (first, last) = (
-            optional(form, &mut problems, "from", date),
-            optional(form, &mut problems, "to", date),
-        );
+        let mut errors = ValidationErrors::default();
+        let first = optional(form, &mut errors, "from", date);
+        let last = optional(form, &mut errors, "to", date);
         match (first, last) {
             (Some(first), Some(last)) if last < first => {
-                problems.add("to", "The last day cannot come before the first.")
+                errors.add("to", "The last day cannot come before the first.")
             }
-            (Some(_), None) | (None, Some(_)) if problems.is_empty() => {
-                problems.add("to", "Give both the first and the last day.")
+            (Some(_), None) | (None, Some(_)) if errors.is_empty() => {
+                errors.add("to", "Give both the first and the last day.")
             }
             _ => {}
         }
         let choices = Self {
-            platform: optional(form, &mut problems, "platform", |typed| {
+            platform: optional(form, &mut errors, "platform", |typed| {
                 Vendor::parse(typed)
                     .ok_or("Choose ga4, google_ads, meta, linkedin or other.".into())
             }),
-            account: optional(form, &mut problems, "account", Name::parse)
+            account: optional(form, &mut errors, "account", Name::parse)
                 .map(|name| name.as_str().to_lowercase())
                 .unwrap_or_default(),
-            dates: optional(form, &mut problems, "dates", |typed| {
-                Order::parse(typed).ok_or("Choose dmy, mdy or ymd.".into())
+            dates: optional(form, &mut errors, "dates", |typed| {
+                DateOrder::parse(typed).ok_or("Choose dmy, mdy or ymd.".into())
             }),
-            decimal: optional(form, &mut problems, "decimal", |typed| {
+            decimal: optional(form, &mut errors, "decimal", |typed| {
                 match typed.to_lowercase().as_str() {
                     "point" | "." => Ok('.'),
                     "comma" | "," => Ok(','),
                     _ => Err("Choose point or comma.".into()),
                 }
             }),
-            currency: optional(form, &mut problems, "currency", |typed| {
+            currency: optional(form, &mut errors, "currency", |typed| {
                 typed.parse().map_err(|_| "Enter three letters, such as INR or USD.".into())
             }),
             period: first.zip(last).map(|(first, last)| Span { first, last }),
-            encoding: optional(form, &mut problems, "encoding", |typed| {
+            encoding: optional(form, &mut errors, "encoding", |typed| {
                 Encoding::for_label_no_replacement(typed.as_bytes())
                     .ok_or("Enter a name such as windows-1251 or shift_jis.".into())
             }),
-            columns: Role::all()
+            columns: ColumnRole::all()
                 .map(|role| (role, one_line(form.get(&role.field()))))
                 .filter(|(_, header)| !header.is_empty())
                 .collect(),
         };
-        problems.or(choices)
+        errors.or(choices)
     }
 }
 
 fn optional<T>(
     form: &impl Form,
-    problems: &mut Problems,
+    errors: &mut ValidationErrors,
     field: &str,
     parse: impl FnOnce(&str) -> Result<T, String>,
 ) -> Option<T> {
-    problems.check(field, parse(Some(form.get(field).trim()).filter(|typed| !typed.is_empty())?))
+    errors.check(field, parse(Some(form.get(field).trim()).filter(|typed| !typed.is_empty())?))
 }

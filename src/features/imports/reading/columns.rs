@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{choices::Choices, roles::Role};
+use super::{choices::Choices, roles::ColumnRole};
 use crate::features::analysis::{Metric, Vendor};
 use crate::platform::text::one_line;
 
@@ -17,9 +17,9 @@ pub const RESULT_KINDS: &str = "resultindicator resulttype";
 pub const CHANNELS: &str = "sessionprimarychannelgroup sessiondefaultchannelgroup sessiondefaultchannelgrouping defaultchannelgroup channelgroup channel canal kanal";
 
 /// As `key` spells them, the likeliest first.
-fn names(role: Role) -> &'static [&'static str] {
+fn names(role: ColumnRole) -> &'static [&'static str] {
     match role {
-        Role::Date => &[
+        ColumnRole::Date => &[
             "datecomparison daterange day date segmentsdate día dia fecha data tag datum jour",
             NTH_DAY,
             NTH_WEEK,
@@ -28,36 +28,36 @@ fn names(role: Role) -> &'static [&'static str] {
             WEEK_ENDS,
             MONTHS,
         ],
-        Role::End => &["reportingends enddate to periodend findelinforme berichtsende"],
-        Role::Name => &[
+        ColumnRole::End => &["reportingends enddate to periodend findelinforme berichtsende"],
+        ColumnRole::Name => &[
             "campaignname campaign campaña nombredelacampaña campanha nomedacampanha kampagne kampagnenname campagne",
             "adsetname adgroup adname nombredelconjuntodeanuncios",
             CHANNELS,
             "sessionsourcemedium sessionsource sessionmedium sessioncampaign sessionmanualsource firstuserprimarychannelgroup firstuserdefaultchannelgroup sourcemedium source platform name",
         ],
-        Role::Currency => &[
+        ColumnRole::Currency => &[
             "currencycode currency accountcurrency moneda divisa códigodemoneda moeda währung währungscode devise",
         ],
-        Role::Figure(Metric::Spend) => &[
+        ColumnRole::Figure(Metric::Spend) => &[
             "cost amountspent totalspent spend adspend spent totalcost totalspend coste costo importegastado totalgastado gastototal custo valorusado kosten gesamtausgaben ausgegebenerbetrag coût montantdépensé",
         ],
-        Role::Figure(Metric::Impressions) => {
+        ColumnRole::Figure(Metric::Impressions) => {
             &["impressions impr impresiones impressões impressionen"]
         }
-        Role::Figure(Metric::Clicks) => {
+        ColumnRole::Figure(Metric::Clicks) => {
             &["linkclicks clicks clics clicsenelenlace cliques klicks linkklicks interactions"]
         }
-        Role::Figure(Metric::Sessions) => &["sessions visits sesiones sessões sitzungen"],
-        Role::Figure(Metric::Users) => &["activeusers totalusers users usuariosactivos"],
-        Role::Figure(Metric::Engaged) => &["engagedsessions sesionesconinteracción"],
-        Role::Figure(Metric::Carts) => &["addtocarts addstocart"],
-        Role::Figure(Metric::Checkouts) => &["checkouts checkoutsinitiated"],
-        Role::Figure(Metric::Conversions) => &[
+        ColumnRole::Figure(Metric::Sessions) => &["sessions visits sesiones sessões sitzungen"],
+        ColumnRole::Figure(Metric::Users) => &["activeusers totalusers users usuariosactivos"],
+        ColumnRole::Figure(Metric::Engaged) => &["engagedsessions sesionesconinteracción"],
+        ColumnRole::Figure(Metric::Carts) => &["addtocarts addstocart"],
+        ColumnRole::Figure(Metric::Checkouts) => &["checkouts checkoutsinitiated"],
+        ColumnRole::Figure(Metric::Conversions) => &[
             "conversions keyevents purchases websitepurchases ecommercepurchases transactions orders conversiones conversões eventosclave compras",
             RESULTS,
             "leads",
         ],
-        Role::Figure(Metric::Revenue) => &[
+        ColumnRole::Figure(Metric::Revenue) => &[
             "convvalue conversionvalue totalconversionvalue purchasesconversionvalue purchaseconversionvalue websitepurchasesconversionvalue totalconvvalue totalrevenue purchaserevenue revenue valordeconv valortotaldeconversión ingresos ingresostotales receita umsatz convwert conversionwert valeurdeconv valordeconversão",
         ],
     }
@@ -80,7 +80,7 @@ const SIGNS: [(Vendor, &str); 4] = [
     ),
 ];
 
-pub struct Columns(BTreeMap<Role, usize>);
+pub struct Columns(BTreeMap<ColumnRole, usize>);
 
 impl Columns {
     pub fn of(header: &[String], platform: Vendor, choices: &Choices) -> Self {
@@ -90,7 +90,7 @@ impl Columns {
                 header.iter().position(|own| own.to_lowercase() == name.to_lowercase())
             })
         };
-        let spoken_for: Vec<_> = Role::all().filter_map(chosen).collect();
+        let spoken_for: Vec<_> = ColumnRole::all().filter_map(chosen).collect();
         let known = |role| {
             // In Google Ads these two are the campaign's own dates, and not the row's.
             let fits = |name: &&str| {
@@ -105,16 +105,17 @@ impl Columns {
                 })
                 .filter(|column| !spoken_for.contains(column))
         };
-        let is_wanted =
-            |role: &Role| choices.columns.get(role).is_none_or(|name| name != Choices::NO_COLUMN);
-        let mut columns: BTreeMap<_, _> = Role::all()
+        let is_wanted = |role: &ColumnRole| {
+            choices.columns.get(role).is_none_or(|name| name != Choices::NO_COLUMN)
+        };
+        let mut columns: BTreeMap<_, _> = ColumnRole::all()
             .filter(is_wanted)
             .filter_map(|role| Some((role, chosen(role).or_else(|| known(role))?)))
             .collect();
         let has_first_days =
-            columns.get(&Role::Date).is_some_and(|date| is_among(&keys[*date], FIRST_DAYS));
-        if !has_first_days && chosen(Role::End).is_none() {
-            columns.remove(&Role::End);
+            columns.get(&ColumnRole::Date).is_some_and(|date| is_among(&keys[*date], FIRST_DAYS));
+        if !has_first_days && chosen(ColumnRole::End).is_none() {
+            columns.remove(&ColumnRole::End);
         }
         Self(columns)
     }
@@ -122,7 +123,7 @@ impl Columns {
     /// Where two columns could hold one figure, and neither is the plain one.
     pub fn doubt(&self, header: &[String], choices: &Choices) -> Option<String> {
         self.metrics()
-            .filter(|(metric, _)| !choices.columns.contains_key(&Role::Figure(*metric)))
+            .filter(|(metric, _)| !choices.columns.contains_key(&ColumnRole::Figure(*metric)))
             .find_map(|(metric, column)| {
                 let own = &header[column];
                 let rival = header.iter().find(|other| {
@@ -137,17 +138,17 @@ impl Columns {
             })
     }
 
-    pub fn get(&self, role: Role) -> Option<usize> {
+    pub fn get(&self, role: ColumnRole) -> Option<usize> {
         self.0.get(&role).copied()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Role, usize)> {
+    pub fn iter(&self) -> impl Iterator<Item = (ColumnRole, usize)> {
         self.0.iter().map(|(role, column)| (*role, *column))
     }
 
     pub fn metrics(&self) -> impl Iterator<Item = (Metric, usize)> {
         self.iter().filter_map(|(role, column)| {
-            if let Role::Figure(metric) = role { Some((metric, column)) } else { None }
+            if let ColumnRole::Figure(metric) = role { Some((metric, column)) } else { None }
         })
     }
 }
@@ -165,14 +166,14 @@ fn has_remark(header: &str) -> bool {
 }
 
 pub fn is_known(cell: &str) -> bool {
-    is_named(cell, Role::all())
+    is_named(cell, ColumnRole::all())
 }
 
 pub fn is_a_figure(cell: &str) -> bool {
-    is_named(cell, Metric::ALL.iter().copied().map(Role::Figure))
+    is_named(cell, Metric::ALL.iter().copied().map(ColumnRole::Figure))
 }
 
-fn is_named(cell: &str, mut roles: impl Iterator<Item = Role>) -> bool {
+fn is_named(cell: &str, mut roles: impl Iterator<Item = ColumnRole>) -> bool {
     cell.len() < 100
         && Some(key(cell)).is_some_and(|key| {
             roles.any(|role| names(role).iter().any(|names| is_among(&key, names)))

@@ -5,7 +5,7 @@ use chrono::{Datelike, NaiveDate, TimeDelta};
 use crate::features::analysis::Span;
 use crate::platform::db::text_enum;
 
-text_enum!(Order { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
+text_enum!(DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
 
 /// How each month's name begins in English, Spanish, Portuguese, German and French.
 const MONTHS: [&str; 12] = [
@@ -25,7 +25,7 @@ const MONTHS: [&str; 12] = [
 
 const FILLERS: &str = "mon tue wed thu fri sat sun st nd rd th of de am pm utc gmt";
 
-/// What a cell could mean, in each `Order`. All are the same unless it is like 03/04/2027.
+/// What a cell could mean, in each `DateOrder`. All are the same unless it is like 03/04/2027.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Readings([Option<Span>; 3]);
 
@@ -53,10 +53,8 @@ impl Readings {
     /// In a column of months, where "Nov-26" has no day and "09" takes its year from the report's dates.
     pub fn of_month(cell: &str, stated: Option<Self>) -> Option<Self> {
         let numbered = || {
-            let (month, stated) = (
-                cell.parse::<u32>().ok()?,
-                stated?.under(Order::Dmy).filter(|span| span.days() <= 366)?,
-            );
+            let month = cell.parse::<u32>().ok()?;
+            let stated = stated?.under(DateOrder::Dmy).filter(|span| span.days() <= 366)?;
             Some(Self(
                 [Some(Span::month_of(stated.dates().find(|date| date.month() == month)?)); 3],
             ))
@@ -71,13 +69,14 @@ impl Readings {
         }))
     }
 
-    pub fn under(self, order: Order) -> Option<Span> {
+    pub fn under(self, order: DateOrder) -> Option<Span> {
         self.0[order as usize]
     }
 
     fn single(text: &str) -> Option<Self> {
         let text = without_time(text);
-        let (mut numbers, mut month) = (Vec::new(), None);
+        let mut numbers = Vec::new();
+        let mut month = None;
         for token in tokens(text) {
             match token.parse::<u32>() {
                 Ok(number) => numbers.push((number, token.len())),

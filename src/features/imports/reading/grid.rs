@@ -34,7 +34,8 @@ impl Grid {
         line: u64,
         cells: impl Iterator<Item = &'a str>,
     ) -> Result<(), String> {
-        let (first_cell, mut filled) = (self.ends.len(), self.ends.len());
+        let first_cell = self.ends.len();
+        let mut filled = self.ends.len();
         for cell in cells.take(MOST_COLUMNS) {
             let cell = cell.trim_matches(|c: char| {
                 c.is_whitespace()

@@ -22,7 +22,9 @@ use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
 use crate::features::datasets;
 use crate::platform::text::{count, grouped, shorten};
 
-pub use self::{choices::Choices, grid::Grid, numbers::Number, roles::Role, text_file::decode};
+pub use self::{
+    choices::Choices, grid::Grid, numbers::Number, roles::ColumnRole, text_file::decode,
+};
 
 pub const LARGEST_FILE: usize = 20_000_000;
 const MOST_WARNINGS: usize = 20;
@@ -33,17 +35,17 @@ pub type Progress<'a> = &'a (dyn Fn(usize) + Sync);
 
 /// What the file leaves open, and the choice that settles it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Ask {
+pub struct ImportQuestion {
     pub choice: &'static str,
     pub text: String,
 }
 
-pub struct Reading {
+pub struct ParsedImport {
     pub platform: Vendor,
     /// Of every table.
     pub headers: Vec<String>,
     /// The header that each role was given.
-    pub mapping: BTreeMap<Role, String>,
+    pub mapping: BTreeMap<ColumnRole, String>,
     /// The main table's header and first rows, as they are written.
     pub sample: Vec<Vec<String>>,
     /// One for each name, currency and span. Empty while there is a question.
@@ -52,11 +54,11 @@ pub struct Reading {
     pub span: Option<Span>,
     pub rows: usize,
     pub warnings: Vec<String>,
-    pub question: Option<Ask>,
+    pub question: Option<ImportQuestion>,
 }
 
 /// An error is a file that no choice could make readable.
-pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Reading, String> {
+pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<ParsedImport, String> {
     if bytes.len() > LARGEST_FILE {
         return Err(too_large());
     }
@@ -64,7 +66,7 @@ pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Readi
     let grid = cells(bytes, choices, &mut warnings, progress)?;
     let tables = tables::find(&grid, choices)?;
     let main = tables.iter().max_by_key(|table| table.rank()).ok_or(NO_DATA)?;
-    let mut reading = Reading {
+    let mut reading = ParsedImport {
         platform: choices.platform.unwrap_or(main.platform),
         headers: Vec::new(),
         mapping: BTreeMap::new(),
@@ -109,7 +111,7 @@ pub fn too_large() -> String {
     )
 }
 
-impl Reading {
+impl ParsedImport {
     /// By currency.
     pub fn totals(&self) -> BTreeMap<&str, Values> {
         let mut totals = BTreeMap::<_, Values>::new();
@@ -126,7 +128,7 @@ impl Reading {
         tables: &[Table],
         choices: &Choices,
         progress: Progress,
-    ) -> Result<(), Ask> {
+    ) -> Result<(), ImportQuestion> {
         let mut ranked: Vec<_> = tables.iter().collect();
         ranked.sort_by_key(|table| std::cmp::Reverse(table.rank()));
         for table in &ranked {
@@ -142,9 +144,10 @@ impl Reading {
             }
         }
         if ranked[0].columns.metrics().next().is_none() {
-            return Err(Ask { choice: "columns", text: "No column has a name that is known here. Say which hold the date, the campaign or channel, and the figures.".into() });
+            return Err(ImportQuestion { choice: "columns", text: "No column has a name that is known here. Say which hold the date, the campaign or channel, and the figures.".into() });
         }
-        let (mut taken, first_header) = (Vec::<(Metric, Span)>::new(), ranked[0].header.clone());
+        let mut taken = Vec::<(Metric, Span)>::new();
+        let first_header = ranked[0].header.clone();
         for table in ranked {
             let left_out = |why| {
                 format!(
@@ -194,8 +197,8 @@ impl Reading {
                 );
             }
             taken.extend(fresh.into_iter().map(|metric| (*metric, span)));
-            (self.span, self.rows) =
-                (Span::around(self.span.into_iter().chain([span])), self.rows + part.rows);
+            self.span = Span::around(self.span.into_iter().chain([span]));
+            self.rows = self.rows + part.rows;
             // The largest table comes first, and is not copied.
             if self.facts.is_empty() {
                 self.facts = part.facts;
@@ -211,7 +214,7 @@ impl Reading {
                 "The file has several currencies. They are kept apart, and never added.".into(),
             );
         }
-        let none_read = Ask {
+        let none_read = ImportQuestion {
             choice: "columns",
             text: format!(
                 "No row could be read. {}",

@@ -33,7 +33,7 @@ pub struct Number<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Mark {
+pub enum DecimalMark {
     /// It has neither a point nor a comma.
     Unneeded,
     /// Its decimal mark can only be this.
@@ -64,10 +64,9 @@ impl<'a> Number<'a> {
         let first = cell.find(|c: char| c.is_ascii_digit()).filter(|_| cell.len() < 60)?;
         let first = first
             - usize::from(cell[..first].ends_with(['.', ',']) && !cell[..first].ends_with("Rs."));
-        let (before, (body, after)) = (
-            &cell[..first],
-            cell[first..].split_at(cell.rfind(|c: char| c.is_ascii_digit())? + 1 - first),
-        );
+        let before = &cell[..first];
+        let (body, after) =
+            cell[first..].split_at(cell.rfind(|c: char| c.is_ascii_digit())? + 1 - first);
         let (digits, exponent) = body
             .split_once(['e', 'E'])
             .map_or(Some((body, 0)), |(digits, exponent)| Some((digits, exponent.parse().ok()?)))?;
@@ -86,16 +85,16 @@ impl<'a> Number<'a> {
         (number.value('.').is_some() || number.value(',').is_some()).then_some(number)
     }
 
-    pub fn mark(&self) -> Mark {
+    pub fn mark(&self) -> DecimalMark {
         match (
             self.digits.chars().rfind(|c| matches!(c, '.' | ',')),
             self.value('.'),
             self.value(','),
         ) {
-            (None, ..) => Mark::Unneeded,
-            (Some(mark), Some(_), Some(_)) => Mark::Open(mark),
-            (_, Some(_), None) => Mark::Is('.'),
-            _ => Mark::Is(','),
+            (None, ..) => DecimalMark::Unneeded,
+            (Some(mark), Some(_), Some(_)) => DecimalMark::Open(mark),
+            (_, Some(_), None) => DecimalMark::Is('.'),
+            _ => DecimalMark::Is(','),
         }
     }
 

@@ -3,7 +3,7 @@
 use crate::features::analysis::Metric;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum ColumnRole {
     Date,
     /// The last day of a row that is a period's total.
     End,
@@ -12,7 +12,7 @@ pub enum Role {
     Figure(Metric),
 }
 
-impl Role {
+impl ColumnRole {
     pub fn all() -> impl Iterator<Item = Self> {
         [Self::Date, Self::End, Self::Name, Self::Currency]
             .into_iter()

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::columns::{self, RESULT_KINDS, RESULTS};
-use super::numbers::{self, Mark, Number};
+use super::numbers::{self, DecimalMark, Number};
 use super::{
-    Ask, Progress, choices::Choices, grid::Grid, roles::Role, tables::Table, timing::Timing, totals,
+    ImportQuestion, Progress, choices::Choices, grid::Grid, roles::ColumnRole, tables::Table,
+    timing::Timing, totals,
 };
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
-use crate::features::datasets::{self, Texts};
+use crate::features::datasets::{self, StringInterner};
 use crate::platform::text::{count, counted, shorten};
 
 /// Other columns are searched this far for a number that shows the decimal mark.
@@ -36,7 +37,7 @@ struct Reader<'a> {
     headed_currency: Option<&'a str>,
     /// In a table that someone has put together from several.
     platform_column: Option<usize>,
-    texts: Texts,
+    texts: StringInterner,
     notes: BTreeSet<&'static str>,
     skipped: Vec<String>,
 }
@@ -48,14 +49,16 @@ impl Part {
         platform: Vendor,
         choices: &Choices,
         progress: Progress,
-    ) -> Result<Self, Ask> {
+    ) -> Result<Self, ImportQuestion> {
         if let Some(text) = table.columns.doubt(&table.header, choices) {
-            return Err(Ask { choice: "columns", text });
+            return Err(ImportQuestion { choice: "columns", text });
         }
         let timing = Timing::of(grid, table, platform, choices)?;
         let mut reader = Reader::new(grid, table, choices)?;
-        let (mut facts, mut totals) = (Vec::with_capacity(table.rows.len()), Vec::new());
-        let (mut first_row, mut last_row) = (None, 0);
+        let mut facts = Vec::with_capacity(table.rows.len());
+        let mut totals = Vec::new();
+        let mut first_row = None;
+        let mut last_row = 0;
         for &row in &table.rows {
             progress(40 + row * 50 / grid.height());
             if totals::is_labelled(grid, table, row) {
@@ -65,12 +68,15 @@ impl Part {
             match reader.fact(row, platform, timing.span_of(grid, table, row)) {
                 Ok(fact) => {
                     facts.push(fact);
-                    (first_row, last_row) = (first_row.or(Some(row)), row);
+                    first_row = first_row.or(Some(row));
+                    last_row = row;
                 }
                 Err(why) => reader.skipped.push(format!("Skipped {}: {why}.", grid.place(row))),
             }
         }
-        if let Some(total) = totals::unlabelled(&facts, table.columns.get(Role::Name).is_some()) {
+        if let Some(total) =
+            totals::unlabelled(&facts, table.columns.get(ColumnRole::Name).is_some())
+        {
             facts.remove(total);
             totals.extend(if total == 0 { first_row } else { Some(last_row) });
         }
@@ -85,7 +91,7 @@ impl Part {
             reader.notes.insert("The rows add up to more than the file’s own total. If some are subtotals, delete them and upload it again.");
         }
         if table.header.iter().any(|name| columns::key(name) == "leads")
-            && table.key_of(Role::Figure(Metric::Conversions)) != "leads"
+            && table.key_of(ColumnRole::Figure(Metric::Conversions)) != "leads"
         {
             reader.notes.insert(
                 "Leads are not counted as conversions. To count them instead, choose their column.",
@@ -120,7 +126,7 @@ impl Part {
 }
 
 impl<'a> Reader<'a> {
-    fn new(grid: &'a Grid, table: &'a Table, choices: &'a Choices) -> Result<Self, Ask> {
+    fn new(grid: &'a Grid, table: &'a Table, choices: &'a Choices) -> Result<Self, ImportQuestion> {
         let figure = |(metric, column)| {
             Ok((
                 metric,
@@ -128,7 +134,7 @@ impl<'a> Reader<'a> {
                 choices.decimal.map_or_else(|| decimal_mark(grid, table, column), Ok)?,
             ))
         };
-        let conversions = Role::Figure(Metric::Conversions);
+        let conversions = ColumnRole::Figure(Metric::Conversions);
         let has_results = columns::is_among(&table.key_of(conversions), RESULTS)
             && !choices.columns.contains_key(&conversions);
         let in_brackets = |column: usize| {
@@ -142,7 +148,7 @@ impl<'a> Reader<'a> {
             .filter(|code| !["net", "all", "sum"].contains(&code.to_lowercase().as_str()))
             .collect();
         if headed.len() > 1 {
-            return Err(Ask {
+            return Err(ImportQuestion {
                 choice: "columns",
                 text:
                     "Spend and revenue are in different currencies. Leave one of their columns out."
@@ -155,7 +161,7 @@ impl<'a> Reader<'a> {
                 .iter()
                 .position(|name| columns::key(name) == "platform")
                 .filter(|column| {
-                    table.columns.get(Role::Name) != Some(*column)
+                    table.columns.get(ColumnRole::Name) != Some(*column)
                         && table.platform == Vendor::Other
                 }),
             figures: table.columns.metrics().map(figure).collect::<Result<_, _>>()?,
@@ -166,7 +172,7 @@ impl<'a> Reader<'a> {
                     .position(|name| columns::is_among(&columns::key(name), RESULT_KINDS))
             }),
             headed_currency: headed.pop_first(),
-            texts: Texts::default(),
+            texts: StringInterner::default(),
             notes: BTreeSet::new(),
             skipped: Vec::new(),
             grid,
@@ -176,7 +182,8 @@ impl<'a> Reader<'a> {
     }
 
     fn fact(&mut self, row: usize, platform: Vendor, span: Option<Span>) -> Result<Fact, String> {
-        let (grid, table) = (self.grid, self.table);
+        let grid = self.grid;
+        let table = self.table;
         let cell = |role| table.columns.get(role).map_or("", |column| grid.cell(row, column));
         if grid.width(row) > table.header.len() {
             return Err("it has more cells than the header, perhaps from a separator inside a name or a number".into());
@@ -184,11 +191,12 @@ impl<'a> Reader<'a> {
         if self.figures.iter().all(|(_, column, _)| numbers::is_blank(grid.cell(row, *column))) {
             return Err("it has no figures".into());
         }
-        let span = span.ok_or_else(|| match cell(Role::Date) {
+        let span = span.ok_or_else(|| match cell(ColumnRole::Date) {
             "" => "it has no date".into(),
             date => format!("“{}” is not a date that could be read", shorten(date, 30)),
         })?;
-        let (mut values, mut symbols) = (Vec::new(), BTreeSet::new());
+        let mut values = Vec::new();
+        let mut symbols = BTreeSet::new();
         for (metric, column, decimal) in self.figures.clone() {
             let text = grid.cell(row, column);
             // People on different days may be the same people, so a period's users cannot be used.
@@ -226,10 +234,12 @@ impl<'a> Reader<'a> {
             .into());
         }
         let name = match self.platform_column.map(|column| grid.cell(row, column)) {
-            Some(platform) if !platform.is_empty() => format!("{} ({platform})", cell(Role::Name)),
-            _ => cell(Role::Name).into(),
+            Some(platform) if !platform.is_empty() => {
+                format!("{} ({platform})", cell(ColumnRole::Name))
+            }
+            _ => cell(ColumnRole::Name).into(),
         };
-        let currency = self.currency(cell(Role::Currency), symbols.pop_first())?;
+        let currency = self.currency(cell(ColumnRole::Currency), symbols.pop_first())?;
         Ok(Fact {
             platform,
             name: self.texts.shared(&datasets::tidy_name(&name)),
@@ -281,26 +291,28 @@ impl<'a> Reader<'a> {
 }
 
 /// From the column's own numbers, or else from the rest of the table's.
-fn decimal_mark(grid: &Grid, table: &Table, column: usize) -> Result<char, Ask> {
+fn decimal_mark(grid: &Grid, table: &Table, column: usize) -> Result<char, ImportQuestion> {
     let mark_at = |row: usize, column| {
-        Number::parse(grid.cell(row, column)).map_or(Mark::Unneeded, |number| number.mark())
+        Number::parse(grid.cell(row, column)).map_or(DecimalMark::Unneeded, |number| number.mark())
     };
-    let (mut shown, mut open) = (BTreeSet::new(), None);
+    let mut shown = BTreeSet::new();
+    let mut open = None;
     for &row in &table.rows {
         match mark_at(row, column) {
-            Mark::Is(mark) => drop(shown.insert(mark)),
-            Mark::Open(_) => open = open.or(Some(row)),
-            Mark::Unneeded => {}
+            DecimalMark::Is(mark) => drop(shown.insert(mark)),
+            DecimalMark::Open(_) => open = open.or(Some(row)),
+            DecimalMark::Unneeded => {}
         }
     }
     let Some(open) = open else { return Ok(shown.pop_last().unwrap_or('.')) };
     let counts: BTreeMap<_, _> =
         table.columns.metrics().map(|(metric, column)| (column, metric.is_whole())).collect();
-    let labels = [Role::Date, Role::End, Role::Name].map(|role| table.columns.get(role));
+    let labels =
+        [ColumnRole::Date, ColumnRole::End, ColumnRole::Name].map(|role| table.columns.get(role));
     let evidence = |row: usize, column| match mark_at(row, column) {
-        Mark::Is(mark) if !labels.contains(&Some(column)) => Some(mark),
+        DecimalMark::Is(mark) if !labels.contains(&Some(column)) => Some(mark),
         // A count has no decimals, so its mark separates thousands, unless only zeros follow it.
-        Mark::Open(mark)
+        DecimalMark::Open(mark)
             if counts.get(&column) == Some(&true) && !grid.cell(row, column).ends_with("000") =>
         {
             Some(other(mark))
@@ -319,7 +331,7 @@ fn decimal_mark(grid: &Grid, table: &Table, column: usize) -> Result<char, Ask> 
     }
     match (shown.first(), shown.len()) {
         (Some(mark), 1) => Ok(*mark),
-        _ => Err(Ask {
+        _ => Err(ImportQuestion {
             choice: "decimal",
             text: format!(
                 "In “{}” ({}), the mark could stand for thousands or for decimals. Say which mark is the decimal one.",

@@ -1,7 +1,7 @@
 //! Finds the tables among a file's titles, comments and notes.
 
 use super::columns::{self, CHANNELS, Columns};
-use super::{NO_DATA, choices::Choices, grid::Grid, numbers::Number, roles::Role};
+use super::{NO_DATA, choices::Choices, grid::Grid, numbers::Number, roles::ColumnRole};
 use crate::features::analysis::{Metric, Vendor};
 use crate::platform::text::{one_line, shorten};
 
@@ -22,13 +22,14 @@ pub struct Table {
 impl Table {
     /// The greater, the more it tells.
     pub fn rank(&self) -> impl Ord + use<> {
-        let (name, figures) = (self.key_of(Role::Name), self.columns.metrics().count());
+        let name = self.key_of(ColumnRole::Name);
+        let figures = self.columns.metrics().count();
         let has_only_users =
-            figures == 1 && self.columns.get(Role::Figure(Metric::Users)).is_some();
+            figures == 1 && self.columns.get(ColumnRole::Figure(Metric::Users)).is_some();
         (
             figures > 0,
             !has_only_users,
-            self.columns.get(Role::Date).is_some(),
+            self.columns.get(ColumnRole::Date).is_some(),
             figures,
             columns::is_among(&name, CHANNELS),
             !name.is_empty(),
@@ -37,20 +38,23 @@ impl Table {
     }
 
     /// Empty if no column has the role.
-    pub fn key_of(&self, role: Role) -> String {
+    pub fn key_of(&self, role: ColumnRole) -> String {
         self.columns.get(role).map(|column| columns::key(&self.header[column])).unwrap_or_default()
     }
 }
 
 /// Only those with rows.
 pub fn find(grid: &Grid, choices: &Choices) -> Result<Vec<Table>, String> {
-    let (mut tables, mut preamble, mut is_open) = (Vec::<Table>::new(), Vec::new(), false);
+    let mut tables = Vec::<Table>::new();
+    let mut preamble = Vec::new();
+    let mut is_open = false;
     let mut guessed = None;
     for row in 0..grid.height() {
         // GA4 stacks tables, each under comments of its own.
         let is_comment = grid.cell(row, 0).starts_with('#') && !has_a_number(grid, row);
         if grid.begins_sheet(row) {
-            (is_open, guessed) = (false, first_header(grid, row));
+            is_open = false;
+            guessed = first_header(grid, row);
         } else if is_comment
             && tables
                 .last()

@@ -31,10 +31,12 @@ pub fn read(
     }
     let unwrapped = unwrapped(text);
     let text = unwrapped.as_deref().unwrap_or(text);
-    let (mut reader, mut record, mut grid) =
-        (reader(text, separator(text)), csv::StringRecord::new(), Grid::default());
+    let mut reader = reader(text, separator(text));
+    let mut record = csv::StringRecord::new();
+    let mut grid = Grid::default();
     // The reader's own count of lines goes wrong on blank lines and on Windows' line ends.
-    let (mut line, mut counted) = (1, 0);
+    let mut line = 1;
+    let mut counted = 0;
     let newline = if text.contains('\n') { b'\n' } else { b'\r' };
     while reader
         .read_record(&mut record)

@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use chrono::{Datelike, TimeDelta};
 
 use super::columns::{FIRST_DAYS, MONTHS, NTH_DAY, NTH_WEEK, WEEK_ENDS, WEEKS, is_among};
-use super::dates::{Order, Readings};
-use super::{Ask, choices::Choices, grid::Grid, roles::Role, tables::Table};
+use super::dates::{DateOrder, Readings};
+use super::{ImportQuestion, choices::Choices, grid::Grid, roles::ColumnRole, tables::Table};
 use crate::features::analysis::{Span, Vendor};
 
 /// A row's date and last day, as they are written.
@@ -25,8 +25,9 @@ impl<'a> Timing<'a> {
         table: &Table,
         platform: Vendor,
         choices: &Choices,
-    ) -> Result<Self, Ask> {
-        let (heading, stated) = (table.key_of(Role::Date), stated_in(&table.preamble));
+    ) -> Result<Self, ImportQuestion> {
+        let heading = table.key_of(ColumnRole::Date);
+        let stated = stated_in(&table.preamble);
         let step = [(NTH_DAY, 1), (NTH_WEEK, 7)]
             .into_iter()
             .find(|(name, _)| heading == *name)
@@ -50,7 +51,7 @@ impl<'a> Timing<'a> {
             .map_or_else(|| order(&readings, stated.filter(|_| choices.period.is_none())), Ok)?;
         let declared = choices.period.or(stated.and_then(|stated| stated.under(order)));
         let period = || {
-            declared.ok_or(Ask {
+            declared.ok_or(ImportQuestion {
                 choice: "from",
                 text: "The file does not say which dates it covers. Give its first and last day."
                     .into(),
@@ -58,7 +59,7 @@ impl<'a> Timing<'a> {
         };
 
         let mut timing = Self { spans: HashMap::new(), declared, note: None };
-        if table.columns.get(Role::Date).is_none() {
+        if table.columns.get(ColumnRole::Date).is_none() {
             timing.spans.insert(("", ""), period()?);
         } else if let Some(days) = step {
             let first = period()?.first;
@@ -74,7 +75,7 @@ impl<'a> Timing<'a> {
                     .into_iter()
                     .filter_map(|(cells, readings)| Some((cells, readings.under(order)?))),
             );
-            if table.columns.get(Role::End).is_none()
+            if table.columns.get(ColumnRole::End).is_none()
                 && timing.spans.values().all(|span| span.is_day())
             {
                 timing.widen(&heading, platform, period)?;
@@ -102,8 +103,8 @@ impl<'a> Timing<'a> {
         &mut self,
         heading: &str,
         platform: Vendor,
-        period: impl Fn() -> Result<Span, Ask>,
-    ) -> Result<(), Ask> {
+        period: impl Fn() -> Result<Span, ImportQuestion>,
+    ) -> Result<(), ImportQuestion> {
         let days: Vec<_> = self
             .spans
             .values()
@@ -155,24 +156,26 @@ impl<'a> Timing<'a> {
 
 fn cells<'a>(grid: &'a Grid, table: &Table, row: usize) -> Cells<'a> {
     let cell = |role| table.columns.get(role).map_or("", |column| grid.cell(row, column));
-    (cell(Role::Date), cell(Role::End))
+    (cell(ColumnRole::Date), cell(ColumnRole::End))
 }
 
 /// The one order in which all the dates can be read, and fall within the stated ones.
-fn order(readings: &[(Cells, Readings)], stated: Option<Readings>) -> Result<Order, Ask> {
-    let all = || {
-        readings
-            .iter()
-            .map(|(_, readings)| *readings)
-            .chain(stated)
-            .filter(|readings| Order::ALL.iter().any(|order| readings.under(*order).is_some()))
-    };
-    let mut possible: Vec<_> = Order::ALL
+fn order(
+    readings: &[(Cells, Readings)],
+    stated: Option<Readings>,
+) -> Result<DateOrder, ImportQuestion> {
+    let all =
+        || {
+            readings.iter().map(|(_, readings)| *readings).chain(stated).filter(|readings| {
+                DateOrder::ALL.iter().any(|order| readings.under(*order).is_some())
+            })
+        };
+    let mut possible: Vec<_> = DateOrder::ALL
         .iter()
         .copied()
         .filter(|order| all().all(|readings| readings.under(*order).is_some()))
         .collect();
-    let is_within = |order: &Order| {
+    let is_within = |order: &DateOrder| {
         stated.and_then(|stated| stated.under(*order)).is_some_and(|stated| {
             all().filter_map(|readings| readings.under(*order)).all(|span| stated.overlaps(span))
         })
@@ -191,7 +194,7 @@ fn order(readings: &[(Cells, Readings)], stated: Option<Readings>) -> Result<Ord
         .iter()
         .find(|(_, readings)| differs(readings))
         .map_or("the title".into(), |((cell, _), _)| format!("“{cell}”"));
-    Err(Ask {
+    Err(ImportQuestion {
         choice: "dates",
         text: format!(
             "In {example}, day and month could be either way round. Say which comes first."
@@ -221,7 +224,7 @@ fn stated_in(preamble: &[String]) -> Option<Readings> {
         // One date alone may be when the file was made.
         (line.contains(['–', '—'])
             || line.contains(" - ")
-            || Order::ALL
+            || DateOrder::ALL
                 .iter()
                 .any(|order| readings.under(*order).is_some_and(|span| !span.is_day())))
         .then_some(readings)

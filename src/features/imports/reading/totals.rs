@@ -1,6 +1,6 @@
 //! Rows that add up the others, and so are no data.
 
-use super::{grid::Grid, numbers::is_blank, roles::Role, tables::Table};
+use super::{grid::Grid, numbers::is_blank, roles::ColumnRole, tables::Table};
 use crate::features::analysis::{Fact, Metric, Values, Vendor};
 
 const WORDS: [&str; 14] = [
@@ -30,11 +30,11 @@ pub fn is_labelled(grid: &Grid, table: &Table, row: usize) -> bool {
     let cell = |role| table.columns.get(role).map(|column| grid.cell(row, column));
     let is_nameless_total = match table.platform {
         Vendor::Meta => table.rows.first() == Some(&row),
-        Vendor::GoogleAds => cell(Role::Date).is_none_or(is_blank),
+        Vendor::GoogleAds => cell(ColumnRole::Date).is_none_or(is_blank),
         _ => false,
     };
     is_word(first.split_once(':').map_or(first, |(label, _)| label))
-        || cell(Role::Name)
+        || cell(ColumnRole::Name)
             .is_some_and(|name| is_word(name) || (is_blank(name) && is_nameless_total))
         || is_word(grid.cell(row, table.header.len()))
         || (0..grid.width(row).min(table.header.len()).min(6))

@@ -20,8 +20,8 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
     if !unpacks_within_bounds(bytes).map_err(|error| unreadable(&error))? {
         return Err("The workbook holds too much. Save only the sheet with the data, or export fewer dates.".into());
     }
-    let (mut workbook, mut grid) =
-        (Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(&error))?, Grid::default());
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(&error))?;
+    let mut grid = Grid::default();
     let sheets = workbook.sheets_metadata().to_vec();
     for sheet in sheets
         .iter()
@@ -30,13 +30,15 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
         grid.begin_sheet(&sheet.name);
         let mut cells =
             workbook.worksheet_cells_reader(&sheet.name).map_err(|error| unreadable(&error))?;
-        let (height, mut row, mut texts) =
-            (cells.dimensions().end.0 as usize + 1, 0, Vec::<String>::new());
+        let height = cells.dimensions().end.0 as usize + 1;
+        let mut row = 0;
+        let mut texts = Vec::<String>::new();
         while let Some(cell) = cells.next_cell().map_err(|error| unreadable(&error))? {
             let (at, column) = cell.get_position();
             if at != row {
                 grid.push(u64::from(row) + 1, texts.iter().map(String::as_str))?;
-                (row, texts) = (at, Vec::new());
+                row = at;
+                texts = Vec::new();
                 progress((at as usize * 40 / height).min(40));
             }
             if (texts.len()..MOST_COLUMNS).contains(&(column as usize)) {
@@ -51,8 +53,8 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
 
 /// By unpacking it, since the sizes that a ZIP file states can be false.
 fn unpacks_within_bounds(bytes: &[u8]) -> zip::result::ZipResult<bool> {
-    let (mut archive, mut room) =
-        (zip::ZipArchive::new(Cursor::new(bytes))?, [LARGEST_REST, LARGEST_SHEETS]);
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
+    let mut room = [LARGEST_REST, LARGEST_SHEETS];
     for index in 0..archive.len() {
         let part = archive.by_index(index)?;
         let left = &mut room[usize::from(part.name_raw().starts_with(b"xl/worksheets/"))];

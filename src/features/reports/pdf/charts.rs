@@ -1,4 +1,4 @@
-use super::sheet::{ALERT, FAINT, INK, LEFT, LINE, Mark, RIGHT, Sheet, WIDTH};
+use super::sheet::{ALERT, Drawing, FAINT, INK, LEFT, LINE, RIGHT, Sheet, WIDTH};
 use super::{BODY, SMALL, typeface::Style};
 use crate::features::analysis::{Chart, Shape};
 
@@ -16,7 +16,7 @@ pub fn draw(sheet: &mut Sheet, chart: &Chart) {
     {
         sheet.text_ending_at(x, sheet.y, name, SMALL);
         x -= sheet.typeface.width(name, SMALL) + 11.0;
-        sheet.put(Mark::Box { x, y: sheet.y + 2.5, width: 7.0, height: 7.0, colour });
+        sheet.put(Drawing::Box { x, y: sheet.y + 2.5, width: 7.0, height: 7.0, colour });
         x -= 10.0;
     }
     sheet.paragraph(&chart.title, Style { size: 8.5, is_bold: true, ..BODY }, x - LEFT);
@@ -40,12 +40,13 @@ fn lines(sheet: &mut Sheet, chart: &Chart, shares: &[Vec<f32>]) {
         .for_each(|(point, series)| sheet.paragraph(&point.shown[series], SMALL, WIDTH));
     sheet.rule(LINE);
     sheet.y += LINE_HEIGHT;
-    let (floor, step) = (sheet.y, WIDTH / (shares.len().max(2) - 1) as f32);
+    let floor = sheet.y;
+    let step = WIDTH / (shares.len().max(2) - 1) as f32;
     let at = |place: usize, series: usize| {
         (LEFT + step * place as f32, floor - LINE_HEIGHT * shares[place][series])
     };
     for (series, colour) in (0..chart.series.len()).zip([sheet.accent, FAINT]).rev() {
-        sheet.put(Mark::Line {
+        sheet.put(Drawing::Line {
             points: (0..shares.len()).map(|place| at(place, series)).collect(),
             colour,
         });
@@ -53,7 +54,7 @@ fn lines(sheet: &mut Sheet, chart: &Chart, shares: &[Vec<f32>]) {
     for (x, y) in
         (0..shares.len()).filter(|place| chart.points[*place].marked).map(|place| at(place, 0))
     {
-        sheet.put(Mark::Box { x: x - 2.0, y: y - 2.0, width: 4.0, height: 4.0, colour: ALERT });
+        sheet.put(Drawing::Box { x: x - 2.0, y: y - 2.0, width: 4.0, height: 4.0, colour: ALERT });
     }
     sheet.rule(FAINT);
     if let [first, .., last] = &chart.points[..] {
@@ -78,7 +79,7 @@ fn bars(sheet: &mut Sheet, chart: &Chart, shares: &[Vec<f32>]) {
             shares.iter().zip([if point.marked { ALERT } else { sheet.accent }, FAINT]).enumerate()
         {
             let width = ((WIDTH - LABEL_WIDTH - VALUE_WIDTH) * share).max(0.6);
-            sheet.put(Mark::Box {
+            sheet.put(Drawing::Box {
                 x: LEFT + LABEL_WIDTH,
                 y: line(series) + 2.0,
                 width,

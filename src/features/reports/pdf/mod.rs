@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::{Context, anyhow};
 use krilla::image::Image;
 
-use self::sheet::{INK, LEFT, MUTED, Mark, RIGHT, Sheet, WIDTH};
+use self::sheet::{Drawing, INK, LEFT, MUTED, RIGHT, Sheet, WIDTH};
 use self::typeface::{Style, Typeface};
 use super::{Report, tiles::Tile};
 use crate::features::analysis::Finding;
@@ -40,7 +40,7 @@ pub fn write(
 /// By making a PDF of it, since an image's pixels are decoded only then.
 pub fn check_image(bytes: &[u8]) -> Result<(), String> {
     let mut sheet = Sheet::new(Typeface::load(&[]).map_err(|error| error.to_string())?, INK);
-    sheet.put(Mark::Image {
+    sheet.put(Drawing::Image {
         x: 0.0,
         y: 0.0,
         width: 10.0,
@@ -73,7 +73,7 @@ fn heading(sheet: &mut Sheet, report: &Report, logo: Option<Image>) {
     if let Some(image) = logo {
         let [width, height] = <[u32; 2]>::from(image.size()).map(|side| side as f32);
         let scale = (140.0 / width).min(48.0 / height);
-        sheet.put(Mark::Image {
+        sheet.put(Drawing::Image {
             x: RIGHT - width * scale,
             y: sheet.y,
             width: width * scale,
@@ -88,7 +88,7 @@ fn heading(sheet: &mut Sheet, report: &Report, logo: Option<Image>) {
         Style { colour: MUTED, ..BODY },
         WIDTH,
     );
-    sheet.put(Mark::Box {
+    sheet.put(Drawing::Box {
         x: LEFT,
         y: sheet.y + 8.0,
         width: WIDTH,

@@ -23,7 +23,7 @@ pub const LEFT: f32 = 52.0;
 pub const RIGHT: f32 = PAGE.0 - LEFT;
 pub const WIDTH: f32 = RIGHT - LEFT;
 
-pub enum Mark {
+pub enum Drawing {
     Text { x: f32, y: f32, runs: Vec<Run>, style: Style },
     Box { x: f32, y: f32, width: f32, height: f32, colour: Colour },
     Line { points: Vec<(f32, f32)>, colour: Colour },
@@ -36,7 +36,7 @@ pub struct Sheet<'a> {
     /// Where the next thing's top goes.
     pub y: f32,
     /// Each with its page.
-    marks: Vec<(usize, Mark)>,
+    marks: Vec<(usize, Drawing)>,
     page: usize,
 }
 
@@ -49,17 +49,18 @@ impl<'a> Sheet<'a> {
     pub fn make_room(&mut self, height: f32) -> bool {
         let is_full = self.y + height > BOTTOM && self.y > TOP;
         if is_full {
-            (self.page, self.y) = (self.page + 1, TOP);
+            self.page = self.page + 1;
+            self.y = TOP;
         }
         is_full
     }
 
-    pub fn put(&mut self, mark: Mark) {
+    pub fn put(&mut self, mark: Drawing) {
         self.marks.push((self.page, mark));
     }
 
     pub fn text(&mut self, x: f32, y: f32, text: &str, style: Style) {
-        self.put(Mark::Text { x, y, runs: self.typeface.runs(text, style), style });
+        self.put(Drawing::Text { x, y, runs: self.typeface.runs(text, style), style });
     }
 
     pub fn text_ending_at(&mut self, x: f32, y: f32, text: &str, style: Style) {
@@ -75,11 +76,12 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn rule(&mut self, colour: Colour) {
-        self.put(Mark::Box { x: LEFT, y: self.y, width: WIDTH, height: 0.6, colour });
+        self.put(Drawing::Box { x: LEFT, y: self.y, width: WIDTH, height: 0.6, colour });
     }
 
     pub fn finish(mut self, title: &str, author: &str) -> anyhow::Result<Vec<u8>> {
-        let (mut document, pages) = (Document::new(), self.page + 1);
+        let mut document = Document::new();
+        let pages = self.page + 1;
         document.set_metadata(
             Metadata::new().title(title.into()).authors(vec![author.into()]).language("en".into()),
         );
@@ -107,13 +109,13 @@ impl<'a> Sheet<'a> {
 }
 
 /// `None` if it has no size.
-fn paint(surface: &mut Surface, mark: &Mark) -> Option<()> {
+fn paint(surface: &mut Surface, mark: &Drawing) -> Option<()> {
     let paint = |[red, green, blue]: Colour| rgb::Color::new(red, green, blue).into();
     let fill = |colour| Some(Fill { paint: paint(colour), ..Fill::default() });
     let mut path = PathBuilder::new();
     surface.set_stroke(None);
     match mark {
-        &Mark::Text { mut x, y, ref runs, style } => {
+        &Drawing::Text { mut x, y, ref runs, style } => {
             surface.set_fill(fill(style.colour));
             for run in runs {
                 surface.draw_text(
@@ -127,12 +129,12 @@ fn paint(surface: &mut Surface, mark: &Mark) -> Option<()> {
                 x += run.width;
             }
         }
-        &Mark::Box { x, y, width, height, colour } => {
+        &Drawing::Box { x, y, width, height, colour } => {
             path.push_rect(Rect::from_xywh(x, y, width, height)?);
             surface.set_fill(fill(colour));
             surface.draw_path(&path.finish()?);
         }
-        Mark::Line { points, colour } => {
+        Drawing::Line { points, colour } => {
             let (first, rest) = points.split_first()?;
             path.move_to(first.0, first.1);
             rest.iter().for_each(|(x, y)| path.line_to(*x, *y));
@@ -145,7 +147,7 @@ fn paint(surface: &mut Surface, mark: &Mark) -> Option<()> {
             }));
             surface.draw_path(&path.finish()?);
         }
-        &Mark::Image { x, y, width, height, ref image } => {
+        &Drawing::Image { x, y, width, height, ref image } => {
             let size = Size::from_wh(width, height)?;
             surface.push_transform(&Transform::from_translate(x, y));
             surface.draw_image(image.clone(), size);

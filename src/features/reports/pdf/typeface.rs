@@ -62,7 +62,8 @@ impl<'a> Typeface<'a> {
             }
         }
         let measured = |(font, text): (usize, String)| {
-            let ((face, font), mut buffer) = (&self.0[font], UnicodeBuffer::new());
+            let (face, font) = &self.0[font];
+            let mut buffer = UnicodeBuffer::new();
             buffer.push_str(&text);
             let advance: i32 = rustybuzz::shape(face, &[], buffer)
                 .glyph_positions()
@@ -93,7 +94,8 @@ impl<'a> Typeface<'a> {
             let is_long = is_too_wide(piece);
             piece.split_inclusive(move |_| is_long)
         });
-        let (mut lines, mut used) = (Vec::<String>::new(), 0.0);
+        let mut lines = Vec::<String>::new();
+        let mut used = 0.0;
         for piece in pieces {
             match lines.last_mut() {
                 Some(line) if used + self.width(piece.trim_end(), style) <= width => {
@@ -111,7 +113,8 @@ impl<'a> Typeface<'a> {
 
     /// A joiner stays with the letters that it joins. What no font has is shown as missing.
     fn font_for(&self, character: char, style: Style, last: Option<usize>) -> (usize, char) {
-        let (latin, devanagari) = (usize::from(style.is_bold), 2 + usize::from(style.is_bold));
+        let latin = usize::from(style.is_bold);
+        let devanagari = 2 + usize::from(style.is_bold);
         let has = |font: &usize| self.0[*font].0.glyph_index(character).is_some();
         let first = match character {
             '\u{900}'..='\u{97f}' => Some(devanagari),

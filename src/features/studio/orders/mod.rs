@@ -3,25 +3,25 @@
 mod reading;
 
 use super::articles::{self, Article, ArticleId};
-use super::ideas::{self, Pitch};
+use super::ideas::{self, IdeaDraft};
 use super::keywords::{self, Keyword};
 use super::{answers, grouping, pictures, tasks};
-use crate::access::meter::{self, HoldId, PromptSize, Work, storage};
-use crate::access::passes::items::{self, Kind};
-use crate::access::{Access, auth::demo_items, models::Model, passes::Pass};
+use crate::access::meter::{self, CallRequest, HoldId, PromptSize, storage};
+use crate::access::passes::items::{self, DemoItemKind};
+use crate::access::{WorkspaceAccess, auth::demo_items, models::Model, passes::Pass};
 use crate::ai::Admitted;
 use crate::platform::{Cap, Form, Tx};
 use crate::services::completion::Prompt;
-use crate::types::{Error, Operation, Problems, Result, WorkspaceId};
+use crate::types::{Error, Operation, Result, ValidationErrors, WorkspaceId};
 
-pub struct Order {
+pub struct StudioOrder {
     pub operation: Operation,
     pub model: Model,
     /// What it works on, in words.
     pub about: String,
     /// The same as forms name it: a cluster's name, or an id.
     subject: String,
-    pub(super) goal: Goal,
+    pub(super) kind: TaskKind,
     pub(super) prompt: Option<Prompt>,
     /// In the demo, whose it is.
     maker: Option<Pass>,
@@ -29,7 +29,7 @@ pub struct Order {
     pub(super) tokens_out: i64,
 }
 
-pub(super) enum Goal {
+pub(super) enum TaskKind {
     Clusters(Vec<Keyword>),
     Ideas,
     Article(Article),
@@ -37,20 +37,20 @@ pub(super) enum Goal {
     Picture { article: ArticleId, description: String, size: (i64, i64) },
 }
 
-pub enum Made {
+pub enum TaskOutput {
     Clusters(Vec<(String, Vec<usize>)>),
-    Ideas(Vec<Pitch>),
+    Ideas(Vec<IdeaDraft>),
     Text(String),
     Image(Vec<u8>),
 }
 
-impl Order {
+impl StudioOrder {
     /// Only clustering can be computed here.
     pub fn lacks_a_model(&self) -> bool {
         self.model.is_built_in() && self.operation != Operation::Cluster
     }
 
-    pub fn most_credits(&self, tx: &mut Tx, access: &Access) -> Result<i64> {
+    pub fn most_credits(&self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<i64> {
         meter::most_credits(tx, &access.owner, &self.call(access.workspace.id))
     }
 
@@ -58,7 +58,7 @@ impl Order {
     /// already, as after a double click, gives only its id.
     pub(super) fn admit(
         tx: &mut Tx,
-        access: &mut Access,
+        access: &mut WorkspaceAccess,
         form: &impl Form,
     ) -> Result<(HoldId, Option<Admitted<Self>>)> {
         super::admit(access)?;
@@ -68,7 +68,7 @@ impl Order {
                 "This needs a model, and there is none for it. Nothing was charged.",
             ));
         }
-        if let Goal::Proposal(id) | Goal::Picture { article: id, .. } = order.goal {
+        if let TaskKind::Proposal(id) | TaskKind::Picture { article: id, .. } = order.kind {
             demo_items::admit_change(tx, access, id.0)?;
         }
         if let Some(task) =
@@ -76,13 +76,13 @@ impl Order {
         {
             return Ok((task, None));
         }
-        match order.goal {
-            Goal::Clusters(_) => {}
-            Goal::Ideas => ideas::admit(tx, access.workspace.id)?,
-            Goal::Article(_) | Goal::Proposal(_) => {
+        match order.kind {
+            TaskKind::Clusters(_) => {}
+            TaskKind::Ideas => ideas::admit(tx, access.workspace.id)?,
+            TaskKind::Article(_) | TaskKind::Proposal(_) => {
                 storage::admit_file(tx, &access.owner, order.tokens_out * 6)?
             }
-            Goal::Picture { article, .. } => pictures::admit(tx, access, article)?,
+            TaskKind::Picture { article, .. } => pictures::admit(tx, access, article)?,
         }
         let call = order.call(access.workspace.id);
         let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
@@ -92,31 +92,38 @@ impl Order {
             ));
         }
         tasks::begin(tx, &hold, &order.subject, order.article())?;
-        items::note(tx, access.pass(), Kind::Task, hold.id().0)?;
-        if let Goal::Article(article) = &order.goal {
-            items::note(tx, access.pass(), Kind::Article, article.id.0)?;
+        items::note(tx, access.pass(), DemoItemKind::Task, hold.id().0)?;
+        if let TaskKind::Article(article) = &order.kind {
+            items::note(tx, access.pass(), DemoItemKind::Article, article.id.0)?;
         }
         Ok((hold.id(), Some(Admitted { hold, task: order })))
     }
 
     /// `None` if it is malformed.
-    pub(super) fn understand(&self, answer: &str) -> Option<Made> {
-        match &self.goal {
-            Goal::Clusters(sent) => answers::clusters(answer, sent.len()).map(Made::Clusters),
-            Goal::Ideas => answers::ideas(answer).map(Made::Ideas),
-            _ => answers::markdown(answer).map(Made::Text),
+    pub(super) fn understand(&self, answer: &str) -> Option<TaskOutput> {
+        match &self.kind {
+            TaskKind::Clusters(sent) => {
+                answers::clusters(answer, sent.len()).map(TaskOutput::Clusters)
+            }
+            TaskKind::Ideas => answers::ideas(answer).map(TaskOutput::Ideas),
+            _ => answers::markdown(answer).map(TaskOutput::Text),
         }
     }
 
-    pub(super) fn compute(loose: &[Keyword]) -> Made {
-        Made::Clusters(grouping::by_shared_words(&phrases(loose)))
+    pub(super) fn compute(loose: &[Keyword]) -> TaskOutput {
+        TaskOutput::Clusters(grouping::by_shared_words(&phrases(loose)))
     }
 
     /// The owner must be locked.
-    pub(super) fn save(&self, tx: &mut Tx, access: &Access, made: &Made) -> Result<()> {
+    pub(super) fn save(
+        &self,
+        tx: &mut Tx,
+        access: &WorkspaceAccess,
+        made: &TaskOutput,
+    ) -> Result<()> {
         let workspace = access.workspace.id;
-        match (&self.goal, made) {
-            (Goal::Clusters(sent), Made::Clusters(clusters)) => {
+        match (&self.kind, made) {
+            (TaskKind::Clusters(sent), TaskOutput::Clusters(clusters)) => {
                 clusters.iter().try_for_each(|(name, places)| {
                     keywords::assign(
                         tx,
@@ -126,20 +133,20 @@ impl Order {
                     )
                 })
             }
-            (Goal::Ideas, Made::Ideas(pitches)) => {
-                ideas::add(tx, workspace, &self.subject, pitches)?
-                    .iter()
-                    .try_for_each(|id| items::note(tx, self.maker.as_ref(), Kind::Idea, id.0))
+            (TaskKind::Ideas, TaskOutput::Ideas(pitches)) => {
+                ideas::add(tx, workspace, &self.subject, pitches)?.iter().try_for_each(|id| {
+                    items::note(tx, self.maker.as_ref(), DemoItemKind::Idea, id.0)
+                })
             }
-            (Goal::Article(blank), Made::Text(text)) => {
+            (TaskKind::Article(blank), TaskOutput::Text(text)) => {
                 articles::store(tx, access, blank.rewritten(text)).map(drop)
             }
-            (Goal::Proposal(id), Made::Text(text)) => {
+            (TaskKind::Proposal(id), TaskOutput::Text(text)) => {
                 let mut article = articles::find(tx, workspace, *id)?;
                 article.proposal = Some(text.clone());
                 articles::store(tx, access, article).map(drop)
             }
-            (Goal::Picture { article, description, .. }, Made::Image(bytes)) => {
+            (TaskKind::Picture { article, description, .. }, TaskOutput::Image(bytes)) => {
                 pictures::add(tx, access, *article, description, bytes)
             }
             _ => Err(anyhow::anyhow!("the result is not of the kind that was ordered").into()),
@@ -147,29 +154,33 @@ impl Order {
     }
 
     fn article(&self) -> Option<ArticleId> {
-        match self.goal {
-            Goal::Article(Article { id, .. })
-            | Goal::Proposal(id)
-            | Goal::Picture { article: id, .. } => Some(id),
-            Goal::Clusters(_) | Goal::Ideas => None,
+        match self.kind {
+            TaskKind::Article(Article { id, .. })
+            | TaskKind::Proposal(id)
+            | TaskKind::Picture { article: id, .. } => Some(id),
+            TaskKind::Clusters(_) | TaskKind::Ideas => None,
         }
     }
 
-    fn call(&self, workspace: WorkspaceId) -> Work<'_> {
-        Work {
+    fn call(&self, workspace: WorkspaceId) -> CallRequest<'_> {
+        CallRequest {
             operation: self.operation,
             subject: self.article().map_or(workspace.0, |id| id.0),
             model: &self.model,
             prompt: PromptSize { least: self.tokens_in, whole: self.tokens_in },
             tokens_out: Cap::At(self.tokens_out),
             // An answer in JSON is asked for again if it is malformed.
-            most_calls: if matches!(self.goal, Goal::Clusters(_) | Goal::Ideas) { 2 } else { 1 },
+            most_calls: if matches!(self.kind, TaskKind::Clusters(_) | TaskKind::Ideas) {
+                2
+            } else {
+                1
+            },
         }
     }
 
     /// What an image would show.
     pub fn description(&self) -> &str {
-        if let Goal::Picture { description, .. } = &self.goal { description } else { "" }
+        if let TaskKind::Picture { description, .. } = &self.kind { description } else { "" }
     }
 }
 
@@ -178,5 +189,5 @@ fn phrases(keywords: &[Keyword]) -> Vec<&str> {
 }
 
 fn problem(message: impl Into<String>) -> Error {
-    Error::invalid(Problems::FORM, message)
+    Error::invalid(ValidationErrors::FORM, message)
 }

@@ -1,7 +1,7 @@
 //! From a form to an order that fits the plan's and the model's tokens.
 
-use super::{Goal, Order, phrases, problem};
-use crate::access::{Access, model_choice, models};
+use super::{StudioOrder, TaskKind, phrases, problem};
+use crate::access::{WorkspaceAccess, model_choice, models};
 use crate::features::studio::articles::{self, Article};
 use crate::features::studio::authors::{self, Author};
 use crate::features::studio::keywords::{self, LOOSE};
@@ -9,15 +9,15 @@ use crate::features::studio::{briefs, ideas};
 use crate::platform::text::{count, counted, one_line};
 use crate::platform::{Form, Tx, input::paragraphs};
 use crate::services::completion::{Prompt, estimate_tokens};
-use crate::types::{Error, Limit, Operation, Problems, Result};
+use crate::types::{Error, Limit, Operation, Result, ValidationErrors};
 
 const CLUSTERED_BY_A_MODEL: usize = 200;
 const CLUSTERED_HERE: usize = 2000;
 const LONGEST_DESCRIPTION: i64 = 1000;
 
-impl Order {
+impl StudioOrder {
     /// From the fields `operation` and `subject`, and any that the operation takes.
-    pub fn read(tx: &mut Tx, access: &Access, form: &impl Form) -> Result<Self> {
+    pub fn read(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<Self> {
         let operation = Operation::parse(form.get("operation"))
             .filter(|operation| !operation.is_message())
             .ok_or(Error::NotFound)?;
@@ -37,7 +37,7 @@ impl Order {
             model,
             about: String::new(),
             subject,
-            goal: Goal::Ideas,
+            kind: TaskKind::Ideas,
             prompt: None,
             maker: access.pass().cloned(),
             tokens_in: 0,
@@ -65,7 +65,7 @@ impl Order {
         self.subject.parse().map_err(|_| Error::NotFound)
     }
 
-    fn for_clusters(mut self, tx: &mut Tx, access: &Access) -> Result<Self> {
+    fn for_clusters(mut self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<Self> {
         let mut loose = keywords::all_of(tx, access.workspace.id, LOOSE)?;
         let in_all = loose.len();
         loose.truncate(if self.model.is_built_in() {
@@ -105,10 +105,10 @@ impl Order {
             }
             size => counted(count(size), "keyword"),
         };
-        Ok(Self { about, goal: Goal::Clusters(loose), ..self })
+        Ok(Self { about, kind: TaskKind::Clusters(loose), ..self })
     }
 
-    fn for_ideas(self, tx: &mut Tx, access: &Access) -> Result<Self> {
+    fn for_ideas(self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<Self> {
         let members = keywords::all_of(tx, access.workspace.id, &self.subject)?;
         if members.is_empty() || self.subject == LOOSE {
             return Err(Error::NotFound);
@@ -121,11 +121,9 @@ impl Order {
         Ok(Self { about: self.subject.clone(), ..self }.asking(prompt, 800))
     }
 
-    fn for_article(self, tx: &mut Tx, access: &Access, author: &str) -> Result<Self> {
-        let (pitch, all) = (
-            ideas::find(tx, access.workspace.id, self.id()?)?.pitch,
-            authors::list(tx, access.workspace.id)?,
-        );
+    fn for_article(self, tx: &mut Tx, access: &WorkspaceAccess, author: &str) -> Result<Self> {
+        let pitch = ideas::find(tx, access.workspace.id, self.id()?)?.pitch;
+        let all = authors::list(tx, access.workspace.id)?;
         let chosen = all.iter().find(|known| author.trim().parse() == Ok(known.id));
         if chosen.is_none() && !author.trim().is_empty() {
             return Err(Error::invalid("author", "Choose an author from the list."));
@@ -137,7 +135,7 @@ impl Order {
         };
         let mut blank = Article::blank(access.workspace.id, &pitch.keyword);
         blank.title.clone_from(&pitch.title);
-        let order = Self { about: pitch.title.clone(), goal: Goal::Article(blank), ..self }
+        let order = Self { about: pitch.title.clone(), kind: TaskKind::Article(blank), ..self }
             .asking(brief(chosen), tokens_out);
         // The price is shown before the voice is chosen, so it is that of the longest.
         Ok(Self {
@@ -149,7 +147,7 @@ impl Order {
         })
     }
 
-    fn for_proposal(self, tx: &mut Tx, access: &Access) -> Result<Self> {
+    fn for_proposal(self, tx: &mut Tx, access: &WorkspaceAccess) -> Result<Self> {
         let article = articles::find(tx, access.workspace.id, self.id()?)?;
         let tokens = estimate_tokens(&article.markdown());
         if article.keyword.is_empty() || article.body.is_empty() {
@@ -161,34 +159,32 @@ impl Order {
                 self.tokens_out
             )));
         }
-        Ok(Self { about: article.title.clone(), goal: Goal::Proposal(article.id), ..self }
+        Ok(Self { about: article.title.clone(), kind: TaskKind::Proposal(article.id), ..self }
             .asking(briefs::optimising(&article), tokens * 3 / 2 + 600))
     }
 
-    fn for_picture(self, tx: &mut Tx, access: &Access, form: &impl Form) -> Result<Self> {
-        let (article, sizes) =
-            (articles::find(tx, access.workspace.id, self.id()?)?, self.model.sizes());
-        let (mut description, mut size, mut problems) = (
-            format!(
-                "An illustration, with no text in it, for an article called “{}”",
-                article.title
-            ),
-            sizes.first().copied().unwrap_or_default(),
-            Problems::default(),
+    fn for_picture(self, tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<Self> {
+        let article = articles::find(tx, access.workspace.id, self.id()?)?;
+        let sizes = self.model.sizes();
+        let mut description = format!(
+            "An illustration, with no text in it, for an article called “{}”",
+            article.title
         );
-        problems.edit(form, "description", &mut description, |typed| {
+        let mut size = sizes.first().copied().unwrap_or_default();
+        let mut errors = ValidationErrors::default();
+        errors.edit(form, "description", &mut description, |typed| {
             Some(paragraphs(&access.publicly(&one_line(typed)), LONGEST_DESCRIPTION)?)
                 .filter(|text| text.chars().nth(1).is_some())
                 .ok_or("Say what the image should show.".into())
         });
-        problems.edit(form, "size", &mut size, |typed| {
+        errors.edit(form, "size", &mut size, |typed| {
             models::image_size(typed)
                 .filter(|size| sizes.contains(size))
                 .ok_or("Choose a size from the list.".into())
         });
-        problems.or(Self {
+        errors.or(Self {
             about: article.title,
-            goal: Goal::Picture { article: article.id, description, size },
+            kind: TaskKind::Picture { article: article.id, description, size },
             ..self
         })
     }

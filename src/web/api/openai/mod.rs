@@ -11,7 +11,7 @@ use serde::Serialize;
 use self::reply::Writer;
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Json};
-use crate::access::{models::Model, throttle::Pace};
+use crate::access::{models::Model, throttle::RateLimit};
 use crate::features::{agents, chat::completions};
 use crate::platform::Tx;
 use crate::types::Error;
@@ -35,8 +35,8 @@ struct ModelRecord {
 }
 
 pub async fn models(caller: Caller) -> Answer<Models> {
-    let visitor = caller.visitor.clone();
-    let models = caller.state.platform.read(move |tx| completions::models(tx, &visitor)).await?;
+    let requester = caller.requester.clone();
+    let models = caller.app.platform.read(move |tx| completions::models(tx, &requester)).await?;
     let record = |model: Model| ModelRecord {
         id: model.remote_id,
         object: "model",
@@ -48,19 +48,21 @@ pub async fn models(caller: Caller) -> Answer<Models> {
 
 pub async fn complete(caller: Caller, http: HttpRequest, body: Body<Request>) -> Reply {
     let request = body.parse()?;
-    let (is_streamed, with_usage) = (request.stream == Some(true), request.wants_usage());
+    let is_streamed = request.stream == Some(true);
+    let with_usage = request.wants_usage();
     let project = header_text(&http, "openai-project").map(|id| id.trim().parse()).transpose();
     let order = request.into_order(project.map_err(|_| {
         Error::invalid("OpenAI-Project", "The OpenAI-Project header must be a project’s id.")
     })?)?;
 
-    let (visitor, platform) = (caller.paced(Pace::Work)?, &caller.state.platform);
+    let requester = caller.rate_limited(RateLimit::Work)?;
+    let platform = &caller.app.platform;
     let admit = move |tx: &mut Tx| {
-        let admitted = completions::admit(tx, &visitor, order, agents::find)?;
+        let admitted = completions::admit(tx, &requester, order, agents::find)?;
         Ok((admitted.hold.model().remote_id.clone(), Some(admitted)))
     };
-    let started = caller.state.runner.start(admit).await;
-    let (model, run) = refusal_log::noted(platform, &caller.visitor, started).await?;
+    let started = caller.app.runner.start(admit).await;
+    let (model, run) = refusal_log::record_refusal(platform, &caller.requester, started).await?;
     let run = run.ok_or(Error::ModelFailed)?;
     let writer = Writer::new(run, model, platform.clock.now().and_utc().timestamp());
     Ok(match is_streamed {

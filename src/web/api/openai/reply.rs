@@ -24,24 +24,24 @@ pub struct ChatCompletion {
     created: i64,
     model: String,
     choices: [Choice; 1],
-    usage: Usage,
+    usage: TokenUsage,
 }
 
 #[derive(Serialize, JsonSchema)]
 struct Choice {
     index: u8,
-    message: Said,
+    message: AssistantMessage,
     finish_reason: &'static str,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Said {
+struct AssistantMessage {
     role: &'static str,
     content: String,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Usage {
+struct TokenUsage {
     prompt_tokens: i64,
     completion_tokens: i64,
     total_tokens: i64,
@@ -70,7 +70,7 @@ impl Writer {
 
     pub async fn whole(mut self) -> Result<ChatCompletion> {
         let result = (&mut self.run.result).await.context("awaiting a completion")?;
-        let message = Said { role: "assistant", content: result.output.text.clone() };
+        let message = AssistantMessage { role: "assistant", content: result.output.text.clone() };
         Ok(ChatCompletion {
             id: self.id(),
             object: "chat.completion",
@@ -149,8 +149,9 @@ impl Writer {
         self.event(json!([{ "index": 0, "delta": delta, "finish_reason": finish_reason }]), None)
     }
 
-    fn event(&self, choices: Value, usage: Option<Usage>) -> String {
-        let (id, model) = (self.id(), &self.model);
+    fn event(&self, choices: Value, usage: Option<TokenUsage>) -> String {
+        let id = self.id();
+        let model = &self.model;
         json!({ "id": id, "object": "chat.completion.chunk", "created": self.created, "model": model, "choices": choices, "usage": usage }).to_string()
     }
 
@@ -168,9 +169,9 @@ fn finish_reason(result: &Finished) -> Result<&'static str> {
     }
 }
 
-fn usage(result: &Finished) -> Usage {
+fn usage(result: &Finished) -> TokenUsage {
     let used = result.usage;
-    Usage {
+    TokenUsage {
         prompt_tokens: used.tokens_in,
         completion_tokens: used.tokens_out,
         total_tokens: used.tokens_in + used.tokens_out,

@@ -1,17 +1,17 @@
 use askama::Template;
 
 use crate::access::plans::{self, Plan};
-use crate::access::{Standing, accounts::AccountStatus, throttle::Pace};
+use crate::access::{AccountState, accounts::AccountStatus, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged, money::Currency};
 use crate::services::stripe::CheckoutState;
 use crate::types::{AccountId, AccountType, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::pages::sidebar::Sidebar;
 use crate::workflows::billing::invoices::{self, Invoice};
 use crate::workflows::billing::payments::{self, Payment};
 use crate::workflows::billing::seats::{self, SeatPool};
 use crate::workflows::billing::subscriptions::{self, Source, Subscription};
-use crate::workflows::billing::{self, Order, Wish, orders};
+use crate::workflows::billing::{self, PurchaseOrder, PurchaseRequest, orders};
 
 const BILLING: &str = "/account/billing";
 
@@ -26,7 +26,7 @@ struct BillingPage {
     payments: Paged<Payment>,
     seat_plan: Option<Plan>,
     pools: Vec<SeatPool>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -34,12 +34,12 @@ struct BillingPage {
 struct ReturnedPage {
     signed_in: bool,
     /// `None` until Stripe has been asked.
-    state: Option<CheckoutState>,
-    form: Fields,
+    checkout: Option<CheckoutState>,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, user: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, user: AccountState| {
         Ok(BillingPage {
             currency: tx.config.plans.currency.clone(),
             subscription: subscriptions::live(tx, &user)?,
@@ -52,73 +52,77 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn top_up(visit: Visit, form: Fields) -> Reply {
-    let next = visit
-        .state
+pub async fn top_up(ctx: RequestContext, form: FormData) -> Reply {
+    let next = ctx
+        .app
         .billing
-        .buy(visit.paced(Pace::Work)?, Wish::Credits(form.get("credits").into()), BILLING.into())
+        .buy(
+            ctx.rate_limited(RateLimit::Work)?,
+            PurchaseRequest::Credits(form.get("credits").into()),
+            BILLING.into(),
+        )
         .await;
-    visit.conclude(next, form, show).await
+    ctx.redirect_or_render(next, form, show).await
 }
 
-pub async fn cancel(visit: Visit, form: Fields) -> Reply {
-    set_cancelling(visit, form, true).await
+pub async fn cancel(ctx: RequestContext, form: FormData) -> Reply {
+    set_cancelling(ctx, form, true).await
 }
 
-pub async fn resume(visit: Visit, form: Fields) -> Reply {
-    set_cancelling(visit, form, false).await
+pub async fn resume(ctx: RequestContext, form: FormData) -> Reply {
+    set_cancelling(ctx, form, false).await
 }
 
-pub async fn portal(visit: Visit) -> Reply {
-    visit.redirect(visit.state.billing.portal(payer(&visit).await?).await?)
+pub async fn portal(ctx: RequestContext) -> Reply {
+    ctx.redirect(ctx.app.billing.portal(payer(&ctx).await?).await?)
 }
 
-pub async fn buy_seats(visit: Visit, form: Fields) -> Reply {
-    let ask = |tx: &mut Tx, user: &Standing, form: &Fields| {
-        let order = Order::seats(tx, user, form.get("seats"), form.get("months"))?;
+pub async fn buy_seats(ctx: RequestContext, form: FormData) -> Reply {
+    let ask = |tx: &mut Tx, user: &AccountState, form: &FormData| {
+        let order = PurchaseOrder::seats(tx, user, form.get("seats"), form.get("months"))?;
         invoices::ask_for(tx, user, &order, BILLING)
     };
-    let invoice = visit.write_user(&form, ask).await;
-    visit.conclude(invoice.map(|invoice| invoice.path()), form, show).await
+    let invoice = ctx.write_user(&form, ask).await;
+    ctx.redirect_or_render(invoice.map(|invoice| invoice.path()), form, show).await
 }
 
-pub async fn claim_seat(visit: Visit, form: Fields) -> Reply {
+pub async fn claim_seat(ctx: RequestContext, form: FormData) -> Reply {
     let claimed =
-        visit.write_user(&form, |tx, user, form| seats::claim(tx, user, form.get("code"))).await;
-    visit.conclude(claimed.map(|()| "/account/billing?done=plan"), form, show).await
+        ctx.write_user(&form, |tx, user, form| seats::claim(tx, user, form.get("code"))).await;
+    ctx.redirect_or_render(claimed.map(|()| "/account/billing?done=plan"), form, show).await
 }
 
 /// Where Checkout leads back to. The page posts at once, since a GET changes nothing.
-pub async fn returned(visit: Visit, form: Fields) -> Reply {
-    visit.read_user(|_, _| Ok(())).await?;
-    html(&ReturnedPage { signed_in: true, state: None, form })
+pub async fn returned(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.read_user(|_, _| Ok(())).await?;
+    html(&ReturnedPage { signed_in: true, checkout: None, form })
 }
 
-pub async fn confirm(visit: Visit, form: Fields) -> Reply {
-    match visit.state.billing.confirm(payer(&visit).await?, form.get("session")).await? {
-        CheckoutState::Paid => visit.redirect(form.return_to()),
-        state => html(&ReturnedPage { signed_in: true, state: Some(state), form }),
+pub async fn confirm(ctx: RequestContext, form: FormData) -> Reply {
+    match ctx.app.billing.confirm(payer(&ctx).await?, form.get("session")).await? {
+        CheckoutState::Paid => ctx.redirect(form.return_to()),
+        checkout => html(&ReturnedPage { signed_in: true, checkout: Some(checkout), form }),
     }
 }
 
-async fn set_cancelling(visit: Visit, form: Fields, cancelling: bool) -> Reply {
-    let set = visit.state.billing.set_cancelling(payer(&visit).await?, cancelling).await;
-    visit.conclude(set.map(|()| BILLING), form, show).await
+async fn set_cancelling(ctx: RequestContext, form: FormData, cancelling: bool) -> Reply {
+    let set = ctx.app.billing.set_cancelling(payer(&ctx).await?, cancelling).await;
+    ctx.redirect_or_render(set.map(|()| BILLING), form, show).await
 }
 
-async fn payer(visit: &Visit) -> Result<AccountId> {
-    visit.paced(Pace::Work)?;
-    visit.read_user(|_, user| Ok(user.id())).await
+async fn payer(ctx: &RequestContext) -> Result<AccountId> {
+    ctx.rate_limited(RateLimit::Work)?;
+    ctx.read_user(|_, user| Ok(user.id())).await
 }
 
 impl BillingPage {
     /// The interval that a subscriber could change to, with its price.
     fn other_interval(&self) -> Option<(&'static str, String)> {
-        let Standing { plan, account, .. } = &self.sidebar.standing;
+        let AccountState { plan, account, .. } = &self.sidebar.state;
         let can_change = !plan.by_contract && !account.suspended && !account.overdue;
         let held =
             self.subscription.as_ref().filter(|held| can_change && held.source != Source::Seat);
@@ -129,7 +133,7 @@ impl BillingPage {
         Some((interval, self.currency.show(price)))
     }
     fn status(&self) -> &'static str {
-        let account = &self.sidebar.standing.account;
+        let account = &self.sidebar.state.account;
         match account.status() {
             AccountStatus::Trial | AccountStatus::Cancelled if account.trying_out => "Try-out",
             AccountStatus::Trial => "Not paying",

@@ -7,14 +7,14 @@ use futures_util::{StreamExt, stream};
 use crate::features::export::Export;
 use crate::platform::{client::Client, db::Mode};
 use crate::types::Error;
-use crate::web::http::{Reply, Visit};
+use crate::web::http::{Reply, RequestContext};
 
 /// Guests and suspended accounts may too. If it breaks off, so does the download: it never ends
 /// looking whole.
-pub async fn download(visit: Visit) -> Reply {
+pub async fn download(ctx: RequestContext) -> Reply {
     let (opening, export) =
-        visit.read(|tx, owner| Export::begin(tx, owner.ok_or(Error::LoginRequired)?)).await?;
-    let platform = Arc::clone(&visit.state.platform);
+        ctx.read(|tx, owner| Export::begin(tx, owner.ok_or(Error::LoginRequired)?)).await?;
+    let platform = Arc::clone(&ctx.app.platform);
     let client = Client::current();
     let rest = stream::unfold(Some(export), move |export| {
         let platform = Arc::clone(&platform);

@@ -3,9 +3,9 @@ use askama::Template;
 
 use crate::platform::{Tx, site::Site};
 use crate::types::Result;
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::workflows::billing::invoices::{self, Invoice, InvoiceId};
-use crate::workflows::billing::{Status, fulfilment};
+use crate::workflows::billing::{InvoiceStatus, fulfilment};
 
 #[derive(Template)]
 #[template(path = "account/invoice.html")]
@@ -16,19 +16,18 @@ pub struct InvoicePage {
     is_own: bool,
 }
 
-pub async fn show(visit: Visit, id: Path<InvoiceId>) -> Reply {
+pub async fn show(ctx: RequestContext, id: Path<InvoiceId>) -> Reply {
     html(
-        &visit
-            .read_user(move |tx, user| {
-                invoices::find_own(tx, &user, *id).and_then(|own| InvoicePage::load(tx, own, true))
-            })
-            .await?,
+        &ctx.read_user(move |tx, user| {
+            invoices::find_own(tx, &user, *id).and_then(|own| InvoicePage::load(tx, own, true))
+        })
+        .await?,
     )
 }
 
-pub async fn cancel(visit: Visit, id: Path<InvoiceId>, form: Fields) -> Reply {
-    visit.write_user(&form, move |tx, user, _| fulfilment::cancel_own(tx, user, *id)).await?;
-    visit.redirect("/account/billing")
+pub async fn cancel(ctx: RequestContext, id: Path<InvoiceId>, form: FormData) -> Reply {
+    ctx.write_user(&form, move |tx, user, _| fulfilment::cancel_own(tx, user, *id)).await?;
+    ctx.redirect("/account/billing")
 }
 
 impl InvoicePage {

@@ -1,10 +1,10 @@
 use askama::Template;
 
 use crate::access::models::{Catalogue, Kind};
-use crate::access::{Standing, credentials::own_keys, model_choice};
+use crate::access::{AccountState, credentials::own_keys, model_choice};
 use crate::platform::{Cap, Tx, text::one_line};
 use crate::types::{Feature, Limit, Operation, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::{model_picker::ModelPicker, sidebar::Sidebar};
 
 const DEFAULT: &str = "The plan’s default";
@@ -20,7 +20,7 @@ struct ModelsPage {
     /// Those that take a key: slug and name.
     providers: Vec<(String, String)>,
     keys: Vec<(String, String)>,
-    form: Fields,
+    form: FormData,
 }
 
 /// For one of the studio's operations.
@@ -31,8 +31,8 @@ struct Preference {
     chosen: String,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, user: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, user: AccountState| {
         let keyed = Catalogue::load(tx)?
             .providers
             .clone()
@@ -49,40 +49,39 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn prefer(visit: Visit, form: Fields) -> Reply {
-    let prefer = |tx: &mut Tx, user: &Standing, form: &Fields| {
+pub async fn prefer(ctx: RequestContext, form: FormData) -> Reply {
+    let prefer = |tx: &mut Tx, user: &AccountState, form: &FormData| {
         for &operation in Operation::ALL {
             if let Some(typed) = form.all(&field_of(operation)).next() {
-                let model = Fields::default().with("model", typed).optional("model")?;
+                let model = FormData::default().with("model", typed).optional("model")?;
                 model_choice::prefer(tx, user, operation, model)?;
             }
         }
         Ok(())
     };
-    let saved = visit.write_user(&form, prefer).await;
-    visit.conclude(saved.map(|()| SAVED), form, show).await
+    let saved = ctx.write_user(&form, prefer).await;
+    ctx.redirect_or_render(saved.map(|()| SAVED), form, show).await
 }
 
-pub async fn store_key(visit: Visit, form: Fields) -> Reply {
-    let saved = visit
+pub async fn store_key(ctx: RequestContext, form: FormData) -> Reply {
+    let saved = ctx
         .write_user(&form, |tx, user, form| {
             own_keys::store(tx, user, form.get("provider"), form.get("key"))
         })
         .await;
-    visit.conclude(saved.map(|()| SAVED), form, show).await
+    ctx.redirect_or_render(saved.map(|()| SAVED), form, show).await
 }
 
-pub async fn remove_key(visit: Visit, form: Fields) -> Reply {
-    visit
-        .write_user(&form, |tx, user, form| {
-            own_keys::remove(tx, user.id(), &one_line(form.get("provider")))
-        })
-        .await?;
-    visit.redirect(SAVED)
+pub async fn remove_key(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.write_user(&form, |tx, user, form| {
+        own_keys::remove(tx, user.id(), &one_line(form.get("provider")))
+    })
+    .await?;
+    ctx.redirect(SAVED)
 }
 
 fn field_of(operation: Operation) -> String {
@@ -91,8 +90,9 @@ fn field_of(operation: Operation) -> String {
 
 impl Preference {
     /// Those that leave a choice.
-    fn all(tx: &mut Tx, user: &Standing) -> Result<Vec<Self>> {
-        let (catalogue, mut all) = (Catalogue::load(tx)?, Vec::new());
+    fn all(tx: &mut Tx, user: &AccountState) -> Result<Vec<Self>> {
+        let catalogue = Catalogue::load(tx)?;
+        let mut all = Vec::new();
         for &operation in Operation::ALL.iter().filter(|operation| {
             !operation.is_message() && user.limits.of(Limit::Keywords) != Cap::NONE
         }) {

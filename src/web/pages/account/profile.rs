@@ -1,9 +1,9 @@
 use askama::Template;
 
-use crate::access::{Standing, credits::referrals, meter::UNVERIFIED_OPERATIONS};
+use crate::access::{AccountState, credits::referrals, meter::UNVERIFIED_OPERATIONS};
 use crate::platform::Tx;
 use crate::types::{AccountType, Error, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 use crate::web::theme;
 use crate::workflows::plan_choice::education::{self, Education};
@@ -18,7 +18,7 @@ struct ProfilePage {
     education: Education,
     /// The link, and how many it has brought in this month. `None` while referrals are off.
     referral: Option<(String, i64)>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -27,11 +27,11 @@ struct WelcomePage {
     signed_in: bool,
     name: String,
     asks_for_code: bool,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, user: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, user: AccountState| {
         let link = format!("{}/?ref={}", tx.config.base_url(), user.account.referral_code);
         let referral = Some((link, referrals::rewarded_this_month(tx, &user)?))
             .filter(|_| tx.config.sends_mail());
@@ -43,54 +43,57 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn welcome(visit: Visit, form: Fields) -> Reply {
-    let account = visit.read_user(|_, user| Ok(user.account)).await?;
+pub async fn welcome(ctx: RequestContext, form: FormData) -> Reply {
+    let account = ctx.read_user(|_, user| Ok(user.account)).await?;
     // With no classroom, there is only one type to choose.
-    if (account.account_type.is_some() && form.problems.is_empty()) || !theme::has("classroom") {
-        return visit.redirect("/");
+    if (account.account_type.is_some() && form.errors.is_empty()) || !theme::has("classroom") {
+        return ctx.redirect("/");
     }
-    let asks_for_code = !visit.state.platform.site().student_codes.is_empty();
+    let asks_for_code = !ctx.app.platform.site().student_codes.is_empty();
     let page = WelcomePage { signed_in: true, name: account.name, asks_for_code, form };
     form_page(&page, &page.form)
 }
 
-pub async fn answer_welcome(visit: Visit, form: Fields) -> Reply {
-    let next = visit.write_user(&form, set_type).await;
-    visit.conclude(next.map(|offer| offer.unwrap_or("/".into())), form, welcome).await
+pub async fn answer_welcome(ctx: RequestContext, form: FormData) -> Reply {
+    let next = ctx.write_user(&form, set_type).await;
+    ctx.redirect_or_render(next.map(|offer| offer.unwrap_or("/".into())), form, welcome).await
 }
 
-pub async fn choose_type(visit: Visit, form: Fields) -> Reply {
-    let next = visit.write_user(&form, set_type).await;
-    visit
-        .conclude(next.map(|offer| offer.unwrap_or("/account?done=saved".into())), form, show)
-        .await
+pub async fn choose_type(ctx: RequestContext, form: FormData) -> Reply {
+    let next = ctx.write_user(&form, set_type).await;
+    ctx.redirect_or_render(
+        next.map(|offer| offer.unwrap_or("/account?done=saved".into())),
+        form,
+        show,
+    )
+    .await
 }
 
-pub async fn rename(visit: Visit, form: Fields) -> Reply {
+pub async fn rename(ctx: RequestContext, form: FormData) -> Reply {
     let saved =
-        visit.write_user(&form, |tx, user, form| profile::rename(tx, user, form.get("name"))).await;
-    visit.conclude(saved.map(|()| "/account?done=saved"), form, show).await
+        ctx.write_user(&form, |tx, user, form| profile::rename(tx, user, form.get("name"))).await;
+    ctx.redirect_or_render(saved.map(|()| "/account?done=saved"), form, show).await
 }
 
-pub async fn save_education(visit: Visit, form: Fields) -> Reply {
-    let save = |tx: &mut Tx, user: &Standing, form: &Fields| {
+pub async fn save_education(ctx: RequestContext, form: FormData) -> Reply {
+    let save = |tx: &mut Tx, user: &AccountState, form: &FormData| {
         education::save(tx, user, &Education::parse(form)?)
     };
-    let saved = visit.write_user(&form, save).await;
-    visit.conclude(saved.map(|()| "/account?done=saved"), form, show).await
+    let saved = ctx.write_user(&form, save).await;
+    ctx.redirect_or_render(saved.map(|()| "/account?done=saved"), form, show).await
 }
 
-pub async fn resend_verification(visit: Visit, form: Fields) -> Reply {
-    visit.write_user(&form, |tx, user, _| addresses::ask_to_verify(tx, &user.account)).await?;
-    visit.redirect("/account?done=mailed")
+pub async fn resend_verification(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.write_user(&form, |tx, user, _| addresses::ask_to_verify(tx, &user.account)).await?;
+    ctx.redirect("/account?done=mailed")
 }
 
 /// Returns the page of the try-out that a new business account is offered.
-fn set_type(tx: &mut Tx, user: &Standing, form: &Fields) -> Result<Option<String>> {
+fn set_type(tx: &mut Tx, user: &AccountState, form: &FormData) -> Result<Option<String>> {
     let wanted = AccountType::field(form.get("account_type"))
         .map_err(|problem| Error::invalid("account_type", problem))?;
     if wanted == AccountType::Education && !form.get("enrolment_code").is_empty() {

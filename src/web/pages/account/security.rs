@@ -4,12 +4,12 @@ use askama::Template;
 use crate::access::credentials::api_keys::{self, KeySummary};
 use crate::access::credentials::logins::{self, Login, LoginId};
 use crate::access::credentials::password::Password;
-use crate::access::{Standing, throttle::Pace};
+use crate::access::{AccountState, throttle::RateLimit};
 use crate::platform::Tx;
 use crate::types::{Credential, Email, Error, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
-use crate::workflows::profile::security::{self, ApiKeys, Proof};
+use crate::workflows::profile::security::{self, ApiKeys, VerifiedPassword};
 use crate::workflows::{deletion, profile::addresses};
 
 #[derive(Template)]
@@ -20,12 +20,12 @@ struct SecurityPage {
     keys: KeySummary,
     logins: Vec<Login>,
     this_login: String,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let this_login = visit.visitor.credential.hash();
-    let load = |tx: &mut Tx, user: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let this_login = ctx.requester.credential.hash();
+    let load = |tx: &mut Tx, user: AccountState| {
         Ok(SecurityPage {
             pending_email: addresses::pending(tx, &user.account)?,
             keys: api_keys::summary(tx, &user.account)?,
@@ -35,73 +35,82 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn change_email(visit: Visit, form: Fields) -> Reply {
+pub async fn change_email(ctx: RequestContext, form: FormData) -> Reply {
     let change = async {
         let email = Email::field(form.get("email"))?;
-        let proof = prove(&visit, &form, "email_password").await?;
-        visit.state.platform.write(move |tx| security::change_email(tx, proof, &email)).await
+        let verified = prove(&ctx, &form, "email_password").await?;
+        ctx.app.platform.write(move |tx| security::change_email(tx, verified, &email)).await
     };
-    let done = if visit.state.platform.config.sends_mail() { "mailed" } else { "saved" };
+    let done = if ctx.app.platform.config.sends_mail() { "mailed" } else { "saved" };
     let changed = change.await;
-    visit.conclude(changed.map(|()| format!("/account/security?done={done}")), form, show).await
+    ctx.redirect_or_render(changed.map(|()| format!("/account/security?done={done}")), form, show)
+        .await
 }
 
-pub async fn cancel_email_change(visit: Visit, form: Fields) -> Reply {
-    visit.write_user(&form, |tx, user, _| addresses::cancel_change(tx, &user.account)).await?;
-    visit.redirect("/account/security?done=kept")
+pub async fn cancel_email_change(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.write_user(&form, |tx, user, _| addresses::cancel_change(tx, &user.account)).await?;
+    ctx.redirect("/account/security?done=kept")
 }
 
-pub async fn change_password(visit: Visit, form: Fields) -> Reply {
+pub async fn change_password(ctx: RequestContext, form: FormData) -> Reply {
     let change = async {
         let password = Password::parse(form.get("new_password"))
             .map_err(|problem| Error::invalid("new_password", problem))?;
-        let proof = prove(&visit, &form, "password").await?;
-        let (hash, visitor) = (visit.state.passwords.hash(password).await?, visit.visitor.clone());
+        let verified = prove(&ctx, &form, "password").await?;
+        let hash = ctx.app.passwords.hash(password).await?;
+        let requester = ctx.requester.clone();
         let keys = if form.is_on("revoke_keys") { ApiKeys::Revoke } else { ApiKeys::Keep };
-        let change = move |tx: &mut Tx| security::change_password(tx, proof, &visitor, &hash, keys);
-        visit.become_holder_of(visit.state.platform.write(change).await?)
+        let change =
+            move |tx: &mut Tx| security::change_password(tx, verified, &requester, &hash, keys);
+        ctx.set_credential(ctx.app.platform.write(change).await?)
     };
     let changed = change.await;
     let done = if form.is_on("revoke_keys") { "password-and-keys" } else { "password" };
-    visit.conclude(changed.map(|()| format!("/account/security?done={done}")), form, show).await
+    ctx.redirect_or_render(changed.map(|()| format!("/account/security?done={done}")), form, show)
+        .await
 }
 
-pub async fn log_out_one(visit: Visit, id: Path<LoginId>, form: Fields) -> Reply {
-    visit.write_user(&form, move |tx, user, _| logins::close_one(tx, user.id(), *id)).await?;
-    visit.redirect("/account/security")
+pub async fn log_out_one(ctx: RequestContext, id: Path<LoginId>, form: FormData) -> Reply {
+    ctx.write_user(&form, move |tx, user, _| logins::close_one(tx, user.id(), *id)).await?;
+    ctx.redirect("/account/security")
 }
 
-pub async fn log_out_everywhere(visit: Visit, form: Fields) -> Reply {
-    visit.write_user(&form, |tx, user, _| logins::close_all(tx, user.id())).await?;
-    visit.become_holder_of(Credential::new_trial())?;
-    visit.redirect("/login")
+pub async fn log_out_everywhere(ctx: RequestContext, form: FormData) -> Reply {
+    ctx.write_user(&form, |tx, user, _| logins::close_all(tx, user.id())).await?;
+    ctx.set_credential(Credential::new_trial())?;
+    ctx.redirect("/login")
 }
 
-pub async fn delete(visit: Visit, form: Fields) -> Reply {
+pub async fn delete(ctx: RequestContext, form: FormData) -> Reply {
     let delete = async {
-        let proof = prove(&visit, &form, "delete_password").await?;
-        visit.state.billing.close_account(proof.account()).await?;
-        visit
-            .state
+        let verified = prove(&ctx, &form, "delete_password").await?;
+        ctx.app.billing.close_account(verified.account()).await?;
+        ctx.app
             .platform
-            .write(|tx| proof.spend(tx).and_then(|account| deletion::delete_account(tx, account)))
+            .write(|tx| {
+                verified.spend(tx).and_then(|account| deletion::delete_account(tx, account))
+            })
             .await?;
-        visit.become_holder_of(Credential::new_trial())
+        ctx.set_credential(Credential::new_trial())
     };
     let deleted = delete.await;
-    visit.conclude(deleted.map(|()| "/"), form, show).await
+    ctx.redirect_or_render(deleted.map(|()| "/"), form, show).await
 }
 
-pub async fn prove(visit: &Visit, form: &Fields, field: &'static str) -> Result<Proof> {
-    let state = &visit.state;
-    Proof::of_user(
-        &state.platform,
-        &state.passwords,
-        visit.paced(Pace::Work)?,
+pub async fn prove(
+    ctx: &RequestContext,
+    form: &FormData,
+    field: &'static str,
+) -> Result<VerifiedPassword> {
+    let app = &ctx.app;
+    VerifiedPassword::of_user(
+        &app.platform,
+        &app.passwords,
+        ctx.rate_limited(RateLimit::Work)?,
         field,
         form.get(field),
     )

@@ -1,12 +1,12 @@
 use askama::Template;
 
 use crate::access::credits::ledger::{self, Line};
-use crate::access::meter::usage::{self, Filter, Usage};
-use crate::access::{Standing, credits, meter::monthly, workspaces};
+use crate::access::meter::usage::{self, Filter, UsageRow};
+use crate::access::{AccountState, credits, meter::monthly, workspaces};
 use crate::features::{chat::chats, studio::keywords};
 use crate::platform::{Cap, Time, Tx, db::Paged, text::grouped};
 use crate::types::{Error, Limit, Operation, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::chart::{Bar, BarChart};
 use crate::web::pages::sidebar::Sidebar;
 use crate::web::theme;
@@ -20,9 +20,9 @@ struct UsagePage {
     sidebar: Sidebar,
     gauges: Vec<Gauge>,
     charts: Vec<BarChart>,
-    log: Paged<Usage>,
+    log: Paged<UsageRow>,
     ledger: Paged<Line>,
-    form: Fields,
+    form: FormData,
 }
 
 struct Gauge {
@@ -32,22 +32,21 @@ struct Gauge {
     renews_at: Option<Time>,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let page = visit
-        .read(|tx, owner| UsagePage::load(tx, owner.ok_or(Error::LoginRequired)?, form))
-        .await?;
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let page =
+        ctx.read(|tx, owner| UsagePage::load(tx, owner.ok_or(Error::LoginRequired)?, form)).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn set_budget(visit: Visit, form: Fields) -> Reply {
-    let saved = visit
+pub async fn set_budget(ctx: RequestContext, form: FormData) -> Reply {
+    let saved = ctx
         .write_user(&form, |tx, user, form| credits::set_budget(tx, user, form.get("budget")))
         .await;
-    visit.conclude(saved.map(|()| "/account/usage?done=saved"), form, show).await
+    ctx.redirect_or_render(saved.map(|()| "/account/usage?done=saved"), form, show).await
 }
 
 impl UsagePage {
-    fn load(tx: &mut Tx, owner: Standing, form: Fields) -> Result<Self> {
+    fn load(tx: &mut Tx, owner: AccountState, form: FormData) -> Result<Self> {
         let filter = Filter {
             account: owner.id(),
             workspace: form.optional("workspace")?,
@@ -109,11 +108,11 @@ impl UsagePage {
     }
 
     fn budget(&self) -> String {
-        self.sidebar.standing.account.budget.map(grouped).unwrap_or_default()
+        self.sidebar.state.account.budget.map(grouped).unwrap_or_default()
     }
 }
 
-fn gauges(tx: &mut Tx, owner: &Standing) -> Result<Vec<Gauge>> {
+fn gauges(tx: &mut Tx, owner: &AccountState) -> Result<Vec<Gauge>> {
     let gauge = |label, limit, used, renews_at| Gauge {
         label,
         used,
@@ -139,13 +138,11 @@ fn gauges(tx: &mut Tx, owner: &Standing) -> Result<Vec<Gauge>> {
     }
     gauges.push(gauge("Workspaces", Limit::Workspaces, workspaces::count(tx, owner)?, None));
     gauges.push(gauge("Chats", Limit::Chats, chats::count(tx, owner)?, None));
-    let (calls, renewal) = (
-        monthly::used(tx, owner, Limit::LogicCalls)?,
-        (!owner.is_guest()).then(|| owner.credits_renew_at()),
-    );
+    let calls = monthly::used(tx, owner, Limit::LogicCalls)?;
+    let renewal = (!owner.is_guest()).then(|| owner.credits_renew_at());
     gauges.extend((calls > 0).then(|| gauge("Logic calls", Limit::LogicCalls, calls, renewal)));
-    let (keywords, lookups) =
-        (keywords::count(tx, owner)?, monthly::used(tx, owner, Limit::KeywordLookups)?);
+    let keywords = keywords::count(tx, owner)?;
+    let lookups = monthly::used(tx, owner, Limit::KeywordLookups)?;
     gauges.extend((keywords > 0).then(|| gauge("Keywords", Limit::Keywords, keywords, None)));
     gauges.extend(
         (lookups > 0).then(|| gauge("Keyword look-ups", Limit::KeywordLookups, lookups, renewal)),

@@ -1,14 +1,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::features::classroom::assignments::{self, Assignment, AssignmentId};
 use crate::features::classroom::courses::{self, Course, CourseId};
 use crate::features::classroom::progress::{self, Cell, Student};
 use crate::features::classroom::{enrolling, exercises, library, scenarios};
 use crate::platform::Tx;
 use crate::types::{AccountId, Refusal, Result};
-use crate::web::http::{Fields, Reply, Visit, csv, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, csv, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
@@ -22,11 +22,11 @@ struct CoursePage {
     students: Vec<Student>,
     link: String,
     choices: Vec<(String, String)>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<CourseId>, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, reader: Standing| {
+pub async fn show(ctx: RequestContext, id: Path<CourseId>, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, reader: AccountState| {
         let course = courses::find(tx, &reader, *id)?;
         let assignments = assignments::list(tx, course.id)?;
         Ok(CoursePage {
@@ -45,82 +45,79 @@ pub async fn show(visit: Visit, id: Path<CourseId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn update(visit: Visit, path: Path<CourseId>, form: Fields) -> Reply {
+pub async fn update(ctx: RequestContext, path: Path<CourseId>, form: FormData) -> Reply {
     let id = *path;
-    let saved = visit
-        .write_user(&form, move |tx, user, form| courses::save(tx, user, Some(id), form))
-        .await;
-    visit
-        .conclude(saved.map(saved_at), form, async |visit, form| show(visit, path, form).await)
+    let saved =
+        ctx.write_user(&form, move |tx, user, form| courses::save(tx, user, Some(id), form)).await;
+    ctx.redirect_or_render(saved.map(saved_at), form, async |ctx, form| show(ctx, path, form).await)
         .await
 }
 
-pub async fn assign(visit: Visit, path: Path<CourseId>, form: Fields) -> Reply {
+pub async fn assign(ctx: RequestContext, path: Path<CourseId>, form: FormData) -> Reply {
     let id = *path;
     let added =
-        visit.write_user(&form, move |tx, user, form| assignments::add(tx, user, id, form)).await;
-    visit
-        .conclude(added.map(|()| saved_at(id)), form, async |visit, form| {
-            show(visit, path, form).await
-        })
-        .await
+        ctx.write_user(&form, move |tx, user, form| assignments::add(tx, user, id, form)).await;
+    ctx.redirect_or_render(added.map(|()| saved_at(id)), form, async |ctx, form| {
+        show(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn change_code(visit: Visit, path: Path<CourseId>, form: Fields) -> Reply {
+pub async fn change_code(ctx: RequestContext, path: Path<CourseId>, form: FormData) -> Reply {
     let id = *path;
-    visit.write_user(&form, move |tx, user, _| courses::change_code(tx, user, id)).await?;
-    visit.redirect(saved_at(id))
+    ctx.write_user(&form, move |tx, user, _| courses::change_code(tx, user, id)).await?;
+    ctx.redirect(saved_at(id))
 }
 
-pub async fn delete(visit: Visit, id: Path<CourseId>, form: Fields) -> Reply {
-    visit.write_user(&form, move |tx, user, _| courses::delete(tx, user, *id)).await?;
-    visit.redirect("/classroom?done=deleted")
+pub async fn delete(ctx: RequestContext, id: Path<CourseId>, form: FormData) -> Reply {
+    ctx.write_user(&form, move |tx, user, _| courses::delete(tx, user, *id)).await?;
+    ctx.redirect("/classroom?done=deleted")
 }
 
 pub async fn remove_student(
-    visit: Visit,
+    ctx: RequestContext,
     path: Path<(CourseId, AccountId)>,
-    form: Fields,
+    form: FormData,
 ) -> Reply {
     let (id, student) = *path;
-    let has_left = visit
+    let has_left = ctx
         .write_user(&form, move |tx, user, _| {
             enrolling::remove(tx, user, id, student).map(|()| user.id() == student)
         })
         .await?;
-    visit.redirect(if has_left { "/classroom".into() } else { saved_at(id) })
+    ctx.redirect(if has_left { "/classroom".into() } else { saved_at(id) })
 }
 
-pub async fn postpone(visit: Visit, id: Path<AssignmentId>, form: Fields) -> Reply {
-    let course = visit
+pub async fn postpone(ctx: RequestContext, id: Path<AssignmentId>, form: FormData) -> Reply {
+    let course = ctx
         .write_user(&form, move |tx, user, form| assignments::postpone(tx, user, *id, form))
         .await?;
-    visit.redirect(saved_at(course))
+    ctx.redirect(saved_at(course))
 }
 
-pub async fn withdraw(visit: Visit, id: Path<AssignmentId>, form: Fields) -> Reply {
+pub async fn withdraw(ctx: RequestContext, id: Path<AssignmentId>, form: FormData) -> Reply {
     let course =
-        visit.write_user(&form, move |tx, user, _| assignments::delete(tx, user, *id)).await?;
-    visit.redirect(format!("/courses/{course}?done=deleted"))
+        ctx.write_user(&form, move |tx, user, _| assignments::delete(tx, user, *id)).await?;
+    ctx.redirect(format!("/courses/{course}?done=deleted"))
 }
 
-pub async fn begin(visit: Visit, id: Path<AssignmentId>, form: Fields) -> Reply {
+pub async fn begin(ctx: RequestContext, id: Path<AssignmentId>, form: FormData) -> Reply {
     let exercise =
-        visit.write_user(&form, move |tx, user, _| exercises::begin(tx, user, *id)).await?;
-    visit.redirect(format!("/exercises/{exercise}"))
+        ctx.write_user(&form, move |tx, user, _| exercises::begin(tx, user, *id)).await?;
+    ctx.redirect(format!("/exercises/{exercise}"))
 }
 
-pub async fn download(visit: Visit, id: Path<CourseId>) -> Reply {
-    let load = move |tx: &mut Tx, instructor: Standing| {
+pub async fn download(ctx: RequestContext, id: Path<CourseId>) -> Reply {
+    let load = move |tx: &mut Tx, instructor: AccountState| {
         let assignments = courses::find_taught(tx, &instructor, *id)
             .and_then(|course| assignments::list(tx, course.id))?;
         Ok((progress::of(tx, *id, &assignments, None)?, assignments))
     };
-    let (students, assignments) = visit.read_user(load).await?;
+    let (students, assignments) = ctx.read_user(load).await?;
     let mut header = ["Name", "E-mail", "Student id"].map(String::from).to_vec();
     for Assignment { plot, .. } in &assignments {
         header.extend(
@@ -154,7 +151,7 @@ fn saved_at(course: CourseId) -> String {
     format!("/courses/{course}?done=saved")
 }
 
-fn choices(tx: &mut Tx, instructor: &Standing) -> Result<Vec<(String, String)>> {
+fn choices(tx: &mut Tx, instructor: &AccountState) -> Result<Vec<(String, String)>> {
     let own =
         scenarios::list(tx, instructor.id())?.into_iter().map(|own| (own.id.to_string(), own.plot));
     let all = library::all().map(|(slug, plot)| (slug.to_owned(), plot)).chain(own);

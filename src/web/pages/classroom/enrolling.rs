@@ -3,14 +3,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Standing, accounts, auth, throttle::Pace};
+use crate::access::{AccountState, accounts, auth, throttle::RateLimit};
 use crate::features::classroom::courses::{self, Course};
 use crate::features::classroom::enrolling;
 use crate::platform::Tx;
 use crate::types::{AccountType, Error};
-use crate::web::http::{Fields, Reply, Visit, form_page};
-use crate::web::pages::entry::{self, Door};
-use crate::workflows::{plan_choice::account_types, sign_in::Voucher};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
+use crate::web::pages::entry::{self, SignInForm};
+use crate::workflows::{plan_choice::account_types, sign_in::SignUpToken};
 
 #[derive(Template)]
 #[template(path = "classroom/enrol.html")]
@@ -20,25 +20,28 @@ struct EnrolPage {
     course: Option<(Course, String)>,
     /// Why this reader cannot join.
     closure: Option<String>,
-    door: Door,
+    sign_in: SignInForm,
 }
 
-pub async fn find(visit: Visit, form: Fields) -> Reply {
+pub async fn find(ctx: RequestContext, form: FormData) -> Reply {
     let typed = form.get("code").to_owned();
     if typed.is_empty() {
-        return ask_for_code(visit, form).await;
+        return ask_for_code(ctx, form).await;
     }
-    let found = visit.read(move |tx, _| enrolling::course_of(tx, &typed)).await;
-    visit
-        .conclude(found.map(|course| format!("/enrol/{}", course.shown_code())), form, ask_for_code)
-        .await
+    let found = ctx.read(move |tx, _| enrolling::course_of(tx, &typed)).await;
+    ctx.redirect_or_render(
+        found.map(|course| format!("/enrol/{}", course.shown_code())),
+        form,
+        ask_for_code,
+    )
+    .await
 }
 
-pub async fn show(visit: Visit, code: Path<String>, form: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, code: Path<String>, form: FormData) -> Reply {
     let typed = form.clone();
-    let load = move |tx: &mut Tx, standing: Option<Standing>| {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
         let course = enrolling::course_of(tx, &code)?;
-        if let Some(user) = &standing
+        if let Some(user) = &state
             && courses::find(tx, user, course.id).is_ok()
         {
             return Ok(Err(course.id));
@@ -47,60 +50,59 @@ pub async fn show(visit: Visit, code: Path<String>, form: Fields) -> Reply {
             Err(Error::Refused(refusal)) => Some(refusal.explanation()),
             admitted => admitted.map(|()| None)?,
         };
-        let typed = standing
+        let typed = state
             .as_ref()
-            .filter(|user| user.account.account_type.is_some() && form.problems.is_empty());
+            .filter(|user| user.account.account_type.is_some() && form.errors.is_empty());
         let barred = typed
             .map(|user| account_types::may_become(tx, user, Some(AccountType::Education), false))
             .transpose()?
             .and_then(std::result::Result::err);
         let closure = closure.or(barred);
-        let (instructor, door) =
-            (accounts::find(tx, course.account_id)?.name, Door::load(tx, standing.as_ref(), form)?);
+        let instructor = accounts::find(tx, course.account_id)?.name;
+        let sign_in = SignInForm::load(tx, state.as_ref(), form)?;
         Ok(Ok(EnrolPage {
-            signed_in: standing.is_some_and(|user| !user.is_guest()),
+            signed_in: state.is_some_and(|user| !user.is_guest()),
             course: Some((course, instructor)),
             closure,
-            door,
+            sign_in,
         }))
     };
-    match visit.read(load).await {
-        Ok(Ok(page)) => form_page(&page, &page.door.form),
-        Ok(Err(course)) => visit.redirect(format!("/courses/{course}")),
-        Err(Error::Invalid(problems)) => ask_for_code(visit, typed.with_problems(problems)).await,
+    match ctx.read(load).await {
+        Ok(Ok(page)) => form_page(&page, &page.sign_in.form),
+        Ok(Err(course)) => ctx.redirect(format!("/courses/{course}")),
+        Err(Error::Invalid(errors)) => ask_for_code(ctx, typed.with_errors(errors)).await,
         Err(other) => Err(other.into()),
     }
 }
 
-pub async fn join(visit: Visit, code: Path<String>, form: Fields) -> Reply {
-    let mut visit = entry::with_class_pace(visit.with_proof(form.get("altcha")), &code).await?;
-    let (asked, joining, details) = (code.clone(), code.clone(), form.clone());
+pub async fn join(ctx: RequestContext, code: Path<String>, form: FormData) -> Reply {
+    let mut ctx = entry::with_class_rate_limit(ctx.with_proof(form.get("altcha")), &code).await?;
+    let asked = code.clone();
+    let joining = code.clone();
+    let details = form.clone();
     let join = async {
-        if !visit.visitor.is_logged_in() {
+        if !ctx.requester.is_logged_in() {
             // Nobody should get an account for a course that will not have them.
-            visit
-                .read(move |tx, _| {
-                    enrolling::course_of(tx, &asked)
-                        .and_then(|course| enrolling::admit(tx, &course))
-                })
-                .await?;
-            entry::register(&visit, &form, Voucher::None).await?;
-            visit.take_up_new_credential();
-        }
-        visit
-            .write(Pace::Work, move |tx, visitor| {
-                auth::lock_user(tx, &visitor)
-                    .and_then(|user| enrolling::join(tx, &user, &joining, &details))
+            ctx.read(move |tx, _| {
+                enrolling::course_of(tx, &asked).and_then(|course| enrolling::admit(tx, &course))
             })
-            .await
+            .await?;
+            entry::register(&ctx, &form, SignUpToken::None).await?;
+            ctx.reload_credential();
+        }
+        ctx.write(RateLimit::Work, move |tx, requester| {
+            auth::lock_user(tx, &requester)
+                .and_then(|user| enrolling::join(tx, &user, &joining, &details))
+        })
+        .await
     };
     let joined = join.await.map(|course| format!("/courses/{course}"));
-    visit.conclude(joined, form, async |visit, form| show(visit, code, form).await).await
+    ctx.redirect_or_render(joined, form, async |ctx, form| show(ctx, code, form).await).await
 }
 
-async fn ask_for_code(visit: Visit, form: Fields) -> Reply {
-    let door = visit.read(|tx, _| Door::load(tx, None, form)).await?;
+async fn ask_for_code(ctx: RequestContext, form: FormData) -> Reply {
+    let sign_in = ctx.read(|tx, _| SignInForm::load(tx, None, form)).await?;
     let page =
-        EnrolPage { signed_in: visit.visitor.is_logged_in(), course: None, closure: None, door };
-    form_page(&page, &page.door.form)
+        EnrolPage { signed_in: ctx.requester.is_logged_in(), course: None, closure: None, sign_in };
+    form_page(&page, &page.sign_in.form)
 }

@@ -1,16 +1,16 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Standing, accounts, throttle::Pace};
-use crate::features::analysis::planting::Cause;
+use crate::access::{AccountState, accounts, throttle::RateLimit};
+use crate::features::analysis::injection::Cause;
 use crate::features::chat::markdown;
 use crate::features::classroom::exercises::{self, Exercise, ExerciseId};
 use crate::features::classroom::{
-    assignments::Assignment, comments, courses::Course, grading, plots::Criterion,
+    assignments::Assignment, comments, courses::Course, grading, specs::Criterion,
 };
 use crate::platform::Tx;
 use crate::types::{Error, Refusal};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
@@ -24,11 +24,11 @@ struct ExercisePage {
     student: Option<String>,
     shows_truth: bool,
     offers_comments: bool,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<ExerciseId>, form: Fields) -> Reply {
-    let load = move |tx: &mut Tx, reader: Standing| {
+pub async fn show(ctx: RequestContext, id: Path<ExerciseId>, form: FormData) -> Reply {
+    let load = move |tx: &mut Tx, reader: AccountState| {
         let setting = exercises::find(tx, &reader, *id)?;
         let student = Some(setting.exercise.account_id)
             .filter(|student| *student != reader.id())
@@ -50,54 +50,54 @@ pub async fn show(visit: Visit, id: Path<ExerciseId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn submit(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
+pub async fn submit(ctx: RequestContext, path: Path<ExerciseId>, form: FormData) -> Reply {
     let id = *path;
     let submitted =
-        visit.write_user(&form, move |tx, user, form| exercises::submit(tx, user, id, form)).await;
+        ctx.write_user(&form, move |tx, user, form| exercises::submit(tx, user, id, form)).await;
     if matches!(submitted, Ok(true)) {
         // The work is in whatever comes of this, and the page offers to ask again.
-        comments::ask(&visit.state.runner, visit.visitor.clone(), id).await.ok();
+        comments::ask(&ctx.app.runner, ctx.requester.clone(), id).await.ok();
     }
-    visit
-        .conclude(submitted.map(|_| format!("/exercises/{id}")), form, async |visit, form| {
-            show(visit, path, form).await
-        })
-        .await
+    ctx.redirect_or_render(
+        submitted.map(|_| format!("/exercises/{id}")),
+        form,
+        async |ctx, form| show(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn ask_for_comments(visit: Visit, id: Path<ExerciseId>) -> Reply {
-    match comments::ask(&visit.state.runner, visit.paced(Pace::Work)?, *id).await {
-        Ok(()) | Err(Error::Invalid(_)) => visit.redirect(format!("/exercises/{id}")),
+pub async fn ask_for_comments(ctx: RequestContext, id: Path<ExerciseId>) -> Reply {
+    match comments::ask(&ctx.app.runner, ctx.rate_limited(RateLimit::Work)?, *id).await {
+        Ok(()) | Err(Error::Invalid(_)) => ctx.redirect(format!("/exercises/{id}")),
         Err(other) => Err(other.into()),
     }
 }
 
-pub async fn reopen(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
+pub async fn reopen(ctx: RequestContext, path: Path<ExerciseId>, form: FormData) -> Reply {
     let id = *path;
     let workspace =
-        visit.write_user(&form, move |tx, user, _| exercises::reopen(tx, user, id)).await?;
-    visit.redirect(if form.is_on("explore") {
+        ctx.write_user(&form, move |tx, user, _| exercises::reopen(tx, user, id)).await?;
+    ctx.redirect(if form.is_on("explore") {
         format!("/exercises/{id}/explore")
     } else {
         format!("/chats/new?workspace={workspace}")
     })
 }
 
-pub async fn grade(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
+pub async fn grade(ctx: RequestContext, path: Path<ExerciseId>, form: FormData) -> Reply {
     let id = *path;
     let graded =
-        visit.write_user(&form, move |tx, user, form| grading::grade(tx, user, id, form)).await;
-    visit
-        .conclude(
-            graded.map(|()| format!("/exercises/{id}?done=saved")),
-            form,
-            async |visit, form| show(visit, path, form).await,
-        )
-        .await
+        ctx.write_user(&form, move |tx, user, form| grading::grade(tx, user, id, form)).await;
+    ctx.redirect_or_render(
+        graded.map(|()| format!("/exercises/{id}?done=saved")),
+        form,
+        async |ctx, form| show(ctx, path, form).await,
+    )
+    .await
 }
 
 impl ExercisePage {
@@ -148,6 +148,6 @@ impl ExercisePage {
     }
 
     fn awaits_comments(&self) -> bool {
-        self.exercise.awaits_comments(self.sidebar.standing.at)
+        self.exercise.awaits_comments(self.sidebar.state.at)
     }
 }

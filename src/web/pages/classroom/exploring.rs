@@ -3,12 +3,12 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Standing};
+use crate::access::{AccountState, WorkspaceAccess};
 use crate::features::analysis::{Chart, Dataset, Measure, Table};
 use crate::features::classroom::exercises::{self, Exercise, ExerciseId};
 use crate::features::datasets::Source;
 use crate::platform::Tx;
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::web::pages::{figure, sidebar::Sidebar};
 
 #[derive(Template)]
@@ -17,7 +17,7 @@ struct ExplorePage {
     sidebar: Sidebar,
     exercise: Exercise,
     view: View,
-    form: Fields,
+    form: FormData,
 }
 
 struct View {
@@ -29,13 +29,13 @@ struct View {
     table: Table,
 }
 
-pub async fn show(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, path: Path<ExerciseId>, form: FormData) -> Reply {
     let id = *path;
-    let load = move |tx: &mut Tx, student: Standing| {
+    let load = move |tx: &mut Tx, student: AccountState| {
         let exercise = exercises::find_own(tx, &student, id)?.exercise;
         let access = exercise
             .workspace_id
-            .map(|workspace| Access::of(tx, &student, workspace))
+            .map(|workspace| WorkspaceAccess::of(tx, &student, workspace))
             .transpose()?;
         Ok((
             Sidebar::load(tx, student, access.as_ref())?,
@@ -43,26 +43,23 @@ pub async fn show(visit: Visit, path: Path<ExerciseId>, form: Fields) -> Reply {
             access.as_ref().map(Source::of),
         ))
     };
-    let (sidebar, exercise, source) = visit.read_user(load).await?;
+    let (sidebar, exercise, source) = ctx.read_user(load).await?;
     let asked = form.clone();
     let view = match source {
-        Some(source) => {
-            source.study(&visit.state.platform, move |data| View::of(data, &asked)).await?
-        }
+        Some(source) => source.study(&ctx.app.platform, move |data| View::of(data, &asked)).await?,
         None => None,
     };
     view.map_or_else(
-        || visit.redirect(format!("/exercises/{id}")),
+        || ctx.redirect(format!("/exercises/{id}")),
         |view| html(&ExplorePage { sidebar, exercise, view, form }),
     )
 }
 
 impl View {
-    fn of(data: &Dataset, asked: &Fields) -> Option<Self> {
-        let (span, present) = (
-            data.span().filter(|_| data.is_practice)?,
-            Measure::ALL.iter().copied().filter(|measure| measure.is_in(data)).collect::<Vec<_>>(),
-        );
+    fn of(data: &Dataset, asked: &FormData) -> Option<Self> {
+        let span = data.span().filter(|_| data.is_practice)?;
+        let present =
+            Measure::ALL.iter().copied().filter(|measure| measure.is_in(data)).collect::<Vec<_>>();
         let measure = Measure::parse(asked.get("measure"))
             .filter(|asked| present.contains(asked))
             .or(present.first().copied())?;

@@ -1,13 +1,13 @@
 use askama::Template;
 
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::features::classroom::courses::{self, Course};
 use crate::features::classroom::exercises::{self, Exercise};
 use crate::features::classroom::library;
 use crate::features::classroom::scenarios::{self, Scenario};
 use crate::platform::Tx;
 use crate::types::Feature;
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
@@ -17,11 +17,11 @@ struct HomePage {
     courses: Vec<Course>,
     scenarios: Vec<Scenario>,
     exercises: Vec<Exercise>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, user: Standing| {
+pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, user: AccountState| {
         Ok(HomePage {
             courses: courses::list(tx, &user)?,
             scenarios: scenarios::list(tx, user.id())?,
@@ -30,26 +30,25 @@ pub async fn show(visit: Visit, form: Fields) -> Reply {
             form,
         })
     };
-    let page = visit.read_user(load).await?;
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn create_course(visit: Visit, form: Fields) -> Reply {
-    let created =
-        visit.write_user(&form, |tx, user, form| courses::save(tx, user, None, form)).await;
-    visit.conclude(created.map(|id| format!("/courses/{id}")), form, show).await
+pub async fn create_course(ctx: RequestContext, form: FormData) -> Reply {
+    let created = ctx.write_user(&form, |tx, user, form| courses::save(tx, user, None, form)).await;
+    ctx.redirect_or_render(created.map(|id| format!("/courses/{id}")), form, show).await
 }
 
-pub async fn practise(visit: Visit, form: Fields) -> Reply {
-    let id = visit
+pub async fn practise(ctx: RequestContext, form: FormData) -> Reply {
+    let id = ctx
         .write_user(&form, |tx, user, form| exercises::practise(tx, user, form.get("scenario")))
         .await?;
-    visit.redirect(format!("/exercises/{id}"))
+    ctx.redirect(format!("/exercises/{id}"))
 }
 
 impl HomePage {
     fn has(&self, feature: Feature) -> bool {
-        self.sidebar.standing.features.has(feature)
+        self.sidebar.state.features.has(feature)
     }
 
     fn has_course_work(&self) -> bool {

@@ -9,7 +9,7 @@ mod scenario;
 
 use actix_web::web::ServiceConfig;
 
-use crate::platform::site::Part;
+use crate::platform::site::FeatureSwitch;
 use crate::web::http::{get, post, switched};
 
 pub fn routes(config: &mut ServiceConfig) {
@@ -40,7 +40,7 @@ pub fn routes(config: &mut ServiceConfig) {
         ("/scenario", post(scenario::submit)),
         ("/scenarios/{id}/delete", post(scenario::delete)),
     ];
-    switched(config, Part::Classroom, routes);
+    switched(config, FeatureSwitch::Classroom, routes);
 }
 
 fn day(date: &chrono::NaiveDate) -> String {

@@ -3,14 +3,14 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Standing, auth, limits, throttle::Pace};
-use crate::features::analysis::planting::{Cause, Truth};
-use crate::features::classroom::bases::{self, Base, ScenarioId};
-use crate::features::classroom::plots::{self, Plot};
+use crate::access::{AccountState, auth, limits, throttle::RateLimit};
+use crate::features::analysis::injection::{AnswerKey, Cause};
+use crate::features::classroom::base_data::{self, BaseData, ScenarioId};
+use crate::features::classroom::specs::{self, ScenarioSpec};
 use crate::features::{analysis::Chart, classroom::scenarios};
 use crate::platform::Tx;
-use crate::types::{Error, Feature, Problems, Result};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::types::{Error, Feature, Result, ValidationErrors};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::{figure, sidebar::Sidebar};
 
 #[derive(Template)]
@@ -18,74 +18,73 @@ use crate::web::pages::{figure, sidebar::Sidebar};
 struct ScenarioPage {
     sidebar: Sidebar,
     id: Option<ScenarioId>,
-    plot: Plot,
+    plot: ScenarioSpec,
     has_own_data: bool,
     places: Vec<String>,
-    preview: Option<(Chart, Truth)>,
+    preview: Option<(Chart, AnswerKey)>,
     /// What the preview finds wrong, before anything is saved.
-    faults: Problems,
-    form: Fields,
+    faults: ValidationErrors,
+    form: FormData,
 }
 
-pub async fn edit(visit: Visit, form: Fields) -> Reply {
-    let (base, faults) = match base(&visit, &form).await {
-        Err(Error::Invalid(problems)) => (Base::default(), problems),
-        base => (base?, Problems::default()),
+pub async fn edit(ctx: RequestContext, form: FormData) -> Reply {
+    let (base, faults) = match base(&ctx, &form).await {
+        Err(Error::Invalid(errors)) => (BaseData::default(), errors),
+        base => (base?, ValidationErrors::default()),
     };
-    let load = move |tx: &mut Tx, instructor: Standing| {
-        limits::admit_reading(&instructor, Feature::Teaching)?;
-        let id = form.optional("scenario")?;
-        let stored = id.map(|id| scenarios::find(tx, &instructor, id)).transpose()?;
-        let base = if id.is_some() { Base::of(tx, id)? } else { base };
-        let (plot, problems) = stored.map_or_else(Plot::blank, |stored| stored.plot).edited(
-            &form,
-            &base,
-            tx.now.date(),
-        )?;
-        Ok(ScenarioPage {
-            places: plots::places(plot.plant.cause, &base.data(0, tx.now.date())?),
-            preview: plot.preview(&base, tx.now.date()),
-            has_own_data: base.is_own_data(),
-            sidebar: Sidebar::load(tx, instructor, None)?,
-            faults: if faults.is_empty() { problems } else { faults },
-            id,
-            plot,
-            form,
-        })
-    };
-    let page = visit.read_user(load).await?;
+    let load =
+        move |tx: &mut Tx, instructor: AccountState| {
+            limits::admit_reading(&instructor, Feature::Teaching)?;
+            let id = form.optional("scenario")?;
+            let stored = id.map(|id| scenarios::find(tx, &instructor, id)).transpose()?;
+            let base = if id.is_some() { BaseData::of(tx, id)? } else { base };
+            let (plot, errors) = stored
+                .map_or_else(ScenarioSpec::blank, |stored| stored.plot)
+                .edited(&form, &base, tx.now.date())?;
+            Ok(ScenarioPage {
+                places: specs::places(plot.plant.cause, &base.data(0, tx.now.date())?),
+                preview: plot.preview(&base, tx.now.date()),
+                has_own_data: base.is_own_data(),
+                sidebar: Sidebar::load(tx, instructor, None)?,
+                faults: if faults.is_empty() { errors } else { faults },
+                id,
+                plot,
+                form,
+            })
+        };
+    let page = ctx.read_user(load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn submit(visit: Visit, form: Fields) -> Reply {
+pub async fn submit(ctx: RequestContext, form: FormData) -> Reply {
     if form.is_on("preview") {
-        return edit(visit, form).await;
+        return edit(ctx, form).await;
     }
     let save = async {
-        visit.paced(Pace::Work)?;
-        let (base, typed) = (base(&visit, &form).await?, form.clone());
-        visit
-            .write(Pace::Sequel, move |tx, visitor| {
-                auth::lock_user(tx, &visitor).and_then(|user| {
-                    scenarios::save(tx, &user, typed.optional("scenario")?, base, &typed)
-                })
+        ctx.rate_limited(RateLimit::Work)?;
+        let base = base(&ctx, &form).await?;
+        let typed = form.clone();
+        ctx.write(RateLimit::Exempt, move |tx, requester| {
+            auth::lock_user(tx, &requester).and_then(|user| {
+                scenarios::save(tx, &user, typed.optional("scenario")?, base, &typed)
             })
-            .await
+        })
+        .await
     };
     let saved = save.await;
-    visit.conclude(saved.map(|()| "/classroom?done=saved"), form, edit).await
+    ctx.redirect_or_render(saved.map(|()| "/classroom?done=saved"), form, edit).await
 }
 
-pub async fn delete(visit: Visit, id: Path<ScenarioId>, form: Fields) -> Reply {
-    visit.write_user(&form, move |tx, user, _| scenarios::delete(tx, user, *id)).await?;
-    visit.redirect("/classroom?done=deleted")
+pub async fn delete(ctx: RequestContext, id: Path<ScenarioId>, form: FormData) -> Reply {
+    ctx.write_user(&form, move |tx, user, _| scenarios::delete(tx, user, *id)).await?;
+    ctx.redirect("/classroom?done=deleted")
 }
 
-async fn base(visit: &Visit, form: &Fields) -> Result<Base> {
-    let Some(workspace) = form.optional("workspace")? else { return Ok(Base::default()) };
-    Base::copy(
-        &visit.state.platform,
-        visit.read_user(move |tx, user| bases::source(tx, &user, workspace)).await?,
+async fn base(ctx: &RequestContext, form: &FormData) -> Result<BaseData> {
+    let Some(workspace) = form.optional("workspace")? else { return Ok(BaseData::default()) };
+    BaseData::copy(
+        &ctx.app.platform,
+        ctx.read_user(move |tx, user| base_data::source(tx, &user, workspace)).await?,
     )
     .await
 }

@@ -1,27 +1,27 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, throttle::Pace};
-use crate::features::agents::custom::{self, Agent, AgentId};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
+use crate::features::agents::custom::{self, AgentId, CustomAgent};
 use crate::features::analysis::Analyst;
 use crate::platform::Tx;
 use crate::types::{Error, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/agents.html")]
 struct AgentsPage {
     sidebar: Sidebar,
-    access: Access,
-    agents: Vec<Agent>,
+    access: WorkspaceAccess,
+    agents: Vec<CustomAgent>,
     /// With none, the form makes a new one.
-    edited: Option<Agent>,
-    form: Fields,
+    edited: Option<CustomAgent>,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let agents = custom::list(tx, access.workspace.id)?;
         let find = |id: AgentId| {
             agents.iter().find(|agent| agent.id == id).cloned().ok_or(Error::NotFound)
@@ -34,34 +34,33 @@ pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = super::open(&visit, *id, load).await?;
+    let page = super::open(&ctx, *id, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn save(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.clone());
-    let saved = visit
-        .write_in(Pace::Work, id, Need::Write, move |tx, access| {
+pub async fn save(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.clone();
+    let saved = ctx
+        .write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
             custom::save(tx, access, typed.optional("agent")?, &typed)
         })
         .await;
-    visit
-        .conclude(
-            saved.map(|()| format!("/workspaces/{id}/agents?done=saved")),
-            form,
-            async |visit, form| index(visit, path, form).await,
-        )
-        .await
+    ctx.redirect_or_render(
+        saved.map(|()| format!("/workspaces/{id}/agents?done=saved")),
+        form,
+        async |ctx, form| index(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn delete(visit: Visit, path: Path<(WorkspaceId, AgentId)>) -> Reply {
+pub async fn delete(ctx: RequestContext, path: Path<(WorkspaceId, AgentId)>) -> Reply {
     let (id, agent) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
-            custom::delete(tx, access, agent)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/agents?done=deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        custom::delete(tx, access, agent)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/agents?done=deleted"))
 }
 
 impl AgentsPage {

@@ -1,30 +1,30 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
 use crate::features::automations::editor::EXAMPLES;
 use crate::features::automations::pages::{self, LogicPage, LogicPageId};
 use crate::features::automations::runs::{self, Outcome, Run};
 use crate::features::automations::triggers::{self, Trigger, TriggerId};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Limit, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/automations.html")]
 struct AutomationsPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     pages: Paged<LogicPage>,
     triggers: Paged<Trigger>,
     runs: Paged<Run, i64>,
     logic_calls: i64,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         Ok(AutomationsPage {
             pages: pages::list(tx, &access, form.optional("pages")?)?,
             triggers: triggers::list(tx, &access, form.optional("triggers")?)?,
@@ -35,52 +35,53 @@ pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = super::open(&visit, *id, load).await?;
+    let page = super::open(&ctx, *id, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn create_page(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, name) = (*path, form.get("name").to_owned());
-    let created = visit
-        .write_in(Pace::Work, id, Need::Write, move |tx, access| pages::create(tx, access, &name))
-        .await;
-    visit
-        .conclude(created.map(|_| back(id, "saved")), form, async |visit, form| {
-            index(visit, path, form).await
+pub async fn create_page(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let name = form.get("name").to_owned();
+    let created = ctx
+        .write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
+            pages::create(tx, access, &name)
         })
-        .await
+        .await;
+    ctx.redirect_or_render(created.map(|_| back(id, "saved")), form, async |ctx, form| {
+        index(ctx, path, form).await
+    })
+    .await
 }
 
 pub async fn rename_page(
-    visit: Visit,
+    ctx: RequestContext,
     ids: Path<(WorkspaceId, LogicPageId)>,
-    form: Fields,
+    form: FormData,
 ) -> Reply {
     let (id, page) = *ids;
-    visit
-        .write_in(Pace::Work, id, Need::Write, move |tx, access| {
-            pages::rename(tx, access, page, form.get("name"))
-        })
-        .await?;
-    visit.redirect(back(id, "saved"))
+    ctx.write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
+        pages::rename(tx, access, page, form.get("name"))
+    })
+    .await?;
+    ctx.redirect(back(id, "saved"))
 }
 
-pub async fn delete_page(visit: Visit, ids: Path<(WorkspaceId, LogicPageId)>) -> Reply {
+pub async fn delete_page(ctx: RequestContext, ids: Path<(WorkspaceId, LogicPageId)>) -> Reply {
     let (id, page) = *ids;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| pages::delete(tx, access, page))
-        .await?;
-    visit.redirect(back(id, "deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        pages::delete(tx, access, page)
+    })
+    .await?;
+    ctx.redirect(back(id, "deleted"))
 }
 
-pub async fn delete_trigger(visit: Visit, ids: Path<(WorkspaceId, TriggerId)>) -> Reply {
+pub async fn delete_trigger(ctx: RequestContext, ids: Path<(WorkspaceId, TriggerId)>) -> Reply {
     let (id, trigger) = *ids;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
-            triggers::delete(tx, access, trigger)
-        })
-        .await?;
-    visit.redirect(back(id, "deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        triggers::delete(tx, access, trigger)
+    })
+    .await?;
+    ctx.redirect(back(id, "deleted"))
 }
 
 pub(super) fn back(id: WorkspaceId, done: &str) -> String {

@@ -4,39 +4,41 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::data;
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::imports::connections;
 use crate::platform::Tx;
-use crate::services::reporting::{CALLBACK, Fault, Service};
+use crate::services::reporting::{CALLBACK, ReportingError, Service};
 use crate::types::{Error, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/consented.html")]
 struct ConsentedPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     name: &'static str,
-    form: Fields,
+    form: FormData,
 }
 
 /// A GET changes nothing, so this only asks to go on.
-pub async fn consented(visit: Visit, form: Fields) -> Reply {
-    let (id, service) = state_in(&visit, &form).await?;
+pub async fn consented(ctx: RequestContext, form: FormData) -> Reply {
+    let (id, service) = state_in(&ctx, &form).await?;
     let name = connections::vendor(service).label();
-    let page = super::open(&visit, id, move |_, sidebar, access| {
+    let page = super::open(&ctx, id, move |_, sidebar, access| {
         Ok(ConsentedPage { sidebar, access, name, form })
     })
     .await?;
     form_page(&page, &page.form)
 }
 
-pub async fn connect(visit: Visit, form: Fields) -> Reply {
-    let (id, service) = state_in(&visit, &form).await?;
-    visit.write_in(Pace::Work, id, Need::Own, |_, access| connections::admit(access)).await?;
-    let (reporting, now) = (&visit.state.reporting, visit.state.platform.clock.now());
-    let refused = |fault: Fault| {
+pub async fn connect(ctx: RequestContext, form: FormData) -> Reply {
+    let (id, service) = state_in(&ctx, &form).await?;
+    ctx.write_in(RateLimit::Work, id, Permission::Own, |_, access| connections::admit(access))
+        .await?;
+    let reporting = &ctx.app.reporting;
+    let now = ctx.app.platform.clock.now();
+    let refused = |fault: ReportingError| {
         Error::invalid(
             "",
             format!("{} could not be connected: {fault}", connections::vendor(service).label()),
@@ -46,43 +48,50 @@ pub async fn connect(visit: Visit, form: Fields) -> Reply {
         let tokens = reporting.exchange(service, form.get("code"), now).await.map_err(refused)?;
         let accounts = reporting.accounts(service, &tokens).await.map_err(refused)?;
         if accounts.is_empty() {
-            return Err(refused(Fault::Other("that login has no account to read.".into())));
+            return Err(refused(ReportingError::Other(
+                "that login has no account to read.".into(),
+            )));
         }
-        visit
-            .write_in(Pace::Sequel, id, Need::Own, move |tx, access| {
-                connections::grant(tx, access, service, &tokens, accounts)
-            })
-            .await
+        ctx.write_in(RateLimit::Exempt, id, Permission::Own, move |tx, access| {
+            connections::grant(tx, access, service, &tokens, accounts)
+        })
+        .await
     };
     let connected = connect.await.map(|()| format!("/workspaces/{id}/data"));
-    visit.conclude(connected, form, consented).await
+    ctx.redirect_or_render(connected, form, consented).await
 }
 
-pub async fn choose(visit: Visit, path: Path<(WorkspaceId, Service)>, form: Fields) -> Reply {
-    let ((id, service), account) = (*path, form.get("account").to_owned());
-    let chosen = visit
-        .write_in(Pace::Work, id, Need::Own, move |tx, access| {
+pub async fn choose(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, Service)>,
+    form: FormData,
+) -> Reply {
+    let (id, service) = *path;
+    let account = form.get("account").to_owned();
+    let chosen = ctx
+        .write_in(RateLimit::Work, id, Permission::Own, move |tx, access| {
             connections::choose(tx, access, service, &account)
         })
         .await;
-    visit
-        .conclude(chosen.map(|()| format!("/workspaces/{id}/data")), form, async |visit, form| {
-            data::index(visit, id.into(), form).await
-        })
-        .await
+    ctx.redirect_or_render(
+        chosen.map(|()| format!("/workspaces/{id}/data")),
+        form,
+        async |ctx, form| data::index(ctx, id.into(), form).await,
+    )
+    .await
 }
 
-pub async fn disconnect(visit: Visit, path: Path<(WorkspaceId, Service)>) -> Reply {
+pub async fn disconnect(ctx: RequestContext, path: Path<(WorkspaceId, Service)>) -> Reply {
     let (id, service) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Own, move |tx, access| {
-            connections::disconnect(tx, access, service)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/data?done=disconnected"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Own, move |tx, access| {
+        connections::disconnect(tx, access, service)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/data?done=disconnected"))
 }
 
-async fn state_in(visit: &Visit, form: &Fields) -> Result<(WorkspaceId, Service)> {
-    let (visitor, state) = (visit.visitor.clone(), form.get("state").to_owned());
-    visit.read(move |tx: &mut Tx, _| connections::read_state(tx, &visitor, &state)).await
+async fn state_in(ctx: &RequestContext, form: &FormData) -> Result<(WorkspaceId, Service)> {
+    let requester = ctx.requester.clone();
+    let state = form.get("state").to_owned();
+    ctx.read(move |tx: &mut Tx, _| connections::read_state(tx, &requester, &state)).await
 }

@@ -3,7 +3,7 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, meter::storage, throttle::Pace, workspaces};
+use crate::access::{Permission, WorkspaceAccess, meter::storage, throttle::RateLimit, workspaces};
 use crate::features::datasets::{self, Import, ImportId, Origin};
 use crate::features::imports::connections::{self, Connection, Status};
 use crate::features::imports::reading::LARGEST_FILE;
@@ -11,8 +11,8 @@ use crate::features::imports::uploads::{self, Upload};
 use crate::platform::Tx;
 use crate::platform::text::{count, size};
 use crate::services::reporting::Service;
-use crate::types::{AccountType, Feature, Result, Visitor, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::types::{AccountType, Feature, Requester, Result, WorkspaceId};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 use crate::workflows::guests;
 
@@ -20,12 +20,12 @@ use crate::workflows::guests;
 #[template(path = "workspace/data.html")]
 struct DataPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     imports: Vec<Import>,
     waiting: Option<Upload>,
     links: Vec<Link>,
     stored: i64,
-    form: Fields,
+    form: FormData,
 }
 
 /// A platform, connected or not.
@@ -36,14 +36,16 @@ struct Link {
     connection: Option<Connection>,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, state, visitor) = (*id, visit.state.clone(), visit.visitor.clone());
-    let load = move |tx: &mut Tx, sidebar, access: Access| {
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *id;
+    let app = ctx.app.clone();
+    let requester = ctx.requester.clone();
+    let load = move |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let connected = connections::list(tx, id)?;
         let link = |&service: &Service| {
-            let consent_url = state
+            let consent_url = app
                 .reporting
-                .consent_url(service, &connections::state_for(tx, &visitor, id, service)?);
+                .consent_url(service, &connections::state_for(tx, &requester, id, service)?);
             Ok(Link {
                 service,
                 consent_url,
@@ -64,29 +66,28 @@ pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = super::open(&visit, id, load).await?;
+    let page = super::open(&ctx, id, load).await?;
     form_page(&page, &page.form)
 }
 
 /// For someone who wants to begin with their own data, and may have no workspace yet.
-pub async fn begin(visit: Visit, form: Fields) -> Reply {
-    let visit = visit.with_proof(form.get("altcha"));
-    let find = |tx: &mut Tx, visitor: &Visitor| {
-        guests::lock_or_start(tx, &visitor)
+pub async fn begin(ctx: RequestContext, form: FormData) -> Reply {
+    let ctx = ctx.with_proof(form.get("altcha"));
+    let find = |tx: &mut Tx, requester: &Requester| {
+        guests::lock_or_start(tx, &requester)
             .and_then(|owner| workspaces::default_or_first(tx, &owner))
     };
-    let workspace = visit.write(Pace::Work, find).await?;
-    visit.redirect(format!("/workspaces/{}/data", workspace.id))
+    let workspace = ctx.write(RateLimit::Work, find).await?;
+    ctx.redirect(format!("/workspaces/{}/data", workspace.id))
 }
 
-pub async fn undo(visit: Visit, path: Path<(WorkspaceId, ImportId)>) -> Reply {
+pub async fn undo(ctx: RequestContext, path: Path<(WorkspaceId, ImportId)>) -> Reply {
     let (id, import) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
-            datasets::undo(tx, access, import)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/data?done=undone"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        datasets::undo(tx, access, import)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/data?done=undone"))
 }
 
 impl DataPage {

@@ -1,12 +1,12 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, meter::storage, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, meter::storage, throttle::RateLimit};
 use crate::features::automations::events;
-use crate::features::documents::{self, Body, Condition, Entry, Key};
+use crate::features::documents::{self, Body, Condition, DocumentInfo, Key};
 use crate::platform::{Tx, db::Paged, text::size};
 use crate::types::{Error, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::pages::sidebar::Sidebar;
 
 /// Percent-encoded, this much still fits a form.
@@ -16,23 +16,23 @@ const LARGEST_IN_A_FORM: i64 = 60_000;
 #[template(path = "workspace/documents.html")]
 struct DocumentsPage {
     sidebar: Sidebar,
-    access: Access,
-    entries: Paged<Entry, String>,
+    access: WorkspaceAccess,
+    entries: Paged<DocumentInfo, String>,
     used: i64,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "workspace/document.html")]
 struct DocumentPage {
     sidebar: Sidebar,
-    access: Access,
-    stored: Option<(Entry, String)>,
-    form: Fields,
+    access: WorkspaceAccess,
+    stored: Option<(DocumentInfo, String)>,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let entries =
             documents::list(tx, &access, form.get("prefix"), form.get("from"), documents::PAGE)?;
         Ok(DocumentsPage {
@@ -43,28 +43,29 @@ pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    html(&super::open(&visit, *id, load).await?)
+    html(&super::open(&ctx, *id, load).await?)
 }
 
 /// With no `stored` key, the form for a new document.
-pub async fn edit(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+pub async fn edit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let key =
             Some(form.get("stored")).filter(|key| !key.is_empty()).map(Key::parse).transpose()?;
         let stored =
             key.as_ref().map(|key| documents::find(tx, &access, key)).transpose()?.flatten();
-        if key.is_some() && stored.is_none() && form.problems.is_empty() {
+        if key.is_some() && stored.is_none() && form.errors.is_empty() {
             return Err(Error::NotFound);
         }
         Ok(DocumentPage { sidebar, access, stored, form })
     };
-    let page = super::open(&visit, *id, load).await?;
+    let page = super::open(&ctx, *id, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn save(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.clone());
-    let put = move |tx: &mut Tx, access: &Access| {
+pub async fn save(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.clone();
+    let put = move |tx: &mut Tx, access: &WorkspaceAccess| {
         let body = Body::parse(typed.get("document").replace("\r\n", "\n").as_bytes())?;
         let (key, condition, clash) = match typed.get("etag") {
             "" => (
@@ -86,22 +87,16 @@ pub async fn save(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply 
             written => written.map(|_| format!("/workspaces/{id}/documents?done=saved")),
         }
     };
-    let saved = visit.write_in(Pace::Work, id, Need::Write, put).await;
-    visit.conclude(saved, form, async |visit, form| edit(visit, path, form).await).await
+    let saved = ctx.write_in(RateLimit::Work, id, Permission::Write, put).await;
+    ctx.redirect_or_render(saved, form, async |ctx, form| edit(ctx, path, form).await).await
 }
 
-pub async fn delete(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    visit
-        .write_in(Pace::Retreat, *id, Need::Write, move |tx, access| {
-            events::delete_document(
-                tx,
-                access,
-                &Key::parse(form.get("key"))?,
-                &Condition::default(),
-            )
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/documents?done=deleted"))
+pub async fn delete(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    ctx.write_in(RateLimit::Cancel, *id, Permission::Write, move |tx, access| {
+        events::delete_document(tx, access, &Key::parse(form.get("key"))?, &Condition::default())
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/documents?done=deleted"))
 }
 
 impl DocumentsPage {

@@ -4,50 +4,54 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::automations::back;
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::automations::editor::{self, ACTIONS, COMPARISONS, EXAMPLES, TESTS};
 use crate::features::automations::events::{self, DryRun};
 use crate::features::automations::triggers::{self, Event, TriggerId};
 use crate::features::automations::{actions, pages};
 use crate::platform::Tx;
 use crate::types::{Error, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/editor.html")]
 struct EditorPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     trigger: Option<TriggerId>,
     pages: Vec<(String, String)>,
     tried: Option<DryRun>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<WorkspaceId>, query: Fields) -> Reply {
-    render(&visit, *id, query, None).await
+pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, query: FormData) -> Reply {
+    render(&ctx, *id, query, None).await
 }
 
-pub async fn submit(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
+pub async fn submit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
     let typed = form.clone();
-    match visit
-        .write_in(Pace::Work, *id, Need::Write, move |tx, access| save_or_try(tx, access, &typed))
+    match ctx
+        .write_in(RateLimit::Work, *id, Permission::Write, move |tx, access| {
+            save_or_try(tx, access, &typed)
+        })
         .await
     {
-        Ok(None) => visit.redirect(back(*id, "saved")),
+        Ok(None) => ctx.redirect(back(*id, "saved")),
         Ok(Some((sample, tried))) => {
-            render(&visit, *id, form.with("sample", sample), Some(tried)).await
+            render(&ctx, *id, form.with("sample", sample), Some(tried)).await
         }
-        Err(Error::Invalid(problems)) => {
-            render(&visit, *id, form.with_problems(problems), None).await
-        }
+        Err(Error::Invalid(errors)) => render(&ctx, *id, form.with_errors(errors), None).await,
         Err(other) => Err(other.into()),
     }
 }
 
 /// A dry run's data and result, if that is what was asked for.
-fn save_or_try(tx: &mut Tx, access: &Access, form: &Fields) -> Result<Option<(String, DryRun)>> {
+fn save_or_try(
+    tx: &mut Tx,
+    access: &WorkspaceAccess,
+    form: &FormData,
+) -> Result<Option<(String, DryRun)>> {
     let stored = form.optional("trigger")?.map(|id| triggers::find(tx, access, id)).transpose()?;
     let definition = stored
         .as_ref()
@@ -66,8 +70,13 @@ fn save_or_try(tx: &mut Tx, access: &Access, form: &Fields) -> Result<Option<(St
     .map(|_| None)
 }
 
-async fn render(visit: &Visit, id: WorkspaceId, mut form: Fields, tried: Option<DryRun>) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+async fn render(
+    ctx: &RequestContext,
+    id: WorkspaceId,
+    mut form: FormData,
+    tried: Option<DryRun>,
+) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let trigger = form.optional("trigger")?;
         if !form.is_posted() {
             let stored = trigger.map(|id| triggers::find(tx, &access, id)).transpose()?;
@@ -91,7 +100,7 @@ async fn render(visit: &Visit, id: WorkspaceId, mut form: Fields, tried: Option<
         }
         Ok(EditorPage { sidebar, access, trigger, pages, tried, form })
     };
-    let page = super::open(visit, id, load).await?;
+    let page = super::open(ctx, id, load).await?;
     form_page(&page, &page.form)
 }
 

@@ -2,10 +2,10 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Error, Limit, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 use crate::workflows::teams::invitations::{self, Invited};
 use crate::workflows::teams::members::{self, Member};
@@ -17,59 +17,61 @@ const ROLES: [(&str, &str); 2] =
 #[template(path = "workspace/members.html")]
 struct MembersPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     members: Paged<Member>,
     count: i64,
     seats: i64,
     can_mail: bool,
     /// Just made: this is the one time that its link is shown.
     invited: Option<Invited>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    show(&visit, *id, form, None).await
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    show(&ctx, *id, form, None).await
 }
 
-pub async fn invite(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
+pub async fn invite(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
     let typed = form.clone();
-    let invite = move |tx: &mut Tx, access: &Access| {
+    let invite = move |tx: &mut Tx, access: &WorkspaceAccess| {
         invitations::invite(tx, access, Role::field(typed.get("role"))?, typed.get("email"))
     };
-    match visit.write_in(Pace::Work, *id, Need::Own, invite).await {
-        Err(Error::Invalid(problems)) => {
-            show(&visit, *id, form.with_problems(problems), None).await
-        }
-        invited => show(&visit, *id, Fields::default(), Some(invited?)).await,
+    match ctx.write_in(RateLimit::Work, *id, Permission::Own, invite).await {
+        Err(Error::Invalid(errors)) => show(&ctx, *id, form.with_errors(errors), None).await,
+        invited => show(&ctx, *id, FormData::default(), Some(invited?)).await,
     }
 }
 
-pub async fn set_role(visit: Visit, ids: Path<(WorkspaceId, MemberId)>, form: Fields) -> Reply {
+pub async fn set_role(
+    ctx: RequestContext,
+    ids: Path<(WorkspaceId, MemberId)>,
+    form: FormData,
+) -> Reply {
     let (id, member) = *ids;
-    visit
-        .write_in(Pace::Work, id, Need::Own, move |tx, access| {
-            members::set_role(tx, access, member, Role::field(form.get("role"))?)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/members?done=saved"))
+    ctx.write_in(RateLimit::Work, id, Permission::Own, move |tx, access| {
+        members::set_role(tx, access, member, Role::field(form.get("role"))?)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/members?done=saved"))
 }
 
-pub async fn remove(visit: Visit, ids: Path<(WorkspaceId, MemberId)>) -> Reply {
+pub async fn remove(ctx: RequestContext, ids: Path<(WorkspaceId, MemberId)>) -> Reply {
     let (id, member) = *ids;
-    let has_left = visit
-        .write_in(Pace::Retreat, id, Need::Belong, move |tx, access| {
+    let has_left = ctx
+        .write_in(RateLimit::Cancel, id, Permission::Belong, move |tx, access| {
             members::remove(tx, access, member)
         })
         .await?;
-    visit.redirect(if has_left {
-        "/workspaces".into()
-    } else {
-        format!("/workspaces/{id}/members")
-    })
+    ctx.redirect(if has_left { "/workspaces".into() } else { format!("/workspaces/{id}/members") })
 }
 
-async fn show(visit: &Visit, id: WorkspaceId, form: Fields, invited: Option<Invited>) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+async fn show(
+    ctx: &RequestContext,
+    id: WorkspaceId,
+    form: FormData,
+    invited: Option<Invited>,
+) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         Ok(MembersPage {
             members: members::list(tx, &access, form.optional("from")?)?,
             count: seats::count_members(tx, &access.owner)?,
@@ -81,6 +83,6 @@ async fn show(visit: &Visit, id: WorkspaceId, form: Fields, invited: Option<Invi
             form,
         })
     };
-    let page = super::open(visit, id, load).await?;
+    let page = super::open(ctx, id, load).await?;
     form_page(&page, &page.form)
 }

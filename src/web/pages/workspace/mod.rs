@@ -17,12 +17,12 @@ pub mod usage;
 use actix_web::web::ServiceConfig;
 
 use super::{keys, sidebar::Sidebar};
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::agents::analysts_of;
-use crate::platform::{Cap, Tx, site::Part};
+use crate::platform::{Cap, Tx, site::FeatureSwitch};
 use crate::services::reporting::CALLBACK;
 use crate::types::{Feature, Limit, Result, WorkspaceId};
-use crate::web::http::{Visit, get, post, switched};
+use crate::web::http::{RequestContext, get, post, switched};
 
 pub fn routes(config: &mut ServiceConfig) {
     config
@@ -64,7 +64,7 @@ pub fn routes(config: &mut ServiceConfig) {
         ("/workspaces/{id}/agents", post(agents::save)),
         ("/workspaces/{id}/agents/{agent}/delete", post(agents::delete)),
     ];
-    switched(config, Part::Marketing, routes);
+    switched(config, FeatureSwitch::Marketing, routes);
     let routes = [
         ("/workspaces/{id}/documents", get(documents::index)),
         ("/workspaces/{id}/document", get(documents::edit)),
@@ -78,22 +78,21 @@ pub fn routes(config: &mut ServiceConfig) {
         ("/workspaces/{id}/trigger", post(editor::submit)),
         ("/workspaces/{id}/triggers/{trigger}/delete", post(automations::delete_trigger)),
     ];
-    switched(config, Part::Automations, routes);
+    switched(config, FeatureSwitch::Automations, routes);
 }
 
 /// Loads a page for the workspace's owner or a member.
 async fn open<T: Send + 'static>(
-    visit: &Visit,
+    ctx: &RequestContext,
     id: WorkspaceId,
-    load: impl FnOnce(&mut Tx, Sidebar, Access) -> Result<T> + Send + 'static,
+    load: impl FnOnce(&mut Tx, Sidebar, WorkspaceAccess) -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    visit
-        .read_own(move |tx, reader| {
-            let access = Access::of(tx, &reader, id)?;
-            let sidebar = Sidebar::load(tx, reader, Some(&access))?;
-            load(tx, sidebar, access)
-        })
-        .await
+    ctx.read_own(move |tx, reader| {
+        let access = WorkspaceAccess::of(tx, &reader, id)?;
+        let sidebar = Sidebar::load(tx, reader, Some(&access))?;
+        load(tx, sidebar, access)
+    })
+    .await
 }
 
 /// Labels and paths.
@@ -109,9 +108,10 @@ impl Tabs {
 }
 
 /// What the owner's plan has none of is left out, unless something of it is stored.
-pub fn tabs(access: &Access) -> Tabs {
+pub fn tabs(access: &WorkspaceAccess) -> Tabs {
     let has = |limit| access.owner.limits.of(limit) != Cap::NONE;
-    let (features, has_analysts) = (&access.owner.features, !analysts_of(access).is_empty());
+    let features = &access.owner.features;
+    let has_analysts = !analysts_of(access).is_empty();
     let shown = |all: &[(&'static str, &str, bool)]| {
         all.iter()
             .filter(|(.., shown)| *shown)

@@ -1,27 +1,27 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, throttle::Pace, workspaces};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit, workspaces};
 use crate::features::chat::chats::{self, Chat};
 use crate::features::chat::instructions;
 use crate::platform::{Tx, db::Paged};
 use crate::types::WorkspaceId;
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "workspace/overview.html")]
 struct OverviewPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     chats: Paged<Chat>,
     hidden_chats: i64,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
-        let Access { owner, workspace, .. } = &access;
+pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
+        let WorkspaceAccess { owner, workspace, .. } = &access;
         Ok(OverviewPage {
             chats: chats::list(tx, owner, workspace.id, form.optional("from")?)?,
             hidden_chats: chats::count_older(
@@ -35,45 +35,46 @@ pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = super::open(&visit, *id, load).await?;
+    let page = super::open(&ctx, *id, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn rename(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, name) = (*path, form.get("name").to_owned());
-    let renamed = visit
-        .write_in(Pace::Work, id, Need::Own, move |tx, access| {
+pub async fn rename(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let name = form.get("name").to_owned();
+    let renamed = ctx
+        .write_in(RateLimit::Work, id, Permission::Own, move |tx, access| {
             workspaces::rename(tx, &access.owner, id, &name)
         })
         .await;
-    visit
-        .conclude(renamed.map(|()| format!("/workspaces/{id}")), form, async |visit, form| {
-            show(visit, path, form).await
-        })
-        .await
+    ctx.redirect_or_render(
+        renamed.map(|()| format!("/workspaces/{id}")),
+        form,
+        async |ctx, form| show(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn instruct(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.get("instructions").to_owned());
-    let saved = visit
-        .write_in(Pace::Work, id, Need::Own, move |tx, access| {
+pub async fn instruct(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.get("instructions").to_owned();
+    let saved = ctx
+        .write_in(RateLimit::Work, id, Permission::Own, move |tx, access| {
             instructions::set(tx, access, &typed)
         })
         .await;
-    visit
-        .conclude(
-            saved.map(|()| format!("/workspaces/{id}?done=saved")),
-            form,
-            async |visit, form| show(visit, path, form).await,
-        )
-        .await
+    ctx.redirect_or_render(
+        saved.map(|()| format!("/workspaces/{id}?done=saved")),
+        form,
+        async |ctx, form| show(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn delete(visit: Visit, id: Path<WorkspaceId>) -> Reply {
-    visit
-        .write_in(Pace::Retreat, *id, Need::Own, |tx, access| {
-            workspaces::delete(tx, &access.owner, access.workspace.id)
-        })
-        .await?;
-    visit.redirect("/workspaces")
+pub async fn delete(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
+    ctx.write_in(RateLimit::Cancel, *id, Permission::Own, |tx, access| {
+        workspaces::delete(tx, &access.owner, access.workspace.id)
+    })
+    .await?;
+    ctx.redirect("/workspaces")
 }

@@ -3,13 +3,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::reports::brand::{self, Brand, LARGEST_LOGO, Logo};
 use crate::features::reports::delivery::{self, Delivery};
 use crate::platform::{Tx, colour::Colour};
 use crate::types::{Feature, WorkspaceId};
-use crate::web::http::attached::{Incoming, Wanted};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::multipart::{FileField, Incoming};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 const CADENCES: [(&str, &str); 3] = [
@@ -22,15 +22,15 @@ const CADENCES: [(&str, &str); 3] = [
 #[template(path = "workspace/report_settings.html")]
 struct SettingsPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     delivery: Option<Delivery>,
     brand: Option<Brand>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
-        let access = access.requiring(Need::Own)?;
+pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
+        let access = access.requiring(Permission::Own)?;
         Ok(SettingsPage {
             delivery: delivery::find(tx, access.workspace.id)?,
             brand: brand::stored(tx, &access)?,
@@ -39,29 +39,31 @@ pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    let page = super::open(&visit, *id, load).await?;
+    let page = super::open(&ctx, *id, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn save_delivery(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.clone());
-    let saved = visit
-        .write_in(Pace::Work, id, Need::Own, move |tx, access| delivery::save(tx, access, &typed))
-        .await;
-    visit
-        .conclude(saved.map(|()| saved_at(id)), form, async |visit, form| {
-            show(visit, path, form).await
+pub async fn save_delivery(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.clone();
+    let saved = ctx
+        .write_in(RateLimit::Work, id, Permission::Own, move |tx, access| {
+            delivery::save(tx, access, &typed)
         })
-        .await
+        .await;
+    ctx.redirect_or_render(saved.map(|()| saved_at(id)), form, async |ctx, form| {
+        show(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn save_brand(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -> Reply {
+pub async fn save_brand(ctx: RequestContext, path: Path<WorkspaceId>, body: Incoming) -> Reply {
     let id = *path;
-    visit.write_in(Pace::Work, id, Need::Own, |_, access| brand::admit(access)).await?;
+    ctx.write_in(RateLimit::Work, id, Permission::Own, |_, access| brand::admit(access)).await?;
     let mut sent = body
         .receive(
-            &visit,
-            &Wanted {
+            &ctx,
+            &FileField {
                 field: "logo",
                 largest: LARGEST_LOGO,
                 too_large: format!("A logo can have {} kB.", LARGEST_LOGO / 1000),
@@ -71,26 +73,24 @@ pub async fn save_brand(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -
     let form = sent.form.clone();
     let save = async {
         let logo = match sent.files()?.pop().filter(|(_, bytes)| !bytes.is_empty()) {
-            Some((_, bytes)) => Some(Logo::check(&visit.state.platform, bytes).await?),
+            Some((_, bytes)) => Some(Logo::check(&ctx.app.platform, bytes).await?),
             None => None,
         };
-        visit
-            .write_in(Pace::Sequel, id, Need::Own, move |tx, access| {
-                brand::save(tx, access, &sent.form, logo)
-            })
-            .await
-    };
-    let saved = save.await;
-    visit
-        .conclude(saved.map(|()| saved_at(id)), form, async |visit, form| {
-            show(visit, path, form).await
+        ctx.write_in(RateLimit::Exempt, id, Permission::Own, move |tx, access| {
+            brand::save(tx, access, &sent.form, logo)
         })
         .await
+    };
+    let saved = save.await;
+    ctx.redirect_or_render(saved.map(|()| saved_at(id)), form, async |ctx, form| {
+        show(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn remove_brand(visit: Visit, id: Path<WorkspaceId>) -> Reply {
-    visit.write_in(Pace::Retreat, *id, Need::Own, brand::remove).await?;
-    visit.redirect(saved_at(*id))
+pub async fn remove_brand(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
+    ctx.write_in(RateLimit::Cancel, *id, Permission::Own, brand::remove).await?;
+    ctx.redirect(saved_at(*id))
 }
 
 fn saved_at(id: WorkspaceId) -> String {

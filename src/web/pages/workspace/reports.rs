@@ -4,12 +4,12 @@ use actix_web::http::header::ContentDisposition;
 use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::files;
-use crate::features::reports::{self, Order, Report, brand::Brand};
+use crate::features::reports::{self, Report, ReportRequest, brand::Brand};
 use crate::platform::Tx;
 use crate::types::{Error, Feature, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, html};
+use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::web::pages::{figure, sidebar::Sidebar};
 
 const PERIODS: [(&str, &str); 5] = [
@@ -24,50 +24,45 @@ const PERIODS: [(&str, &str); 5] = [
 #[template(path = "workspace/dashboard.html")]
 struct DashboardPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     report: Report,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "workspace/report.html")]
 struct ReportPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     report: Report,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn dashboard(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (sidebar, access, order) = order(&visit, *id, &form, &[]).await?;
-    html(&DashboardPage {
-        sidebar,
-        access,
-        report: order.report(&visit.state.platform).await?,
-        form,
-    })
+pub async fn dashboard(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let (sidebar, access, order) = order(&ctx, *id, &form, &[]).await?;
+    html(&DashboardPage { sidebar, access, report: order.report(&ctx.app.platform).await?, form })
 }
 
-pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (sidebar, access, order) = order(&visit, *id, &form, &[Feature::Reports]).await?;
-    html(&ReportPage { sidebar, access, report: order.report(&visit.state.platform).await?, form })
+pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let (sidebar, access, order) = order(&ctx, *id, &form, &[Feature::Reports]).await?;
+    html(&ReportPage { sidebar, access, report: order.report(&ctx.app.platform).await?, form })
 }
 
-pub async fn pdf(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (.., order) = order(&visit, *id, &form, &[Feature::Reports, Feature::PdfReports]).await?;
-    download(&visit, order).await
+pub async fn pdf(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let (.., order) = order(&ctx, *id, &form, &[Feature::Reports, Feature::PdfReports]).await?;
+    download(&ctx, order).await
 }
 
-pub async fn download(visit: &Visit, order: Order) -> Reply {
-    let (_, pdf) = order.with_pdf(&visit.state.platform).await?;
+pub async fn download(ctx: &RequestContext, order: ReportRequest) -> Reply {
+    let (_, pdf) = order.with_pdf(&ctx.app.platform).await?;
     Ok(HttpResponse::Ok()
         .content_type("application/pdf")
         .insert_header(ContentDisposition::attachment("report.pdf"))
         .body(pdf))
 }
 
-pub async fn logo(visit: Visit, id: Path<WorkspaceId>) -> Reply {
-    let logo = super::open(&visit, *id, |tx, _, access| {
+pub async fn logo(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
+    let logo = super::open(&ctx, *id, |tx, _, access| {
         Brand::in_force(tx, &access)?.logo(tx, &access)?.ok_or(Error::NotFound)
     })
     .await?;
@@ -75,29 +70,29 @@ pub async fn logo(visit: Visit, id: Path<WorkspaceId>) -> Reply {
 }
 
 /// The CSP allows no style in a page.
-pub async fn colour(visit: Visit, id: Path<WorkspaceId>) -> Reply {
-    let brand = super::open(&visit, *id, |tx, _, access| Brand::in_force(tx, &access)).await?;
+pub async fn colour(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
+    let brand = super::open(&ctx, *id, |tx, _, access| Brand::in_force(tx, &access)).await?;
     Ok(HttpResponse::Ok()
         .content_type("text/css")
         .body(format!(".report {{ --plot: {}; }}", brand.colour)))
 }
 
 async fn order(
-    visit: &Visit,
+    ctx: &RequestContext,
     id: WorkspaceId,
-    form: &Fields,
+    form: &FormData,
     needs: &'static [Feature],
-) -> Result<(Sidebar, Access, Order)> {
+) -> Result<(Sidebar, WorkspaceAccess, ReportRequest)> {
     let form = form.clone();
-    let place = move |tx: &mut Tx, sidebar, access: Access| {
+    let place = move |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let period = reports::period(tx, &form)?;
-        Order::place(tx, &access, needs, period).map(|order| (sidebar, access, order))
+        ReportRequest::place(tx, &access, needs, period).map(|order| (sidebar, access, order))
     };
-    super::open(visit, id, place).await
+    super::open(ctx, id, place).await
 }
 
 /// The query that names the period that is shown.
-fn same_period(form: &Fields) -> String {
+fn same_period(form: &FormData) -> String {
     let pairs = ["days", "from", "to"].map(|name| (name, form.get(name)));
     url::form_urlencoded::Serializer::new(String::new())
         .extend_pairs(pairs.iter().filter(|(_, value)| !value.is_empty()))

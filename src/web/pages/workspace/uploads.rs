@@ -4,16 +4,16 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::data;
-use crate::access::{Access, Need, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::analysis::{Metric, Values, Vendor, figures::amount};
 use crate::features::datasets::{self, Import};
 use crate::features::files::FileId;
-use crate::features::imports::reading::{self, Choices, Reading, Role};
+use crate::features::imports::reading::{self, Choices, ColumnRole, ParsedImport};
 use crate::features::imports::uploads::{self, Upload};
 use crate::platform::Tx;
 use crate::types::{Error, Result, WorkspaceId};
-use crate::web::http::attached::{Incoming, Wanted};
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::multipart::{FileField, Incoming};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 type Options = Vec<(String, String)>;
@@ -22,22 +22,23 @@ type Options = Vec<(String, String)>;
 #[template(path = "workspace/upload.html")]
 struct UploadPage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     upload: Upload,
     /// `None` while it is being imported.
-    reading: Option<Reading>,
+    reading: Option<ParsedImport>,
     replaced: Vec<Import>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn receive(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -> Reply {
+pub async fn receive(ctx: RequestContext, path: Path<WorkspaceId>, body: Incoming) -> Reply {
     let id = *path;
-    visit.write_in(Pace::Work, id, Need::Write, |_, access| uploads::admit(access)).await?;
+    ctx.write_in(RateLimit::Work, id, Permission::Write, |_, access| uploads::admit(access))
+        .await?;
     let keep = async {
         let mut sent = body
             .receive(
-                &visit,
-                &Wanted {
+                &ctx,
+                &FileField {
                     field: "file",
                     largest: reading::LARGEST_FILE,
                     too_large: reading::too_large(),
@@ -46,47 +47,47 @@ pub async fn receive(visit: Visit, path: Path<WorkspaceId>, body: Incoming) -> R
             .await;
         let (name, bytes) =
             sent.files()?.pop().ok_or_else(|| Error::invalid("file", "Choose a file."))?;
-        let file = uploads::check(&visit.state.platform, &name, bytes).await?;
-        let kept = visit
-            .write_in(Pace::Sequel, id, Need::Write, move |tx, access| {
+        let file = uploads::check(&ctx.app.platform, &name, bytes).await?;
+        let kept = ctx
+            .write_in(RateLimit::Exempt, id, Permission::Write, move |tx, access| {
                 uploads::keep(tx, access, &file)
             })
             .await?;
         Ok(format!("/workspaces/{id}/uploads/{kept}"))
     };
     let kept = keep.await;
-    visit
-        .conclude(kept, Fields::default(), async |visit, form| data::index(visit, path, form).await)
-        .await
+    ctx.redirect_or_render(kept, FormData::default(), async |ctx, form| {
+        data::index(ctx, path, form).await
+    })
+    .await
 }
 
-pub async fn show(visit: Visit, path: Path<(WorkspaceId, FileId)>, form: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>, form: FormData) -> Reply {
     let (id, file) = *path;
-    let load = move |tx: &mut Tx, sidebar, access: Access| {
+    let load = move |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let upload = uploads::waiting(tx, id)?.filter(|upload| upload.file_id == file);
-        Ok((sidebar, access.requiring(Need::Write)?, upload, datasets::list(tx, id)?))
+        Ok((sidebar, access.requiring(Permission::Write)?, upload, datasets::list(tx, id)?))
     };
-    let (sidebar, access, upload, mut replaced) = super::open(&visit, id, load).await?;
+    let (sidebar, access, upload, mut replaced) = super::open(&ctx, id, load).await?;
     let Some(upload) = upload else {
         let is_imported = replaced.iter().any(|import| import.id.0 == file.0);
-        return visit.redirect(format!(
+        return ctx.redirect(format!(
             "/workspaces/{id}/{}",
             if is_imported { "dashboard?done=imported" } else { "data?done=gone" }
         ));
     };
     let (choices, form) = match Choices::parse(&form) {
-        Err(Error::Invalid(problems)) => (Choices::default(), form.with_problems(problems)),
+        Err(Error::Invalid(errors)) => (Choices::default(), form.with_errors(errors)),
         choices => (choices?, form),
     };
     let reading = if upload.is_importing() {
         None
     } else {
-        Some(upload.preview(&visit.state.platform, choices.clone()).await?)
+        Some(upload.preview(&ctx.app.platform, choices.clone()).await?)
     };
-    let (all, new) = (
-        replaced.clone(),
-        reading.as_ref().and_then(|reading| Some((upload.label(reading, &choices), reading.span?))),
-    );
+    let all = replaced.clone();
+    let new =
+        reading.as_ref().and_then(|reading| Some((upload.label(reading, &choices), reading.span?)));
     replaced.retain(|old| {
         new.as_ref().is_some_and(|(label, span)| old.is_like(label) && old.span().overlaps(*span))
             && old.times_replaced(&all) == 0
@@ -95,33 +96,35 @@ pub async fn show(visit: Visit, path: Path<(WorkspaceId, FileId)>, form: Fields)
     form_page(&page, &page.form)
 }
 
-pub async fn confirm(visit: Visit, path: Path<(WorkspaceId, FileId)>, form: Fields) -> Reply {
-    let ((id, file), choices) = (*path, form.clone());
+pub async fn confirm(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, FileId)>,
+    form: FormData,
+) -> Reply {
+    let (id, file) = *path;
+    let choices = form.clone();
     let import = async {
-        let upload = visit
-            .write_in(Pace::Work, id, Need::Write, move |tx, access| {
+        let upload = ctx
+            .write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
                 uploads::confirm(tx, access, file, &choices)
             })
             .await?;
         match upload.filter(|upload| !upload.needs_a_job()) {
-            Some(upload) => {
-                uploads::import(&visit.state.platform, upload).await.or_else(unless_gone)
-            }
+            Some(upload) => uploads::import(&ctx.app.platform, upload).await.or_else(unless_gone),
             None => Ok(()),
         }
     };
     let imported = import.await.map(|()| format!("/workspaces/{id}/uploads/{file}"));
-    visit.conclude(imported, form, async |visit, form| show(visit, path, form).await).await
+    ctx.redirect_or_render(imported, form, async |ctx, form| show(ctx, path, form).await).await
 }
 
-pub async fn discard(visit: Visit, path: Path<(WorkspaceId, FileId)>) -> Reply {
+pub async fn discard(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>) -> Reply {
     let (id, file) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
-            uploads::discard(tx, access, file)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/data"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        uploads::discard(tx, access, file)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/data"))
 }
 
 /// A second click finds the file imported already.
@@ -130,8 +133,9 @@ fn unless_gone(error: Error) -> Result<()> {
 }
 
 /// Labels and amounts. Money stands once for each currency.
-fn totals(reading: &Reading) -> Vec<(&'static str, String)> {
-    let (by_currency, all) = (reading.totals(), Values::sum(&reading.facts));
+fn totals(reading: &ParsedImport) -> Vec<(&'static str, String)> {
+    let by_currency = reading.totals();
+    let all = Values::sum(&reading.facts);
     let total = |metric: &Metric| match metric.is_money() {
         true => by_currency
             .iter()
@@ -147,16 +151,16 @@ fn totals(reading: &Reading) -> Vec<(&'static str, String)> {
         .collect()
 }
 
-fn asks(reading: &Reading, choice: &str) -> bool {
+fn asks(reading: &ParsedImport, choice: &str) -> bool {
     reading.question.as_ref().is_some_and(|question| question.choice == choice)
 }
 
 /// For a question with two answers: each one's label, and the preview's query with it.
-fn answers(reading: &Reading, form: &Fields) -> Vec<(&'static str, String)> {
+fn answers(reading: &ParsedImport, form: &FormData) -> Vec<(&'static str, String)> {
     let asked = [("dates", &DATE_OPTIONS[1..3]), ("decimal", &DECIMAL_OPTIONS[1..])]
         .into_iter()
         .filter(|(choice, _)| asks(reading, choice));
-    let query = |form: Fields| {
+    let query = |form: FormData| {
         url::form_urlencoded::Serializer::new(String::new())
             .extend_pairs(
                 Choices::fields()
@@ -174,14 +178,14 @@ fn answers(reading: &Reading, form: &Fields) -> Vec<(&'static str, String)> {
         .collect()
 }
 
-fn lacks_currency(reading: &Reading) -> bool {
+fn lacks_currency(reading: &ParsedImport) -> bool {
     reading
         .totals()
         .get("")
         .is_some_and(|sums| sums.get(Metric::Spend) + sums.get(Metric::Revenue) != 0.0)
 }
 
-fn column_options(reading: &Reading, role: &Role, form: &Fields) -> Options {
+fn column_options(reading: &ParsedImport, role: &ColumnRole, form: &FormData) -> Options {
     let found = reading.mapping.get(role).filter(|_| form.get(&role.field()).is_empty());
     let first = [
         (String::new(), found.map_or("Automatic".into(), |header| format!("{header} (found)"))),

@@ -2,10 +2,10 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::meter::activity::{self, Day};
-use crate::access::{Access, Need, meter::monthly, throttle::Pace};
+use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
 use crate::platform::{Tx, text::size};
 use crate::types::{Limit, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, csv, html};
+use crate::web::http::{FormData, Reply, RequestContext, csv, html};
 use crate::web::pages::chart::{Bar, BarChart};
 use crate::web::pages::sidebar::Sidebar;
 use crate::web::theme;
@@ -16,15 +16,15 @@ const SPANS: [i64; 4] = [7, 30, 90, 365];
 #[template(path = "workspace/usage.html")]
 struct UsagePage {
     sidebar: Sidebar,
-    access: Access,
+    access: WorkspaceAccess,
     days: Vec<Day>,
     span: i64,
     exports: i64,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access| {
+pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let span =
             access.owner.limits.of(Limit::AnalyticsDays).trim(form.optional("days")?.unwrap_or(30));
         let exports = monthly::used(tx, &access.owner, Limit::AnalyticsExports)?;
@@ -37,19 +37,19 @@ pub async fn show(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             form,
         })
     };
-    html(&super::open(&visit, *id, load).await?)
+    html(&super::open(&ctx, *id, load).await?)
 }
 
-pub async fn export(visit: Visit, id: Path<WorkspaceId>) -> Reply {
-    download(&visit, *id).await
+pub async fn export(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
+    download(&ctx, *id).await
 }
 
-pub async fn download(visit: &Visit, id: WorkspaceId) -> Reply {
-    let export = |tx: &mut Tx, access: &Access| {
+pub async fn download(ctx: &RequestContext, id: WorkspaceId) -> Reply {
+    let export = |tx: &mut Tx, access: &WorkspaceAccess| {
         monthly::admit(tx, &access.owner, Limit::AnalyticsExports)
             .and_then(|()| activity::by_day(tx, access, None))
     };
-    let days = visit.write_in(Pace::Work, id, Need::Write, export).await?;
+    let days = ctx.write_in(RateLimit::Work, id, Permission::Write, export).await?;
     let row = |day: Day| {
         let figures = [day.messages, day.logic_calls, day.stored_bytes, day.credits]
             .map(|figure| figure.to_string());

@@ -131,9 +131,10 @@ fn checkout(books: &mut Books, base_url: &str, mut session: Value) -> Answer {
     if books.is_in_india && !(has_description && takes_address) {
         return Err((400, "export transactions require a description and a customer address"));
     }
-    (session["amount_total"], session["currency"]) =
-        (number(&price["unit_amount"]), price["currency"].clone());
-    (session["status"], session["payment_status"]) = ("open".into(), "unpaid".into());
+    session["amount_total"] = number(&price["unit_amount"]);
+    session["currency"] = price["currency"].clone();
+    session["status"] = "open".into();
+    session["payment_status"] = "unpaid".into();
     let mut session = books.add("cs", session);
     session["url"] = format!("{base_url}/pay/{}", session["id"].as_str().unwrap()).into();
     Ok(session)
@@ -171,14 +172,14 @@ fn update(books: &mut Books, id: &Value, given: &Value) -> Value {
     let subscription = books.get(id);
     let period_end = subscription["items"]["data"][0]["current_period_end"].clone();
     if given["cancel_at_period_end"] == "true" {
-        (subscription["cancel_at_period_end"], subscription["cancel_at"]) =
-            (true.into(), period_end);
+        subscription["cancel_at_period_end"] = true.into();
+        subscription["cancel_at"] = period_end;
     } else if given["cancel_at"] == ""
         || (given["cancel_at_period_end"] == "false"
             && subscription["cancel_at_period_end"] == true)
     {
-        (subscription["cancel_at_period_end"], subscription["cancel_at"]) =
-            (false.into(), Value::Null);
+        subscription["cancel_at_period_end"] = false.into();
+        subscription["cancel_at"] = Value::Null;
     }
     books.announce("customer.subscription.updated", id);
     books.get(id).clone()

@@ -5,61 +5,61 @@ use actix_web::{HttpResponse, web::Path};
 use askama::Template;
 use similar::{ChangeTag, TextDiff};
 
-use super::News;
-use crate::access::{Access, Need, auth::demo_items, throttle::Pace};
-use crate::features::studio::articles::{self, Article, ArticleId, Listed};
+use super::StudioStatus;
+use crate::access::{Permission, WorkspaceAccess, auth::demo_items, throttle::RateLimit};
+use crate::features::studio::articles::{self, Article, ArticleId, ArticleSummary};
 use crate::features::studio::checklist::{self, Check};
 use crate::features::studio::publishing::{self, Section};
 use crate::features::{files::FileId, studio::pictures};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Error, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "studio/articles.html")]
 struct ArticlesPage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
-    articles: Paged<Listed>,
-    form: Fields,
+    access: WorkspaceAccess,
+    status: StudioStatus,
+    articles: Paged<ArticleSummary>,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "studio/article.html")]
 struct ArticlePage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
+    access: WorkspaceAccess,
+    status: StudioStatus,
     article: Article,
     sections: Vec<Section>,
     checks: Vec<Check>,
     may_change: bool,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "studio/editor.html")]
 struct EditorPage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
+    access: WorkspaceAccess,
+    status: StudioStatus,
     article: Article,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "studio/proposal.html")]
 struct ProposalPage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
+    access: WorkspaceAccess,
+    status: StudioStatus,
     article: Article,
     /// Before and after.
     checks: Vec<(Check, Check)>,
     changes: Vec<(ChangeTag, String)>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
@@ -69,89 +69,96 @@ struct Export {
     sections: Vec<(Section, String)>,
 }
 
-pub async fn index(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access, news, form: Fields| {
+pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess, status, form: FormData| {
         Ok(ArticlesPage {
             articles: articles::list(tx, access.workspace.id, form.optional("from")?)?,
             sidebar,
             access,
-            news,
+            status,
             form,
         })
     };
-    html(&super::open(&visit, *id, form, load).await?)
+    html(&super::open(&ctx, *id, form, load).await?)
 }
 
-pub async fn show(visit: Visit, path: Path<(WorkspaceId, ArticleId)>, form: Fields) -> Reply {
+pub async fn show(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, ArticleId)>,
+    form: FormData,
+) -> Reply {
     let (id, article) = *path;
-    let load = move |tx: &mut Tx, sidebar, access, news, form| {
+    let load = move |tx: &mut Tx, sidebar, access, status, form| {
         let article = articles::find(tx, id, article)?;
         Ok(ArticlePage {
             sections: publishing::sections(&article, pictures::list(tx, article.id)?),
             checks: checklist::of(&article),
-            may_change: Access::can_contribute(&access)
+            may_change: WorkspaceAccess::can_contribute(&access)
                 && demo_items::may_change(tx, &access, article.id.0)?,
             article,
             sidebar,
             access,
-            news,
+            status,
             form,
         })
     };
-    html(&super::open(&visit, id, form, load).await?)
+    html(&super::open(&ctx, id, form, load).await?)
 }
 
-pub async fn edit(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
+pub async fn edit(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
     let id = *path;
-    let load = move |tx: &mut Tx, sidebar, access: Access, news, form: Fields| {
+    let load = move |tx: &mut Tx, sidebar, access: WorkspaceAccess, status, form: FormData| {
         let article = form
             .optional("article")?
             .map_or(Ok(Article::blank(id, "")), |article| articles::find(tx, id, article))?;
         Ok(EditorPage {
             access: access.requiring(if article.revision > 0 {
-                Need::Contribute
+                Permission::Contribute
             } else {
-                Need::Write
+                Permission::Write
             })?,
             article,
             sidebar,
-            news,
+            status,
             form,
         })
     };
-    let page = super::open(&visit, id, form, load).await?;
+    let page = super::open(&ctx, id, form, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn save(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.clone());
-    let saved = visit
-        .write_in(Pace::Work, id, Need::Contribute, move |tx, access| {
+pub async fn save(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.clone();
+    let saved = ctx
+        .write_in(RateLimit::Work, id, Permission::Contribute, move |tx, access| {
             articles::edit(tx, access, typed.optional("article")?, &typed)
         })
         .await;
-    visit
-        .conclude(
-            saved.map(|article| format!("/workspaces/{id}/articles/{article}?done=saved")),
-            form,
-            async |visit, form| edit(visit, path, form).await,
-        )
-        .await
+    ctx.redirect_or_render(
+        saved.map(|article| format!("/workspaces/{id}/articles/{article}?done=saved")),
+        form,
+        async |ctx, form| edit(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn delete(visit: Visit, path: Path<(WorkspaceId, ArticleId)>) -> Reply {
+pub async fn delete(ctx: RequestContext, path: Path<(WorkspaceId, ArticleId)>) -> Reply {
     let (id, article) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Contribute, move |tx, access| {
-            articles::delete(tx, access, article)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/articles?done=deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Contribute, move |tx, access| {
+        articles::delete(tx, access, article)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/articles?done=deleted"))
 }
 
-pub async fn proposal(visit: Visit, path: Path<(WorkspaceId, ArticleId)>, form: Fields) -> Reply {
+pub async fn proposal(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, ArticleId)>,
+    form: FormData,
+) -> Reply {
     let (id, article) = *path;
-    let load = move |tx: &mut Tx, sidebar, access, news, form| {
+    let load = move |tx: &mut Tx, sidebar, access, status, form| {
         let article = articles::find(tx, id, article)?;
         let Some(after) = article.proposed() else { return Ok(None) };
         let checks = checklist::of(&article).into_iter().zip(checklist::of(&after)).collect();
@@ -161,30 +168,34 @@ pub async fn proposal(visit: Visit, path: Path<(WorkspaceId, ArticleId)>, form: 
             article,
             sidebar,
             access,
-            news,
+            status,
             form,
         }))
     };
-    match super::open(&visit, id, form, load).await? {
+    match super::open(&ctx, id, form, load).await? {
         Some(page) => html(&page),
-        None => visit.redirect(format!("/workspaces/{id}/articles/{article}")),
+        None => ctx.redirect(format!("/workspaces/{id}/articles/{article}")),
     }
 }
 
-pub async fn decide(visit: Visit, path: Path<(WorkspaceId, ArticleId)>, form: Fields) -> Reply {
+pub async fn decide(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, ArticleId)>,
+    form: FormData,
+) -> Reply {
     let (id, article) = *path;
-    visit
-        .write_in(Pace::Work, id, Need::Contribute, move |tx, access| {
-            articles::decide(tx, access, article, form.is_on("take"))
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/articles/{article}"))
+    ctx.write_in(RateLimit::Work, id, Permission::Contribute, move |tx, access| {
+        articles::decide(tx, access, article, form.is_on("take"))
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/articles/{article}"))
 }
 
-pub async fn export(visit: Visit, path: Path<(WorkspaceId, ArticleId, String)>) -> Reply {
+pub async fn export(ctx: RequestContext, path: Path<(WorkspaceId, ArticleId, String)>) -> Reply {
     let (id, article, format) = path.into_inner();
     let write = move |tx: &mut Tx, reader| {
-        let article = Access::of(tx, &reader, id).and_then(|_| articles::find(tx, id, article))?;
+        let article =
+            WorkspaceAccess::of(tx, &reader, id).and_then(|_| articles::find(tx, id, article))?;
         let name = format!("{}.{format}", article.slug());
         let file = match format.as_str() {
             "md" => Ok(("text/markdown; charset=utf-8", publishing::as_markdown(tx, &article)?)),
@@ -196,31 +207,33 @@ pub async fn export(visit: Visit, path: Path<(WorkspaceId, ArticleId, String)>) 
         };
         file.map(|file| (name, file))
     };
-    let (name, (media_type, text)) = visit.read_own(write).await?;
+    let (name, (media_type, text)) = ctx.read_own(write).await?;
     Ok(HttpResponse::Ok()
         .content_type(media_type)
         .insert_header(ContentDisposition::attachment(name))
         .body(text))
 }
 
-pub async fn image(visit: Visit, path: Path<(WorkspaceId, ArticleId, FileId)>) -> Reply {
+pub async fn image(ctx: RequestContext, path: Path<(WorkspaceId, ArticleId, FileId)>) -> Reply {
     let (id, article, file) = *path;
     let read = move |tx: &mut Tx, reader| {
-        Access::of(tx, &reader, id)?;
+        WorkspaceAccess::of(tx, &reader, id)?;
         articles::find(tx, id, article).and_then(|_| pictures::read(tx, article, file))
     };
-    let (media_type, bytes) = visit.read_own(read).await?;
+    let (media_type, bytes) = ctx.read_own(read).await?;
     Ok(HttpResponse::Ok().content_type(media_type).body(bytes))
 }
 
-pub async fn delete_image(visit: Visit, path: Path<(WorkspaceId, ArticleId, FileId)>) -> Reply {
+pub async fn delete_image(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, ArticleId, FileId)>,
+) -> Reply {
     let (id, article, file) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Contribute, move |tx, access| {
-            pictures::delete(tx, access, article, file)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/articles/{article}?done=deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Contribute, move |tx, access| {
+        pictures::delete(tx, access, article, file)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/articles/{article}?done=deleted"))
 }
 
 /// Runs of words that stay, go and come.

@@ -1,61 +1,60 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use super::News;
-use crate::access::{Access, Need, throttle::Pace};
+use super::StudioStatus;
+use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::studio::authors::{self, Author, AuthorId};
 use crate::platform::Tx;
 use crate::types::WorkspaceId;
-use crate::web::http::{Fields, Reply, Visit, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::sidebar::Sidebar;
 
 #[derive(Template)]
 #[template(path = "studio/authors.html")]
 struct AuthorsPage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
+    access: WorkspaceAccess,
+    status: StudioStatus,
     authors: Vec<Author>,
     /// With none, the form makes a new one.
     edited: Option<Author>,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn index(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
+pub async fn index(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
     let id = *path;
-    let load = move |tx: &mut Tx, sidebar, access, news, form: Fields| {
+    let load = move |tx: &mut Tx, sidebar, access, status, form: FormData| {
         let edited =
             form.optional("author")?.map(|author| authors::find(tx, id, author)).transpose()?;
-        Ok(AuthorsPage { authors: authors::list(tx, id)?, edited, sidebar, access, news, form })
+        Ok(AuthorsPage { authors: authors::list(tx, id)?, edited, sidebar, access, status, form })
     };
-    let page = super::open(&visit, id, form, load).await?;
+    let page = super::open(&ctx, id, form, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn save(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
-    let (id, typed) = (*path, form.clone());
-    let saved = visit
-        .write_in(Pace::Work, id, Need::Write, move |tx, access| {
+pub async fn save(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let typed = form.clone();
+    let saved = ctx
+        .write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
             authors::save(tx, access, typed.optional("author")?, &typed)
         })
         .await;
-    visit
-        .conclude(
-            saved.map(|()| format!("/workspaces/{id}/authors?done=saved")),
-            form,
-            async |visit, form| index(visit, path, form).await,
-        )
-        .await
+    ctx.redirect_or_render(
+        saved.map(|()| format!("/workspaces/{id}/authors?done=saved")),
+        form,
+        async |ctx, form| index(ctx, path, form).await,
+    )
+    .await
 }
 
-pub async fn delete(visit: Visit, path: Path<(WorkspaceId, AuthorId)>) -> Reply {
+pub async fn delete(ctx: RequestContext, path: Path<(WorkspaceId, AuthorId)>) -> Reply {
     let (id, author) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Write, move |tx, access| {
-            authors::delete(tx, access, author)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/authors?done=deleted"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Write, move |tx, access| {
+        authors::delete(tx, access, author)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/authors?done=deleted"))
 }
 
 impl AuthorsPage {

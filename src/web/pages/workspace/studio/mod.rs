@@ -9,12 +9,12 @@ mod tasks;
 use actix_web::web::ServiceConfig;
 
 use super::tabs;
-use crate::access::Access;
+use crate::access::WorkspaceAccess;
 use crate::features::studio;
 use crate::features::studio::tasks::{Status, Task};
-use crate::platform::{Tx, site::Part, text::counted};
+use crate::platform::{Tx, site::FeatureSwitch, text::counted};
 use crate::types::{Error, Operation, Result, WorkspaceId};
-use crate::web::http::{Fields, Visit, get, post, switched};
+use crate::web::http::{FormData, RequestContext, get, post, switched};
 use crate::web::pages::sidebar::Sidebar;
 
 const PARTS: [(&str, &str); 4] = [
@@ -55,22 +55,24 @@ pub fn routes(config: &mut ServiceConfig) {
         ("/workspaces/{id}/tasks/{task}", get(tasks::show)),
         ("/workspaces/{id}/tasks/{task}/cancel", post(tasks::cancel)),
     ];
-    switched(config, Part::Studio, routes);
+    switched(config, FeatureSwitch::Studio, routes);
 }
 
 /// What every page here says above its own content.
-struct News {
+struct StudioStatus {
     running: Vec<Task>,
     done: Option<String>,
 }
 
 async fn open<T: Send + 'static>(
-    visit: &Visit,
+    ctx: &RequestContext,
     id: WorkspaceId,
-    form: Fields,
-    load: impl FnOnce(&mut Tx, Sidebar, Access, News, Fields) -> Result<T> + Send + 'static,
+    form: FormData,
+    load: impl FnOnce(&mut Tx, Sidebar, WorkspaceAccess, StudioStatus, FormData) -> Result<T>
+    + Send
+    + 'static,
 ) -> Result<T> {
-    super::open(visit, id, move |tx, sidebar, access| {
+    super::open(ctx, id, move |tx, sidebar, access| {
         let task = match form
             .optional("task")?
             .map(|task| studio::tasks::find(tx, id, task))
@@ -86,8 +88,8 @@ async fn open<T: Send + 'static>(
         let done = task
             .map(|(_, credits)| format!("Done. It cost {}.", counted(credits, "credit")))
             .or(added);
-        let news = News { running: studio::tasks::running(tx, id)?, done };
-        load(tx, sidebar, access, news, form)
+        let status = StudioStatus { running: studio::tasks::running(tx, id)?, done };
+        load(tx, sidebar, access, status, form)
     })
     .await
 }

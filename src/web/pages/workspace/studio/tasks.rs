@@ -3,13 +3,13 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use super::News;
-use crate::access::{Access, Need, meter::HoldId, throttle::Pace};
+use super::StudioStatus;
+use crate::access::{Permission, WorkspaceAccess, meter::HoldId, throttle::RateLimit};
 use crate::features::studio::tasks::{self, Status, Task};
-use crate::features::studio::{self, authors, orders::Order};
+use crate::features::studio::{self, authors, orders::StudioOrder};
 use crate::platform::{Tx, text::counted};
 use crate::types::{Error, Operation, Result, WorkspaceId};
-use crate::web::http::{Fields, Reply, Visit, form_page, html};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::pages::sidebar::Sidebar;
 use crate::workflows::refusal_log;
 
@@ -17,33 +17,33 @@ use crate::workflows::refusal_log;
 #[template(path = "studio/quote.html")]
 struct QuotePage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
-    order: Order,
+    access: WorkspaceAccess,
+    status: StudioStatus,
+    order: StudioOrder,
     most: i64,
     authors: Vec<(String, String)>,
-    form: Fields,
+    form: FormData,
 }
 
 #[derive(Template)]
 #[template(path = "studio/task.html")]
 struct TaskPage {
     sidebar: Sidebar,
-    access: Access,
-    news: News,
+    access: WorkspaceAccess,
+    status: StudioStatus,
     task: Task,
     credits: i64,
-    form: Fields,
+    form: FormData,
 }
 
-pub async fn quote(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
-    let load = |tx: &mut Tx, sidebar, access: Access, news, form: Fields| {
-        let access = access.requiring(Need::Contribute)?;
+pub async fn quote(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
+    let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess, status, form: FormData| {
+        let access = access.requiring(Permission::Contribute)?;
         // Without the choices, which may be what was wrong.
         let asked = ["operation", "subject"]
             .into_iter()
-            .fold(Fields::default(), |asked, field| asked.with(field, form.get(field)));
-        let order = Order::read(tx, &access, &asked)?;
+            .fold(FormData::default(), |asked, field| asked.with(field, form.get(field)));
+        let order = StudioOrder::read(tx, &access, &asked)?;
         let voices = authors::list(tx, access.workspace.id)?
             .into_iter()
             .map(|author| (author.id.to_string(), author.name));
@@ -53,47 +53,47 @@ pub async fn quote(visit: Visit, id: Path<WorkspaceId>, form: Fields) -> Reply {
             order,
             sidebar,
             access,
-            news,
+            status,
             form,
         })
     };
-    let page = super::open(&visit, *id, form, load).await?;
+    let page = super::open(&ctx, *id, form, load).await?;
     form_page(&page, &page.form)
 }
 
-pub async fn start(visit: Visit, path: Path<WorkspaceId>, form: Fields) -> Reply {
+pub async fn start(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
     let started =
-        studio::start(&visit.state.runner, visit.paced(Pace::Work)?, *path, form.clone()).await;
-    let started = refusal_log::noted(&visit.state.platform, &visit.visitor, started)
+        studio::start(&ctx.app.runner, ctx.rate_limited(RateLimit::Work)?, *path, form.clone())
+            .await;
+    let started = refusal_log::record_refusal(&ctx.app.platform, &ctx.requester, started)
         .await
         .map(|task| format!("/workspaces/{path}/tasks/{task}"));
-    visit.conclude(started, form, async |visit, form| quote(visit, path, form).await).await
+    ctx.redirect_or_render(started, form, async |ctx, form| quote(ctx, path, form).await).await
 }
 
-pub async fn show(visit: Visit, path: Path<(WorkspaceId, HoldId)>, form: Fields) -> Reply {
+pub async fn show(ctx: RequestContext, path: Path<(WorkspaceId, HoldId)>, form: FormData) -> Reply {
     let (id, task) = *path;
-    let load = move |tx: &mut Tx, sidebar, access, mut news: News, form| {
+    let load = move |tx: &mut Tx, sidebar, access, mut status: StudioStatus, form| {
         let (task, credits) = tasks::find(tx, id, task)?;
-        news.running.retain(|other| other.id != task.id);
-        Ok(TaskPage { task, credits, sidebar, access, news, form })
+        status.running.retain(|other| other.id != task.id);
+        Ok(TaskPage { task, credits, sidebar, access, status, form })
     };
-    match super::open(&visit, id, form, load).await? {
+    match super::open(&ctx, id, form, load).await? {
         page if page.task.status == Status::Done => {
-            visit.redirect(format!("/workspaces/{id}/{}?task={task}", result_of(&page.task)?))
+            ctx.redirect(format!("/workspaces/{id}/{}?task={task}", result_of(&page.task)?))
         }
-        page if !page.task.is_running() && visit.is_htmx() => visit.redirect(visit.path()),
+        page if !page.task.is_running() && ctx.is_htmx() => ctx.redirect(ctx.path()),
         page => html(&page),
     }
 }
 
-pub async fn cancel(visit: Visit, path: Path<(WorkspaceId, HoldId)>) -> Reply {
+pub async fn cancel(ctx: RequestContext, path: Path<(WorkspaceId, HoldId)>) -> Reply {
     let (id, task) = *path;
-    visit
-        .write_in(Pace::Retreat, id, Need::Contribute, move |tx, access| {
-            tasks::cancel(tx, access, task)
-        })
-        .await?;
-    visit.redirect(format!("/workspaces/{id}/tasks/{task}"))
+    ctx.write_in(RateLimit::Cancel, id, Permission::Contribute, move |tx, access| {
+        tasks::cancel(tx, access, task)
+    })
+    .await?;
+    ctx.redirect(format!("/workspaces/{id}/tasks/{task}"))
 }
 
 fn result_of(task: &Task) -> Result<String> {

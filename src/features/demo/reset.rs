@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use super::{copying, workspace};
-use crate::access::journal::audit::Deed;
+use crate::access::journal::audit::AuditEntry;
 use crate::access::{locking, passes::items};
 use crate::platform::db::schema::{articles, chats, demo_things, ideas, keywords};
 use crate::platform::{Time, Tx};
@@ -11,27 +11,27 @@ use crate::types::{Error, Result, WorkspaceId};
 
 const BATCH: i64 = 50;
 
-pub fn keep(tx: &mut Tx, id: i64) -> Result<Deed> {
+pub fn keep(tx: &mut Tx, id: i64) -> Result<AuditEntry> {
     workspace::lock(tx)?;
     match diesel::update(demo_things::table.find(id))
         .set(demo_things::kept.eq(true))
         .execute(tx.conn)?
     {
         0 => Err(Error::NotFound),
-        _ => Ok(Deed::new(format!("Kept {id} as an example in the demo"))),
+        _ => Ok(AuditEntry::new(format!("Kept {id} as an example in the demo"))),
     }
 }
 
-pub fn remove(tx: &mut Tx, id: i64) -> Result<Deed> {
+pub fn remove(tx: &mut Tx, id: i64) -> Result<AuditEntry> {
     let workspace = workspace::lock(tx)?.workspace.id;
-    delete(tx, workspace, &[id]).map(|()| Deed::new(format!("Removed {id} from the demo")))
+    delete(tx, workspace, &[id]).map(|()| AuditEntry::new(format!("Removed {id} from the demo")))
 }
 
 /// One short step of the reset, if that is due. Says whether another is needed.
 pub fn reset_step(tx: &mut Tx) -> Result<bool> {
-    if let Some(heir) = items::next_heir(tx)? {
-        let heir = locking::lock_account(tx, heir)?;
-        return copying::collect(tx, &heir).map(|_| true);
+    if let Some(recipient) = items::next_recipient(tx)? {
+        let recipient = locking::lock_account(tx, recipient)?;
+        return copying::collect(tx, &recipient).map(|_| true);
     }
     if !workspace::is_due_for_reset(tx)? {
         return Ok(false);

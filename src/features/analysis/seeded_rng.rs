@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use chrono::{Datelike, NaiveDate};
 
 #[derive(Clone, Copy)]
-pub struct Dice(pub u64);
+pub struct SeededRng(pub u64);
 
-impl Dice {
+impl SeededRng {
     pub fn named(self, name: &str) -> Self {
-        name.bytes().fold(self, |dice, byte| dice.mixed(byte.into()))
+        name.bytes().fold(self, |rng, byte| rng.mixed(byte.into()))
     }
 
     pub fn on(self, date: NaiveDate) -> Self {
@@ -45,10 +45,12 @@ impl Dice {
         if mean > 60.0 {
             return (mean + mean.sqrt() * self.normal()).round().max(0.0);
         }
-        let (mut events, mut chance, mut left) =
-            (0.0, (-mean).exp(), self.between(0.0, 0.999_999_999));
+        let mut events = 0.0;
+        let mut chance = (-mean).exp();
+        let mut left = self.between(0.0, 0.999_999_999);
         while left > chance {
-            (events, left) = (events + 1.0, left - chance);
+            events = events + 1.0;
+            left = left - chance;
             chance *= mean / events;
         }
         events

@@ -4,7 +4,7 @@ use chrono::{NaiveDate, TimeDelta};
 use reqwest::RequestBuilder;
 use serde_json::Value;
 
-use super::{Fault, MOST_PAGES};
+use super::{MOST_PAGES, ReportingError};
 use crate::platform::text::{one_line, shorten};
 
 const LARGEST_REPLY: usize = 50_000_000;
@@ -12,21 +12,22 @@ const LARGEST_REPLY: usize = 50_000_000;
 const META_THROTTLES: [i64; 6] = [4, 17, 32, 613, 80_000, 80_004];
 const META_TOO_MUCH: [i64; 3] = [1_487_534, 1_504_018, 1_504_038];
 
-pub async fn json(request: RequestBuilder) -> Result<Value, Fault> {
+pub async fn json(request: RequestBuilder) -> Result<Value, ReportingError> {
     // A URL may hold a token.
     let unreachable = |error: reqwest::Error| {
-        Fault::Other(format!("it could not be reached ({}).", error.without_url()))
+        ReportingError::Other(format!("it could not be reached ({}).", error.without_url()))
     };
     let mut response = request.send().await.map_err(unreachable)?;
     let wait = response
         .headers()
         .get("retry-after")
         .and_then(|value| value.to_str().ok()?.parse::<u32>().ok());
-    let (status, mut body) = (response.status().as_u16(), Vec::new());
+    let status = response.status().as_u16();
+    let mut body = Vec::new();
     while let Some(bytes) = response.chunk().await.map_err(unreachable)? {
         body.extend(bytes);
         if body.len() > LARGEST_REPLY {
-            return Err(Fault::TooMuch);
+            return Err(ReportingError::TooMuch);
         }
     }
     let json: Value = serde_json::from_slice(&body).unwrap_or_default();
@@ -36,12 +37,12 @@ pub async fn json(request: RequestBuilder) -> Result<Value, Fault> {
         return Ok(json);
     }
     let error = error.unwrap_or(&json);
-    let (code, detail) =
-        (error["code"].as_i64().unwrap_or_default(), &error["details"][0]["errors"][0]);
+    let code = error["code"].as_i64().unwrap_or_default();
+    let detail = &error["details"][0]["errors"][0];
     Err(match () {
-        () if error == "invalid_grant" || code == 190 => Fault::Revoked,
+        () if error == "invalid_grant" || code == 190 => ReportingError::Revoked,
         () if error.is_string() => {
-            Fault::Other(format!("{}: {}", text(error), brief(&json["error_description"])))
+            ReportingError::Other(format!("{}: {}", text(error), brief(&json["error_description"])))
         }
         // Google Ads also says 401 to someone who has no account with it.
         () if status == 401
@@ -49,17 +50,17 @@ pub async fn json(request: RequestBuilder) -> Result<Value, Fault> {
                 .as_str()
                 .is_none_or(|cause| cause.starts_with("OAUTH_TOKEN")) =>
         {
-            Fault::Expired
+            ReportingError::Expired
         }
         () if status == 429 || code == 429 || META_THROTTLES.contains(&code) => {
-            Fault::Throttled(TimeDelta::seconds(wait.unwrap_or_default().into()))
+            ReportingError::Throttled(TimeDelta::seconds(wait.unwrap_or_default().into()))
         }
         () if META_TOO_MUCH.iter().any(|subcode| error["error_subcode"] == *subcode)
             || text(&error["message"]).contains("reduce the amount of data") =>
         {
-            Fault::TooMuch
+            ReportingError::TooMuch
         }
-        () => Fault::Other(
+        () => ReportingError::Other(
             [&detail["message"], &error["error_user_msg"], &error["message"]]
                 .into_iter()
                 .map(brief)
@@ -73,8 +74,9 @@ pub async fn json(request: RequestBuilder) -> Result<Value, Fault> {
 pub async fn pages(
     request: impl Fn(&str) -> RequestBuilder,
     next: impl Fn(&Value) -> String,
-) -> Result<Vec<Value>, Fault> {
-    let (mut pages, mut token) = (Vec::new(), String::new());
+) -> Result<Vec<Value>, ReportingError> {
+    let mut pages = Vec::new();
+    let mut token = String::new();
     while pages.len() < MOST_PAGES {
         let page = json(request(&token)).await?;
         token = next(&page);
@@ -83,7 +85,7 @@ pub async fn pages(
             return Ok(pages);
         }
     }
-    Err(Fault::TooMuch)
+    Err(ReportingError::TooMuch)
 }
 
 /// Without those that are empty.
@@ -115,9 +117,9 @@ pub fn number(json: &Value) -> f64 {
     text(json).parse().ok().filter(|number: &f64| number.abs() <= 1e18).unwrap_or_default()
 }
 
-pub fn date(json: &Value, format: &str) -> Result<NaiveDate, Fault> {
+pub fn date(json: &Value, format: &str) -> Result<NaiveDate, ReportingError> {
     NaiveDate::parse_from_str(&text(json), format)
-        .map_err(|_| Fault::Other("a row had no date.".into()))
+        .map_err(|_| ReportingError::Other("a row had no date.".into()))
 }
 
 fn brief(json: &Value) -> String {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dataset::{Dataset, Fact, Metric, Values, Vendor};
 use super::sample::{DAYS, Generator};
-use super::{dice::Dice, span::Span};
+use super::{seeded_rng::SeededRng, span::Span};
 use crate::platform::db::text_enum;
 
 text_enum!(Cause {
@@ -27,7 +27,7 @@ pub const LEAST_DAYS: i64 = 56;
 const RAMP_DAYS: f64 = 7.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Plant {
+pub struct InjectedAnomaly {
     pub cause: Cause,
     /// Empty: another for each student.
     pub place: String,
@@ -40,7 +40,7 @@ pub struct Plant {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Truth {
+pub struct AnswerKey {
     pub cause: Cause,
     pub place: String,
     pub begins: NaiveDate,
@@ -94,7 +94,8 @@ impl Cause {
             data.facts.iter().filter(|fact| fact.is_ad() == of_ads && fact.values.has(needs)),
             metric,
         );
-        let (all, receiver) = (lines.iter().map(|(_, size)| size).sum::<f64>(), receiver(data));
+        let all = lines.iter().map(|(_, size)| size).sum::<f64>();
+        let receiver = receiver(data);
         let share = if self == Self::CheckoutLeak { 0.2 } else { 0.05 };
         lines
             .into_iter()
@@ -113,30 +114,31 @@ impl Cause {
 
 /// Ninety days with nothing wrong in them.
 pub fn generated(seed: i64, last: NaiveDate) -> Dataset {
-    Generator { dice: Dice(seed.cast_unsigned()), faults: Vec::new() }
+    Generator { rng: SeededRng(seed.cast_unsigned()), faults: Vec::new() }
         .generate(Span::ending(last, DAYS))
 }
 
 /// The same story in other figures.
 pub fn varied(mut data: Dataset, seed: i64) -> Dataset {
-    let dice = Dice(seed.cast_unsigned());
+    let rng = SeededRng(seed.cast_unsigned());
     for fact in &mut data.facts {
-        let factor = dice.named("size").between(0.7, 1.4)
-            * dice.named(&fact.name).on(fact.span.first).noise(0.02);
-        scale(&mut fact.values, Metric::ALL, factor, dice.named(&fact.name).on(fact.span.first));
+        let factor = rng.named("size").between(0.7, 1.4)
+            * rng.named(&fact.name).on(fact.span.first).noise(0.02);
+        scale(&mut fact.values, Metric::ALL, factor, rng.named(&fact.name).on(fact.span.first));
     }
     data
 }
 
-impl Plant {
+impl InjectedAnomaly {
     /// `None` if the data has no place for it.
-    pub fn apply(&self, data: &mut Dataset, seed: i64) -> Option<Truth> {
-        let (dice, span, places) =
-            (Dice(seed.cast_unsigned()).named("plant"), data.span()?, self.cause.places(data));
+    pub fn apply(&self, data: &mut Dataset, seed: i64) -> Option<AnswerKey> {
+        let rng = SeededRng(seed.cast_unsigned()).named("plant");
+        let span = data.span()?;
+        let places = self.cause.places(data);
         let place = match self.place.as_str() {
             "" => places
                 .get(
-                    dice.named("place")
+                    rng.named("place")
                         .below(u32::try_from(places.len()).ok().filter(|count| *count > 0)?)
                         as usize,
                 )?
@@ -144,46 +146,48 @@ impl Plant {
             place => place.into(),
         };
         let days_before_the_end =
-            |dice: Dice| span.last - TimeDelta::days(i64::from(dice.below(12)) + 18);
-        let truth = Truth {
+            |rng: SeededRng| span.last - TimeDelta::days(i64::from(rng.below(12)) + 18);
+        let truth = AnswerKey {
             cause: self.cause,
             place,
-            begins: self.begins.unwrap_or_else(|| days_before_the_end(dice.named("day"))),
+            begins: self.begins.unwrap_or_else(|| days_before_the_end(rng.named("day"))),
         };
         if self.has_decoys {
-            let season = Truth {
+            let season = AnswerKey {
                 cause: Cause::Seasonality,
                 place: EVERYWHERE.into(),
                 begins: truth.begins - TimeDelta::days(16),
             };
             if self.cause != Cause::Seasonality {
-                change(data, &season, 0.25, dice.named("season"));
+                change(data, &season, 0.25, rng.named("season"));
             }
-            let (spike, smallest) = (
-                Span::starting(days_before_the_end(dice.named("spike")) + TimeDelta::days(14), 2),
-                Cause::BotTraffic.places(data).into_iter().rfind(|line| *line != truth.place),
-            );
+            let spike =
+                Span::starting(days_before_the_end(rng.named("spike")) + TimeDelta::days(14), 2);
+            let smallest =
+                Cause::BotTraffic.places(data).into_iter().rfind(|line| *line != truth.place);
             for fact in data
                 .facts
                 .iter_mut()
                 .filter(|fact| spike.holds(fact.span) && Some(fact.label()) == smallest)
             {
-                scale(&mut fact.values, Metric::ALL, 2.0, dice.on(fact.span.first));
+                scale(&mut fact.values, Metric::ALL, 2.0, rng.on(fact.span.first));
             }
         }
-        change(data, &truth, self.strength as f64 / 100.0, dice);
+        change(data, &truth, self.strength as f64 / 100.0, rng);
         Some(truth)
     }
 }
 
-fn change(data: &mut Dataset, truth: &Truth, strength: f64, dice: Dice) {
+fn change(data: &mut Dataset, truth: &AnswerKey, strength: f64, rng: SeededRng) {
     use Metric::{Clicks, Conversions, Impressions, Revenue, Sessions, Spend, Users};
-    let (receiver, mut shifts) = (receiver(data), Vec::new());
+    let receiver = receiver(data);
+    let mut shifts = Vec::new();
     for fact in data.facts.iter_mut().filter(|fact| {
         fact.span.first >= truth.begins
             && (truth.place == EVERYWHERE || fact.label() == truth.place)
     }) {
-        let (before, dice) = (fact.values, dice.named(&fact.name).on(fact.span.first));
+        let before = fact.values;
+        let rng = rng.named(&fact.name).on(fact.span.first);
         let set_in =
             (((fact.span.first - truth.begins).num_days() + 1) as f64 / RAMP_DAYS).min(1.0);
         let changes: &[(&[Metric], f64)] = match truth.cause {
@@ -196,9 +200,7 @@ fn change(data: &mut Dataset, truth: &Truth, strength: f64, dice: Dice) {
             Cause::Seasonality => &[(Metric::ALL, 1.0 + strength)],
             Cause::BotTraffic => &[(&[Sessions, Users], 1.0 + 2.0 * strength)],
         };
-        changes
-            .iter()
-            .for_each(|(metrics, factor)| scale(&mut fact.values, metrics, *factor, dice));
+        changes.iter().for_each(|(metrics, factor)| scale(&mut fact.values, metrics, *factor, rng));
         shifts.push((fact.span, fact.platform, before, fact.values));
     }
     // What one line loses or gains shows in another.
@@ -226,34 +228,32 @@ fn change(data: &mut Dataset, truth: &Truth, strength: f64, dice: Dice) {
             ));
         } else {
             let grown = |metric, by: f64| (1.0 + by / fact.values.get(metric).max(1.0)).max(0.0);
-            let (visits, sales) = (
-                grown(Sessions, 0.9 * (after.get(Clicks) - before.get(Clicks))),
-                grown(Conversions, after.get(Conversions) - before.get(Conversions)),
-            );
+            let visits = grown(Sessions, 0.9 * (after.get(Clicks) - before.get(Clicks)));
+            let sales = grown(Conversions, after.get(Conversions) - before.get(Conversions));
             scale(
                 &mut fact.values,
                 &[Sessions, Users, Metric::Engaged],
                 visits,
-                dice.on(span.first),
+                rng.on(span.first),
             );
             scale(
                 &mut fact.values,
                 &[Metric::Carts, Metric::Checkouts, Conversions, Revenue],
                 sales,
-                dice.on(span.first),
+                rng.on(span.first),
             );
         }
     }
 }
 
 /// Counts stay whole. They round up or down by chance, so that small ones shrink on average too.
-fn scale(values: &mut Values, metrics: &[Metric], factor: f64, dice: Dice) {
+fn scale(values: &mut Values, metrics: &[Metric], factor: f64, rng: SeededRng) {
     for &metric in metrics {
         let scaled = values.get(metric) * factor;
         let kept = if metric.is_money() {
             (scaled * 100.0).round() / 100.0
         } else {
-            (scaled + dice.named("rounding").between(0.0, 0.999)).floor()
+            (scaled + rng.named("rounding").between(0.0, 0.999)).floor()
         };
         if let Some(amount) = Values::of([(metric, kept)])
             .exact(metric)

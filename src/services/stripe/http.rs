@@ -24,13 +24,13 @@ pub struct Rejection {
     message: String,
 }
 
-pub struct Wire {
+pub struct StripeHttp {
     http: reqwest::Client,
     base_url: String,
     key: SecretString,
 }
 
-impl Wire {
+impl StripeHttp {
     pub fn new(base_url: &str, key: SecretString) -> reqwest::Result<Self> {
         let http = reqwest::Client::builder()
             .timeout(Duration::from_secs(20))
@@ -59,7 +59,8 @@ impl Wire {
         parameters: Parameters<'_>,
         read: fn(&Value) -> Option<T>,
     ) -> anyhow::Result<Vec<T>> {
-        let (mut all, mut after) = (Vec::new(), None::<String>);
+        let mut all = Vec::new();
+        let mut after = None::<String>;
         loop {
             let paging =
                 after.iter().map(|id| ("starting_after", id.as_str())).chain([("limit", "100")]);
@@ -92,7 +93,8 @@ impl Wire {
     ) -> anyhow::Result<Value> {
         let encoded =
             url::form_urlencoded::Serializer::new(String::new()).extend_pairs(parameters).finish();
-        let (url, idempotency_key) = (format!("{}/v1/{path}", self.base_url), random_token());
+        let url = format!("{}/v1/{path}", self.base_url);
+        let idempotency_key = random_token();
         let mut attempt = 0;
         loop {
             attempt += 1;

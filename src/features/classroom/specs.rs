@@ -3,23 +3,23 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::bases::Base;
-use crate::features::analysis::planting::{Cause, EVERYWHERE, Plant, Truth};
+use super::base_data::BaseData;
+use crate::features::analysis::injection::{AnswerKey, Cause, EVERYWHERE, InjectedAnomaly};
 use crate::features::analysis::{Chart, Dataset, Measure};
 use crate::platform::input::{date, paragraphs, whole_number};
 use crate::platform::{Form, db::json_column, text::one_line};
-use crate::types::{Error, Feature, Name, Problems, Result};
+use crate::types::{Error, Feature, Name, Result, ValidationErrors};
 
 const MOST_CRITERIA: usize = 10;
 
 /// Assignments and exercises keep a copy.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Plot {
+pub struct ScenarioSpec {
     pub title: String,
     pub brief: String,
     pub questions: Vec<String>,
     pub rubric: Vec<Criterion>,
-    pub plant: Plant,
+    pub plant: InjectedAnomaly,
     pub is_advanced: bool,
 }
 
@@ -29,11 +29,11 @@ pub struct Criterion {
     pub points: i64,
 }
 
-json_column!(Plot);
+json_column!(ScenarioSpec);
 
-impl Plot {
+impl ScenarioSpec {
     pub fn blank() -> Self {
-        let plant = Plant {
+        let plant = InjectedAnomaly {
             cause: Cause::BrokenTracking,
             place: String::new(),
             strength: 50,
@@ -62,33 +62,34 @@ impl Plot {
     pub fn edited(
         mut self,
         form: &impl Form,
-        base: &Base,
+        base: &BaseData,
         today: NaiveDate,
-    ) -> Result<(Self, Problems)> {
-        let (mut problems, data) = (Problems::default(), base.data(0, today)?);
-        problems
+    ) -> Result<(Self, ValidationErrors)> {
+        let mut errors = ValidationErrors::default();
+        let data = base.data(0, today)?;
+        errors
             .edit(form, "title", &mut self.title, |typed| Ok(Name::parse(typed)?.as_str().into()));
-        problems.edit(form, "brief", &mut self.brief, |typed| paragraphs(typed, 4000));
-        problems.edit(form, "questions", &mut self.questions, |typed| {
+        errors.edit(form, "brief", &mut self.brief, |typed| paragraphs(typed, 4000));
+        errors.edit(form, "questions", &mut self.questions, |typed| {
             Ok(paragraphs(typed, 2000)?
                 .lines()
                 .map(one_line)
                 .filter(|line| !line.is_empty())
                 .collect())
         });
-        problems.edit(form, "rubric", &mut self.rubric, rubric);
+        errors.edit(form, "rubric", &mut self.rubric, rubric);
         let plant = &mut self.plant;
-        problems.edit(form, "cause", &mut plant.cause, |typed| {
+        errors.edit(form, "cause", &mut plant.cause, |typed| {
             Cause::parse(typed).ok_or("Choose a cause.".into())
         });
-        problems.edit(form, "strength", &mut plant.strength, |typed| {
+        errors.edit(form, "strength", &mut plant.strength, |typed| {
             whole_number(
                 typed.trim_end_matches(['%', ' ']),
                 if base.is_own_data() { 0 } else { 10 },
                 90,
             )
         });
-        problems.edit(form, "begins", &mut plant.begins, |typed| {
+        errors.edit(form, "begins", &mut plant.begins, |typed| {
             Some(typed)
                 .filter(|typed| base.is_own_data() && !typed.trim().is_empty())
                 .map(date)
@@ -104,24 +105,24 @@ impl Plot {
             .unwrap_or_default()
             .into();
         if plant.place.is_empty() && plant.cause.places(&data).is_empty() {
-            problems.add("cause", "This data has nothing that this cause could show in. Choose another, or upload more.");
+            errors.add("cause", "This data has nothing that this cause could show in. Choose another, or upload more.");
         }
         if let Some(span) = data
             .span()
             .filter(|span| plant.begins.is_some_and(|day| day <= span.first || day > span.last))
         {
-            problems.add("begins", format!("The data runs from {span}."));
+            errors.add("begins", format!("The data runs from {span}."));
         } else if plant.strength == 0 && (plant.begins.is_none() || plant.place.is_empty()) {
-            problems.add(
+            errors.add(
                 "strength",
                 "At 0 nothing is planted, so say where and when the data’s own change is.",
             );
         }
-        Ok((self, problems))
+        Ok((self, errors))
     }
 
     /// What gives the cause away, in one student's data.
-    pub fn preview(&self, base: &Base, today: NaiveDate) -> Option<(Chart, Truth)> {
+    pub fn preview(&self, base: &BaseData, today: NaiveDate) -> Option<(Chart, AnswerKey)> {
         let (data, truth) = self.deal(base, 0, today).ok()?;
         let measure = match truth.cause {
             Cause::BrokenTracking | Cause::BotTraffic => Measure::Sessions,
@@ -143,10 +144,18 @@ impl Plot {
     }
 
     /// One student's data, and what is in it.
-    pub fn deal(&self, base: &Base, seed: i64, today: NaiveDate) -> Result<(Dataset, Truth)> {
+    pub fn deal(
+        &self,
+        base: &BaseData,
+        seed: i64,
+        today: NaiveDate,
+    ) -> Result<(Dataset, AnswerKey)> {
         let mut data = base.data(seed, today)?;
         let truth = self.plant.apply(&mut data, seed).ok_or_else(|| {
-            Error::invalid(Problems::FORM, "This scenario’s data has no place for its cause.")
+            Error::invalid(
+                ValidationErrors::FORM,
+                "This scenario’s data has no place for its cause.",
+            )
         })?;
         Ok((data, truth))
     }

@@ -7,8 +7,8 @@ use actix_web::{FromRequest, HttpRequest, dev::Payload};
 use futures_util::{TryStreamExt, future::LocalBoxFuture};
 use tokio::time::timeout;
 
-use super::fields::{Fields, LARGEST_FORM};
-use super::{request, visit::Visit};
+use super::form_data::{FormData, LARGEST_FORM};
+use super::{context::RequestContext, request};
 use crate::platform::{shares::Reservation, text::count};
 use crate::types::{Error, Result};
 
@@ -18,12 +18,12 @@ const LONGEST_STALL: Duration = Duration::from_secs(30);
 
 /// A post whose files, if it has any, are still unread.
 pub enum Incoming {
-    Plain(Fields),
+    Plain(FormData),
     WithFiles(Multipart),
 }
 
 /// The field that holds the files, how large they may be together, and what to say past that.
-pub struct Wanted {
+pub struct FileField {
     pub field: &'static str,
     pub largest: usize,
     pub too_large: String,
@@ -32,7 +32,7 @@ pub struct Wanted {
 #[derive(Default)]
 pub struct Attached {
     /// As much of it as arrived.
-    pub form: Fields,
+    pub form: FormData,
     /// Names and bytes.
     files: Vec<(String, Vec<u8>)>,
     fault: Option<Error>,
@@ -41,14 +41,14 @@ pub struct Attached {
 
 impl Incoming {
     /// Call it only once the request has passed the rate limit. A file that is too large is not read to its end.
-    pub async fn receive(self, visit: &Visit, wanted: &Wanted) -> Attached {
+    pub async fn receive(self, ctx: &RequestContext, wanted: &FileField) -> Attached {
         let mut attached = Attached::default();
         match self {
             Self::Plain(form) => attached.form = form,
             Self::WithFiles(body) => {
                 // Without the database, the text is still read, so that it can be given back.
-                visit.identify().await.ok();
-                attached.memory = visit.state.body_memory.reserve(0);
+                ctx.identify().await.ok();
+                attached.memory = ctx.app.body_memory.reserve(0);
                 let late = Error::invalid(
                     wanted.field,
                     "The file took more than five minutes to arrive. Try again, or send a smaller one.",
@@ -56,8 +56,8 @@ impl Incoming {
                 let mut pairs = Vec::new();
                 let read = timeout(PATIENCE, attached.read(body, wanted, &mut pairs)).await;
                 attached.fault = read.unwrap_or(Err(late)).err();
-                attached.form = Fields::default().filled(pairs);
-                attached.form.keep_for_retry(visit.request());
+                attached.form = FormData::default().filled(pairs);
+                attached.form.keep_for_retry(ctx.request());
             }
         }
         attached
@@ -72,13 +72,14 @@ impl Attached {
     async fn read(
         &mut self,
         mut body: Multipart,
-        wanted: &Wanted,
+        wanted: &FileField,
         pairs: &mut Vec<(String, String)>,
     ) -> Result<()> {
         let mut left = [LARGEST_FORM, wanted.largest];
         for _ in 0..MOST_FIELDS {
             let Some(mut part) = arriving(body.try_next(), wanted).await? else { return Ok(()) };
-            let (key, mut value) = (part.name().unwrap_or_default().to_owned(), Vec::new());
+            let key = part.name().unwrap_or_default().to_owned();
+            let mut value = Vec::new();
             let is_file = key == wanted.field;
             let too_large = || {
                 Error::invalid(
@@ -124,13 +125,16 @@ impl FromRequest for Incoming {
                 payload.take(),
             )))));
         }
-        let form = Fields::from_request(request, payload);
+        let form = FormData::from_request(request, payload);
         Box::pin(async { form.await.map(Self::Plain) })
     }
 }
 
 /// Waits for the next piece of the body, unless it is broken or has stalled.
-async fn arriving<T, E>(piece: impl Future<Output = Result<T, E>>, wanted: &Wanted) -> Result<T> {
+async fn arriving<T, E>(
+    piece: impl Future<Output = Result<T, E>>,
+    wanted: &FileField,
+) -> Result<T> {
     let piece = timeout(LONGEST_STALL, piece).await.ok().and_then(Result::ok);
     piece.ok_or_else(|| {
         Error::invalid(wanted.field, "The form did not arrive whole. Send it again.")

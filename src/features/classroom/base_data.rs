@@ -5,8 +5,8 @@ use std::{collections::BTreeMap, sync::Arc};
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use crate::access::{Access, Need, Standing, limits};
-use crate::features::analysis::planting::{self, LEAST_DAYS};
+use crate::access::{AccountState, Permission, WorkspaceAccess, limits};
+use crate::features::analysis::injection::{self, LEAST_DAYS};
 use crate::features::analysis::{Dataset, Fact, Span};
 use crate::features::datasets::{self, Source};
 use crate::platform::db::{id_type, schema::scenarios};
@@ -17,9 +17,9 @@ const MOST_LINES: usize = 20;
 
 /// A copy of an instructor's data, packed. With none, data is generated.
 #[derive(Clone, Default)]
-pub struct Base(pub(super) Option<Vec<u8>>);
+pub struct BaseData(pub(super) Option<Vec<u8>>);
 
-impl Base {
+impl BaseData {
     /// The last 90 days of its largest channels and campaigns, in its commonest currency.
     pub async fn copy(platform: &Arc<Platform>, source: Source) -> Result<Self> {
         let copy = |data: &Dataset| {
@@ -75,19 +75,19 @@ impl Base {
 
     pub fn data(&self, seed: i64, today: NaiveDate) -> Result<Dataset> {
         Ok(match &self.0 {
-            Some(packed) => planting::varied(
+            Some(packed) => injection::varied(
                 Dataset { facts: datasets::unpack_all(packed)?, ..Dataset::default() },
                 seed,
             ),
-            None => planting::generated(seed, Span::day(today).eve()),
+            None => injection::generated(seed, Span::day(today).eve()),
         })
     }
 }
 
 /// Only the owner of data may hand it to students.
-pub fn source(tx: &mut Tx, instructor: &Standing, workspace: WorkspaceId) -> Result<Source> {
+pub fn source(tx: &mut Tx, instructor: &AccountState, workspace: WorkspaceId) -> Result<Source> {
     limits::admit_feature(instructor, Feature::Teaching)?;
-    Ok(Source::of(&Access::of(tx, instructor, workspace)?.requiring(Need::Own)?))
+    Ok(Source::of(&WorkspaceAccess::of(tx, instructor, workspace)?.requiring(Permission::Own)?))
 }
 
 id_type!(ScenarioId);

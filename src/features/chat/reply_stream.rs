@@ -8,10 +8,10 @@ use tokio::time::{Instant, sleep, timeout};
 
 use super::markdown;
 use super::messages::{Message, find_reply};
-use crate::access::Standing;
+use crate::access::AccountState;
 use crate::ai::Runner;
 use crate::platform::Platform;
-use crate::types::{AccountId, MessageId, Result, Visitor};
+use crate::types::{AccountId, MessageId, Requester, Result};
 
 const FRAME: Duration = Duration::from_millis(40);
 const POLL: Duration = Duration::from_millis(400);
@@ -29,34 +29,34 @@ pub enum Update {
     },
     /// Keeps proxies from closing a quiet stream.
     Nothing,
-    Ended(Box<(Message, Standing)>),
+    Ended(Box<(Message, AccountState)>),
 }
 
-pub struct Follower {
+pub struct ReplyStream {
     platform: Arc<Platform>,
-    visitor: Visitor,
+    requester: Requester,
     reader: AccountId,
     id: MessageId,
     /// `None` if another node runs the reply, whose checkpoints are then polled.
     live: Option<watch::Receiver<String>>,
     attempt: i64,
     /// The reply, if it had ended before the viewer came.
-    ended: Option<Box<(Message, Standing)>>,
+    ended: Option<Box<(Message, AccountState)>>,
     shown: Shown,
 }
 
-impl Follower {
+impl ReplyStream {
     /// Begins to follow a reply that the requester may read.
     pub async fn open(
         platform: Arc<Platform>,
         runner: &Runner,
-        visitor: Visitor,
+        requester: Requester,
         id: MessageId,
     ) -> Result<Self> {
-        let (reply, reader) = Self::look(&platform, visitor.clone(), id).await?;
+        let (reply, reader) = Self::look(&platform, requester.clone(), id).await?;
         Ok(Self {
             platform,
-            visitor,
+            requester,
             reader: reader.id(),
             id,
             live: reply.hold_id.and_then(|hold| runner.follow(hold)),
@@ -72,10 +72,10 @@ impl Follower {
 
     pub async fn look(
         platform: &Arc<Platform>,
-        visitor: Visitor,
+        requester: Requester,
         id: MessageId,
-    ) -> Result<(Message, Standing)> {
-        platform.read(move |tx| find_reply(tx, &visitor, id)).await
+    ) -> Result<(Message, AccountState)> {
+        platform.read(move |tx| find_reply(tx, &requester, id)).await
     }
 
     pub async fn next(&mut self) -> Result<Update> {
@@ -111,9 +111,10 @@ impl Follower {
     }
 
     async fn poll(&mut self) -> Result<Option<Update>> {
-        let (visitor, id) = (self.visitor.clone(), self.id);
+        let requester = self.requester.clone();
+        let id = self.id;
         let (reply, owner) =
-            self.platform.read_owed(move |tx| find_reply(tx, &visitor, id)).await?;
+            self.platform.read_in_flight(move |tx| find_reply(tx, &requester, id)).await?;
         if !reply.is_pending() || reply.attempt != self.attempt || self.live.is_some() {
             return Ok(Some(Update::Ended(Box::new((reply, owner)))));
         }

@@ -6,25 +6,25 @@ use futures_util::future::LocalBoxFuture;
 
 use super::local_path::LocalPath;
 use crate::platform;
-use crate::types::{Error, Problems, Result};
+use crate::types::{Error, Result, ValidationErrors};
 
 /// What a post's form holds, or any other request's query, and what is wrong with it. A page that
 /// takes this serves both to show a form and to show it again with its problems.
 #[derive(Clone, Default)]
-pub struct Fields {
+pub struct FormData {
     pairs: Arc<Vec<(String, String)>>,
     is_posted: bool,
-    pub problems: Problems,
+    pub errors: ValidationErrors,
 }
 
-impl platform::Form for Fields {
+impl platform::Form for FormData {
     fn all(&self, name: &str) -> impl Iterator<Item = &str> {
         platform::Form::all(&*self.pairs, name)
     }
 }
 
 /// `get`, `all` and `is_on` are here again so that templates and handlers need no import.
-impl Fields {
+impl FormData {
     pub fn get(&self, name: &str) -> &str {
         platform::Form::get(self, name)
     }
@@ -94,8 +94,8 @@ impl Fields {
         self.is_posted
     }
 
-    pub fn with_problems(self, problems: Problems) -> Self {
-        Self { problems, ..self }
+    pub fn with_errors(self, errors: ValidationErrors) -> Self {
+        Self { errors, ..self }
     }
 
     /// What a redirect's `?done=` has to report. The words are here, so a link cannot supply its own.
@@ -129,7 +129,7 @@ impl Fields {
     }
 }
 
-impl FromRequest for Fields {
+impl FromRequest for FormData {
     type Error = actix_web::Error;
     type Future = LocalBoxFuture<'static, actix_web::Result<Self>>;
 
@@ -143,7 +143,8 @@ impl FromRequest for Fields {
         Box::pin(async move {
             let mut pairs = if let Some(form) = form { form.await?.0 } else { Vec::new() };
             pairs.extend(query?.0);
-            let fields = Self { pairs: Arc::new(pairs), is_posted, problems: Problems::default() };
+            let fields =
+                Self { pairs: Arc::new(pairs), is_posted, errors: ValidationErrors::default() };
             if has_form {
                 fields.keep_for_retry(&request);
             }

@@ -6,11 +6,11 @@ use std::collections::VecDeque;
 use serde_json::{Value, json};
 
 use super::actions::Action;
-use super::logic::{Fuel, is_truthy};
+use super::logic::{StepBudget, is_truthy};
 use super::runs::{self, Outcome, Run};
 use super::triggers::{self, Event, Trigger, TriggerId};
-use crate::access::{Access, meter::monthly};
-use crate::features::documents::Change;
+use crate::access::{WorkspaceAccess, meter::monthly};
+use crate::features::documents::DocumentChange;
 use crate::platform::Tx;
 use crate::types::{Error, Result};
 
@@ -21,21 +21,21 @@ const STEPS_FOR_AN_EVENT: usize = 1_000_000;
 const OVERHEAD: usize = 1000;
 
 /// All that follows from one event. The owner must be locked.
-pub struct Firing<'a> {
-    access: &'a Access,
+pub struct TriggerRun<'a> {
+    access: &'a WorkspaceAccess,
     /// Each with the triggers that led to it.
-    changes: VecDeque<(Change, Vec<TriggerId>)>,
+    changes: VecDeque<(DocumentChange, Vec<TriggerId>)>,
     steps: usize,
     runs: Vec<Run>,
     is_halted: bool,
 }
 
-impl<'a> Firing<'a> {
-    pub fn new(access: &'a Access) -> Self {
+impl<'a> TriggerRun<'a> {
+    pub fn new(access: &'a WorkspaceAccess) -> Self {
         Self { access, changes: VecDeque::new(), steps: 0, runs: Vec::new(), is_halted: false }
     }
 
-    pub fn after(mut self, change: Change) -> Self {
+    pub fn after(mut self, change: DocumentChange) -> Self {
         self.changes.push_back((change, Vec::new()));
         self
     }
@@ -72,15 +72,16 @@ impl<'a> Firing<'a> {
         data: &Value,
         chain: &[TriggerId],
     ) -> Result<()> {
-        let (access, mut fuel) = (self.access, Fuel::full());
+        let access = self.access;
+        let mut budget = StepBudget::full();
         let acted = tx.savepoint(|tx| {
-            let Some(actions) = plan(trigger, data, &mut fuel)? else { return Ok(None) };
+            let Some(actions) = plan(trigger, data, &mut budget)? else { return Ok(None) };
             check_chain(trigger, chain)?;
             let changes =
-                actions.iter().map(|action| action.perform(tx, access, trigger, &mut fuel));
+                actions.iter().map(|action| action.perform(tx, access, trigger, &mut budget));
             Ok(Some((changes.collect::<Result<Vec<_>>>()?, actions)))
         });
-        self.steps += OVERHEAD + fuel.spent();
+        self.steps += OVERHEAD + budget.spent();
         let (outcome, detail) = match acted {
             Ok(None) => (Outcome::Skipped, "Its condition did not hold.".into()),
             Ok(Some((changes, actions))) => {
@@ -124,8 +125,12 @@ impl<'a> Firing<'a> {
 }
 
 /// What the trigger would do, or `None` if its condition does not hold.
-pub fn plan(trigger: &Trigger, data: &Value, fuel: &mut Fuel) -> Result<Option<Vec<Action>>> {
-    if !is_truthy(&trigger.rule.apply(data, fuel)?) {
+pub fn plan(
+    trigger: &Trigger,
+    data: &Value,
+    budget: &mut StepBudget,
+) -> Result<Option<Vec<Action>>> {
+    if !is_truthy(&trigger.rule.apply(data, budget)?) {
         return Ok(None);
     }
     Ok(Some(
@@ -133,7 +138,7 @@ pub fn plan(trigger: &Trigger, data: &Value, fuel: &mut Fuel) -> Result<Option<V
             .actions
             .0
             .iter()
-            .map(|action| action.filled(data, fuel))
+            .map(|action| action.filled(data, budget))
             .collect::<Result<_, _>>()?,
     ))
 }
@@ -151,11 +156,12 @@ fn check_chain(trigger: &Trigger, chain: &[TriggerId]) -> Result<()> {
     Err(Error::invalid("event", problem))
 }
 
-fn data_of(change: &Change) -> Value {
+fn data_of(change: &DocumentChange) -> Value {
     let parsed = |body: &Option<String>| {
         body.as_deref().and_then(|body| serde_json::from_str(body).ok()).unwrap_or_default()
     };
     let mut data = json!({ "key": change.key, "deleted": change.after.is_none() });
-    (data["document"], data["previous"]) = (parsed(&change.after), parsed(&change.before));
+    data["document"] = parsed(&change.after);
+    data["previous"] = parsed(&change.before);
     data
 }

@@ -11,15 +11,15 @@ use chrono::DateTime;
 
 use super::request::{self, CREDENTIAL, presented};
 use super::{
-    client_address::client_address, error::WebError, fields::Fields, local_path::LocalPath,
-    respond::Reply, state::State,
+    client_address::client_address, error::WebError, form_data::FormData, local_path::LocalPath,
+    respond::Reply, state::AppState,
 };
-use crate::access::journal::audit::Deed;
-use crate::access::{Access, Need, Standing, auth, throttle::Pace};
+use crate::access::journal::audit::AuditEntry;
+use crate::access::{AccountState, Permission, WorkspaceAccess, auth, throttle::RateLimit};
 use crate::admin::{settings, staff};
 use crate::features::chat::{replies, sending::Sent};
 use crate::platform::{Tx, client::Client};
-use crate::types::{Credential, Error, Network, Result, Visitor, WorkspaceId};
+use crate::types::{Credential, Error, Network, Requester, Result, WorkspaceId};
 use crate::workflows::refusal_log;
 
 const REFERRAL: &str = "r";
@@ -28,16 +28,17 @@ const BY_SHARE: &str = "s";
 const SHARED: &str = "/shared/";
 
 /// It makes no query itself: the cookie is looked up in the handler's one hop to the database.
-pub struct Visit {
-    pub state: Arc<State>,
-    pub visitor: Visitor,
+pub struct RequestContext {
+    pub app: Arc<AppState>,
+    pub requester: Requester,
     request: HttpRequest,
     session: Session,
 }
 
-impl Visit {
+impl RequestContext {
     pub fn of(request: &HttpRequest) -> Result<Self> {
-        let (state, session) = (request::state_of(request)?, request.get_session());
+        let app = request::state_of(request)?;
+        let session = request.get_session();
         let credential = match presented(request) {
             Some(credential) => credential,
             None if request::is_for_programs(request::routed_path(request)) => {
@@ -45,20 +46,20 @@ impl Visit {
             }
             None => {
                 session
-                    .insert(FIRST_SEEN, state.platform.clock.now().and_utc().timestamp())
+                    .insert(FIRST_SEEN, app.platform.clock.now().and_utc().timestamp())
                     .context("writing the cookie")?;
-                state.visits.add(is_a_persons_page_view(request).into());
+                app.visits.add(is_a_persons_page_view(request).into());
                 if request::routed_path(request).starts_with(SHARED) {
                     session.insert(BY_SHARE, true).context("writing the cookie")?;
-                    state.share_visits.add(is_a_persons_page_view(request).into());
+                    app.share_visits.add(is_a_persons_page_view(request).into());
                 }
                 store(&session, Credential::new_trial())?
             }
         };
         let signal = |name| request::header_text(request, name).unwrap_or_default();
-        let visitor = Visitor {
+        let requester = Requester {
             credential,
-            network: Network::of(client_address(request, &state.platform.config)),
+            network: Network::of(client_address(request, &app.platform.config)),
             browser: format!("{} {}", signal("user-agent"), signal("accept-language")),
             first_seen: session
                 .get(FIRST_SEEN)
@@ -70,23 +71,23 @@ impl Visit {
             is_enrolling: false,
             proof: String::new(),
         };
-        Ok(Self { state, visitor, request: request.clone(), session })
+        Ok(Self { app, requester, request: request.clone(), session })
     }
 
     /// Reads for anyone. A stranger has no standing.
     pub async fn read<T: Send + 'static>(
         &self,
-        load: impl FnOnce(&mut Tx, Option<Standing>) -> Result<T> + Send + 'static,
+        load: impl FnOnce(&mut Tx, Option<AccountState>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let visitor = self.visitor.clone();
+        let requester = self.requester.clone();
         let identified = move |tx: &mut Tx| {
-            let standing = auth::state(tx, &visitor)?;
-            Ok::<_, Error>((standing.as_ref().map(Standing::id), load(tx, standing)))
+            let state = auth::state(tx, &requester)?;
+            Ok::<_, Error>((state.as_ref().map(AccountState::id), load(tx, state)))
         };
-        let (account, loaded) = self.state.platform.read(identified).await?;
+        let (account, loaded) = self.app.platform.read(identified).await?;
         match account {
             Some(account) => Client::identify(account.0, Client::current().priority),
-            None if self.visitor.is_logged_in() => self.become_holder_of(Credential::new_trial())?,
+            None if self.requester.is_logged_in() => self.set_credential(Credential::new_trial())?,
             None => {}
         }
         loaded
@@ -94,11 +95,11 @@ impl Visit {
 
     /// Looks the visitor up, so that the rest of the request counts against their account's shares.
     pub async fn identify(&self) -> Result<()> {
-        let visitor = self.visitor.clone();
-        if let Some(holder) =
-            self.state.platform.read(move |tx| auth::principal(tx, &visitor)).await?
+        let requester = self.requester.clone();
+        if let Some(principal) =
+            self.app.platform.read(move |tx| auth::principal(tx, &requester)).await?
         {
-            Client::identify(holder.account.0, Client::current().priority);
+            Client::identify(principal.account.0, Client::current().priority);
         }
         Ok(())
     }
@@ -106,38 +107,38 @@ impl Visit {
     /// Reads a record that someone owns, which a stranger therefore cannot find.
     pub async fn read_own<T: Send + 'static>(
         &self,
-        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+        load: impl FnOnce(&mut Tx, AccountState) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.read(|tx, standing| load(tx, standing.ok_or(Error::NotFound)?)).await
+        self.read(|tx, state| load(tx, state.ok_or(Error::NotFound)?)).await
     }
 
     /// Reads for a registered user.
     pub async fn read_user<T: Send + 'static>(
         &self,
-        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+        load: impl FnOnce(&mut Tx, AccountState) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.read(|tx, standing| load(tx, auth::registered(standing)?)).await
+        self.read(|tx, state| load(tx, auth::registered(state)?)).await
     }
 
     /// One transaction, within the rate limit.
     pub async fn write<T: Send + 'static>(
         &self,
-        pace: Pace,
-        change: impl FnOnce(&mut Tx, &Visitor) -> Result<T> + Send + 'static,
+        rate_limit: RateLimit,
+        change: impl FnOnce(&mut Tx, &Requester) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let visitor = self.paced(pace)?;
-        let changed = self.state.platform.write(move |tx| change(tx, &visitor)).await;
-        refusal_log::noted(&self.state.platform, &self.visitor, changed).await
+        let requester = self.rate_limited(rate_limit)?;
+        let changed = self.app.platform.write(move |tx| change(tx, &requester)).await;
+        refusal_log::record_refusal(&self.app.platform, &self.requester, changed).await
     }
 
     /// Like `write`, with the visitor's account locked.
     pub async fn write_own<T: Send + 'static>(
         &self,
-        pace: Pace,
-        change: impl FnOnce(&mut Tx, &Standing) -> Result<T> + Send + 'static,
+        rate_limit: RateLimit,
+        change: impl FnOnce(&mut Tx, &AccountState) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.write(pace, |tx, visitor| {
-            auth::lock_owner(tx, &visitor).and_then(|owner| change(tx, &owner))
+        self.write(rate_limit, |tx, requester| {
+            auth::lock_owner(tx, &requester).and_then(|owner| change(tx, &owner))
         })
         .await
     }
@@ -145,13 +146,13 @@ impl Visit {
     /// Like `write`, inside a workspace and with its owner's account locked.
     pub async fn write_in<T: Send + 'static>(
         &self,
-        pace: Pace,
+        rate_limit: RateLimit,
         id: WorkspaceId,
-        need: Need,
-        change: impl FnOnce(&mut Tx, &Access) -> Result<T> + Send + 'static,
+        permission: Permission,
+        change: impl FnOnce(&mut Tx, &WorkspaceAccess) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.write(pace, move |tx, visitor| {
-            Access::write(tx, visitor, id, need, |tx, access| change(tx, access))
+        self.write(rate_limit, move |tx, requester| {
+            WorkspaceAccess::write(tx, requester, id, permission, |tx, access| change(tx, access))
         })
         .await
     }
@@ -159,31 +160,29 @@ impl Visit {
     /// Carries out a registered user's form.
     pub async fn write_user<T: Send + 'static>(
         &self,
-        form: &Fields,
-        change: impl FnOnce(&mut Tx, &Standing, &Fields) -> Result<T> + Send + 'static,
+        form: &FormData,
+        change: impl FnOnce(&mut Tx, &AccountState, &FormData) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let form = form.clone();
-        self.write(Pace::Work, move |tx, visitor| {
-            auth::lock_user(tx, &visitor).and_then(|user| change(tx, &user, &form))
+        self.write(RateLimit::Work, move |tx, requester| {
+            auth::lock_user(tx, &requester).and_then(|user| change(tx, &user, &form))
         })
         .await
     }
 
     pub async fn read_staff<T: Send + 'static>(
         &self,
-        load: impl FnOnce(&mut Tx, Standing) -> Result<T> + Send + 'static,
+        load: impl FnOnce(&mut Tx, AccountState) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.read(|tx, standing| {
-            auth::require_staff(tx, standing).and_then(|staff| load(tx, staff))
-        })
-        .await
+        self.read(|tx, state| auth::require_staff(tx, state).and_then(|staff| load(tx, staff)))
+            .await
     }
 
     /// Carries out a staff form, whose deed is audited.
     pub async fn write_staff(
         &self,
-        form: &Fields,
-        act: impl FnOnce(&mut Tx, &Fields) -> Result<Deed> + Send + 'static,
+        form: &FormData,
+        act: impl FnOnce(&mut Tx, &FormData) -> Result<AuditEntry> + Send + 'static,
     ) -> Result<()> {
         self.write_staff_for(form, |tx, form| Ok((act(tx, form)?, ()))).await
     }
@@ -192,34 +191,35 @@ impl Visit {
     /// stranger that the route exists; so strangers are turned away before they reach the writer.
     pub async fn write_staff_for<T: Send + 'static>(
         &self,
-        form: &Fields,
-        act: impl FnOnce(&mut Tx, &Fields) -> Result<(Deed, T)> + Send + 'static,
+        form: &FormData,
+        act: impl FnOnce(&mut Tx, &FormData) -> Result<(AuditEntry, T)> + Send + 'static,
     ) -> Result<T> {
         self.read_staff(|_, _| Ok(())).await?;
-        let (visitor, form) = (self.visitor.clone(), form.clone());
+        let requester = self.requester.clone();
+        let form = form.clone();
         let outcome = self
-            .state
+            .app
             .platform
-            .write(move |tx| staff::perform(tx, &visitor, |tx| act(tx, &form)))
+            .write(move |tx| staff::perform(tx, &requester, |tx| act(tx, &form)))
             .await?;
-        settings::refresh_site(&self.state.platform).await.map(|()| outcome)
+        settings::refresh_site(&self.app.platform).await.map(|()| outcome)
     }
 
     /// Goes on to where the form's outcome leads, or has `show` draw it again with its problems.
-    pub async fn conclude(
+    pub async fn redirect_or_render(
         self,
         outcome: Result<impl ToString>,
-        form: Fields,
-        show: impl AsyncFnOnce(Self, Fields) -> Reply,
+        form: FormData,
+        show: impl AsyncFnOnce(Self, FormData) -> Reply,
     ) -> Reply {
         match outcome {
-            Err(Error::Invalid(problems)) => show(self, form.with_problems(problems)).await,
+            Err(Error::Invalid(errors)) => show(self, form.with_errors(errors)).await,
             outcome => self.redirect(outcome?),
         }
     }
 
     /// Keeps a referral link's code in the cookie, since sign-up may come days later.
-    pub fn note_referral(&self, query: &Fields) -> Result<()> {
+    pub fn note_referral(&self, query: &FormData) -> Result<()> {
         match query.get("ref") {
             code if (1..=32).contains(&code.len()) => {
                 Ok(self.session.insert(REFERRAL, code).context("writing the cookie")?)
@@ -234,20 +234,20 @@ impl Visit {
 
     pub async fn start_reply(
         &self,
-        pace: Pace,
-        admit: impl FnOnce(&mut Tx, &Visitor) -> Result<Sent> + Send + 'static,
+        rate_limit: RateLimit,
+        admit: impl FnOnce(&mut Tx, &Requester) -> Result<Sent> + Send + 'static,
     ) -> Result<Sent> {
-        let visitor = self.paced(pace)?;
-        let sent = replies::start(&self.state.runner, move |tx| admit(tx, &visitor)).await;
-        refusal_log::noted(&self.state.platform, &self.visitor, sent).await
+        let requester = self.rate_limited(rate_limit)?;
+        let sent = replies::start(&self.app.runner, move |tx| admit(tx, &requester)).await;
+        refusal_log::record_refusal(&self.app.platform, &self.requester, sent).await
     }
 
-    pub fn paced(&self, pace: Pace) -> Result<Visitor> {
-        self.state.pacer.admit(&self.state.platform.site(), &self.visitor, pace)?;
-        Ok(self.visitor.clone())
+    pub fn rate_limited(&self, rate_limit: RateLimit) -> Result<Requester> {
+        self.app.rate_limiter.admit(&self.app.platform.site(), &self.requester, rate_limit)?;
+        Ok(self.requester.clone())
     }
 
-    pub fn become_holder_of(&self, credential: Credential) -> Result<()> {
+    pub fn set_credential(&self, credential: Credential) -> Result<()> {
         self.session.remove(REFERRAL);
         self.session.remove(FIRST_SEEN);
         self.session.remove(BY_SHARE);
@@ -255,15 +255,15 @@ impl Visit {
     }
 
     /// For a request that goes on as the account that it has just entered.
-    pub fn take_up_new_credential(&mut self) {
+    pub fn reload_credential(&mut self) {
         if let Ok(Some(credential)) = self.session.get(CREDENTIAL) {
-            self.visitor.credential = credential;
+            self.requester.credential = credential;
         }
     }
 
     /// For the forms that may start a trial or an account.
     pub fn with_proof(mut self, altcha: &str) -> Self {
-        self.visitor.proof = altcha.into();
+        self.requester.proof = altcha.into();
         self
     }
 
@@ -302,7 +302,7 @@ impl Visit {
     }
 }
 
-impl FromRequest for Visit {
+impl FromRequest for RequestContext {
     type Error = WebError;
     type Future = Ready<Result<Self, WebError>>;
 
