@@ -8,12 +8,12 @@ COPY migrations migrations
 COPY src src
 COPY static static
 COPY templates templates
-RUN cargo build --release --locked
+RUN cargo build --profile dist --locked
 
 FROM debian:bookworm-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -rf /var/lib/apt/lists/* \
  && useradd --system --create-home --home-dir /data anteroom
-COPY --from=build /source/target/release/anteroom /usr/local/bin/
+COPY --from=build /source/target/dist/anteroom /usr/local/bin/
 USER anteroom
 ENV BIND=0.0.0.0:8080 BASE_URL=http://localhost:8080 DATA_DIR=/data
 VOLUME /data

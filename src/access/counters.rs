@@ -5,6 +5,7 @@ use std::fmt;
 use chrono::{NaiveDate, NaiveTime};
 use diesel::prelude::*;
 
+use crate::access::accounts::Locked;
 use crate::platform::db::{schema::counters, total};
 use crate::platform::{Time, Tx, clock::next_midnight};
 use crate::types::{AccountId, Limit, Result};
@@ -71,14 +72,15 @@ impl Counts {
     }
 }
 
-/// The account must be locked.
+/// Adds to one counter.
 pub(super) fn add(
     tx: &mut Tx,
-    account: AccountId,
+    account: &Locked<AccountId>,
     period: &str,
     name: &str,
     change: i64,
 ) -> Result<()> {
+    let account = **account;
     let row =
         (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(name));
     let more = counters::used.eq(counters::used + change);

@@ -1,11 +1,11 @@
 //! Checks that need no query: they are given the counts, and return the reason to refuse.
 
-use crate::access::state::AccountState;
-use crate::platform::{Cap, Tx, clock::next_midnight, site::SharedNetwork};
+use crate::access::{accounts::Locked, state::AccountState};
+use crate::platform::{Cap, clock::next_midnight};
 use crate::types::{Feature, Limit, Refusal};
 
-/// One more of something that is counted as it stands. The account must be locked.
-pub fn admit_one(owner: &AccountState, limit: Limit, present: i64) -> Result<(), Refusal> {
+/// One more of something that is counted as it stands.
+pub fn admit_one(owner: &Locked<AccountState>, limit: Limit, present: i64) -> Result<(), Refusal> {
     admit_any_work(owner)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if present >= cap => Err(Refusal::Cap { limit, cap, used: present }),
@@ -13,9 +13,19 @@ pub fn admit_one(owner: &AccountState, limit: Limit, present: i64) -> Result<(),
     }
 }
 
-/// Several at once: all of them, or none.
+/// Refuses an account whose plan has none of something.
+pub fn admit_any(owner: &AccountState, limit: Limit) -> Result<(), Refusal> {
+    admit_any_work(owner)?;
+    if owner.limits.of(limit) == Cap::NONE {
+        Err(Refusal::Cap { limit, cap: 0, used: 0 })
+    } else {
+        Ok(())
+    }
+}
+
+/// Admits several at once: all of them, or none.
 pub fn admit_many(
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     limit: Limit,
     present: i64,
     more: i64,
@@ -42,26 +52,6 @@ pub fn admit_reading(owner: &AccountState, feature: Feature) -> Result<(), Refus
 /// A bound on one workspace that no plan lifts.
 pub fn admit_within(noun: &'static str, cap: i64, wanted: i64) -> Result<(), Refusal> {
     if wanted <= cap { Ok(()) } else { Err(Refusal::WorkspaceBound { noun, cap, wanted }) }
-}
-
-/// One more claim on an institution's seats, which must be locked.
-pub fn admit_seat(seats: i64, claimed: i64) -> Result<(), Refusal> {
-    if claimed < seats { Ok(()) } else { Err(Refusal::SeatsTaken { seats }) }
-}
-
-/// One more trial from a network. The network must be locked.
-pub fn admit_trial(
-    tx: &Tx,
-    shared: Option<&SharedNetwork>,
-    started_today: i64,
-) -> Result<(), Refusal> {
-    let listed = shared.map_or(Cap::NONE, |shared| Cap::At(shared.trials_a_day));
-    match tx.config.trial.trial_max_per_network.max(listed).finite() {
-        Some(cap) if started_today >= cap => {
-            Err(Refusal::NetworkTrials { cap, renews_at: next_midnight(tx.now) })
-        }
-        _ => Ok(()),
-    }
 }
 
 /// One more use of something that is counted for good.

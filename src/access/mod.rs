@@ -19,5 +19,6 @@ pub mod throttle;
 pub mod trials;
 pub mod workspaces;
 
+pub use self::accounts::lock::Locked;
 pub use self::auth::workspace_access::{Permission, WorkspaceAccess};
 pub use self::state::AccountState;

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 
-use crate::access::accounts::{self, Account, AccountStatus};
+use crate::access::accounts::{self, Account, AccountStatus, Locked};
 use crate::access::plans::{self, Plan};
 use crate::access::{credits, state::AccountState, workspaces};
 use crate::platform::{Tx, mail::Mail};
@@ -20,11 +20,11 @@ pub enum PlanTerm {
 /// Puts a locked account on a plan, with no question asked. Nothing is ever deleted.
 pub fn switch(
     tx: &mut Tx,
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     plan: &Plan,
     term: PlanTerm,
-) -> Result<AccountState> {
-    let mut account = owner.account.clone();
+) -> Result<Locked<AccountState>> {
+    let mut account = owner.row();
     let was_paying = account.is_paying();
     account.plan.clone_from(&plan.slug);
     account.account_type = plan.type_for(account.account_type);
@@ -43,19 +43,27 @@ pub fn switch(
 }
 
 /// Stores the account, and fits its credits and workspaces to its limits.
-pub fn take_effect(tx: &mut Tx, account: &Account, begins_paying: bool) -> Result<AccountState> {
+pub fn take_effect(
+    tx: &mut Tx,
+    account: &Locked<Account>,
+    begins_paying: bool,
+) -> Result<Locked<AccountState>> {
     accounts::save(tx, account)?;
-    let mut state = AccountState::read(tx, account.id)?;
+    let mut state = account.with(AccountState::read(tx, account.id)?);
     credits::follow_plan(tx, &mut state, begins_paying)?;
     workspaces::fit_to_plan(tx, &state)?;
     Ok(state)
 }
 
 /// Stores a fall-back that `AccountState::read` has worked out, and says so by mail.
-pub fn record_end(tx: &mut Tx, state: &AccountState, ended: &str) -> Result<AccountState> {
+pub fn record_end(
+    tx: &mut Tx,
+    state: &Locked<AccountState>,
+    ended: &str,
+) -> Result<Locked<AccountState>> {
     let mail = Mail::new(format!("Your time on {} has ended", plans::find(tx, ended)?.name))
         .say(format!("Your account is now on the {} plan. {NOTHING_IS_DELETED}", state.plan.name))
         .button("See the plans", "/pricing");
     state.account.mail(tx, mail)?;
-    take_effect(tx, &state.account, false)
+    take_effect(tx, &state.row(), false)
 }

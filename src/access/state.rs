@@ -1,6 +1,6 @@
 //! An account with its plan, limits and use, as they stand at one moment.
 
-use crate::access::accounts::{self, Account};
+use crate::access::accounts::{self, Account, Locked};
 use crate::access::counters::{Counts, Period};
 use crate::access::passes::{self, Pass};
 use crate::access::plans::{self, Features, LimitInputs, Limits, Plan};
@@ -199,5 +199,16 @@ fn read_only_reason(
             Some(Refusal::TrialExpired { purge_at: trial.purge_at(tx.config) })
         }
         _ => None,
+    }
+}
+
+impl Locked<AccountState> {
+    /// A copy of the account's row, to change and save.
+    pub fn row(&self) -> Locked<Account> {
+        self.with(self.account.clone())
+    }
+
+    pub fn locked_id(&self) -> Locked<AccountId> {
+        self.with(self.id())
     }
 }

@@ -1,13 +1,12 @@
-//! What staff may do to one account. Each takes it locked.
+//! What staff may do to one account.
 
 use chrono::TimeDelta;
 
-use crate::access::accounts::{self, Account};
 use crate::access::credits::ledger::Kind;
 use crate::access::journal::audit::AuditEntry;
 use crate::access::plan_changes::{self, PlanTerm};
 use crate::access::plans::{self, Plan};
-use crate::access::{AccountState, credentials::second_factor, credits};
+use crate::access::{AccountState, Locked, accounts, credentials::second_factor, credits};
 use crate::platform::config::{self, Config};
 use crate::platform::input::{paragraphs, whole_number};
 use crate::platform::text::{counted, grouped, one_line};
@@ -82,12 +81,16 @@ pub fn check_binds(config: &Config, plan: &Plan, limit: Limit, cap: Cap) -> Resu
     }
 }
 
-pub fn set_override(tx: &mut Tx, owner: &AccountState, exception: Override) -> Result<AuditEntry> {
+pub fn set_override(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    exception: Override,
+) -> Result<AuditEntry> {
     if let Override::Limit(limit, Some(cap)) = exception {
         check_binds(tx.config, &owner.plan, limit, cap)
             .map_err(|problem| Error::invalid("value", problem))?;
     }
-    let mut account = owner.account.clone();
+    let mut account = owner.row();
     let overrides = &mut account.overrides;
     match exception {
         Override::Limit(limit, Some(cap)) => drop(overrides.limits.insert(limit, cap)),
@@ -102,7 +105,7 @@ pub fn set_override(tx: &mut Tx, owner: &AccountState, exception: Override) -> R
 /// Added credits do not lapse. Those taken away are the monthly ones first.
 pub fn adjust_credits(
     tx: &mut Tx,
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     change: &str,
     reason: &str,
 ) -> Result<AuditEntry> {
@@ -112,7 +115,7 @@ pub fn adjust_credits(
         .map_err(|_| Error::invalid("change", "Enter a whole number, such as 50 or -50."))?;
     let reason =
         paragraphs(&one_line(reason), 200).map_err(|problem| Error::invalid("reason", problem))?;
-    let mut account = owner.account.clone();
+    let mut account = owner.row();
     let is_taken = change.starts_with(['-', '−']);
     if reason.is_empty() {
         return Err(Error::invalid("reason", "Give a reason. The user sees it in their ledger."));
@@ -138,7 +141,7 @@ pub fn adjust_credits(
 }
 
 /// A subscriber has a paid plan for as long as they subscribe. Anyone else has it with no end.
-pub fn set_plan(tx: &mut Tx, owner: &AccountState, plan: &str) -> Result<AuditEntry> {
+pub fn set_plan(tx: &mut Tx, owner: &Locked<AccountState>, plan: &str) -> Result<AuditEntry> {
     let plan = plans::named(tx, plan)?;
     let owner = plan_changes::switch(tx, registered(owner)?, &plan, PlanTerm::Held)?;
     let billing = match billing::follow_staff_change(tx, &owner)? {
@@ -150,14 +153,12 @@ pub fn set_plan(tx: &mut Tx, owner: &AccountState, plan: &str) -> Result<AuditEn
 }
 
 /// A plan that costs nothing follows the type. A paid one is left alone.
-pub fn set_type(tx: &mut Tx, owner: &AccountState, typed: &str) -> Result<AuditEntry> {
+pub fn set_type(tx: &mut Tx, owner: &Locked<AccountState>, typed: &str) -> Result<AuditEntry> {
     let wanted = Some(typed).filter(|typed| !typed.is_empty()).map(AccountType::field).transpose();
     let account_type = wanted.map_err(|problem| Error::invalid("account_type", problem))?;
-    let owner = plan_changes::take_effect(
-        tx,
-        &Account { account_type, ..registered(owner)?.account.clone() },
-        false,
-    )?;
+    let mut account = registered(owner)?.row();
+    account.account_type = account_type;
+    let owner = plan_changes::take_effect(tx, &account, false)?;
     if !owner.plan.is_for(account_type) && !owner.account.is_paying() {
         let plan = plans::find(tx, plans::fall_back(account_type))?;
         plan_changes::switch(tx, &owner, &plan, PlanTerm::Held)?;
@@ -168,53 +169,58 @@ pub fn set_type(tx: &mut Tx, owner: &AccountState, typed: &str) -> Result<AuditE
     ))
 }
 
-pub fn extend_try_out(tx: &mut Tx, owner: &AccountState, days: &str) -> Result<AuditEntry> {
+pub fn extend_try_out(tx: &mut Tx, owner: &Locked<AccountState>, days: &str) -> Result<AuditEntry> {
     let days = whole_number(days, 1, 365).map_err(|problem| Error::invalid("days", problem))?;
     let end = owner.account.plan_ends_at.filter(|_| !owner.account.is_paying());
     let end =
         end.ok_or(Error::invalid("days", "No try-out is running. Allow another one instead."))?;
-    accounts::save(
-        tx,
-        &Account {
-            plan_ends_at: Some(end + TimeDelta::days(days)),
-            reminded: false,
-            ..owner.account.clone()
-        },
-    )?;
+    let mut account = owner.row();
+    account.plan_ends_at = Some(end + TimeDelta::days(days));
+    account.reminded = false;
+    accounts::save(tx, &account)?;
     Ok(AuditEntry::to(owner.id(), format!("Extended the try-out by {}", counted(days, "day"))))
 }
 
-pub fn allow_another_try_out(tx: &mut Tx, owner: &AccountState) -> Result<AuditEntry> {
+pub fn allow_another_try_out(tx: &mut Tx, owner: &Locked<AccountState>) -> Result<AuditEntry> {
     if owner.account.is_paying() {
         return Err(Error::invalid(
             "",
             "This account is on a paid plan, so it cannot start a try-out.",
         ));
     }
-    accounts::save(
-        tx,
-        &Account { try_out_used: false, timed_plan_used: false, ..owner.account.clone() },
-    )?;
+    let mut account = owner.row();
+    account.try_out_used = false;
+    account.timed_plan_used = false;
+    accounts::save(tx, &account)?;
     Ok(AuditEntry::to(owner.id(), "Allowed another try-out"))
 }
 
-pub fn create_reset_link(tx: &mut Tx, owner: &AccountState) -> Result<(AuditEntry, String)> {
+pub fn create_reset_link(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+) -> Result<(AuditEntry, String)> {
     let path = recovery::create_reset_link(tx, &registered(owner)?.account)?;
     Ok((AuditEntry::to(owner.id(), "Made a reset link"), format!("{}{path}", tx.config.base_url())))
 }
 
-pub fn remove_second_factor(tx: &mut Tx, owner: &AccountState) -> Result<AuditEntry> {
+pub fn remove_second_factor(tx: &mut Tx, owner: &Locked<AccountState>) -> Result<AuditEntry> {
     second_factor::turn_off(tx, owner.id())
         .map(|()| AuditEntry::to(owner.id(), "Turned two-step login off"))
 }
 
-pub fn set_suspended(tx: &mut Tx, owner: &AccountState, suspended: bool) -> Result<AuditEntry> {
+pub fn set_suspended(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    suspended: bool,
+) -> Result<AuditEntry> {
     keep_other_staff(tx, owner)?;
-    accounts::save(tx, &Account { suspended, ..owner.account.clone() })?;
+    let mut account = owner.row();
+    account.suspended = suspended;
+    accounts::save(tx, &account)?;
     Ok(AuditEntry::to(owner.id(), if suspended { "Suspended" } else { "Lifted the suspension" }))
 }
 
-pub fn set_staff(tx: &mut Tx, owner: &AccountState, staff: bool) -> Result<AuditEntry> {
+pub fn set_staff(tx: &mut Tx, owner: &Locked<AccountState>, staff: bool) -> Result<AuditEntry> {
     keep_other_staff(tx, registered(owner)?)?;
     if staff && owner.awaits_verification {
         return Err(Error::invalid(
@@ -222,7 +228,9 @@ pub fn set_staff(tx: &mut Tx, owner: &AccountState, staff: bool) -> Result<Audit
             "Its address is not verified, so anyone may have made this account.",
         ));
     }
-    accounts::save(tx, &Account { staff, ..owner.account.clone() })?;
+    let mut account = owner.row();
+    account.staff = staff;
+    accounts::save(tx, &account)?;
     Ok(AuditEntry::to(owner.id(), if staff { "Made staff" } else { "Removed from staff" }))
 }
 
@@ -234,13 +242,13 @@ pub fn may_delete(tx: &mut Tx, owner: &AccountState, confirmation: &str) -> Resu
     keep_other_staff(tx, owner)
 }
 
-pub fn delete(tx: &mut Tx, owner: &AccountState, confirmation: &str) -> Result<AuditEntry> {
+pub fn delete(tx: &mut Tx, owner: &Locked<AccountState>, confirmation: &str) -> Result<AuditEntry> {
     may_delete(tx, owner, confirmation)?;
     deletion::delete_account(tx, owner.id())
         .map(|()| AuditEntry::to(owner.id(), "Deleted the account"))
 }
 
-fn registered(owner: &AccountState) -> Result<&AccountState> {
+fn registered(owner: &Locked<AccountState>) -> Result<&Locked<AccountState>> {
     if owner.is_guest() {
         Err(Error::invalid("", "A guest must sign up first."))
     } else {

@@ -90,7 +90,7 @@ pub fn advance(tx: &mut Tx, progress: ApplyBulkChange) -> Result<()> {
         .filter(rows::id.gt(progress.after).and(rows::started_at.le(progress.asked_at)));
     let batch: Vec<AccountId> = due.order(rows::id).select(rows::id).limit(BATCH).load(tx.conn)?;
     // All the locks come first, since a change takes others that must follow any account's.
-    batch.iter().try_for_each(|&id| accounts::lock(tx, id))?;
+    batch.iter().try_for_each(|&id| accounts::lock(tx, id).map(drop))?;
     for &id in &batch {
         let owner = locking::lock_account(tx, id)?;
         let entry = match &progress.change {
@@ -99,7 +99,7 @@ pub fn advance(tx: &mut Tx, progress: ApplyBulkChange) -> Result<()> {
                 admin::accounts::set_override(tx, &owner, *exception)?
             }
             BulkChange::Refit => {
-                plan_changes::take_effect(tx, &owner.account, false)?;
+                plan_changes::take_effect(tx, &owner.row(), false)?;
                 continue;
             }
         };

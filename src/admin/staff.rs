@@ -1,9 +1,8 @@
 //! Appointing staff, and acting as one.
 
-use crate::access::accounts::{Account, save};
-use crate::access::auth;
 use crate::access::credentials::{api_keys, second_factor};
 use crate::access::journal::audit::{self, AuditEntry};
+use crate::access::{accounts::save, auth};
 use crate::platform::Tx;
 use crate::types::{Email, Requester, Result};
 use crate::workflows::profile::security;
@@ -37,7 +36,9 @@ pub fn appoint(tx: &mut Tx, email: &Email) -> Result<Appointment> {
     }
     // This is also the way back in for staff who have lost their phone.
     second_factor::turn_off(tx, owner.id())?;
-    save(tx, &Account { staff: true, ..owner.account.clone() })?;
+    let mut account = owner.row();
+    account.staff = true;
+    save(tx, &account)?;
     audit::record(tx, audit::COMMAND_LINE, &AuditEntry::to(owner.id(), "Made staff"))?;
     Ok(Appointment { path: recovery::create_reset_link(tx, &owner.account)?, had_account })
 }

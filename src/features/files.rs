@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use diesel::prelude::*;
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 
-use crate::access::{WorkspaceAccess, meter::storage};
+use crate::access::{Locked, WorkspaceAccess, meter::storage};
 use crate::platform::db::{id_type, schema::files};
 use crate::platform::{Tx, text::count};
 use crate::types::{Result, WorkspaceId};
@@ -31,18 +31,17 @@ impl FileOwner {
     }
 }
 
-pub fn put(tx: &mut Tx, access: &WorkspaceAccess, body: &[u8]) -> Result<FileId> {
+pub fn put(tx: &mut Tx, access: &Locked<WorkspaceAccess>, body: &[u8]) -> Result<FileId> {
     put_in(tx, access, FileOwner::Workspace, body)
 }
 
-/// The owner must be locked.
 pub fn put_in(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     part: FileOwner,
     body: &[u8],
 ) -> Result<FileId> {
-    storage::admit_file(tx, &access.owner, count(body.len()))?;
+    storage::admit_file(tx, &access.locked_owner(), count(body.len()))?;
     put_unmetered(tx, access.workspace.id, part, body)
 }
 

@@ -21,18 +21,24 @@ pub mod site;
 pub mod text;
 mod tx;
 
+use std::any::Any;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::Context;
 
 use self::client::{Client, Priority};
-use self::db::{Database, Mode, TxError};
+use self::db::{Conn, Database, Mode, TxError, Unavailable};
 use self::{
     cache::CatalogueCache, clock::Clock, config::Config, cpu::CpuLimiter, secrets::Keys, site::Site,
 };
 
 pub use self::{cap::Cap, clock::Time, form::Form, tx::Tx};
 
+type Erased = Box<dyn Any + Send>;
+
+type ErasedWork = Box<dyn FnOnce(&mut Tx) -> Result<Erased, Erased> + Send>;
+
+/// One node's settings, clock, keys and database.
 pub struct Platform {
     pub config: Config,
     pub clock: Clock,
@@ -134,10 +140,27 @@ impl Platform {
         client: Client,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
     ) -> Result<T, E> {
+        // Type-erased, so that the queue's code is compiled once and not for each caller.
+        let work = Box::new(move |tx: &mut Tx| -> Result<Erased, Erased> {
+            work(tx)
+                .map(|value| Box::new(value) as Erased)
+                .map_err(|error| Box::new(error) as Erased)
+        });
+        match self.run_erased(mode, client, work).await? {
+            Ok(value) => Ok(*value.downcast().map_err(|_| Unavailable::Abandoned)?),
+            Err(error) => Err(*error.downcast().map_err(|_| Unavailable::Abandoned)?),
+        }
+    }
+
+    async fn run_erased(
+        self: &Arc<Self>,
+        mode: Mode,
+        client: Client,
+        work: ErasedWork,
+    ) -> Result<Result<Erased, Erased>, Unavailable> {
         let platform = Arc::clone(self);
-        // Boxed and type-erased, so that the queue's code is compiled once and not for each caller.
         let (sender, mut receiver) = tokio::sync::oneshot::channel();
-        let task = Box::new(move |conn: &mut db::Conn| {
+        let task = Box::new(move |conn: &mut Conn| {
             let Platform { config, clock, keys, cache, .. } = &*platform;
             let result = work(&mut Tx {
                 conn,
@@ -154,6 +177,6 @@ impl Platform {
             sender.send(result).is_ok() && commit
         });
         self.database.run(mode, client, task).await?;
-        receiver.try_recv().unwrap_or_else(|_| Err(db::Unavailable::Abandoned.into()))
+        receiver.try_recv().map_err(|_| Unavailable::Abandoned)
     }
 }

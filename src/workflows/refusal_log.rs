@@ -36,7 +36,9 @@ pub async fn record_refusal<T>(
                     .map(|principal| locking::lock_account(tx, principal.account))
                     .transpose()?
                 {
-                    Some(guest) if guest.is_guest() => funnel::record_limit(tx, guest.id(), &limit),
+                    Some(guest) if guest.is_guest() => {
+                        funnel::record_limit(tx, &guest.locked_id(), &limit)
+                    }
                     _ => Ok(()),
                 }
             };

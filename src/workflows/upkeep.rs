@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use crate::access::credits::referrals::{self, CREDITS, MOST_A_MONTH, RewardReferral};
 use crate::access::credits::{self, ledger::Kind};
-use crate::access::{AccountState, accounts, locking, plan_changes::NOTHING_IS_DELETED};
+use crate::access::{accounts, locking, plan_changes::NOTHING_IS_DELETED};
 use crate::platform::db::schema::{accounts as rows, usages};
 use crate::platform::{Time, Tx, mail::Mail};
 use crate::types::{AccountId, Result};
@@ -20,9 +20,12 @@ pub fn remind_batch(tx: &mut Tx) -> Result<bool> {
     let Some(id) = due.select(rows::id).first::<AccountId>(tx.conn).optional()? else {
         return Ok(false);
     };
-    let AccountState { mut account, plan, .. } = locking::lock_account(tx, id)?;
+    let owner = locking::lock_account(tx, id)?;
+    let mut account = owner.row();
+    let plan = &owner.plan;
     if let Some(end) = account.plan_ends_at.filter(|_| !account.is_paying() && !account.reminded) {
-        let what = if account.trying_out { format!("{} try-out", plan.name) } else { plan.name };
+        let what =
+            if account.trying_out { format!("{} try-out", plan.name) } else { plan.name.clone() };
         let mail = Mail::new(format!("Your {what} ends on {}", end.format("%-d %B")))
             .say(format!(
                 "At {} UTC on that day your account returns to a free plan. {NOTHING_IS_DELETED}",
@@ -54,7 +57,7 @@ pub fn reward_referral(tx: &mut Tx, RewardReferral(id): RewardReferral) -> Resul
     accounts::lock(tx, id.min(referrer))?;
     accounts::lock(tx, id.max(referrer))?;
 
-    let mut newcomer = locking::lock_account(tx, id)?.account;
+    let mut newcomer = locking::lock_account(tx, id)?.row();
     let is_pending = newcomer.referrer_id.take().is_some();
     accounts::save(tx, &newcomer)?;
     let referrer_is_left =
@@ -63,12 +66,12 @@ pub fn reward_referral(tx: &mut Tx, RewardReferral(id): RewardReferral) -> Resul
     if !(is_pending && referrer_is_left && newcomer.holds_mailbox) {
         return Ok(());
     }
-    let mut referrer = locking::lock_account(tx, referrer)?;
+    let referrer = locking::lock_account(tx, referrer)?;
     if referrals::rewarded_this_month(tx, &referrer)? < MOST_A_MONTH {
         let reference = format!("referral:{id}");
         credits::add(
             tx,
-            &mut referrer.account,
+            &mut referrer.row(),
             Kind::Bonus,
             CREDITS,
             "You referred someone",

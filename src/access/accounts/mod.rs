@@ -1,5 +1,6 @@
 //! Accounts. Each has exactly one user, so one row holds both.
 
+pub mod lock;
 pub mod mailboxes;
 pub mod search_index;
 
@@ -7,9 +8,10 @@ use diesel::prelude::*;
 
 use crate::access::plans::{self, Overrides};
 use crate::platform::db::schema::{accounts, accounts as rows};
-use crate::platform::db::{LockKey, text_enum};
-use crate::platform::{Time, Tx, mail::Mail, secrets::random_token};
+use crate::platform::{Time, Tx, db::text_enum, mail::Mail, secrets::random_token};
 use crate::types::{AccountId, AccountType, Email, Result};
+
+pub use self::lock::{Locked, lock};
 
 text_enum!(AccountStatus {
     /// Has never paid.
@@ -111,14 +113,17 @@ pub fn with_email(tx: &mut Tx, email: &Email) -> Result<Option<AccountId>> {
     Ok(holder.select(accounts::id).first(tx.conn).optional()?)
 }
 
-/// All that counts against an account's limits happens under this lock, which makes them exact.
-pub fn lock(tx: &mut Tx, id: AccountId) -> Result<()> {
-    Ok(tx.lock(LockKey::Account(id.0))?)
+/// Locks an account, and reads its row as it is stored.
+pub fn lock_row(tx: &mut Tx, id: AccountId) -> Result<Locked<Account>> {
+    let locked = lock(tx, id)?;
+    Ok(locked.with(find(tx, id)?))
 }
 
-/// Writes the whole row, so the account must have been read under its lock.
-pub fn save(tx: &mut Tx, account: &Account) -> Result<()> {
-    diesel::update(accounts::table.find(account.id)).set(account.clone()).execute(tx.conn)?;
+/// Writes the account's row.
+pub fn save(tx: &mut Tx, account: &Locked<Account>) -> Result<()> {
+    diesel::update(accounts::table.find(account.id))
+        .set(Account::clone(account))
+        .execute(tx.conn)?;
     Ok(())
 }
 

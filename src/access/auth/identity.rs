@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use crate::access::credentials::{api_keys, logins, second_factor};
-use crate::access::{locking, state::AccountState, trials};
+use crate::access::{accounts::Locked, locking, state::AccountState, trials};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{AccountId, Credential, Error, Principal, Refusal, Requester, Result};
 
@@ -25,7 +25,7 @@ pub fn state(tx: &mut Tx, requester: &Requester) -> Result<Option<AccountState>>
 }
 
 /// Locks the requester's account. A stranger has none.
-pub fn lock(tx: &mut Tx, requester: &Requester) -> Result<Option<AccountState>> {
+pub fn lock(tx: &mut Tx, requester: &Requester) -> Result<Option<Locked<AccountState>>> {
     // The trial may be starting or being adopted in a parallel request.
     tx.lock(LockKey::Cookie(&requester.credential.hash()))?;
     let Some(account) = whole_account(tx, requester)? else { return Ok(None) };
@@ -35,13 +35,14 @@ pub fn lock(tx: &mut Tx, requester: &Requester) -> Result<Option<AccountState>> 
 }
 
 /// Locks the requester's account, for work on a record that a stranger cannot own.
-pub fn lock_owner(tx: &mut Tx, requester: &Requester) -> Result<AccountState> {
+pub fn lock_owner(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
     lock(tx, requester)?.ok_or_else(|| unknown(requester))
 }
 
 /// Locks the requester's account, for work that a guest must sign up for.
-pub fn lock_user(tx: &mut Tx, requester: &Requester) -> Result<AccountState> {
-    registered(lock(tx, requester)?)
+pub fn lock_user(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
+    let owner = lock(tx, requester)?.ok_or(Error::LoginRequired)?;
+    if owner.is_guest() { Err(Refusal::AccountNeeded.into()) } else { Ok(owner) }
 }
 
 /// Passes a user, and refuses a guest or a stranger.

@@ -3,9 +3,10 @@
 use diesel::prelude::*;
 
 use super::identity;
+use crate::access::accounts::{self, Locked};
 use crate::access::passes::{self, Pass};
 use crate::access::workspaces::seats::{self, Role};
-use crate::access::{accounts, locking, state::AccountState, workspaces::Workspace};
+use crate::access::{locking, state::AccountState, workspaces::Workspace};
 use crate::platform::db::schema::workspaces;
 use crate::platform::{Tx, text::without_addresses};
 use crate::types::{AccountId, Error, Principal, Refusal, Requester, Result, WorkspaceId};
@@ -40,12 +41,18 @@ pub struct WorkspaceAccess {
 }
 
 impl WorkspaceAccess {
+    /// The owner's own access, for a change.
+    pub fn as_locked_owner(owner: Locked<AccountState>, workspace: Workspace) -> Locked<Self> {
+        owner.with(Self::as_owner(AccountState::clone(&owner), workspace))
+    }
+
+    /// The owner's own access, for reading.
     pub fn as_owner(owner: AccountState, workspace: Workspace) -> Self {
         Self { actor: owner.id(), owner, workspace, role: ActorRole::Owner }
     }
 
-    /// For the workspace's own automations, with its owner locked.
-    pub fn lock(tx: &mut Tx, id: WorkspaceId) -> Result<Self> {
+    /// Locks the owner, for work that no requester asks for, such as a job's.
+    pub fn lock(tx: &mut Tx, id: WorkspaceId) -> Result<Locked<Self>> {
         let account = find_any(tx, id)?.account_id;
         Ok(Self::lock_owner(tx, account, |tx| Ok(((), find_any(tx, id)?)))?.0)
     }
@@ -55,12 +62,12 @@ impl WorkspaceAccess {
         tx: &mut Tx,
         mut account: AccountId,
         find: impl Fn(&mut Tx) -> Result<(R, Workspace)>,
-    ) -> Result<(Self, R)> {
+    ) -> Result<(Locked<Self>, R)> {
         loop {
             let owner = locking::lock_account(tx, account)?;
             let (record, workspace) = find(tx)?;
             if workspace.account_id == account {
-                return Ok((Self::as_owner(owner, workspace), record));
+                return Ok((Self::as_locked_owner(owner, workspace), record));
             }
             // It was handed to another account while this waited.
             account = workspace.account_id;
@@ -105,7 +112,7 @@ impl WorkspaceAccess {
         requester: &Requester,
         id: WorkspaceId,
         permission: Permission,
-        change: impl FnOnce(&mut Tx, &mut Self) -> Result<T>,
+        change: impl FnOnce(&mut Tx, &mut Locked<Self>) -> Result<T>,
     ) -> Result<T> {
         let find = |tx: &mut Tx| Ok(((), find_any(tx, id)?));
         Self::write_to(tx, requester, find, permission, |tx, access, ()| change(tx, access))
@@ -117,7 +124,7 @@ impl WorkspaceAccess {
         requester: &Requester,
         find: impl Fn(&mut Tx) -> Result<(R, Workspace)>,
         permission: Permission,
-        change: impl FnOnce(&mut Tx, &mut Self, R) -> Result<T>,
+        change: impl FnOnce(&mut Tx, &mut Locked<Self>, R) -> Result<T>,
     ) -> Result<T> {
         // Checked before the lock, so that a stranger cannot take it, and again under it.
         let asker = known(tx, requester)?;
@@ -229,6 +236,13 @@ impl WorkspaceAccess {
         } else {
             AccountState::read(tx, self.actor)
         }
+    }
+}
+
+impl Locked<WorkspaceAccess> {
+    /// A copy of the owner's account, for checking a limit.
+    pub fn locked_owner(&self) -> Locked<AccountState> {
+        self.with(self.owner.clone())
     }
 }
 

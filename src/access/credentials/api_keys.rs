@@ -4,7 +4,8 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::LOGIN_DAYS;
-use crate::access::{accounts::Account, limits, state::AccountState, workspaces};
+use crate::access::accounts::{Account, Locked};
+use crate::access::{limits, state::AccountState, workspaces};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::api_keys, text_enum};
 use crate::platform::secrets::{random_token, token_hash};
 use crate::platform::{Time, Tx, mail::Mail, text::counted};
@@ -53,10 +54,10 @@ impl Key {
     }
 }
 
-/// A project key if a workspace is named, else a user key. The account must be locked.
+/// A project key if a workspace is named, else a user key.
 pub fn create(
     tx: &mut Tx,
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     name: &str,
     workspace: Option<WorkspaceId>,
 ) -> Result<NewKey> {

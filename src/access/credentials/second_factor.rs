@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use secrecy::ExposeSecret;
 use totp_rs::{Builder, Secret, Totp};
 
-use crate::access::accounts::Account;
+use crate::access::accounts::{self, Account};
 use crate::platform::db::schema::second_factors;
 use crate::platform::{Tx, secrets::random_token};
 use crate::types::{AccountId, Error, Result};
@@ -60,8 +60,9 @@ pub fn turn_off(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-/// Passes an account that has none. Each code works once. The account must be locked.
+/// Passes an account that has none. Each code works once.
 pub fn check(tx: &mut Tx, account: AccountId, typed: &str) -> Result<()> {
+    accounts::lock(tx, account)?;
     let row = second_factors::table.find(account);
     let stored = row.select((
         second_factors::sealed_secret,

@@ -2,7 +2,7 @@ use diesel::dsl::max;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::access::accounts::Account;
+use crate::access::accounts::{Account, Locked};
 use crate::platform::db::schema::{accounts, ledger};
 use crate::platform::db::{Cursor, Paged, text_enum};
 use crate::platform::{Time, Tx};
@@ -54,10 +54,10 @@ pub(super) struct BalanceChange {
     pub lasting: i64,
 }
 
-/// The only code that changes a balance. The account must be locked.
+/// Changes a balance, and writes the line for that. No other code changes one.
 pub(super) fn append(
     tx: &mut Tx,
-    account: &mut Account,
+    account: &mut Locked<Account>,
     kind: Kind,
     change: BalanceChange,
     description: &str,

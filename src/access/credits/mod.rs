@@ -6,7 +6,7 @@ pub mod referrals;
 use diesel::prelude::*;
 
 use self::ledger::{BalanceChange, Kind};
-use crate::access::accounts::{self, Account};
+use crate::access::accounts::{self, Account, Locked};
 use crate::access::state::AccountState;
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::text::{counted, grouped};
@@ -18,7 +18,7 @@ pub const WARNING_PERCENT: i64 = 80;
 
 /// If the month is over, lapses what is left of its credits and grants the next. Months that were
 /// missed altogether leave no line.
-pub(super) fn renew(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
+pub(super) fn renew(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()> {
     if !state.month_is_over() {
         return Ok(());
     }
@@ -26,7 +26,7 @@ pub(super) fn renew(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
 }
 
 /// As at the start of a month.
-pub fn begin_afresh(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
+pub fn begin_afresh(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()> {
     state.account.renews_at = Some(state.credits_renew_at());
     state.account.spent = 0;
     grant_afresh(tx, state)
@@ -36,7 +36,7 @@ pub fn begin_afresh(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
 /// what the new grant adds to this month's largest is given, so that going to and fro gains nothing.
 pub(super) fn follow_plan(
     tx: &mut Tx,
-    state: &mut AccountState,
+    state: &mut Locked<AccountState>,
     begins_paying: bool,
 ) -> Result<()> {
     let grant = state.monthly_grant();
@@ -48,10 +48,12 @@ pub(super) fn follow_plan(
         return grant_up_to(tx, state, grant);
     }
     if account.monthly_credits > grant {
+        let mut account = state.row();
         // What lapses can be granted again; what was spent cannot.
-        state.account.granted -= state.account.monthly_credits - grant;
-        lapse_to(tx, &mut state.account, grant)?;
-        accounts::save(tx, &state.account)?;
+        account.granted -= account.monthly_credits - grant;
+        lapse_to(tx, &mut account, grant)?;
+        accounts::save(tx, &account)?;
+        state.account = account.into_inner();
     }
     Ok(())
 }
@@ -59,18 +61,19 @@ pub(super) fn follow_plan(
 /// Takes up to `credits`, monthly ones first since they lapse, and returns how many it took.
 pub(super) fn spend(
     tx: &mut Tx,
-    owner: &mut AccountState,
+    owner: &mut Locked<AccountState>,
     credits: i64,
     description: &str,
     reference: &str,
 ) -> Result<i64> {
-    let account = &mut owner.account;
+    let mut account = owner.row();
     let monthly = credits.min(account.monthly_credits);
     let lasting = (credits - monthly).min(account.lasting_credits);
     if monthly + lasting > 0 {
         let change = BalanceChange { monthly: -monthly, lasting: -lasting };
-        ledger::append(tx, account, Kind::Deduction, change, description, Some(reference))?;
+        ledger::append(tx, &mut account, Kind::Deduction, change, description, Some(reference))?;
         account.spent += monthly + lasting;
+        owner.account = account.into_inner();
         notify(tx, owner)?;
         let month = (
             rows::spent.eq(owner.account.spent),
@@ -81,10 +84,10 @@ pub(super) fn spend(
     Ok(monthly + lasting)
 }
 
-/// Adds credits that do not lapse. The account must be locked.
+/// Adds credits that do not lapse.
 pub fn add(
     tx: &mut Tx,
-    account: &mut Account,
+    account: &mut Locked<Account>,
     kind: Kind,
     credits: i64,
     description: &str,
@@ -105,7 +108,7 @@ pub fn add(
 /// Takes as many of `credits` as are left of that kind, and returns how many that was.
 pub fn take_back(
     tx: &mut Tx,
-    account: &mut Account,
+    account: &mut Locked<Account>,
     credits: i64,
     monthly: bool,
     description: &str,
@@ -119,40 +122,44 @@ pub fn take_back(
 }
 
 /// An empty budget is none.
-pub fn set_budget(tx: &mut Tx, owner: &AccountState, typed: &str) -> Result<()> {
+pub fn set_budget(tx: &mut Tx, owner: &Locked<AccountState>, typed: &str) -> Result<()> {
     let cap = if typed.trim().is_empty() { Ok(Cap::Unlimited) } else { typed.parse() };
     let cap = cap.map_err(|_| {
         Error::invalid("budget", "Enter a whole number of credits, or leave it empty.")
     })?;
-    accounts::save(
-        tx,
-        &Account { budget: cap.finite(), notified_percent: 0, ..owner.account.clone() },
-    )
+    let mut account = owner.row();
+    account.budget = cap.finite();
+    account.notified_percent = 0;
+    accounts::save(tx, &account)
 }
 
-fn grant_afresh(tx: &mut Tx, state: &mut AccountState) -> Result<()> {
-    lapse_to(tx, &mut state.account, 0)?;
-    state.account.granted = 0;
+fn grant_afresh(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()> {
+    let mut account = state.row();
+    lapse_to(tx, &mut account, 0)?;
+    account.granted = 0;
+    state.account = account.into_inner();
     grant_up_to(tx, state, state.monthly_grant())
 }
 
-fn grant_up_to(tx: &mut Tx, state: &mut AccountState, grant: i64) -> Result<()> {
+fn grant_up_to(tx: &mut Tx, state: &mut Locked<AccountState>, grant: i64) -> Result<()> {
     let description = format!("Monthly credits of the {} plan", state.plan.name);
-    let account = &mut state.account;
+    let mut account = state.row();
     let change = BalanceChange { monthly: grant - account.granted, lasting: 0 };
-    ledger::append(tx, account, Kind::Subscription, change, &description, None)?;
+    ledger::append(tx, &mut account, Kind::Subscription, change, &description, None)?;
     account.granted = grant;
     account.notified_percent = 0;
-    accounts::save(tx, account)
+    accounts::save(tx, &account)?;
+    state.account = account.into_inner();
+    Ok(())
 }
 
-fn lapse_to(tx: &mut Tx, account: &mut Account, left: i64) -> Result<()> {
+fn lapse_to(tx: &mut Tx, account: &mut Locked<Account>, left: i64) -> Result<()> {
     let change = BalanceChange { monthly: left - account.monthly_credits, lasting: 0 };
     ledger::append(tx, account, Kind::Expiry, change, "Unused monthly credits lapsed", None)
 }
 
 /// Mails once at the warning and once at the end.
-fn notify(tx: &mut Tx, owner: &mut AccountState) -> Result<()> {
+fn notify(tx: &mut Tx, owner: &mut Locked<AccountState>) -> Result<()> {
     let spent = owner.spent();
     let total = owner.month_total();
     let reached = [100, WARNING_PERCENT].into_iter().find(|percent| spent * 100 >= total * percent);

@@ -7,6 +7,7 @@ use chrono::{Datelike, NaiveDate, TimeDelta};
 use diesel::prelude::*;
 
 use super::totals::{self, Total};
+use crate::access::accounts::Locked;
 use crate::platform::db::{schema::steps, text_enum};
 use crate::platform::{Time, Tx, text};
 use crate::types::{AccountId, Requester, Result};
@@ -68,15 +69,20 @@ pub fn record_visits(tx: &mut Tx, visits: i64, by_share: i64) -> Result<()> {
     count(tx, Step::Visit, week_of(tx.now), visits)
 }
 
-/// Counts a step once for each person. `first_seen` is from their cookie. The account must be locked.
-pub fn record(tx: &mut Tx, account: AccountId, step: Step, first_seen: Option<Time>) -> Result<()> {
+/// Counts a step once for each person. `first_seen` is from their cookie.
+pub fn record(
+    tx: &mut Tx,
+    account: &Locked<AccountId>,
+    step: Step,
+    first_seen: Option<Time>,
+) -> Result<()> {
     record_with(tx, account, step, first_seen, "")
 }
 
 /// A trial or a sign-up, each of which an account has once.
 pub fn record_arrival(
     tx: &mut Tx,
-    account: AccountId,
+    account: &Locked<AccountId>,
     step: Step,
     requester: &Requester,
 ) -> Result<()> {
@@ -85,8 +91,8 @@ pub fn record_arrival(
 }
 
 /// The step counts once, and remembers the latest limit, as the one that leads to a sign-up.
-pub fn record_limit(tx: &mut Tx, guest: AccountId, limit: &str) -> Result<()> {
-    let earlier = steps::table.find((journey(tx, guest), Step::Limit));
+pub fn record_limit(tx: &mut Tx, guest: &Locked<AccountId>, limit: &str) -> Result<()> {
+    let earlier = steps::table.find((journey(tx, **guest), Step::Limit));
     match diesel::update(earlier).set(steps::detail.eq(limit)).execute(tx.conn)? {
         0 => record_with(tx, guest, Step::Limit, None, limit),
         _ => Ok(()),
@@ -109,12 +115,12 @@ pub fn week_of(time: Time) -> NaiveDate {
 
 fn record_with(
     tx: &mut Tx,
-    account: AccountId,
+    account: &Locked<AccountId>,
     step: Step,
     first_seen: Option<Time>,
     detail: &str,
 ) -> Result<()> {
-    let journey = journey(tx, account);
+    let journey = journey(tx, **account);
     let so_far: Vec<StepRow> = steps::table
         .filter(steps::journey.eq(&journey))
         .select(StepRow::as_select())

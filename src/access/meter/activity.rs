@@ -6,10 +6,10 @@ use chrono::{NaiveDate, TimeDelta};
 use diesel::dsl::count_star;
 use diesel::prelude::*;
 
-use crate::access::auth::WorkspaceAccess;
+use crate::access::{accounts::Locked, auth::WorkspaceAccess};
 use crate::platform::db::schema::{activity, usages, workspaces};
 use crate::platform::{Tx, db::total};
-use crate::types::{Limit, Result, WorkspaceId};
+use crate::types::{Limit, Result};
 
 /// What an unlimited plan is shown.
 const MOST_DAYS: i64 = 3650;
@@ -63,8 +63,9 @@ pub fn by_day(tx: &mut Tx, access: &WorkspaceAccess, days: Option<i64>) -> Resul
     Ok(first.iter_days().take_while(|day| *day <= today).map(on).collect())
 }
 
-/// Adds logic calls to today, and writes down what is stored now. The owner must be locked.
-pub(super) fn note(tx: &mut Tx, workspace: WorkspaceId, logic_calls: i64) -> Result<()> {
+/// Adds logic calls to today, and writes down what is stored now.
+pub(super) fn note(tx: &mut Tx, access: &Locked<WorkspaceAccess>, logic_calls: i64) -> Result<()> {
+    let workspace = access.workspace.id;
     let bytes: i64 =
         workspaces::table.find(workspace).select(workspaces::stored_bytes).first(tx.conn)?;
     let day = tx.now.date();

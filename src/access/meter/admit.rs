@@ -8,7 +8,8 @@ use super::{shares, spend};
 use crate::access::models::providers::{ApiKind, Provider};
 use crate::access::models::{Catalogue, Model};
 use crate::access::{
-    auth::WorkspaceAccess, counters, credentials::own_keys, limits, passes, state::AccountState,
+    accounts::Locked, auth::WorkspaceAccess, counters, credentials::own_keys, limits, passes,
+    state::AccountState,
 };
 use crate::platform::db::{schema::holds, total};
 use crate::platform::{Cap, Tx, text::grouped};
@@ -36,13 +37,15 @@ pub struct CallRequest<'a> {
 /// before the lock that all accounts wait for.
 pub fn admit(
     tx: &mut Tx,
-    access: &mut WorkspaceAccess,
+    access: &mut Locked<WorkspaceAccess>,
     work: CallRequest,
     store: impl FnOnce(&mut Tx, &Hold) -> Result<()>,
 ) -> Result<Hold> {
     let hold = prepare(tx, access, work)?;
     let row = &hold.row;
-    row.count(tx, &mut access.owner, 1)?;
+    let mut owner = access.locked_owner();
+    row.count(tx, &mut owner, 1)?;
+    access.owner = owner.into_inner();
     diesel::insert_into(holds::table).values(row).execute(tx.conn)?;
     store(tx, &hold)?;
     if !row.own_key {

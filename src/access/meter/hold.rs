@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use crate::access::models::{self, Model, ModelId, providers::Provider};
-use crate::access::{counters, passes::VisitorId, state::AccountState, trials};
+use crate::access::{accounts::Locked, counters, passes::VisitorId, state::AccountState, trials};
 use crate::platform::db::{id_type, schema::holds};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Limit, Operation, Result, SpendPool, WorkspaceId};
@@ -113,12 +113,17 @@ impl Hold {
 impl HoldRow {
     /// Adds to the counters that the work counts towards, for the period that it was admitted in. That may
     /// be yesterday, or a trial that has since been adopted.
-    pub(super) fn count(&self, tx: &mut Tx, owner: &mut AccountState, change: i64) -> Result<()> {
+    pub(super) fn count(
+        &self,
+        tx: &mut Tx,
+        owner: &mut Locked<AccountState>,
+        change: i64,
+    ) -> Result<()> {
         let messages =
             if self.uses_allowance { Limit::Messages.as_str() } else { counters::CREDIT_MESSAGES };
         let messages = self.operation.is_message().then_some(messages);
         for name in messages.into_iter().chain([Limit::ModelCalls.as_str()]) {
-            counters::add(tx, owner.id(), &self.period, name, change)?;
+            counters::add(tx, &owner.locked_id(), &self.period, name, change)?;
             if self.period == owner.period.to_string() {
                 owner.used.note(name, change);
             }

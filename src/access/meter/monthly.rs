@@ -3,17 +3,18 @@
 use diesel::prelude::*;
 
 use super::activity;
+use crate::access::accounts::{self, Locked};
 use crate::access::counters::{self, Period};
-use crate::access::{accounts, auth::WorkspaceAccess, limits, state::AccountState};
+use crate::access::{auth::WorkspaceAccess, limits, state::AccountState};
 use crate::platform::db::schema::counters as rows;
 use crate::platform::{Tx, months};
 use crate::types::{AccountId, Limit, Refusal, Result};
 
-/// Counts one evaluation of a rule, or refuses it. The owner must be locked.
-pub fn admit_logic_call(tx: &mut Tx, access: &WorkspaceAccess) -> Result<()> {
+/// Counts one evaluation of a rule, or refuses it.
+pub fn admit_logic_call(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<()> {
     access.admit_change()?;
-    admit(tx, &access.owner, Limit::LogicCalls)?;
-    activity::note(tx, access.workspace.id, 1)
+    admit(tx, &access.locked_owner(), Limit::LogicCalls)?;
+    activity::note(tx, access, 1)
 }
 
 /// One use that was counted before it ran, and can be given back if it fails.
@@ -24,18 +25,18 @@ pub struct ReservedUse {
 }
 
 /// Counts one use that may yet fail, or refuses it.
-pub fn reserve(tx: &mut Tx, access: &WorkspaceAccess, limit: Limit) -> Result<ReservedUse> {
+pub fn reserve(tx: &mut Tx, access: &Locked<WorkspaceAccess>, limit: Limit) -> Result<ReservedUse> {
     access.admit_change()?;
     // An allowance of none does not renew, so it gets another refusal.
-    limits::admit_one(&access.owner, limit, 0)?;
-    admit(tx, &access.owner, limit)?;
+    limits::admit_any(&access.owner, limit)?;
+    admit(tx, &access.locked_owner(), limit)?;
     Ok(ReservedUse { account: access.owner.id(), period: period(&access.owner), limit })
 }
 
 /// Gives back a use that failed.
 pub fn give_back(tx: &mut Tx, reserved: ReservedUse) -> Result<()> {
-    accounts::lock(tx, reserved.account)?;
-    counters::add(tx, reserved.account, &reserved.period, reserved.limit.as_str(), -1)
+    let account = accounts::lock(tx, reserved.account)?;
+    counters::add(tx, &account, &reserved.period, reserved.limit.as_str(), -1)
 }
 
 /// How much of a limit the account has used this month.
@@ -44,22 +45,24 @@ pub fn used(tx: &mut Tx, owner: &AccountState, limit: Limit) -> Result<i64> {
 }
 
 /// A guest's logic calls count towards the first month of their account.
-pub fn carry_over_trial(tx: &mut Tx, user: &AccountState) -> Result<()> {
+pub fn carry_over_trial(tx: &mut Tx, user: &Locked<AccountState>) -> Result<()> {
     match used_in(tx, user, &Period::Trial.to_string(), Limit::LogicCalls)? {
         0 => Ok(()),
-        used => counters::add(tx, user.id(), &period(user), Limit::LogicCalls.as_str(), used),
+        used => {
+            counters::add(tx, &user.locked_id(), &period(user), Limit::LogicCalls.as_str(), used)
+        }
     }
 }
 
 /// Counts one use, or refuses it.
-pub fn admit(tx: &mut Tx, owner: &AccountState, limit: Limit) -> Result<()> {
+pub fn admit(tx: &mut Tx, owner: &Locked<AccountState>, limit: Limit) -> Result<()> {
     let used = used(tx, owner, limit)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if used >= cap => {
             let renews_at = (!owner.is_guest()).then(|| owner.credits_renew_at());
             Err(Refusal::Monthly { limit, cap, used, renews_at }.into())
         }
-        _ => counters::add(tx, owner.id(), &period(owner), limit.as_str(), 1),
+        _ => counters::add(tx, &owner.locked_id(), &period(owner), limit.as_str(), 1),
     }
 }
 

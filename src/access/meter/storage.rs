@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use diesel::{dsl::sql, sql_types::Bool};
 
 use super::activity;
-use crate::access::{auth::WorkspaceAccess, state::AccountState};
+use crate::access::{accounts::Locked, auth::WorkspaceAccess, state::AccountState};
 use crate::platform::db::schema::{articles, chats, files, workspaces};
 use crate::platform::{Cap, Tx, db::total};
 use crate::types::{Limit, Refusal, Result};
@@ -13,8 +13,13 @@ const MEGABYTE: i64 = 1_000_000;
 /// Keys and rows take room too, so a plan stores one document for each of these bytes that it allows.
 const BYTES_FOR_A_DOCUMENT: i64 = 1000;
 
-/// Changes the counts, or refuses to. What frees room is never refused. The owner must be locked.
-pub fn admit(tx: &mut Tx, access: &WorkspaceAccess, bytes: i64, documents: i64) -> Result<()> {
+/// Changes the counts, or refuses to. What frees room is never refused.
+pub fn admit(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    bytes: i64,
+    documents: i64,
+) -> Result<()> {
     if bytes > 0 {
         let (used, present) = used(tx, &access.owner)?;
         admit_bytes(&access.owner, Limit::JsonStorageMb, used, bytes)?;
@@ -29,7 +34,7 @@ pub fn admit(tx: &mut Tx, access: &WorkspaceAccess, bytes: i64, documents: i64) 
         workspaces::document_count.eq(workspaces::document_count + documents),
     );
     diesel::update(workspaces::table.find(access.workspace.id)).set(counts).execute(tx.conn)?;
-    activity::note(tx, access.workspace.id, 0)
+    activity::note(tx, access, 0)
 }
 
 /// Bytes and documents.
@@ -46,15 +51,14 @@ pub fn allowance(owner: &AccountState) -> Cap {
 }
 
 /// An automation's post is no message, so it counts as storage for as long as its chat stands.
-pub fn admit_post(tx: &mut Tx, owner: &AccountState, chat: i64, bytes: i64) -> Result<()> {
+pub fn admit_post(tx: &mut Tx, owner: &Locked<AccountState>, chat: i64, bytes: i64) -> Result<()> {
     admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?;
     let more = chats::posted_bytes.eq(chats::posted_bytes + bytes);
     diesel::update(chats::table.find(chat)).set(more).execute(tx.conn)?;
     Ok(())
 }
 
-/// The owner must be locked.
-pub fn admit_file(tx: &mut Tx, owner: &AccountState, bytes: i64) -> Result<()> {
+pub fn admit_file(tx: &mut Tx, owner: &Locked<AccountState>, bytes: i64) -> Result<()> {
     Ok(admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?)
 }
 

@@ -13,12 +13,13 @@ use crate::types::AccountType::{Business, Education, Instructor};
 use crate::types::{Feature, Limit, Result};
 
 const NO_LIMIT: i64 = -1;
+const PROFESSIONAL: &str = "professional";
 /// The columns of both tables are in the order of `plans()`.
 #[rustfmt::skip]
-const LIMITS: [(Limit, [i64; 9]); 25] = {
+const LIMITS: &[(Limit, [i64; 9])] = {
     use Limit::*;
     const U: i64 = NO_LIMIT;
-    [
+    &[
         //                   guest    free student     pro   prof.     agency instruct.  enter.    demo
         (Workspaces,        [    1,      2,      5,     10,      10,        25,     10,      U,      1]),
         (Chats,             [    1,      U,      U,      U,       U,         U,      U,      U,      U]),
@@ -75,26 +76,38 @@ const FEATURES: [(Feature, [u8; 9]); 20] = {
     ]
 };
 
+/// Gives a new database its plans. In an older one, it fills in the limits that this version has added.
 pub fn seed(tx: &mut Tx) -> Result<()> {
     tx.lock(LockKey::Plans)?;
-    if plans::table.count().get_result::<i64>(tx.conn)? > 0 {
+    let seeded = plans(10_i64.pow(tx.config.plans.currency.decimals()));
+    let stored: Vec<Plan> = plans::table.select(Plan::as_select()).load(tx.conn)?;
+    if stored.is_empty() {
+        for ((column, mut plan), position) in seeded.into_iter().enumerate().zip(1..) {
+            plan.position = position;
+            fill_limits(&mut plan, column);
+            let features = FEATURES.iter().filter(|(_, has)| has[column] == 1);
+            plan.features.0.extend(features.map(|(feature, _)| feature));
+            diesel::insert_into(plans::table).values(plan).execute(tx.conn)?;
+        }
         return Ok(());
     }
-    let unit = 10_i64.pow(tx.config.plans.currency.decimals());
-    for ((column, mut plan), position) in plans(unit).into_iter().enumerate().zip(1..) {
-        plan.position = position;
-        for (limit, caps) in LIMITS {
-            plan.limits.set(
-                limit,
-                if caps[column] == NO_LIMIT { Cap::Unlimited } else { Cap::At(caps[column]) },
-            );
-        }
-        plan.features.0.extend(
-            FEATURES.iter().filter(|(_, has)| has[column] == 1).map(|(feature, _)| feature),
-        );
-        diesel::insert_into(plans::table).values(plan).execute(tx.conn)?;
+    for mut plan in stored.into_iter().filter(|plan| plan.limits.0.len() < LIMITS.len()) {
+        let column_of = |slug: &str| seeded.iter().position(|known| known.slug == slug);
+        let nearest = if plan.is_paid() { PROFESSIONAL } else { FREE };
+        let column = column_of(&plan.slug).or(column_of(nearest)).unwrap_or_default();
+        fill_limits(&mut plan, column);
+        let limits = plans::limits.eq(String::from(plan.limits));
+        diesel::update(plans::table.find(plan.slug)).set(limits).execute(tx.conn)?;
     }
     Ok(())
+}
+
+/// Gives the plan each limit that it lacks, from one column of `LIMITS`.
+fn fill_limits(plan: &mut Plan, column: usize) {
+    for (limit, caps) in LIMITS {
+        let cap = if caps[column] == NO_LIMIT { Cap::Unlimited } else { Cap::At(caps[column]) };
+        plan.limits.0.entry(*limit).or_insert(cap);
+    }
 }
 
 /// `unit` is one of the currency in its minor units.
@@ -137,7 +150,7 @@ fn plans(unit: i64) -> [Plan; 9] {
             credit_price: hundredths(50),
             try_out_days: Some(7),
             featured: true,
-            ..plan("professional", "Professional", 299, &[business], "E-mail")
+            ..plan(PROFESSIONAL, "Professional", 299, &[business], "E-mail")
         },
         Plan {
             credit_price: hundredths(40),
@@ -159,4 +172,19 @@ fn plans(unit: i64) -> [Plan; 9] {
         },
         Plan { uptime: String::new(), ..internal(plan(DEMO, "Demo", 0, &[], "Community")) },
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_limit_has_its_figures() {
+        let seeded: Vec<_> = LIMITS.iter().map(|(limit, _)| *limit).collect();
+        assert_eq!(
+            seeded,
+            Limit::ALL,
+            "each limit needs a row in LIMITS, in the order of the enum"
+        );
+    }
 }

@@ -32,8 +32,12 @@ enum RateLimitKey {
     Login(RateLimit, String),
 }
 
-type KeyedLimiter =
-    governor::RateLimiter<RateLimitKey, HashMapStateStore<RateLimitKey>, Clock, NoOpMiddleware<Duration>>;
+type KeyedLimiter = governor::RateLimiter<
+    RateLimitKey,
+    HashMapStateStore<RateLimitKey>,
+    Clock,
+    NoOpMiddleware<Duration>,
+>;
 
 pub struct RateLimiter {
     clock: Clock,

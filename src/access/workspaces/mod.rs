@@ -5,7 +5,7 @@ pub mod seats;
 
 use diesel::prelude::*;
 
-use crate::access::{limits, state::AccountState};
+use crate::access::{accounts::Locked, limits, state::AccountState};
 use crate::platform::db::schema::{self, workspaces};
 use crate::platform::db::{Cursor, Paged, random_id};
 use crate::platform::{Time, Tx, input::paragraphs};
@@ -99,14 +99,14 @@ pub fn default(tx: &mut Tx, owner: &AccountState) -> Result<Option<Workspace>> {
     Ok(oldest_active.select(Workspace::as_select()).first(tx.conn).optional()?)
 }
 
-pub fn default_or_first(tx: &mut Tx, owner: &AccountState) -> Result<Workspace> {
+pub fn default_or_first(tx: &mut Tx, owner: &Locked<AccountState>) -> Result<Workspace> {
     match default(tx, owner)? {
         Some(workspace) => Ok(workspace),
         None => create(tx, owner, &Name::field("My workspace")?),
     }
 }
 
-pub fn create(tx: &mut Tx, owner: &AccountState, name: &Name) -> Result<Workspace> {
+pub fn create(tx: &mut Tx, owner: &Locked<AccountState>, name: &Name) -> Result<Workspace> {
     let present = count(tx, owner)?;
     limits::admit_one(owner, Limit::Workspaces, present)?;
     let workspace = Workspace {

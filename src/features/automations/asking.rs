@@ -69,6 +69,7 @@ pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: AskAgent) 
                 let trigger = triggers::find(tx, &access, trigger)?;
                 runs::record(
                     tx,
+                    &access,
                     &trigger,
                     Outcome::Failed,
                     format!("The assistant was not asked. {error}"),

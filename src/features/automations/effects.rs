@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::logic::{StepBudget, number};
 use super::{actions::Action, asking, triggers::Trigger};
-use crate::access::{WorkspaceAccess, throttle::attempts};
+use crate::access::{Locked, WorkspaceAccess, throttle::attempts};
 use crate::features::chat::posting;
 use crate::features::documents::{self, Body, Condition, DocumentChange, Key};
 use crate::platform::{Tx, mail::Mail};
@@ -17,7 +17,7 @@ impl Action {
     pub(super) fn perform(
         &self,
         tx: &mut Tx,
-        access: &WorkspaceAccess,
+        access: &Locked<WorkspaceAccess>,
         trigger: &Trigger,
         budget: &mut StepBudget,
     ) -> Result<Option<DocumentChange>> {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::trigger_run::{self, TriggerRun};
 use super::triggers::{self, Definition, Event, Trigger, TriggerId};
 use super::{actions::Action, logic::StepBudget, runs::Run};
-use crate::access::{AccountState, WorkspaceAccess, meter::monthly};
+use crate::access::{AccountState, Locked, WorkspaceAccess, meter::monthly};
 use crate::features::datasets::Import;
 use crate::features::documents::{self, Body, Condition, DocumentInfo, Key};
 use crate::platform::db::schema::triggers as rows;
@@ -26,7 +26,7 @@ pub type DryRun = Result<Option<Vec<Action>>, String>;
 
 pub fn put_document(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     key: &Key,
     body: Body,
     condition: &Condition,
@@ -41,7 +41,7 @@ pub fn put_document(
 
 pub fn delete_document(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     key: &Key,
     condition: &Condition,
 ) -> Result<()> {
@@ -62,13 +62,18 @@ pub fn join(tx: &mut Tx, user: &AccountState, token: &str) -> Result<WorkspaceId
     Ok(access.workspace.id)
 }
 
-pub fn data_imported(tx: &mut Tx, access: &WorkspaceAccess, import: &Import) -> Result<()> {
+pub fn data_imported(tx: &mut Tx, access: &Locked<WorkspaceAccess>, import: &Import) -> Result<()> {
     let Import { origin, platform, name, first_day, last_day, row_count, .. } = import;
     let import = json!({ "origin": origin, "platform": platform, "name": name, "from": first_day, "to": last_day, "rows": row_count });
     announce(tx, access, Event::DataImported, &json!({ "import": import }))
 }
 
-fn announce(tx: &mut Tx, access: &WorkspaceAccess, event: Event, data: &Value) -> Result<()> {
+fn announce(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    event: Event,
+    data: &Value,
+) -> Result<()> {
     let mut run = TriggerRun::new(access);
     for trigger in triggers::listening(tx, access, event)? {
         run.offer(tx, &trigger, data, &[])?;
@@ -77,7 +82,12 @@ fn announce(tx: &mut Tx, access: &WorkspaceAccess, event: Event, data: &Value) -
 }
 
 /// Here alone a refusal is the caller's to see, since the trigger is all that they asked for.
-pub fn call(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId, data: Value) -> Result<Vec<Run>> {
+pub fn call(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    id: TriggerId,
+    data: Value,
+) -> Result<Vec<Run>> {
     let trigger = triggers::find(tx, access, id)?;
     if trigger.event != Event::ApiCall || !trigger.enabled {
         return Err(Error::Conflict(
@@ -93,7 +103,7 @@ pub fn call(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId, data: Value) -
 /// One logic call, and no other effect.
 fn dry_run(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     trigger: &Trigger,
     data: &Value,
 ) -> Result<DryRun> {
@@ -103,7 +113,7 @@ fn dry_run(
 
 pub fn dry_run_unsaved(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     definition: Definition,
     data: &Value,
 ) -> Result<DryRun> {
@@ -115,7 +125,7 @@ pub fn dry_run_unsaved(
 /// A called trigger is given what a real call would be. For any other, `sent` is the whole event.
 pub fn dry_run_saved(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     id: TriggerId,
     sent: Value,
 ) -> Result<DryRun> {

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::logic_pages};
 use crate::platform::{Time, Tx};
 use crate::types::{Limit, Name, Result, WorkspaceId};
@@ -44,10 +44,10 @@ pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: LogicPageId) -> Result<Lo
         .first(tx.conn)?)
 }
 
-pub fn create(tx: &mut Tx, access: &WorkspaceAccess, name: &str) -> Result<LogicPage> {
+pub fn create(tx: &mut Tx, access: &Locked<WorkspaceAccess>, name: &str) -> Result<LogicPage> {
     access.admit_change()?;
     limits::admit_one(
-        &access.owner,
+        &access.locked_owner(),
         Limit::LogicPages,
         of(access.workspace.id).count().get_result(tx.conn)?,
     )?;
@@ -84,7 +84,7 @@ pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: LogicPageId) -> Result<
 }
 
 /// Where a trigger goes when no page is named.
-pub(super) fn oldest_or_first(tx: &mut Tx, access: &WorkspaceAccess) -> Result<LogicPage> {
+pub(super) fn oldest_or_first(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<LogicPage> {
     let oldest = of(access.workspace.id)
         .order((logic_pages::created_at, logic_pages::id))
         .select(LogicPage::as_select());

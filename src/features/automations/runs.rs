@@ -4,7 +4,7 @@ use diesel::dsl::max;
 use diesel::prelude::*;
 
 use super::triggers::{Trigger, TriggerId};
-use crate::access::WorkspaceAccess;
+use crate::access::{Locked, WorkspaceAccess};
 use crate::platform::db::{Paged, schema::runs, text_enum};
 use crate::platform::{Time, Tx};
 use crate::types::{Result, WorkspaceId};
@@ -44,14 +44,15 @@ pub fn list(tx: &mut Tx, access: &WorkspaceAccess, before: Option<i64>) -> Resul
     Ok(Paged::cut(rows, PAGE, |last| last.position))
 }
 
-/// The owner must be locked.
+/// Adds a run to the trigger's log, and drops the oldest past its bound.
 pub(super) fn record(
     tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
     trigger: &Trigger,
     outcome: Outcome,
     detail: String,
 ) -> Result<Run> {
-    let log = runs::table.filter(runs::workspace_id.eq(trigger.workspace_id));
+    let log = runs::table.filter(runs::workspace_id.eq(access.workspace.id));
     let position =
         log.select(max(runs::position)).first::<Option<i64>>(tx.conn)?.unwrap_or_default() + 1;
     let run = Run {

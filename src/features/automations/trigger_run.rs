@@ -9,7 +9,7 @@ use super::actions::Action;
 use super::logic::{StepBudget, is_truthy};
 use super::runs::{self, Outcome, Run};
 use super::triggers::{self, Event, Trigger, TriggerId};
-use crate::access::{WorkspaceAccess, meter::monthly};
+use crate::access::{Locked, WorkspaceAccess, meter::monthly};
 use crate::features::documents::DocumentChange;
 use crate::platform::Tx;
 use crate::types::{Error, Result};
@@ -20,9 +20,9 @@ const LONGEST_CHAIN: usize = 5;
 const STEPS_FOR_AN_EVENT: usize = 1_000_000;
 const OVERHEAD: usize = 1000;
 
-/// All that follows from one event. The owner must be locked.
+/// All that follows from one event.
 pub struct TriggerRun<'a> {
-    access: &'a WorkspaceAccess,
+    access: &'a Locked<WorkspaceAccess>,
     /// Each with the triggers that led to it.
     changes: VecDeque<(DocumentChange, Vec<TriggerId>)>,
     steps: usize,
@@ -31,7 +31,7 @@ pub struct TriggerRun<'a> {
 }
 
 impl<'a> TriggerRun<'a> {
-    pub fn new(access: &'a WorkspaceAccess) -> Self {
+    pub fn new(access: &'a Locked<WorkspaceAccess>) -> Self {
         Self { access, changes: VecDeque::new(), steps: 0, runs: Vec::new(), is_halted: false }
     }
 
@@ -60,7 +60,7 @@ impl<'a> TriggerRun<'a> {
             }
         };
         self.is_halted = true;
-        self.runs.push(runs::record(tx, trigger, Outcome::Failed, reason)?);
+        self.runs.push(runs::record(tx, self.access, trigger, Outcome::Failed, reason)?);
         Ok(())
     }
 
@@ -98,7 +98,7 @@ impl<'a> TriggerRun<'a> {
             }
             Err(other) => return Err(other),
         };
-        self.runs.push(runs::record(tx, trigger, outcome, detail)?);
+        self.runs.push(runs::record(tx, self.access, trigger, outcome, detail)?);
         Ok(())
     }
 

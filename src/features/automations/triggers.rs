@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::actions::{Action, Actions};
 use super::logic::Rule;
 use super::pages::{self, LogicPageId};
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::features::documents;
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::triggers, text_enum};
 use crate::platform::{Time, Tx};
@@ -107,10 +107,14 @@ pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId) -> Result<Trig
         .first(tx.conn)?)
 }
 
-pub fn create(tx: &mut Tx, access: &WorkspaceAccess, definition: Definition) -> Result<Trigger> {
+pub fn create(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    definition: Definition,
+) -> Result<Trigger> {
     access.admit_change()?;
     limits::admit_one(
-        &access.owner,
+        &access.locked_owner(),
         Limit::Triggers,
         of(access.workspace.id).count().get_result(tx.conn)?,
     )?;
@@ -121,7 +125,7 @@ pub fn create(tx: &mut Tx, access: &WorkspaceAccess, definition: Definition) -> 
 
 pub fn replace(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     id: TriggerId,
     mut definition: Definition,
 ) -> Result<Trigger> {
@@ -160,7 +164,7 @@ pub(super) fn listening(
 /// A trigger that is not stored yet.
 pub(super) fn check(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     definition: Definition,
 ) -> Result<Trigger> {
     let Definition { event, key_prefix, .. } = definition;

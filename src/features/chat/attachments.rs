@@ -6,7 +6,7 @@ use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{chats::ChatId, pdf};
-use crate::access::{WorkspaceAccess, models::Model};
+use crate::access::{Locked, WorkspaceAccess, models::Model};
 use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::text::{clean, count, one_line, shorten, size};
 use crate::platform::{Platform, Tx};
@@ -108,7 +108,7 @@ pub async fn check(
 
 pub(super) fn store(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     chat: ChatId,
     file: &ParsedUpload,
 ) -> Result<Attachment> {

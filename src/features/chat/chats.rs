@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use crate::access::passes::items::{self, DemoItemKind};
 use crate::access::{
-    AccountState, Permission, WorkspaceAccess, auth::demo_items, limits, models::ModelId,
+    AccountState, Locked, Permission, WorkspaceAccess, auth::demo_items, limits, models::ModelId,
     workspaces::Workspace,
 };
 use crate::platform::db::schema::{chats, workspaces};
@@ -55,7 +55,7 @@ pub(super) fn change<T>(
     tx: &mut Tx,
     requester: &Requester,
     id: ChatId,
-    change: impl FnOnce(&mut Tx, &mut WorkspaceAccess, Chat) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &mut Locked<WorkspaceAccess>, Chat) -> Result<T>,
 ) -> Result<T> {
     WorkspaceAccess::write_to(
         tx,
@@ -117,7 +117,7 @@ pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
 
 pub(super) fn create(
     tx: &mut Tx,
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     workspace: &Workspace,
     question: &str,
 ) -> Result<Chat> {

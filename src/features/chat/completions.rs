@@ -5,7 +5,9 @@ use super::answer::{self, ChatAnswer};
 use super::prompt::PromptDraft;
 use crate::access::meter::{self, CallRequest, Hold, Outcome, PromptSize};
 use crate::access::models::{Catalogue, Kind, Model};
-use crate::access::{AccountState, Permission, WorkspaceAccess, auth, model_choice, workspaces};
+use crate::access::{
+    AccountState, Locked, Permission, WorkspaceAccess, auth, model_choice, workspaces,
+};
 use crate::ai::{Admitted, ModelRun, Task};
 use crate::platform::{Cap, Tx, text::length};
 use crate::services::completion::{Prompt, Role};
@@ -47,7 +49,7 @@ pub fn admit(
 ) -> Result<Admitted<CompletionTask>> {
     let workspace =
         request.workspace.or(auth::principal(tx, requester)?.and_then(|found| found.only));
-    let admit = |tx: &mut Tx, access: &mut WorkspaceAccess| {
+    let admit = |tx: &mut Tx, access: &mut Locked<WorkspaceAccess>| {
         admit_in(tx, access, Operation::Api, request, agents)
     };
     match workspace {
@@ -55,7 +57,7 @@ pub fn admit(
         None => {
             let owner = auth::lock_owner(tx, requester)?;
             let workspace = workspaces::default_or_first(tx, &owner)?;
-            admit(tx, &mut WorkspaceAccess::as_owner(owner, workspace))
+            admit(tx, &mut WorkspaceAccess::as_locked_owner(owner, workspace))
         }
     }
 }
@@ -74,7 +76,7 @@ pub fn models(tx: &mut Tx, requester: &Requester) -> Result<Vec<Model>> {
 /// Admits a completion in a workspace, where it counts as one message.
 pub fn admit_in(
     tx: &mut Tx,
-    access: &mut WorkspaceAccess,
+    access: &mut Locked<WorkspaceAccess>,
     operation: Operation,
     request: CompletionRequest,
     agents: FindAgent,

@@ -4,13 +4,18 @@
 use diesel::prelude::*;
 
 use super::chats::{self, ChatId};
-use crate::access::AccountState;
+use crate::access::{AccountState, Locked};
 use crate::platform::db::schema::drafts;
 use crate::platform::{Tx, text::clean};
 use crate::types::{AccountId, Result};
 
-/// With no chat, it is the start of a new one. The account must be locked.
-pub fn keep(tx: &mut Tx, owner: &AccountState, chat: Option<ChatId>, typed: &str) -> Result<()> {
+/// With no chat, it is the start of a new one.
+pub fn keep(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    chat: Option<ChatId>,
+    typed: &str,
+) -> Result<()> {
     let account = owner.id();
     let chat = chat.filter(|chat| chats::find(tx, owner, *chat).is_ok());
     discard(tx, account)?;

@@ -7,7 +7,7 @@ use diesel::prelude::*;
 use super::chats::{self, Chat, ChatId};
 use super::{attachments::Attachment, markdown};
 use crate::access::{
-    AccountState, WorkspaceAccess, auth, meter::HoldId, models::BUILT_IN_NAME,
+    AccountState, Locked, WorkspaceAccess, auth, meter::HoldId, models::BUILT_IN_NAME,
     workspaces::Workspace,
 };
 use crate::platform::db::schema::{self, accounts, messages, workspaces};
@@ -150,7 +150,7 @@ pub(super) fn change_reply<T>(
     tx: &mut Tx,
     requester: &Requester,
     id: MessageId,
-    change: impl FnOnce(&mut Tx, &mut WorkspaceAccess, Chat, Message) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &mut Locked<WorkspaceAccess>, Chat, Message) -> Result<T>,
 ) -> Result<T> {
     let chat = reply_with(id).select(messages::chat_id).first(tx.conn)?;
     chats::change(tx, requester, chat, |tx, access, chat| {

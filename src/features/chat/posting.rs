@@ -3,7 +3,7 @@
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message, Status};
 use super::search;
-use crate::access::{WorkspaceAccess, meter::storage};
+use crate::access::{Locked, WorkspaceAccess, meter::storage};
 use crate::platform::{Tx, text::count};
 use crate::types::{Error, Result};
 
@@ -26,14 +26,16 @@ pub fn destination(
 /// The sender's name takes the question's place, since messages are stored in pairs.
 pub fn post(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     chat: Option<ChatId>,
     sender: &str,
     text: &str,
 ) -> Result<()> {
-    let chat = destination(tx, access, chat)?
-        .map_or_else(|| chats::create(tx, &access.owner, &access.workspace, "Automations"), Ok)?;
-    storage::admit_post(tx, &access.owner, chat.id.0, count(text.len() + sender.len()))?;
+    let chat = destination(tx, access, chat)?.map_or_else(
+        || chats::create(tx, &access.locked_owner(), &access.workspace, "Automations"),
+        Ok,
+    )?;
+    storage::admit_post(tx, &access.locked_owner(), chat.id.0, count(text.len() + sender.len()))?;
     chats::touch(tx, &chat)?;
     let last = messages::latest(tx, chat.id, i64::MAX, 1)?;
     let (cause, post) = Message::pair(tx, chat.id, last.first(), sender.into());

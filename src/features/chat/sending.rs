@@ -9,7 +9,7 @@ use super::messages::{self, Message, Status};
 use super::{drafts, pending::ReplyTask, prompt::Conversation, search, sharing, versions};
 use crate::access::meter::{self, CallRequest};
 use crate::access::{
-    AccountState, Permission, WorkspaceAccess, model_choice, models::Catalogue, workspaces,
+    AccountState, Locked, Permission, WorkspaceAccess, model_choice, models::Catalogue, workspaces,
 };
 use crate::ai::Admitted;
 use crate::platform::db::schema::messages as rows;
@@ -65,7 +65,7 @@ pub fn send(
     form: &Submission,
     agents: FindAgent,
 ) -> Result<Sent> {
-    let send = |tx: &mut Tx, access: &mut WorkspaceAccess, chat| {
+    let send = |tx: &mut Tx, access: &mut Locked<WorkspaceAccess>, chat| {
         ask(tx, access, chat, form, Some(access.actor), agents)
     };
     let workspace = match to {
@@ -79,7 +79,7 @@ pub fn send(
             let owner = guests::lock_or_start(tx, requester)?;
             let Some(pass) = owner.live_pass() else {
                 let workspace = workspaces::default_or_first(tx, &owner)?;
-                return send(tx, &mut WorkspaceAccess::as_owner(owner, workspace), None);
+                return send(tx, &mut WorkspaceAccess::as_locked_owner(owner, workspace), None);
             };
             pass.workspace_id
         }
@@ -92,7 +92,7 @@ pub fn send(
 /// Asks a question in a chat, or else in a new one. An automation's question has no author.
 pub fn ask(
     tx: &mut Tx,
-    access: &mut WorkspaceAccess,
+    access: &mut Locked<WorkspaceAccess>,
     chat: Option<Chat>,
     form: &Submission,
     author: Option<AccountId>,
@@ -117,8 +117,8 @@ pub fn ask(
         });
     }
 
-    let mut chat =
-        chat.map_or_else(|| chats::create(tx, &access.owner, &access.workspace, &text), Ok)?;
+    let mut chat = chat
+        .map_or_else(|| chats::create(tx, &access.locked_owner(), &access.workspace, &text), Ok)?;
     let agent = match &form.agent {
         Some(name) => agents(tx, access, name)?,
         None => agent::remembered(tx, access, agents, &chat.agent)?,
@@ -181,7 +181,7 @@ pub fn regenerate(
 
 fn restart(
     tx: &mut Tx,
-    access: &mut WorkspaceAccess,
+    access: &mut Locked<WorkspaceAccess>,
     chat: &Chat,
     reply: &mut Message,
     agents: FindAgent,
@@ -226,7 +226,7 @@ impl Exchange<'_> {
     fn admit(
         mut self,
         tx: &mut Tx,
-        access: &mut WorkspaceAccess,
+        access: &mut Locked<WorkspaceAccess>,
         reply: &mut Message,
         store: impl FnOnce(&mut Tx, &Message) -> Result<()>,
     ) -> Result<Admitted<ReplyTask>> {

@@ -98,7 +98,7 @@ fn admit(tx: &mut Tx, requester: &Requester, id: ExerciseId) -> Result<Admitted<
         .execute(tx.conn)?;
     completions::admit_in(
         tx,
-        &mut WorkspaceAccess::as_owner(student, workspace),
+        &mut WorkspaceAccess::as_locked_owner(student, workspace),
         Operation::Feedback,
         CompletionRequest {
             model: String::new(),

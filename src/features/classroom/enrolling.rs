@@ -4,7 +4,7 @@ use diesel::prelude::*;
 
 use super::bounds;
 use super::courses::{self, Course, CourseId};
-use crate::access::{AccountState, accounts, limits};
+use crate::access::{AccountState, Locked, accounts, limits};
 use crate::platform::db::schema::{self, enrolments};
 use crate::platform::{Form, Tx};
 use crate::types::{AccountId, AccountType, Error, Result, ValidationErrors};
@@ -45,8 +45,13 @@ pub fn admit(tx: &mut Tx, course: &Course) -> Result<()> {
     Ok(bounds::admit("student", MOST_STUDENTS, present + 1)?)
 }
 
-/// Makes the account a student's if it has no type yet. It must be locked.
-pub fn join(tx: &mut Tx, user: &AccountState, code: &str, form: &impl Form) -> Result<CourseId> {
+/// Makes the account a student's if it has no type yet.
+pub fn join(
+    tx: &mut Tx,
+    user: &Locked<AccountState>,
+    code: &str,
+    form: &impl Form,
+) -> Result<CourseId> {
     let course = course_of(tx, code)?;
     if course.is_taught_by(user) || courses::is_enrolled(tx, course.id, user.id())? {
         return Ok(course.id);

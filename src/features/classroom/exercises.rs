@@ -9,7 +9,7 @@ use super::assignments::{self, Assignment, AssignmentId};
 use super::courses::{self, Course};
 use super::marking::{Answer, ExerciseKey, Grade};
 use super::{base_data::BaseData, library, specs::ScenarioSpec};
-use crate::access::{AccountState, WorkspaceAccess, limits, workspaces};
+use crate::access::{AccountState, Locked, WorkspaceAccess, limits, workspaces};
 use crate::features::analysis::{Dataset, Fact, injection::EVERYWHERE};
 use crate::features::datasets::{self, Origin};
 use crate::platform::db::{id_type, random_id, schema::exercises};
@@ -91,8 +91,8 @@ pub fn list(tx: &mut Tx, student: AccountId) -> Result<Vec<Exercise>> {
         .load(tx.conn)?)
 }
 
-/// The student's exercise for it, begun now if need be. They must be locked, here and below.
-pub fn begin(tx: &mut Tx, student: &AccountState, id: AssignmentId) -> Result<ExerciseId> {
+/// The student's exercise for it, begun now if need be.
+pub fn begin(tx: &mut Tx, student: &Locked<AccountState>, id: AssignmentId) -> Result<ExerciseId> {
     let assignment = assignments::stored(tx, id)?;
     if !courses::is_enrolled(tx, assignment.course_id, student.id())? {
         return Err(Error::NotFound);
@@ -108,7 +108,7 @@ pub fn begin(tx: &mut Tx, student: &AccountState, id: AssignmentId) -> Result<Ex
 }
 
 /// One that has been answered is dealt afresh, in the same workspace.
-pub fn practise(tx: &mut Tx, student: &AccountState, slug: &str) -> Result<ExerciseId> {
+pub fn practise(tx: &mut Tx, student: &Locked<AccountState>, slug: &str) -> Result<ExerciseId> {
     let plot = library::find(slug).ok_or(Error::NotFound)?;
     let today = tx.now.date();
     for course in courses::list(tx, student)?.iter().filter(|course| !course.is_taught_by(student))
@@ -155,7 +155,7 @@ pub fn practise(tx: &mut Tx, student: &AccountState, slug: &str) -> Result<Exerc
 }
 
 /// Its workspace. One that was deleted, or emptied, gets the same data again.
-pub fn reopen(tx: &mut Tx, student: &AccountState, id: ExerciseId) -> Result<WorkspaceId> {
+pub fn reopen(tx: &mut Tx, student: &Locked<AccountState>, id: ExerciseId) -> Result<WorkspaceId> {
     let setting = find_own(tx, student, id)?;
     let exercise = &setting.exercise;
     if let Some(workspace) = exercise.workspace_id
@@ -203,7 +203,7 @@ pub fn submit(
 
 fn create(
     tx: &mut Tx,
-    student: &AccountState,
+    student: &Locked<AccountState>,
     plot: ScenarioSpec,
     base: &BaseData,
     (assignment, practice): (Option<AssignmentId>, Option<&str>),
@@ -245,7 +245,7 @@ fn deal(
 /// With no workspace, a new one.
 fn furnish(
     tx: &mut Tx,
-    student: &AccountState,
+    student: &Locked<AccountState>,
     workspace: Option<WorkspaceId>,
     plot: &ScenarioSpec,
     data: &Dataset,
@@ -254,6 +254,6 @@ fn furnish(
         Some(id) => workspaces::find(tx, student, id)?,
         None => workspaces::create(tx, student, &Name::field(&plot.title)?)?,
     };
-    let access = WorkspaceAccess::as_owner(student.clone(), workspace);
+    let access = WorkspaceAccess::as_locked_owner(student.clone(), workspace);
     datasets::replace_practice_data(tx, &access, &data.facts).map(|()| access.workspace.id)
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use diesel::prelude::*;
 
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::features::analysis::{Fact, Span, Vendor};
 use crate::features::files::{self, FileId};
 use crate::platform::db::{id_type, schema::imports, text_enum};
@@ -115,8 +115,8 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Import>> {
     Ok(own.order(imports::position.desc()).select(Import::as_select()).load(tx.conn)?)
 }
 
-/// `Stale` if what it amends has changed since. The owner must be locked.
-pub fn store(tx: &mut Tx, access: &WorkspaceAccess, batch: &Batch) -> Result<Import> {
+/// `Stale` if what it amends has changed since.
+pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Result<Import> {
     access.admit_change()?;
     let mut all = list(tx, access.workspace.id)?;
     let Label { origin, platform, account, of_ads, name } = batch.label.clone();
@@ -162,8 +162,11 @@ pub fn store(tx: &mut Tx, access: &WorkspaceAccess, batch: &Batch) -> Result<Imp
     Ok(import)
 }
 
-/// The owner must be locked.
-pub fn replace_practice_data(tx: &mut Tx, access: &WorkspaceAccess, facts: &[Fact]) -> Result<()> {
+pub fn replace_practice_data(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    facts: &[Fact],
+) -> Result<()> {
     let old = list(tx, access.workspace.id)?;
     old.iter()
         .filter(|old| old.origin == Origin::Scenario)

@@ -2,15 +2,15 @@
 
 use super::workspace;
 use crate::access::passes::items::{self, DemoItemKind};
-use crate::access::{AccountState, workspaces};
+use crate::access::{AccountState, Locked, workspaces};
 use crate::features::chat::{arranging, chats::ChatId};
 use crate::features::datasets::{self, Origin};
 use crate::features::studio::copying;
 use crate::platform::Tx;
 use crate::types::{Error, Name, Result, WorkspaceId};
 
-/// Each chat with its copy, oldest first. The heir must be locked.
-pub fn collect(tx: &mut Tx, recipient: &AccountState) -> Result<Vec<(ChatId, ChatId)>> {
+/// Each chat with its copy, oldest first.
+pub fn collect(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<Vec<(ChatId, ChatId)>> {
     let items = items::take_transferred(tx, recipient.id())?;
     if items.is_empty() {
         return Ok(Vec::new());
@@ -39,7 +39,7 @@ pub fn collect(tx: &mut Tx, recipient: &AccountState) -> Result<Vec<(ChatId, Cha
 }
 
 /// Not an exercise's workspace, which its student may soon delete, unless there is no room for another.
-fn destination(tx: &mut Tx, recipient: &AccountState) -> Result<WorkspaceId> {
+fn destination(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<WorkspaceId> {
     for workspace in workspaces::list(tx, recipient, None)?
         .items
         .into_iter()

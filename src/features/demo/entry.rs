@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::{visitors, workspace};
 use crate::access::journal::totals::{self, ENTERED, Total};
-use crate::access::{AccountState, auth, passes};
+use crate::access::{AccountState, Locked, auth, passes};
 use crate::platform::Tx;
 use crate::platform::db::schema::{demo, demo_passes};
 use crate::types::{Email, Error, Limit, Refusal, Requester, Result, WorkspaceId};
@@ -34,7 +34,8 @@ pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
         None => guests::start_for_demo(tx, requester)?,
     };
     let earlier = passes::of(tx, guest.id())?;
-    let mailbox = visitors::arrive(tx, earlier.as_ref().map(|pass| pass.visitor_id), &email)?;
+    let mailbox =
+        visitors::arrive(tx, &access, earlier.as_ref().map(|pass| pass.visitor_id), &email)?;
     if earlier.as_ref().is_some_and(|pass| pass.expires_at > tx.now) {
         return Ok(());
     }
@@ -70,7 +71,7 @@ pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
 }
 
 /// Ends the hours early, which gives a guest their own trial back.
-pub fn leave(tx: &mut Tx, guest: &AccountState) -> Result<()> {
+pub fn leave(tx: &mut Tx, guest: &Locked<AccountState>) -> Result<()> {
     diesel::update(demo_passes::table.find(guest.id()))
         .set(demo_passes::expires_at.eq(tx.now))
         .execute(tx.conn)?;

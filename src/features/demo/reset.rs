@@ -36,13 +36,13 @@ pub fn reset_step(tx: &mut Tx) -> Result<bool> {
     if !workspace::is_due_for_reset(tx)? {
         return Ok(false);
     }
-    let mut access = workspace::lock(tx)?;
+    let access = workspace::lock(tx)?;
     let is_old = demo_things::created_at.lt(Time::from(tx.now.date()));
     let passing = demo_things::table
         .filter(demo_things::kept.eq(false).and(is_old).and(demo_things::heir_id.is_null()));
     let batch: Vec<i64> = passing.select(demo_things::id).limit(BATCH).load(tx.conn)?;
     if batch.is_empty() && workspace::is_due_for_reset(tx)? {
-        workspace::refill(tx, &mut access)?;
+        workspace::refill(tx, &access)?;
     }
     delete(tx, access.workspace.id, &batch).map(|()| !batch.is_empty())
 }

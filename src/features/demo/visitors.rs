@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::workspace;
 use crate::access::journal::audit::AuditEntry;
-use crate::access::passes::VisitorId;
+use crate::access::{Locked, WorkspaceAccess, passes::VisitorId};
 use crate::platform::db::schema::{demo_passes, demo_visitors};
 use crate::platform::db::{Cursor, Paged, newest_first};
 use crate::platform::{Form, Time, Tx, input::whole_number};
@@ -25,8 +25,13 @@ pub struct Mailbox {
     pub seen_at: Time,
 }
 
-/// The demo must be locked.
-pub(super) fn arrive(tx: &mut Tx, known: Option<VisitorId>, email: &Email) -> Result<VisitorId> {
+/// Finds or adds a mailbox's row, and refuses one that is suspended.
+pub(super) fn arrive(
+    tx: &mut Tx,
+    _demo: &Locked<WorkspaceAccess>,
+    known: Option<VisitorId>,
+    email: &Email,
+) -> Result<VisitorId> {
     let hash = tx.keys.fingerprint("demo", &email.mailbox());
     let same = demo_visitors::table
         .filter(demo_visitors::mailbox_hash.eq(&hash))

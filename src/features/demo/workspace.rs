@@ -3,8 +3,9 @@
 use chrono::NaiveDate;
 use diesel::prelude::*;
 
-use crate::access::accounts::{self, Account};
-use crate::access::{WorkspaceAccess, credits, locking, passes, plans, workspaces};
+use crate::access::{
+    Locked, WorkspaceAccess, accounts, credits, locking, passes, plans, workspaces,
+};
 use crate::platform::db::schema::{demo, demo_passes};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{Name, Result};
@@ -12,25 +13,21 @@ use crate::types::{Name, Result};
 pub const NAME: &str = "Shared demo";
 
 /// With its account locked, which is what makes its counts exact.
-pub fn lock(tx: &mut Tx) -> Result<WorkspaceAccess> {
+pub fn lock(tx: &mut Tx) -> Result<Locked<WorkspaceAccess>> {
     if passes::demo_workspace(tx)?.is_none() {
         tx.lock(LockKey::Demo)?;
     }
     if let Some(id) = passes::demo_workspace(tx)? {
         return WorkspaceAccess::lock(tx, id);
     }
-    let blank = accounts::create_blank(tx).and_then(|id| accounts::find(tx, id))?;
-    accounts::save(
-        tx,
-        &Account {
-            name: NAME.into(),
-            plan: plans::DEMO.into(),
-            renews_at: Some(tx.now),
-            holds_mailbox: true,
-            ..blank
-        },
-    )?;
-    let owner = locking::lock_account(tx, blank.id)?;
+    let id = accounts::create_blank(tx)?;
+    let mut account = accounts::lock_row(tx, id)?;
+    account.name = NAME.into();
+    account.plan = plans::DEMO.into();
+    account.renews_at = Some(tx.now);
+    account.holds_mailbox = true;
+    accounts::save(tx, &account)?;
+    let owner = locking::lock_account(tx, id)?;
     let workspace = workspaces::create(tx, &owner, &Name::field(NAME)?)?;
     diesel::insert_into(demo::table)
         .values((
@@ -39,7 +36,7 @@ pub fn lock(tx: &mut Tx) -> Result<WorkspaceAccess> {
             demo::aliases.eq(0),
         ))
         .execute(tx.conn)?;
-    Ok(WorkspaceAccess::as_owner(owner, workspace))
+    Ok(WorkspaceAccess::as_locked_owner(owner, workspace))
 }
 
 pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
@@ -51,10 +48,10 @@ pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
 }
 
 /// The part of a reset that is not about content.
-pub fn refill(tx: &mut Tx, access: &mut WorkspaceAccess) -> Result<()> {
+pub fn refill(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<()> {
     diesel::update(demo::table).set(demo::reset_on.eq(tx.now.date())).execute(tx.conn)?;
     begin_a_day(tx)?;
-    credits::begin_afresh(tx, &mut access.owner)
+    credits::begin_afresh(tx, &mut access.locked_owner())
 }
 
 pub(super) fn begin_a_day(tx: &mut Tx) -> Result<()> {

@@ -4,7 +4,7 @@ mod input;
 
 use diesel::prelude::*;
 
-use crate::access::{WorkspaceAccess, meter::storage};
+use crate::access::{Locked, WorkspaceAccess, meter::storage};
 use crate::platform::db::{Paged, random_id, schema::documents};
 use crate::platform::{Time, Tx, secrets::token_hash, text::count};
 use crate::types::{Error, Result};
@@ -72,10 +72,9 @@ pub fn list(
     Ok(Paged::cut(rows, size, |last| last.key.clone()))
 }
 
-/// The owner must be locked, as for `delete`.
 pub fn put(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     key: &Key,
     Body(body): Body,
     condition: &Condition,
@@ -105,7 +104,7 @@ pub fn put(
 
 pub fn delete(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     key: &Key,
     condition: &Condition,
 ) -> Result<DocumentChange> {

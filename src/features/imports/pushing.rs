@@ -6,7 +6,7 @@ use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
 use crate::features::automations::events;
 use crate::features::datasets::{self, Batch, Import, Label, Origin, StringInterner, tidy_name};
@@ -167,7 +167,7 @@ pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     access.admit_change()
 }
 
-pub fn store(tx: &mut Tx, access: &WorkspaceAccess, batch: &Batch) -> Result<Import> {
+pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Result<Import> {
     admit(access)?;
     let import = datasets::store(tx, access, batch)?;
     events::data_imported(tx, access, &import).map(|()| import)

@@ -6,7 +6,7 @@ use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use diesel::prelude::*;
 
 use super::connections::{self, Connection, ConnectionId, Status, SyncConnection};
-use crate::access::WorkspaceAccess;
+use crate::access::{Locked, WorkspaceAccess};
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
 use crate::features::automations::events;
 use crate::features::datasets::{self, Label, Origin, StringInterner, tidy_name};
@@ -166,17 +166,18 @@ impl Sync<'_> {
                 .await?
             }
         };
-        let store = move |tx: &mut Tx, access: &WorkspaceAccess, connection: &mut Connection| {
-            connection.synced_through = connection.synced_through.max(Some(span.last));
-            batch.map_or(Ok(()), |batch| datasets::store(tx, access, &batch).map(drop))
-        };
+        let store =
+            move |tx: &mut Tx, access: &Locked<WorkspaceAccess>, connection: &mut Connection| {
+                connection.synced_through = connection.synced_through.max(Some(span.last));
+                batch.map_or(Ok(()), |batch| datasets::store(tx, access, &batch).map(drop))
+            };
         self.platform.write_in_flight(move |tx| change(tx, id, store)).await
     }
 }
 
 fn conclude(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     connection: &mut Connection,
     outcome: Result<(), SyncError>,
 ) -> Result<()> {
@@ -225,7 +226,7 @@ fn conclude(
 fn change<T>(
     tx: &mut Tx,
     id: ConnectionId,
-    change: impl FnOnce(&mut Tx, &WorkspaceAccess, &mut Connection) -> Result<T>,
+    change: impl FnOnce(&mut Tx, &Locked<WorkspaceAccess>, &mut Connection) -> Result<T>,
 ) -> Result<T> {
     let workspace = rows::table.find(id).select(rows::workspace_id).first(tx.conn)?;
     let access = WorkspaceAccess::lock(tx, workspace)?;

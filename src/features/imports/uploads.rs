@@ -9,7 +9,7 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::reading::{self, Choices, ParsedImport, Progress};
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::features::datasets::{self, Batch, ImportId, Label, Origin};
 use crate::features::files::{self, FileId};
 use crate::features::{analysis::Fact, automations::events};
@@ -101,7 +101,7 @@ pub async fn check(platform: &Platform, name: &str, bytes: Vec<u8>) -> Result<Pa
 }
 
 /// In place of any that was waiting.
-pub fn keep(tx: &mut Tx, access: &WorkspaceAccess, file: &ParsedExport) -> Result<FileId> {
+pub fn keep(tx: &mut Tx, access: &Locked<WorkspaceAccess>, file: &ParsedExport) -> Result<FileId> {
     admit(access)?;
     match waiting(tx, access.workspace.id)? {
         Some(earlier) if earlier.is_importing() => {

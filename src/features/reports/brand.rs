@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use super::pdf;
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{Locked, WorkspaceAccess, limits};
 use crate::features::files::{self, FileId};
 use crate::platform::db::schema::brands;
 use crate::platform::{Form, Platform, Tx, colour::Colour};
@@ -67,7 +67,7 @@ pub fn admit(access: &WorkspaceAccess) -> Result<()> {
 /// With no new logo, the present one stays.
 pub fn save(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     form: &impl Form,
     logo: Option<Logo>,
 ) -> Result<()> {
@@ -92,7 +92,7 @@ pub fn save(
     Ok(())
 }
 
-pub fn remove(tx: &mut Tx, access: &WorkspaceAccess) -> Result<()> {
+pub fn remove(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<()> {
     stored(tx, access)?
         .and_then(|brand| brand.logo_id)
         .map(|logo| files::delete(tx, logo))

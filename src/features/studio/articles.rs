@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::lists;
-use crate::access::{Permission, WorkspaceAccess, auth::demo_items, meter::storage};
+use crate::access::{Locked, Permission, WorkspaceAccess, auth::demo_items, meter::storage};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::articles};
 use crate::platform::text::{count, one_line, shorten};
 use crate::platform::{Form, Time, Tx, input::paragraphs};
@@ -118,7 +118,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: ArticleId) -> Result<Articl
 /// With no id, a new one.
 pub fn edit(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     id: Option<ArticleId>,
     form: &impl Form,
 ) -> Result<ArticleId> {
@@ -128,7 +128,7 @@ pub fn edit(
     })?;
     match id {
         Some(id) => demo_items::admit_change(tx, access, id.0)?,
-        None => drop(access.clone().requiring(Permission::Write)?),
+        None => access.require(Permission::Write)?,
     }
     let mut errors = ValidationErrors::default();
     errors.edit(form, "title", &mut article.title, |typed| {
@@ -151,7 +151,7 @@ pub fn edit(
 /// Takes the proposal, or drops it.
 pub fn decide(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     id: ArticleId,
     takes_it: bool,
 ) -> Result<ArticleId> {
@@ -166,8 +166,11 @@ pub fn decide(
     }
 }
 
-/// The owner must be locked.
-pub(super) fn store(tx: &mut Tx, access: &WorkspaceAccess, article: Article) -> Result<ArticleId> {
+pub(super) fn store(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    article: Article,
+) -> Result<ArticleId> {
     let bytes = count(
         (article.title.len()
             + article.body.len()
@@ -175,7 +178,7 @@ pub(super) fn store(tx: &mut Tx, access: &WorkspaceAccess, article: Article) -> 
         .max(LEAST_BYTES),
     );
     if bytes > article.bytes {
-        storage::admit_file(tx, &access.owner, bytes - article.bytes)?;
+        storage::admit_file(tx, &access.locked_owner(), bytes - article.bytes)?;
     }
     let row = Article { bytes, revision: article.revision + 1, updated_at: tx.now, ..article };
     match article.revision {

@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use crate::access::{AccountState, WorkspaceAccess, limits};
+use crate::access::{AccountState, Locked, WorkspaceAccess, limits};
 use crate::platform::db::schema::{authors, workspaces};
 use crate::platform::{Form, Tx, db::id_type, input::paragraphs, text};
 use crate::types::{Limit, Name, Result, ValidationErrors, WorkspaceId};
@@ -51,7 +51,7 @@ pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
 /// With no id, a new one.
 pub fn save(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     id: Option<AuthorId>,
     form: &impl Form,
 ) -> Result<()> {
@@ -77,7 +77,11 @@ pub fn save(
             .set(author)
             .execute(tx.conn)?;
     } else {
-        limits::admit_one(&access.owner, Limit::AuthorProfiles, count(tx, &access.owner)?)?;
+        limits::admit_one(
+            &access.locked_owner(),
+            Limit::AuthorProfiles,
+            count(tx, &access.owner)?,
+        )?;
         limits::admit_within(
             "author",
             MOST_IN_A_WORKSPACE,

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::lists::{self, List};
 use crate::access::passes::items::{self, DemoItemKind};
-use crate::access::{AccountState, WorkspaceAccess, limits};
+use crate::access::{AccountState, Locked, WorkspaceAccess, limits};
 use crate::platform::db::schema::{keywords, workspaces};
 use crate::platform::db::{Paged, id_type, total_of_some};
 use crate::platform::text::{self, one_line};
@@ -65,7 +65,7 @@ pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) ->
 }
 
 /// All of them or none. Those that are here already only get their new figures. Says how many were new.
-pub fn add(tx: &mut Tx, access: &WorkspaceAccess, list: &List) -> Result<i64> {
+pub fn add(tx: &mut Tx, access: &Locked<WorkspaceAccess>, list: &List) -> Result<i64> {
     super::admit(access)?;
     let here = keywords::table.filter(keywords::workspace_id.eq(access.workspace.id));
     let known: BTreeSet<String> =
@@ -79,7 +79,7 @@ pub fn add(tx: &mut Tx, access: &WorkspaceAccess, list: &List) -> Result<i64> {
     let more = text::count(list.keys().filter(|phrase| !known.contains(*phrase)).count());
     if more > 0 {
         let present = count(tx, &access.owner)?;
-        limits::admit_many(&access.owner, Limit::Keywords, present, more)?;
+        limits::admit_many(&access.locked_owner(), Limit::Keywords, present, more)?;
         limits::admit_within("keyword", MOST_IN_A_WORKSPACE, text::count(known.len()) + more)?;
     }
     for (phrase, &lists::Figures { volume, difficulty }) in list {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keywords;
 use super::lists::{self, Figures};
-use crate::access::{Permission, WorkspaceAccess, meter::monthly};
+use crate::access::{Locked, Permission, WorkspaceAccess, meter::monthly};
 use crate::ai::Gateway;
 use crate::platform::db::{json_column, schema::lookups};
 use crate::platform::{Form, Tx};
@@ -77,7 +77,7 @@ pub fn latest(tx: &mut Tx, workspace: WorkspaceId) -> Result<Option<Lookup>> {
 }
 
 /// Makes keywords of the ticked terms, and says how many were new.
-pub fn adopt(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<i64> {
+pub fn adopt(tx: &mut Tx, access: &Locked<WorkspaceAccess>, form: &impl Form) -> Result<i64> {
     let terms = latest(tx, access.workspace.id)?.map(|lookup| lookup.terms).unwrap_or_default();
     let ticked =
         terms.0.into_iter().filter(|term| form.all("term").any(|ticked| ticked == term.keyword));

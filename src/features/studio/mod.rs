@@ -24,6 +24,6 @@ pub use self::running::start;
 
 /// A plan with no keywords has no studio.
 fn admit(access: &WorkspaceAccess) -> Result<()> {
-    limits::admit_one(&access.owner, Limit::Keywords, 0)?;
+    limits::admit_any(&access.owner, Limit::Keywords)?;
     access.admit_change()
 }

@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use super::articles::{self, ArticleId};
-use crate::access::{WorkspaceAccess, auth::demo_items, meter::storage};
+use crate::access::{Locked, WorkspaceAccess, auth::demo_items, meter::storage};
 use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::db::schema::{self, pictures};
 use crate::platform::{Time, Tx, text::count};
@@ -37,19 +37,23 @@ pub fn read(tx: &mut Tx, article: ArticleId, id: FileId) -> Result<(&'static str
     Ok((files::image_type(&bytes).ok_or(Error::NotFound)?, bytes))
 }
 
-pub(super) fn admit(tx: &mut Tx, access: &WorkspaceAccess, article: ArticleId) -> Result<()> {
+pub(super) fn admit(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    article: ArticleId,
+) -> Result<()> {
     if count(list(tx, article)?.len()) >= MOST {
         return Err(Error::invalid(
             ValidationErrors::FORM,
             format!("An article can have {MOST} images. Delete one first."),
         ));
     }
-    storage::admit_file(tx, &access.owner, ROOM)
+    storage::admit_file(tx, &access.locked_owner(), ROOM)
 }
 
 pub(super) fn add(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     article: ArticleId,
     description: &str,
     bytes: &[u8],

@@ -8,7 +8,7 @@ use super::accounts::{override_options, plan_options, type_options};
 use crate::access::credits::ledger::{self, Line};
 use crate::access::journal::audit::{self, AuditEntry, AuditRow};
 use crate::access::meter::usage::{self, Filter};
-use crate::access::{AccountState, credentials::second_factor, locking, workspaces};
+use crate::access::{AccountState, Locked, credentials::second_factor, locking, workspaces};
 use crate::admin::accounts::{self, Override};
 use crate::features::chat::chats;
 use crate::platform::{Tx, db::Paged};
@@ -126,7 +126,7 @@ async fn act(
     ctx: RequestContext,
     id: AccountId,
     form: FormData,
-    entry: fn(&mut Tx, &AccountState, &FormData) -> Result<AuditEntry>,
+    entry: fn(&mut Tx, &Locked<AccountState>, &FormData) -> Result<AuditEntry>,
 ) -> Reply {
     let done = ctx
         .write_staff(&form, move |tx, form| {

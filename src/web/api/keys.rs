@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use crate::access::credentials::api_keys::{self, Key, KeyId, NewKey};
-use crate::access::{AccountState, throttle::RateLimit};
+use crate::access::{AccountState, Locked, throttle::RateLimit};
 use crate::platform::{Tx, clock::iso};
 use crate::types::WorkspaceId;
 use crate::web::http::FormData;
@@ -48,7 +48,7 @@ pub async fn index(caller: Caller, query: FormData) -> Answer<List<KeyRecord>> {
 }
 
 pub async fn create(caller: Caller, body: Body<KeyRequest>) -> Answer<NewKeyResponse, 201> {
-    let create = |tx: &mut Tx, owner: &AccountState| {
+    let create = |tx: &mut Tx, owner: &Locked<AccountState>| {
         body.parse().and_then(|wanted| api_keys::create(tx, owner, &wanted.name, wanted.project_id))
     };
     Ok(Json(caller.write_own(RateLimit::Login, create).await?.into()))

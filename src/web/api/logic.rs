@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Json, List};
-use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
 use crate::features::automations::logic::{Rule, StepBudget};
 use crate::features::automations::runs::{self, Outcome, Run};
 use crate::features::automations::{actions::Action, events, triggers::TriggerId};
@@ -65,8 +65,9 @@ pub async fn run(
     body: Body<Evaluation>,
 ) -> Answer<Evaluated> {
     let parsed = body.parse().and_then(|asked| Ok((Rule::parse("rule", asked.rule)?, asked.data)));
-    let admit =
-        |tx: &mut Tx, access: &WorkspaceAccess| monthly::admit_logic_call(tx, access).and(parsed);
+    let admit = |tx: &mut Tx, access: &Locked<WorkspaceAccess>| {
+        monthly::admit_logic_call(tx, access).and(parsed)
+    };
     let (rule, data) = caller.write_in(RateLimit::Work, *id, Permission::Write, admit).await?;
     let result = block(move || rule.apply(&data, &mut StepBudget::full()))
         .await

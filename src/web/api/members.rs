@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use crate::access::workspaces::seats::{MemberId, Role};
-use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{AccountId, WorkspaceId};
 use crate::web::http::FormData;
@@ -69,7 +69,7 @@ pub async fn invite(
     id: Path<WorkspaceId>,
     body: Body<Invitee>,
 ) -> Answer<Invitation, 201> {
-    let invite = |tx: &mut Tx, access: &WorkspaceAccess| {
+    let invite = |tx: &mut Tx, access: &Locked<WorkspaceAccess>| {
         let Invitee { role, email } = body.parse()?;
         invitations::invite(tx, access, role.unwrap_or(Role::Viewer), &email.unwrap_or_default())
     };

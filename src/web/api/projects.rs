@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Done, Json, List, NoContent};
 use crate::access::workspaces::{self, Workspace};
-use crate::access::{AccountState, Permission, throttle::RateLimit};
+use crate::access::{AccountState, Locked, Permission, throttle::RateLimit};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{AccountId, Name, WorkspaceId};
 use crate::web::http::FormData;
@@ -43,7 +43,7 @@ pub async fn index(caller: Caller, query: FormData) -> Answer<List<Project>> {
 }
 
 pub async fn create(caller: Caller, body: Body<NewProject>) -> Answer<ProjectResponse, 201> {
-    let create = move |tx: &mut Tx, owner: &AccountState| {
+    let create = move |tx: &mut Tx, owner: &Locked<AccountState>| {
         let NewProject { name, description } = body.parse()?;
         let mut workspace = workspaces::create(tx, owner, &Name::field(&name)?)?;
         workspaces::describe(tx, &mut workspace, &description.unwrap_or_default())

@@ -15,7 +15,7 @@ use super::{
     respond::Reply, state::AppState,
 };
 use crate::access::journal::audit::AuditEntry;
-use crate::access::{AccountState, Permission, WorkspaceAccess, auth, throttle::RateLimit};
+use crate::access::{AccountState, Locked, Permission, WorkspaceAccess, auth, throttle::RateLimit};
 use crate::admin::{settings, staff};
 use crate::features::chat::{replies, sending::Sent};
 use crate::platform::{Tx, client::Client};
@@ -135,7 +135,7 @@ impl RequestContext {
     pub async fn write_own<T: Send + 'static>(
         &self,
         rate_limit: RateLimit,
-        change: impl FnOnce(&mut Tx, &AccountState) -> Result<T> + Send + 'static,
+        change: impl FnOnce(&mut Tx, &Locked<AccountState>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.write(rate_limit, |tx, requester| {
             auth::lock_owner(tx, &requester).and_then(|owner| change(tx, &owner))
@@ -149,7 +149,7 @@ impl RequestContext {
         rate_limit: RateLimit,
         id: WorkspaceId,
         permission: Permission,
-        change: impl FnOnce(&mut Tx, &WorkspaceAccess) -> Result<T> + Send + 'static,
+        change: impl FnOnce(&mut Tx, &Locked<WorkspaceAccess>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.write(rate_limit, move |tx, requester| {
             WorkspaceAccess::write(tx, requester, id, permission, |tx, access| change(tx, access))
@@ -161,7 +161,7 @@ impl RequestContext {
     pub async fn write_user<T: Send + 'static>(
         &self,
         form: &FormData,
-        change: impl FnOnce(&mut Tx, &AccountState, &FormData) -> Result<T> + Send + 'static,
+        change: impl FnOnce(&mut Tx, &Locked<AccountState>, &FormData) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let form = form.clone();
         self.write(RateLimit::Work, move |tx, requester| {

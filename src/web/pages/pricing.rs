@@ -32,6 +32,18 @@ const FEATURES: [Feature; 14] = {
     ]
 };
 
+const FIRST_LIMITS: [Limit; 5] =
+    [Limit::Workspaces, Limit::Chats, Limit::MonthlyCredits, Limit::TokensIn, Limit::TokensOut];
+/// Limits that another row puts in words, or that are too fine a point. Every other has a row.
+const UNLISTED_LIMITS: [Limit; 6] = [
+    Limit::Messages,
+    Limit::TryOutMessages,
+    Limit::ModelCalls,
+    Limit::CreditsPerMessage,
+    Limit::MessageCharacters,
+    Limit::HistoryDays,
+];
+
 const NO: &str = "–";
 
 #[derive(Template)]
@@ -130,29 +142,13 @@ fn rows(
         }
     };
     let mut rows = vec![row("Messages", &|plan| plan.limits.messages("a day"))];
-    rows.extend(
-        [Limit::Workspaces, Limit::Chats, Limit::MonthlyCredits, Limit::TokensIn, Limit::TokensOut]
-            .map(limit),
-    );
+    rows.extend(FIRST_LIMITS.map(limit));
     rows.extend([row("Chat history", &|plan| plan.limits.history()), row("Models", &models)]);
-    rows.extend(
-        [
-            Limit::Seats,
-            Limit::Members,
-            Limit::UserKeys,
-            Limit::ProjectKeys,
-            Limit::LogicCalls,
-            Limit::Triggers,
-            Limit::LogicPages,
-            Limit::JsonStorageMb,
-            Limit::StorageMb,
-            Limit::AnalyticsDays,
-            Limit::AnalyticsExports,
-        ]
-        .map(limit),
-    );
-    rows.extend([Limit::Keywords, Limit::AuthorProfiles].map(limit));
-    rows.extend(config.platforms.ahrefs_api_key.is_some().then(|| limit(Limit::KeywordLookups)));
+    let has_own_row = |limit: &Limit| match limit {
+        Limit::KeywordLookups => config.platforms.ahrefs_api_key.is_some(),
+        other => !FIRST_LIMITS.contains(other) && !UNLISTED_LIMITS.contains(other),
+    };
+    rows.extend(Limit::ALL.iter().copied().filter(has_own_row).map(limit));
     let analysts = |plan: &Plan| {
         let own: Vec<_> = Analyst::ALL
             .iter()

@@ -7,7 +7,7 @@ use super::kinds::{InvoiceStatus, OrderItem};
 use super::payments::{self, Payment};
 use super::{orders::PurchaseOrder, renewals, seats, subscriptions};
 use crate::access::journal::{audit::AuditEntry, notices};
-use crate::access::{AccountState, locking, plans};
+use crate::access::{AccountState, Locked, locking, plans};
 use crate::platform::db::{random_id, schema::invoices as rows};
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{Error, Result};
@@ -40,7 +40,7 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
         receipt_url: Some(invoice.path()),
         paid_at: tx.now,
     };
-    payments::record(tx, owner.id(), payment)?;
+    payments::record(tx, &owner.locked_id(), payment)?;
     match invoice.item {
         OrderItem::Plan => renewals::extend(tx, owner.id(), &invoice)?,
         OrderItem::Seats => seats::open_pool(tx, &invoice)?,
@@ -99,7 +99,7 @@ pub fn cancel_own(tx: &mut Tx, user: &AccountState, id: InvoiceId) -> Result<()>
 }
 
 /// Read again under the lock, since another request may just have closed it.
-fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(AccountState, Invoice)> {
+fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(Locked<AccountState>, Invoice)> {
     let account = invoices::find(tx, id)?
         .account_id
         .ok_or(Error::invalid("", "That invoice’s account has been deleted."))?;

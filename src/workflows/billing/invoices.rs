@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::kinds::{InvoiceStatus, OrderItem};
 use super::{orders::PurchaseOrder, subscriptions};
 use crate::access::journal::audit::AuditEntry;
-use crate::access::{AccountState, accounts, locking, plans, throttle::attempts};
+use crate::access::{AccountState, Locked, accounts, locking, plans, throttle::attempts};
 use crate::platform::db::{Cursor, LockKey, Paged, id_type, newest_first, schema::invoices};
 use crate::platform::{
     Form, Time, Tx, input::whole_number, mail::Mail, money::Currency, site::Site,
@@ -82,7 +82,7 @@ impl Invoice {
 /// Asking again gives the same invoice; asking for something else replaces the user's own earlier one.
 pub fn ask_for(
     tx: &mut Tx,
-    user: &AccountState,
+    user: &Locked<AccountState>,
     order: &PurchaseOrder,
     return_to: &str,
 ) -> Result<Invoice> {
@@ -126,7 +126,7 @@ pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
 
 pub(super) fn issue(
     tx: &mut Tx,
-    owner: &AccountState,
+    owner: &Locked<AccountState>,
     order: &PurchaseOrder,
     return_to: &str,
     reason: Reason,
@@ -173,7 +173,7 @@ pub(super) fn issue(
     ))
     .button("See the invoice and how to pay", invoice.path());
     owner.account.mail(tx, mail)?;
-    subscriptions::note_pending(tx, owner.account.clone()).map(|()| invoice)
+    subscriptions::note_pending(tx, owner.row()).map(|()| invoice)
 }
 
 /// Makes the account's open renewal pay for the plan that it is on now.
@@ -233,12 +233,12 @@ pub fn with_status(
     Ok(Paged::cut(rows, 50, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-/// Its account must be locked.
+/// Closes an invoice, and updates the status of its account.
 pub(super) fn close(tx: &mut Tx, invoice: &Invoice, status: InvoiceStatus) -> Result<()> {
     diesel::update(invoices::table.find(invoice.id))
         .set(invoices::status.eq(status))
         .execute(tx.conn)?;
     let Some(account) = invoice.account_id else { return Ok(()) };
-    let account = accounts::find(tx, account)?;
+    let account = accounts::lock_row(tx, account)?;
     subscriptions::note_pending(tx, account)
 }

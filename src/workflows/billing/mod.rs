@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use self::subscriptions::{Source, Subscription};
 use crate::access::plans::{self, Plan};
-use crate::access::{AccountState, auth, limits, locking};
+use crate::access::{AccountState, Locked, auth, limits, locking};
 use crate::platform::{Platform, Tx, jobs};
 use crate::services::stripe::Stripe;
 use crate::types::{AccountId, Error, Limit, Requester, Result};
@@ -125,7 +125,10 @@ impl Billing {
 
 /// Fits the subscription, if there is one, to the plan that staff have just put its locked account on.
 /// It goes on paying for a paid plan, at its own price. On a free plan it is cancelled.
-pub fn follow_staff_change(tx: &mut Tx, owner: &AccountState) -> Result<Option<Subscription>> {
+pub fn follow_staff_change(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+) -> Result<Option<Subscription>> {
     let Some(held) = subscriptions::live(tx, owner)? else { return Ok(None) };
     match (owner.account.is_paying(), held.source) {
         (true, Source::Stripe) => subscriptions::activate(tx, owner, &held)?,
@@ -186,7 +189,7 @@ fn decide(
         },
     };
     if (has_stripe && order.item == OrderItem::Credits) || pays_by_card(tx, &user)? {
-        return Ok(Next::Stripe(Box::new((user, order))));
+        return Ok(Next::Stripe(Box::new((user.into_inner(), order))));
     }
     Ok(Next::Go(invoices::ask_for(tx, &user, &order, &return_to)?.path()))
 }

@@ -7,7 +7,7 @@ use super::{kinds::OrderItem, subscriptions};
 use crate::access::credits::ledger::Kind;
 use crate::access::journal::funnel::{self, Step};
 use crate::access::journal::totals::{self, Total};
-use crate::access::{credits, journal::notices, locking};
+use crate::access::{Locked, credits, journal::notices, locking};
 use crate::platform::db::{Cursor, Paged, newest_first, schema::payments};
 use crate::platform::{Time, Tx, money::Currency, text::counted};
 use crate::services::stripe::Charge;
@@ -34,8 +34,8 @@ pub struct Payment {
     pub paid_at: Time,
 }
 
-/// Grants the credits that it bought. A payment seen before does nothing. The account must be locked.
-pub(super) fn record(tx: &mut Tx, account: AccountId, payment: Payment) -> Result<()> {
+/// Grants the credits that it bought. A payment seen before does nothing.
+pub(super) fn record(tx: &mut Tx, account: &Locked<AccountId>, payment: Payment) -> Result<()> {
     if payments::table
         .filter(payments::reference.eq(&payment.reference))
         .count()
@@ -45,7 +45,7 @@ pub(super) fn record(tx: &mut Tx, account: AccountId, payment: Payment) -> Resul
         return Ok(());
     }
     if payment.credits > 0 {
-        let mut account = locking::lock_account(tx, account)?.account;
+        let mut account = locking::lock_account(tx, **account)?.row();
         credits::add(
             tx,
             &mut account,
@@ -79,7 +79,7 @@ pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Resul
         .execute(tx.conn)?;
 
     totals::add(tx, Total::Revenue, tx.now.date(), &payment.plan, payment.reversed - reversed)?;
-    let mut owner = locking::lock_account(tx, account)?;
+    let owner = locking::lock_account(tx, account)?;
     let later_plans = payments::account_id
         .eq(account)
         .and(payments::stripe_subscription.eq(&payment.stripe_subscription))
@@ -99,7 +99,7 @@ pub(super) fn reverse(tx: &mut Tx, account: AccountId, charge: &Charge) -> Resul
     let due = share(reversed) - share(payment.reversed);
     let taken = credits::take_back(
         tx,
-        &mut owner.account,
+        &mut owner.row(),
         due,
         payment.item == OrderItem::Plan,
         &format!("A payment was {how}"),

@@ -4,11 +4,11 @@ use diesel::prelude::*;
 
 use super::subscriptions::{self, Source, Subscription};
 use super::{invoices::Invoice, renewals::after_months};
-use crate::access::{AccountState, limits, plans};
+use crate::access::{AccountState, Locked, limits, plans};
 use crate::platform::db::schema::{seat_claims, seat_pools};
 use crate::platform::db::{LockKey, random_id};
 use crate::platform::{Time, Tx, secrets::random_token};
-use crate::types::{AccountId, Error, Feature, Result};
+use crate::types::{AccountId, Error, Feature, Refusal, Result};
 use crate::workflows::plan_choice::account_types;
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -53,7 +53,7 @@ pub fn bought_by(tx: &mut Tx, buyer: AccountId) -> Result<Vec<SeatPool>> {
 }
 
 /// The code stands in for any rule on who may be a student. Claiming twice takes one seat.
-pub fn claim(tx: &mut Tx, user: &AccountState, typed: &str) -> Result<()> {
+pub fn claim(tx: &mut Tx, user: &Locked<AccountState>, typed: &str) -> Result<()> {
     limits::admit_feature(user, Feature::Payments)?;
     let refuse = |reason: &str| Error::invalid("code", reason);
     let code: String = typed
@@ -82,7 +82,9 @@ pub fn claim(tx: &mut Tx, user: &AccountState, typed: &str) -> Result<()> {
             "You have a paid plan that this seat would not outlast. Cancel it first, or keep it.",
         ));
     }
-    limits::admit_seat(pool.seats, pool.claimed)?;
+    if pool.claimed >= pool.seats {
+        return Err(Refusal::SeatsTaken { seats: pool.seats }.into());
+    }
     diesel::update(seat_pools::table.find(pool.id))
         .set(seat_pools::claimed.eq(pool.claimed + 1))
         .execute(tx.conn)?;

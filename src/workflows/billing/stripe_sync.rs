@@ -11,7 +11,7 @@ use super::payments::{self, Payment};
 use super::subscriptions::{self, GRACE, Source, Subscription};
 use super::{Billing, kinds::OrderItem, renewals};
 use crate::access::plans::{self, Plan};
-use crate::access::{accounts, journal::notices, locking};
+use crate::access::{Locked, accounts, journal::notices, locking};
 use crate::platform::{Tx, db::random_id, text::counted};
 use crate::services::stripe::{self, Amount, CheckoutState, Snapshot};
 use crate::types::{AccountId, Error, Result};
@@ -100,13 +100,13 @@ enum Surplus {
 /// Returns the subscriptions that must not go on.
 fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(String, Surplus)>> {
     let account = customer.account_id;
-    accounts::lock(tx, account)?;
+    let locked = accounts::lock(tx, account)?;
     if !customers::finish_sync(tx, customer)? {
         return Ok(Vec::new());
     }
     let plans = plans::all(tx)?;
     let surplus = follow_subscription(tx, account, snapshot, &plans)?;
-    record_payments(tx, account, snapshot, &plans)?;
+    record_payments(tx, &locked, snapshot, &plans)?;
     for charge in snapshot.charges.iter().filter(|charge| charge.disputed || charge.refunded > 0) {
         payments::reverse(tx, account, charge)?;
     }
@@ -210,10 +210,11 @@ fn as_held(
 
 fn record_payments(
     tx: &mut Tx,
-    account: AccountId,
+    locked: &Locked<AccountId>,
     snapshot: &Snapshot,
     plans: &[Plan],
 ) -> Result<()> {
+    let account = **locked;
     let now = tx.now;
     let own_plan = accounts::find(tx, account)?.plan;
     let payment =
@@ -238,7 +239,7 @@ fn record_payments(
     {
         payments::record(
             tx,
-            account,
+            locked,
             payment(&top_up.id, &top_up.amount, &top_up.payment_intent, top_up.credits),
         )?;
     }
@@ -259,7 +260,7 @@ fn record_payments(
             paid_at: invoice.paid_at,
             ..payment(&invoice.id, &invoice.amount, &invoice.payment_intent, 0)
         };
-        payments::record(tx, account, for_plan)?;
+        payments::record(tx, locked, for_plan)?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use diesel::prelude::*;
 use super::kinds::InvoiceStatus;
 use crate::access::accounts::{self, Account};
 use crate::access::plan_changes::{self, PlanTerm};
-use crate::access::{AccountState, locking, plans};
+use crate::access::{AccountState, Locked, locking, plans};
 use crate::platform::db::schema::{invoices, recurring, seat_pools, subscriptions};
 use crate::platform::db::{text_enum, total};
 use crate::platform::{Time, Tx, clock::next_midnight, mail::Mail, money::Currency};
@@ -106,7 +106,11 @@ pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
 
 /// Stores the subscription, and makes the locked account's plan follow it. Another paid plan that
 /// staff have set outlasts renewals, and ends with the subscription.
-pub(super) fn activate(tx: &mut Tx, owner: &AccountState, new: &Subscription) -> Result<()> {
+pub(super) fn activate(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    new: &Subscription,
+) -> Result<()> {
     let old = live(tx, owner)?;
     diesel::delete(subscriptions::table.find(owner.id())).execute(tx.conn)?;
     diesel::insert_into(subscriptions::table).values(new.clone()).execute(tx.conn)?;
@@ -115,10 +119,10 @@ pub(super) fn activate(tx: &mut Tx, owner: &AccountState, new: &Subscription) ->
         (&old.plan, old.source, old.months) != (&new.plan, new.source, new.months)
     });
     let is_billed_for_nothing = !owner.account.is_paying() && !new.cancelling;
-    let mut account = owner.account.clone();
+    let mut account = owner.row();
     if is_running && (is_new || is_billed_for_nothing) {
         let plan = plans::find(tx, &new.plan)?;
-        account = plan_changes::switch(tx, owner, &plan, PlanTerm::Held)?.account;
+        account = plan_changes::switch(tx, owner, &plan, PlanTerm::Held)?.row();
     }
     // One that had ended before has no say over a plan that staff have given since.
     if account.is_paying() && (is_running || old.is_some()) {
@@ -147,7 +151,7 @@ pub(super) fn end_overdue(tx: &mut Tx, account: AccountId) -> Result<()> {
 
 /// Stores the locked account, as `pending_payment` if an invoice that it asked for is open or a
 /// renewal is overdue.
-pub(super) fn note_pending(tx: &mut Tx, account: Account) -> Result<()> {
+pub(super) fn note_pending(tx: &mut Tx, mut account: Locked<Account>) -> Result<()> {
     let asked_for = invoices::account_id.eq(account.id).and(invoices::is_renewal.eq(false));
     let is_open = diesel::select(exists(
         invoices::table.filter(asked_for.and(invoices::status.eq(InvoiceStatus::Open))),
@@ -155,5 +159,7 @@ pub(super) fn note_pending(tx: &mut Tx, account: Account) -> Result<()> {
     .get_result(tx.conn)?;
     let is_overdue =
         find(tx, account.id)?.is_some_and(|held| held.overdue && !held.has_ended(tx.now));
-    accounts::save(tx, &Account { invoice_open: is_open, overdue: is_overdue, ..account })
+    account.invoice_open = is_open;
+    account.overdue = is_overdue;
+    accounts::save(tx, &account)
 }

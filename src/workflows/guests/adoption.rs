@@ -1,16 +1,17 @@
-//! How a guest's work becomes a registered account's. The guest must be locked.
+//! How a guest's work becomes a registered account's.
 
 use diesel::prelude::*;
 
 use crate::access::journal::totals::{self, Total};
 use crate::access::passes::{self, items};
-use crate::access::{credentials::api_keys, locking, trials::TrialStatus, workspaces};
+use crate::access::{Locked, credentials::api_keys, locking, trials::TrialStatus, workspaces};
 use crate::platform::Tx;
 use crate::platform::db::schema::{drafts, messages, trials};
 use crate::types::{AccountId, Result};
 
 /// Ends the trial and leaves everything where it is. The guest's cookie then opens nothing.
-pub fn in_place(tx: &mut Tx, guest: AccountId) -> Result<AccountId> {
+pub fn in_place(tx: &mut Tx, guest: Locked<AccountId>) -> Result<AccountId> {
+    let guest = *guest;
     items::transfer(tx, guest, guest)?;
     if passes::give_up(tx, guest)? {
         totals::add(tx, Total::Demo, tx.now.date(), totals::SIGNED_UP, 1)?;
@@ -28,7 +29,8 @@ fn end(tx: &mut Tx, guest: AccountId) -> Result<AccountId> {
 
 /// Ends the trial and hands over all that the guest owns or wrote. The emptied guest account stays
 /// until the purge, for replies that are still running to settle against.
-pub fn move_into(tx: &mut Tx, guest: AccountId, account: AccountId) -> Result<()> {
+pub fn move_into(tx: &mut Tx, guest: Locked<AccountId>, account: AccountId) -> Result<()> {
+    let guest = *guest;
     let state = locking::lock_account(tx, account)?;
     end(tx, guest)?;
     items::transfer(tx, guest, account)?;

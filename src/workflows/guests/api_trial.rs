@@ -32,7 +32,7 @@ pub fn start(
         user_key: api_keys::create(tx, &guest, first, None)?.secret,
         project_key: api_keys::create(tx, &guest, first, Some(workspace.id))?.secret,
         session_token: api_keys::open_session(tx, guest.id())?,
-        guest,
+        guest: guest.into_inner(),
         workspace,
     })
 }

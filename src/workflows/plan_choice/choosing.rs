@@ -3,12 +3,16 @@
 use super::{account_types, offers};
 use crate::access::plan_changes::{self, PlanTerm};
 use crate::access::plans::{self, Plan};
-use crate::access::{AccountState, accounts::Account};
+use crate::access::{AccountState, Locked};
 use crate::platform::Tx;
 use crate::types::AccountType::{self, Business, Education, Instructor};
 use crate::types::{Error, Result};
 
-pub fn start_try_out(tx: &mut Tx, owner: &AccountState, slug: &str) -> Result<AccountState> {
+pub fn start_try_out(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    slug: &str,
+) -> Result<Locked<AccountState>> {
     let plan = plans::named(tx, slug)?;
     if owner.account.trying_out && owner.plan.slug == plan.slug {
         return Ok(owner.clone());
@@ -18,7 +22,11 @@ pub fn start_try_out(tx: &mut Tx, owner: &AccountState, slug: &str) -> Result<Ac
 }
 
 /// A person's own move to a plan that costs nothing.
-pub fn take_free_plan(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<AccountState> {
+pub fn take_free_plan(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    plan: &Plan,
+) -> Result<Locked<AccountState>> {
     if owner.plan.slug == plan.slug {
         return Ok(owner.clone());
     }
@@ -27,13 +35,19 @@ pub fn take_free_plan(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<
 }
 
 /// Sets the type, with the plan that it gives. An account that pays keeps the plan it has paid for.
-pub fn choose_type(tx: &mut Tx, owner: &AccountState, wanted: AccountType) -> Result<AccountState> {
+pub fn choose_type(
+    tx: &mut Tx,
+    owner: &Locked<AccountState>,
+    wanted: AccountType,
+) -> Result<Locked<AccountState>> {
     if owner.account.account_type == Some(wanted) {
         return Ok(owner.clone());
     }
     account_types::may_become(tx, owner, Some(wanted), false)?
         .map_err(|reason| Error::invalid("account_type", reason))?;
-    let account = Account { account_type: Some(wanted), ..owner.account.clone() };
+    let mut account = owner.row();
+    account.account_type = Some(wanted);
+
     let owner = plan_changes::take_effect(tx, &account, false)?;
     let plan = match wanted {
         Business => return Ok(owner),

@@ -4,7 +4,7 @@ use crate::access::accounts::{self, Account, mailboxes, search_index};
 use crate::access::credentials::links::{self, Purpose, VERIFY_DAYS};
 use crate::access::journal::funnel::{self, Step};
 use crate::access::{
-    AccountState, auth, credits::referrals, locking, plan_changes, throttle::attempts,
+    AccountState, Locked, auth, credits::referrals, locking, plan_changes, throttle::attempts,
 };
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{AccountId, Email, Error, Requester, Result};
@@ -83,9 +83,10 @@ pub fn verify(tx: &mut Tx, requester: &Requester, token: &str) -> Result<()> {
     adopt(tx, owner, &link.email, true)
 }
 
-/// Makes this the account's address. Its mailbox must be locked.
-pub fn adopt(tx: &mut Tx, owner: AccountState, email: &Email, proved: bool) -> Result<()> {
-    let mut account = owner.account;
+/// Makes this the account's address.
+pub fn adopt(tx: &mut Tx, owner: Locked<AccountState>, email: &Email, proved: bool) -> Result<()> {
+    mailboxes::lock(tx, email)?;
+    let mut account = owner.row();
     if account.email.as_deref() != Some(email.as_str()) {
         let notice = Mail::new("Your account’s e-mail address was changed").say(format!(
             "It is now {}. If that was not you, tell the site’s staff at once.",
@@ -101,13 +102,13 @@ pub fn adopt(tx: &mut Tx, owner: AccountState, email: &Email, proved: bool) -> R
     plan_changes::take_effect(tx, &account, false)?;
     search_index::record(tx, &account)?;
     if proved {
-        funnel::record(tx, account.id, Step::Verified, None)?;
+        funnel::record(tx, &owner.locked_id(), Step::Verified, None)?;
     }
     referrals::consider(tx, &account)
 }
 
 /// As if its link had been opened.
-pub fn mark_verified(tx: &mut Tx, owner: AccountState) -> Result<()> {
+pub fn mark_verified(tx: &mut Tx, owner: Locked<AccountState>) -> Result<()> {
     let email = Email::field(owner.account.email.as_deref().unwrap_or_default())?;
     adopt(tx, owner, &email, true)
 }

@@ -3,13 +3,15 @@
 pub mod addresses;
 pub mod security;
 
-use crate::access::AccountState;
-use crate::access::accounts::{self, Account, search_index};
+use crate::access::accounts::{self, search_index};
+use crate::access::{AccountState, Locked};
 use crate::platform::Tx;
 use crate::types::{Name, Result};
 
-pub fn rename(tx: &mut Tx, owner: &AccountState, name: &str) -> Result<()> {
-    let account = Account { name: Name::field(name)?.as_str().into(), ..owner.account.clone() };
+pub fn rename(tx: &mut Tx, owner: &Locked<AccountState>, name: &str) -> Result<()> {
+    let mut account = owner.row();
+    account.name = Name::field(name)?.as_str().into();
+
     accounts::save(tx, &account)?;
     search_index::record(tx, &account)
 }

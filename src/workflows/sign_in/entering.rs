@@ -1,6 +1,6 @@
 //! The last step of every way in: a new login, with the work of the trial.
 
-use crate::access::{auth, credentials::logins};
+use crate::access::{Locked, auth, credentials::logins};
 use crate::platform::Tx;
 use crate::types::{AccountId, Credential, Requester, Result};
 use crate::workflows::guests::adoption;
@@ -22,7 +22,7 @@ pub struct SignedIn {
 pub(super) fn enter(
     tx: &mut Tx,
     account: AccountId,
-    guest: Option<AccountId>,
+    guest: Option<Locked<AccountId>>,
     request: &SignInRequest,
 ) -> Result<SignedIn> {
     if let Some(guest) = guest {
@@ -32,9 +32,12 @@ pub(super) fn enter(
 }
 
 /// Locks the guest, which must come before locking the account that they enter.
-pub(super) fn lock_guest(tx: &mut Tx, request: &SignInRequest) -> Result<Option<AccountId>> {
+pub(super) fn lock_guest(
+    tx: &mut Tx,
+    request: &SignInRequest,
+) -> Result<Option<Locked<AccountId>>> {
     if request.leave_trial || request.requester.is_logged_in() {
         return Ok(None);
     }
-    Ok(auth::lock(tx, &request.requester)?.map(|guest| guest.id()))
+    Ok(auth::lock(tx, &request.requester)?.map(|guest| guest.locked_id()))
 }

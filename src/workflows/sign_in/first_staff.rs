@@ -2,9 +2,9 @@
 
 use chrono::TimeDelta;
 
-use crate::access::AccountState;
-use crate::access::accounts::{self, Account, save};
+use crate::access::accounts::{self, save};
 use crate::access::journal::audit::{self, AuditEntry};
+use crate::access::{AccountState, Locked};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{Error, Result};
 
@@ -24,10 +24,11 @@ pub fn check_first_link(tx: &mut Tx, token: &str) -> Result<()> {
     if is_live { Ok(()) } else { Err(Error::DeadLink) }
 }
 
-/// The account must be locked.
-pub fn become_first(tx: &mut Tx, user: &AccountState, token: &str) -> Result<()> {
+pub fn become_first(tx: &mut Tx, user: &Locked<AccountState>, token: &str) -> Result<()> {
     tx.lock(LockKey::FirstStaff)?;
     check_first_link(tx, token)?;
-    save(tx, &Account { staff: true, ..user.account.clone() })?;
+    let mut account = user.row();
+    account.staff = true;
+    save(tx, &account)?;
     audit::record(tx, "the link printed at start", &AuditEntry::to(user.id(), "Made staff"))
 }

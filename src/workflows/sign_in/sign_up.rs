@@ -12,7 +12,7 @@ use crate::access::credentials::password::{Password, Passwords};
 use crate::access::credentials::{api_keys, logins};
 use crate::access::journal::funnel::{self, Step};
 use crate::access::{
-    AccountState, auth, credits::referrals, locking, meter::monthly, plans,
+    AccountState, Locked, auth, credits::referrals, locking, meter::monthly, plans,
     throttle::proof_of_work, workspaces,
 };
 use crate::platform::db::schema::accounts as rows;
@@ -110,7 +110,7 @@ pub async fn convert(
     let newcomer = newcomer?;
     let hash = passwords.hash(newcomer.password.clone()).await?;
     let convert = move |tx: &mut Tx| {
-        only_guest(auth::lock(tx, &requester)?)?;
+        only_guest(auth::lock(tx, &requester)?.map(Locked::into_inner))?;
         mailboxes::lock(tx, &newcomer.email)?;
         if accounts::with_email(tx, &newcomer.email)?.is_some() {
             return Err(Error::Conflict(
@@ -163,7 +163,7 @@ fn register(
     let owner = open_account(tx, id, &newcomer.name, &newcomer.email, referrer)?;
     diesel::update(rows::table.find(id)).set(rows::password_hash.eq(hash)).execute(tx.conn)?;
     if !matches!(sign_up_token, SignUpToken::FirstStaff(_)) {
-        funnel::record_arrival(tx, id, Step::SignUp, &request.requester)?;
+        funnel::record_arrival(tx, &owner.locked_id(), Step::SignUp, &request.requester)?;
     }
     match sign_up_token {
         SignUpToken::None => {}
@@ -191,7 +191,7 @@ fn register(
 }
 
 /// The address's account, locked, and whether it was there before. A new one has no password.
-pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(AccountState, bool)> {
+pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(Locked<AccountState>, bool)> {
     mailboxes::lock(tx, email)?;
     if let Some(id) = accounts::with_email(tx, email)? {
         return Ok((locking::lock_account(tx, id)?, true));
@@ -201,15 +201,16 @@ pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(AccountState, bool)> 
     Ok((open_account(tx, id, &Name::field(local_part)?, email, None)?, false))
 }
 
-/// Gives a blank or a guest's account its address and the free plan. The mailbox must be locked.
+/// Gives a blank or a guest's account its address and the free plan.
 fn open_account(
     tx: &mut Tx,
     id: AccountId,
     name: &Name,
     email: &Email,
     referrer: Option<AccountId>,
-) -> Result<AccountState> {
-    let mut account = accounts::find(tx, id)?;
+) -> Result<Locked<AccountState>> {
+    mailboxes::lock(tx, email)?;
+    let mut account = accounts::lock_row(tx, id)?;
     account.name = name.as_str().into();
     account.email = Some(email.as_str().into());
     account.plan = plans::FREE.into();

@@ -5,7 +5,7 @@ use diesel::prelude::*;
 
 use super::members::{self, Member};
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{AccountState, WorkspaceAccess, limits, throttle::attempts};
+use crate::access::{AccountState, Locked, WorkspaceAccess, limits, throttle::attempts};
 use crate::platform::db::schema::{members as rows, workspaces};
 use crate::platform::secrets::{random_token, token_hash};
 use crate::platform::{Tx, mail::Mail};
@@ -28,8 +28,13 @@ pub struct Invitation {
 }
 
 /// It is mailed only for a verified owner, so that strangers cannot send mail through the site.
-pub fn invite(tx: &mut Tx, access: &WorkspaceAccess, role: Role, email: &str) -> Result<Invited> {
-    let owner = &access.owner;
+pub fn invite(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    role: Role,
+    email: &str,
+) -> Result<Invited> {
+    let owner = &access.locked_owner();
     let workspace = &access.workspace;
     access.admit_change()?;
     let email =
@@ -97,7 +102,7 @@ pub fn accept(
     tx: &mut Tx,
     user: &AccountState,
     token: &str,
-) -> Result<(WorkspaceAccess, Option<Member>)> {
+) -> Result<(Locked<WorkspaceAccess>, Option<Member>)> {
     let workspace = find(tx, token)?.workspace_id;
     let access = WorkspaceAccess::lock(tx, workspace)?;
     let id = find(tx, token)?.id;

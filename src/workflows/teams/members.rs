@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{AccountState, Permission, WorkspaceAccess, limits};
+use crate::access::{AccountState, Locked, Permission, WorkspaceAccess, limits};
 use crate::platform::db::schema::{accounts, members, workspaces};
 use crate::platform::db::{Cursor, Paged, newest_first};
 use crate::platform::{Time, Tx};
@@ -75,10 +75,19 @@ pub fn find(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId) -> Result<Membe
     load!(tx, here, None::<Cursor>).items.pop().ok_or(Error::NotFound)
 }
 
-pub fn set_role(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId, role: Role) -> Result<Member> {
+pub fn set_role(
+    tx: &mut Tx,
+    access: &Locked<WorkspaceAccess>,
+    id: MemberId,
+    role: Role,
+) -> Result<Member> {
     let member = find(tx, access, id)?;
     if role == Role::Editor && !seats::has_seat(tx, access.owner.id(), id, member.account_id)? {
-        limits::admit_one(&access.owner, Limit::Seats, seats::seats_taken(tx, &access.owner)?)?;
+        limits::admit_one(
+            &access.locked_owner(),
+            Limit::Seats,
+            seats::seats_taken(tx, &access.owner)?,
+        )?;
     }
     diesel::update(members::table.find(id)).set(members::role.eq(role)).execute(tx.conn)?;
     Ok(Member { role, ..member })

@@ -8,7 +8,7 @@ use super::keywords::{self, Keyword};
 use super::{answers, grouping, pictures, tasks};
 use crate::access::meter::{self, CallRequest, HoldId, PromptSize, storage};
 use crate::access::passes::items::{self, DemoItemKind};
-use crate::access::{WorkspaceAccess, auth::demo_items, models::Model, passes::Pass};
+use crate::access::{Locked, WorkspaceAccess, auth::demo_items, models::Model, passes::Pass};
 use crate::ai::Admitted;
 use crate::platform::{Cap, Form, Tx};
 use crate::services::completion::Prompt;
@@ -58,7 +58,7 @@ impl StudioOrder {
     /// already, as after a double click, gives only its id.
     pub(super) fn admit(
         tx: &mut Tx,
-        access: &mut WorkspaceAccess,
+        access: &mut Locked<WorkspaceAccess>,
         form: &impl Form,
     ) -> Result<(HoldId, Option<Admitted<Self>>)> {
         super::admit(access)?;
@@ -80,7 +80,7 @@ impl StudioOrder {
             TaskKind::Clusters(_) => {}
             TaskKind::Ideas => ideas::admit(tx, access.workspace.id)?,
             TaskKind::Article(_) | TaskKind::Proposal(_) => {
-                storage::admit_file(tx, &access.owner, order.tokens_out * 6)?
+                storage::admit_file(tx, &access.locked_owner(), order.tokens_out * 6)?
             }
             TaskKind::Picture { article, .. } => pictures::admit(tx, access, article)?,
         }
@@ -114,11 +114,10 @@ impl StudioOrder {
         TaskOutput::Clusters(grouping::by_shared_words(&phrases(loose)))
     }
 
-    /// The owner must be locked.
     pub(super) fn save(
         &self,
         tx: &mut Tx,
-        access: &WorkspaceAccess,
+        access: &Locked<WorkspaceAccess>,
         made: &TaskOutput,
     ) -> Result<()> {
         let workspace = access.workspace.id;

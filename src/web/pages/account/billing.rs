@@ -1,7 +1,7 @@
 use askama::Template;
 
 use crate::access::plans::{self, Plan};
-use crate::access::{AccountState, accounts::AccountStatus, throttle::RateLimit};
+use crate::access::{AccountState, Locked, accounts::AccountStatus, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged, money::Currency};
 use crate::services::stripe::CheckoutState;
 use crate::types::{AccountId, AccountType, Result};
@@ -82,7 +82,7 @@ pub async fn portal(ctx: RequestContext) -> Reply {
 }
 
 pub async fn buy_seats(ctx: RequestContext, form: FormData) -> Reply {
-    let ask = |tx: &mut Tx, user: &AccountState, form: &FormData| {
+    let ask = |tx: &mut Tx, user: &Locked<AccountState>, form: &FormData| {
         let order = PurchaseOrder::seats(tx, user, form.get("seats"), form.get("months"))?;
         invoices::ask_for(tx, user, &order, BILLING)
     };

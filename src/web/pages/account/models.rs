@@ -1,7 +1,7 @@
 use askama::Template;
 
 use crate::access::models::{Catalogue, Kind};
-use crate::access::{AccountState, credentials::own_keys, model_choice};
+use crate::access::{AccountState, Locked, credentials::own_keys, model_choice};
 use crate::platform::{Cap, Tx, text::one_line};
 use crate::types::{Feature, Limit, Operation, Result};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
@@ -54,7 +54,7 @@ pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
 }
 
 pub async fn prefer(ctx: RequestContext, form: FormData) -> Reply {
-    let prefer = |tx: &mut Tx, user: &AccountState, form: &FormData| {
+    let prefer = |tx: &mut Tx, user: &Locked<AccountState>, form: &FormData| {
         for &operation in Operation::ALL {
             if let Some(typed) = form.all(&field_of(operation)).next() {
                 let model = FormData::default().with("model", typed).optional("model")?;

@@ -1,6 +1,6 @@
 use askama::Template;
 
-use crate::access::{AccountState, credits::referrals, meter::UNVERIFIED_OPERATIONS};
+use crate::access::{AccountState, Locked, credits::referrals, meter::UNVERIFIED_OPERATIONS};
 use crate::platform::Tx;
 use crate::types::{AccountType, Error, Result};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
@@ -80,7 +80,7 @@ pub async fn rename(ctx: RequestContext, form: FormData) -> Reply {
 }
 
 pub async fn save_education(ctx: RequestContext, form: FormData) -> Reply {
-    let save = |tx: &mut Tx, user: &AccountState, form: &FormData| {
+    let save = |tx: &mut Tx, user: &Locked<AccountState>, form: &FormData| {
         education::save(tx, user, &Education::parse(form)?)
     };
     let saved = ctx.write_user(&form, save).await;
@@ -93,7 +93,7 @@ pub async fn resend_verification(ctx: RequestContext, form: FormData) -> Reply {
 }
 
 /// Returns the page of the try-out that a new business account is offered.
-fn set_type(tx: &mut Tx, user: &AccountState, form: &FormData) -> Result<Option<String>> {
+fn set_type(tx: &mut Tx, user: &Locked<AccountState>, form: &FormData) -> Result<Option<String>> {
     let wanted = AccountType::field(form.get("account_type"))
         .map_err(|problem| Error::invalid("account_type", problem))?;
     if wanted == AccountType::Education && !form.get("enrolment_code").is_empty() {

@@ -1,7 +1,7 @@
 use actix_web::web::Path;
 use askama::Template;
 
-use crate::access::{Permission, WorkspaceAccess, meter::storage, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, meter::storage, throttle::RateLimit};
 use crate::features::automations::events;
 use crate::features::documents::{self, Body, Condition, DocumentInfo, Key};
 use crate::platform::{Tx, db::Paged, text::size};
@@ -65,7 +65,7 @@ pub async fn edit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) ->
 pub async fn save(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
     let id = *path;
     let typed = form.clone();
-    let put = move |tx: &mut Tx, access: &WorkspaceAccess| {
+    let put = move |tx: &mut Tx, access: &Locked<WorkspaceAccess>| {
         let body = Body::parse(typed.get("document").replace("\r\n", "\n").as_bytes())?;
         let (key, condition, clash) = match typed.get("etag") {
             "" => (

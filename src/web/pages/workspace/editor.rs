@@ -4,7 +4,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use super::automations::back;
-use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::automations::editor::{self, ACTIONS, COMPARISONS, EXAMPLES, TESTS};
 use crate::features::automations::events::{self, DryRun};
 use crate::features::automations::triggers::{self, Event, TriggerId};
@@ -49,7 +49,7 @@ pub async fn submit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) 
 /// A dry run's data and result, if that is what was asked for.
 fn save_or_try(
     tx: &mut Tx,
-    access: &WorkspaceAccess,
+    access: &Locked<WorkspaceAccess>,
     form: &FormData,
 ) -> Result<Option<(String, DryRun)>> {
     let stored = form.optional("trigger")?.map(|id| triggers::find(tx, access, id)).transpose()?;

@@ -2,7 +2,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::workspaces::seats::{self, MemberId, Role};
-use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Error, Limit, WorkspaceId};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
@@ -33,7 +33,7 @@ pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -
 
 pub async fn invite(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
     let typed = form.clone();
-    let invite = move |tx: &mut Tx, access: &WorkspaceAccess| {
+    let invite = move |tx: &mut Tx, access: &Locked<WorkspaceAccess>| {
         invitations::invite(tx, access, Role::field(typed.get("role"))?, typed.get("email"))
     };
     match ctx.write_in(RateLimit::Work, *id, Permission::Own, invite).await {

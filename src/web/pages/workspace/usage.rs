@@ -2,7 +2,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::meter::activity::{self, Day};
-use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
+use crate::access::{Locked, Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
 use crate::platform::{Tx, text::size};
 use crate::types::{Limit, WorkspaceId};
 use crate::web::http::{FormData, Reply, RequestContext, csv, html};
@@ -45,8 +45,8 @@ pub async fn export(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
 }
 
 pub async fn download(ctx: &RequestContext, id: WorkspaceId) -> Reply {
-    let export = |tx: &mut Tx, access: &WorkspaceAccess| {
-        monthly::admit(tx, &access.owner, Limit::AnalyticsExports)
+    let export = |tx: &mut Tx, access: &Locked<WorkspaceAccess>| {
+        monthly::admit(tx, &access.locked_owner(), Limit::AnalyticsExports)
             .and_then(|()| activity::by_day(tx, access, None))
     };
     let days = ctx.write_in(RateLimit::Work, id, Permission::Write, export).await?;
