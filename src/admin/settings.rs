@@ -2,7 +2,6 @@
 
 use std::{net::IpAddr, sync::Arc};
 
-use diesel::prelude::*;
 use ipnet::IpNet;
 
 use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field};

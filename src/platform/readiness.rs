@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{sync::Arc, time::Instant};
 
-use diesel::prelude::*;
 use tokio::sync::Mutex;
 
 use crate::platform::{Platform, site, tx::Tx};

@@ -1,7 +1,6 @@
 //! The caps on what the whole site spends on models.
 
 use chrono::{DurationRound, TimeDelta};
-use diesel::prelude::*;
 
 use crate::platform::{Cap, Time, Tx, db::text_enum, money::dollars};
 

@@ -1,7 +1,5 @@
 //! From a request's credential to its account.
 
-use diesel::prelude::*;
-
 use crate::access::credentials::{api_keys, logins, second_factor};
 use crate::access::{accounts::Locked, locking, state::AccountState, trials};
 use crate::platform::{Tx, db::LockKey};

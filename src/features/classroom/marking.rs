@@ -1,7 +1,6 @@
 //! A student's findings, their check against what was planted, and the instructor's grade.
 
 use chrono::NaiveDate;
-use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::features::analysis::Span;

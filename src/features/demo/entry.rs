@@ -101,6 +101,7 @@ fn alias(mut number: i64) -> String {
 
 #[cfg(test)]
 mod tests {
+    use super::alias;
 
     #[test]
     fn aliases_run_on_past_z() {

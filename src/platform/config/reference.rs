@@ -3,7 +3,7 @@
 
 use std::{collections::BTreeSet, fs, path::Path};
 
-use clap::Command;
+use clap::{Args, Command};
 
 use super::Config;
 

@@ -3,7 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::features::imports::reading::*;
 
-fn read_with(file: impl AsRef<[u8]>, choices: &[(&str, &str)]) -> Result<Reading, String> {
+fn read_with(file: impl AsRef<[u8]>, choices: &[(&str, &str)]) -> Result<ParsedImport, String> {
     let form: Vec<_> =
         choices.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
     read(file.as_ref(), &Choices::parse(&form).unwrap(), &|_| {})
