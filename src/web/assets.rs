@@ -31,7 +31,7 @@ pub fn url(name: &str) -> String {
     format!("/static/{}/{name}", *VERSION)
 }
 
-/// A long page names it hundreds of times.
+/// Returns the icon sprite's URL, which is cached because a long page names it hundreds of times.
 pub fn icons() -> &'static str {
     static URL: LazyLock<String> = LazyLock::new(|| url("icons.svg"));
     &URL
@@ -69,7 +69,7 @@ async fn show(request: HttpRequest, path: Path<(String, String)>) -> Reply {
     Ok(response.body(content.into_owned()))
 }
 
-/// Once, and harder than there is time for with a page.
+/// Compresses a file once and caches it, at a higher level than there is time for with a page.
 fn gzipped(name: String, content: &[u8]) -> anyhow::Result<Bytes> {
     static KNOWN: Mutex<BTreeMap<String, Bytes>> = Mutex::new(BTreeMap::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -81,7 +81,7 @@ fn gzipped(name: String, content: &[u8]) -> anyhow::Result<Bytes> {
     Ok(known.entry(name).or_insert(encoder.finish()?.into()).clone())
 }
 
-/// Each component has its own file, and the browser gets them as one.
+/// Joins the components' CSS files into the one stylesheet that the browser gets.
 fn stylesheet() -> Vec<u8> {
     let mut names: Vec<_> = Files::iter().filter(|name| name.starts_with("css/")).collect();
     names.sort();

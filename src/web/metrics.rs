@@ -15,7 +15,7 @@ use crate::web::http::{
     Reply, request::header_text, request_metrics::RequestMetrics, state::AppState,
 };
 
-/// Without the token, the route does not exist.
+/// Serves the metrics, or a 404 to a request without the metrics token.
 pub async fn show(state: Data<AppState>, request: HttpRequest) -> Reply {
     let wanted = state
         .platform

@@ -13,7 +13,7 @@ use crate::web::http::{
 };
 use crate::web::{admin, api, assets, errors, metrics, pages, theme};
 
-/// The last middleware named is the first to see a request.
+/// Builds the app from its routes and middleware. The last middleware named is the first to see a request.
 pub fn service(
     state: Arc<AppState>,
 ) -> App<

@@ -21,7 +21,7 @@ pub async fn provide(
     SITE.scope(site, next.call(request)).await
 }
 
-/// For a stream, whose events are rendered after its request has been handled.
+/// Runs `render` with the site's settings, for a stream whose events are rendered after its handler returns.
 pub fn with<T>(site: Arc<Site>, render: impl FnOnce() -> T) -> T {
     SITE.sync_scope(site, render)
 }
@@ -30,12 +30,12 @@ pub fn site() -> Arc<Site> {
     SITE.try_with(Arc::clone).unwrap_or_default()
 }
 
-/// For a template's `if`.
+/// Whether the named feature switch is on, for a template's `if`.
 pub fn has(part: &str) -> bool {
     site().has(FeatureSwitch::parse(part))
 }
 
-/// With `.css`, the path of the stylesheet for the site's own colour, and with `.svg`, of its icon.
+/// Returns the path for a custom site colour: add `.css` for its stylesheet, or `.svg` for its icon.
 pub fn own_colour() -> Option<String> {
     Some(site().colour)
         .filter(|colour| *colour != Colour::USUAL)

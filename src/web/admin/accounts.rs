@@ -112,7 +112,7 @@ fn status_options() -> Options {
     )
 }
 
-/// The search as a query, ending in `&`.
+/// Returns the search as a query string, ending in `&`.
 fn search_query(form: &FormData) -> String {
     url::form_urlencoded::Serializer::new(String::new())
         .extend_pairs(FILTER_FIELDS.map(|name| (name, form.get(name))))

@@ -1,3 +1,5 @@
+//! The staff page for the demo: its settings, visitors and items.
+
 use actix_web::web::Path;
 use askama::Template;
 

@@ -1,3 +1,5 @@
+//! The staff page for text that moderation has flagged.
+
 use actix_web::web::Path;
 use askama::Template;
 

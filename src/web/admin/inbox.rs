@@ -1,3 +1,5 @@
+//! The staff inbox of notices.
+
 use actix_web::web::Path;
 use askama::Template;
 

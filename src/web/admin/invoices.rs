@@ -1,3 +1,5 @@
+//! The staff pages that list, issue, settle and cancel invoices.
+
 use actix_web::web::Path;
 use askama::Template;
 

@@ -1,3 +1,5 @@
+//! The staff pages for models and their providers.
+
 use actix_web::web::Path;
 use askama::Template;
 

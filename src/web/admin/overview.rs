@@ -1,3 +1,5 @@
+//! The staff overview: the funnel, costs, revenue and setup checklist, with CSV downloads.
+
 use actix_web::web::Path;
 use askama::Template;
 use chrono::NaiveDate;

@@ -1,3 +1,5 @@
+//! The staff pages that list, edit, copy and retire plans.
+
 use std::collections::BTreeMap;
 
 use actix_web::web::Path;

@@ -1,3 +1,5 @@
+//! The staff pages for site settings, abuse controls and spend caps.
+
 use askama::Template;
 
 use crate::access::journal::audit::AuditEntry;

@@ -1,4 +1,4 @@
-//! From nothing to a project with keys, and from there to an account.
+//! The API routes that start a trial with a project and keys, and convert it into an account.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -75,7 +75,7 @@ pub async fn begin(ctx: RequestContext, body: Body<TrialRequest>) -> Answer<Tria
             purge_at: iso(trial.purge_at(tx.config)),
         })
     };
-    // A guest in a browser is paced by the same allowance of the network.
+    // A guest in a browser counts against the same rate limit of the network.
     let mut stranger = ctx.with_proof(&altcha.unwrap_or_default());
     stranger.requester.credential = Credential::new_trial();
     Ok(Json(stranger.write(RateLimit::Work, start).await?))

@@ -14,12 +14,12 @@ use crate::platform::{Tx, db::Mode};
 use crate::types::{Error, Result, ValidationErrors, WorkspaceId};
 use crate::web::http::{RequestContext, WebError};
 
-/// A visit whose key or cookie is known to be good, so that made-up keys never reach the writer
-/// or the rate limiter.
+/// A request context whose key or cookie is known to be good, so that made-up keys never reach the writer or
+/// the rate limiter.
 pub struct Caller(RequestContext);
 
-/// JSON, whatever the request calls it: `curl -d` calls it a form. A fault in it waits for `parse`,
-/// so that a bad key is a 401 whatever the body.
+/// A JSON body, whatever its content type: `curl -d` calls it a form. An error in it waits for `parse`, so
+/// that a bad key is a 401 whatever the body.
 pub struct Body<T>(Result<T>);
 
 impl Caller {

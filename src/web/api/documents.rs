@@ -1,3 +1,5 @@
+//! The API routes for a project's JSON documents.
+
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{Bytes, Path};
 use actix_web::{HttpRequest, HttpResponse};
@@ -84,7 +86,7 @@ pub async fn delete(caller: Caller, place: Place, request: HttpRequest) -> Done 
     Ok(NoContent)
 }
 
-/// A header that cannot be read is still a condition, and matches nothing.
+/// Reads `If-Match` and `If-None-Match`. An unreadable header is still a condition, and matches nothing.
 fn condition(request: &HttpRequest) -> Condition {
     let tags = |name| {
         request.headers().get(name).map(|tags| String::from_utf8_lossy(tags.as_bytes()).into())

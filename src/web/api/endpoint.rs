@@ -11,9 +11,10 @@ use serde_json::Value;
 use crate::platform::db::Paged;
 use crate::web::http::{WebError, get};
 
-/// JSON with a status, both of which the spec reads from the type.
+/// A JSON response with a status, both of which the spec reads from the type.
 pub struct Json<T, const STATUS: u16 = 200>(pub T);
 
+/// An API handler's JSON response or error.
 pub type Answer<T, const STATUS: u16 = 200> = Result<Json<T, STATUS>, WebError>;
 
 /// One page of a list.
@@ -24,20 +25,24 @@ pub struct List<T> {
     next: Option<String>,
 }
 
+/// A function that builds a JSON schema.
 pub type SchemaOf = fn() -> Value;
 
+/// A successful response of an endpoint, as the spec lists it.
 pub struct Response {
     pub status: u16,
     /// A media type and its schema.
     pub content: Option<(&'static str, SchemaOf)>,
 }
 
+/// A query or header parameter of an endpoint.
 pub struct Parameter {
     pub place: &'static str,
     pub name: &'static str,
     pub meaning: &'static str,
 }
 
+/// An API route with its description for the spec and the reference page.
 pub struct Endpoint {
     pub method: Method,
     pub pattern: &'static str,
@@ -52,6 +57,7 @@ pub struct Endpoint {
     pub route: Route,
 }
 
+/// A response type that tells the spec its status and schema, if the type fixes them.
 pub trait Described: Responder + 'static {
     fn response() -> Option<Response>;
 }
@@ -81,7 +87,7 @@ impl Endpoint {
         }
     }
 
-    /// The pattern as OpenAPI spells it.
+    /// Returns the pattern as OpenAPI spells it.
     pub fn path(&self) -> String {
         self.pattern.replace(":.+", "")
     }
@@ -112,7 +118,7 @@ impl Endpoint {
         self.query("from", "The `next` of the page before.")
     }
 
-    /// For a handler that builds its own response.
+    /// Declares a response in the spec, for a handler that builds its own.
     pub fn gives<T: JsonSchema>(mut self, status: u16, media_type: &'static str) -> Self {
         self.responses.push(Response { status, content: Some((media_type, schema_of_reply::<T>)) });
         self
@@ -163,6 +169,7 @@ impl<T: Serialize + JsonSchema + 'static, const STATUS: u16> Described for Json<
     }
 }
 
+/// An empty response with status 204.
 pub struct NoContent;
 
 impl Responder for NoContent {
@@ -185,4 +192,5 @@ impl Described for HttpResponse {
     }
 }
 
+/// An API handler's empty response or error.
 pub type Done = Result<NoContent, WebError>;

@@ -1,3 +1,5 @@
+//! The API routes that list, create, rotate and revoke keys.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

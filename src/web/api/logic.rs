@@ -58,7 +58,7 @@ pub struct RunRecord {
     at: String,
 }
 
-/// The call is counted before the rule runs, so one that is stopped has been paid for.
+/// Evaluates a rule. The call is counted before the rule runs, so one that is stopped has been paid for.
 pub async fn run(
     caller: Caller,
     id: Path<WorkspaceId>,

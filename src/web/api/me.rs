@@ -1,3 +1,5 @@
+//! The API route that describes the caller's account, plan and usage.
+
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;

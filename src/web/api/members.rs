@@ -1,3 +1,5 @@
+//! The API routes for a project's members and invitations.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

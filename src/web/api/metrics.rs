@@ -1,3 +1,5 @@
+//! The API routes that push daily metrics, and list and undo imports.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;

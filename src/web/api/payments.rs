@@ -1,3 +1,5 @@
+//! The API route that starts the purchase of a plan or credits.
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -1,3 +1,5 @@
+//! The API routes that list, create, read and delete projects.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,3 +1,5 @@
+//! The API routes for a project's report, as JSON or a PDF.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;

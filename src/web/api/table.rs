@@ -31,7 +31,7 @@ pub fn sections() -> [(&'static str, Vec<Endpoint>); 8] {
     ]
 }
 
-/// For the reference and the spec, which leave out the parts that are off.
+/// Lists the sections for the reference and the spec, leaving out those whose feature switch is off.
 pub fn sections_of(site: &Site) -> Vec<(&'static str, Vec<Endpoint>)> {
     sections().into_iter().filter(|(title, _)| site.has(part_of(title))).collect()
 }

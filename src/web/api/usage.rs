@@ -1,3 +1,5 @@
+//! The API routes for a project's daily usage, as JSON or CSV.
+
 use actix_web::web::Path;
 use schemars::JsonSchema;
 use serde::Serialize;

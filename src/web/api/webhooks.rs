@@ -1,3 +1,5 @@
+//! The route that receives Stripe's webhook events.
+
 use actix_web::web::{Bytes, Data};
 use actix_web::{HttpRequest, HttpResponse};
 

@@ -33,7 +33,7 @@ pub async fn reserve_body(
     }
 }
 
-/// Only the signed cookie can be believed before the database has been asked.
+/// Identifies the client by its network and signed cookie, since a key cannot be trusted without a query.
 fn client_of(request: &HttpRequest, config: &Config) -> Client {
     let network = Network::of(client_address(request, config)).address();
     let (priority, user) = match request::presented(request) {

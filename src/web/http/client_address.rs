@@ -1,3 +1,5 @@
+//! Finds the client's IP address behind trusted proxies.
+
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use actix_web::HttpRequest;
@@ -5,8 +7,8 @@ use actix_web::http::header::X_FORWARDED_FOR;
 
 use crate::platform::config::Config;
 
-/// Walks `X-Forwarded-For` from the right for as long as the hop that wrote it is trusted. What
-/// stands further left is the client's own claim.
+/// Returns the client's address, walking `X-Forwarded-For` from the right for as long as the hop that wrote
+/// it is trusted. Anything further left is the client's own claim.
 pub fn client_address(request: &HttpRequest, config: &Config) -> IpAddr {
     let peer = request.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip());
     let headers = request.headers().get_all(X_FORWARDED_FOR);
@@ -21,7 +23,7 @@ pub fn client_address(request: &HttpRequest, config: &Config) -> IpAddr {
     address
 }
 
-/// Some proxies add the port.
+/// Parses one hop's address, with or without the port that some proxies add.
 fn parse(hop: &[u8]) -> Option<IpAddr> {
     let hop = str::from_utf8(hop).ok()?.trim();
     let with_port = hop.parse().map(|socket: SocketAddr| socket.ip());

@@ -27,7 +27,8 @@ const FIRST_SEEN: &str = "t";
 const BY_SHARE: &str = "s";
 const SHARED: &str = "/shared/";
 
-/// It makes no query itself: the cookie is looked up in the handler's one hop to the database.
+/// The requester and the app state, as a handler receives them. Extracting it makes no query: the cookie is
+/// looked up in the handler's one trip to the database.
 pub struct RequestContext {
     pub app: Arc<AppState>,
     pub requester: Requester,
@@ -74,7 +75,7 @@ impl RequestContext {
         Ok(Self { app, requester, request: request.clone(), session })
     }
 
-    /// Reads for anyone. A stranger has no standing.
+    /// Reads for anyone. The account state is `None` for a requester with no account.
     pub async fn read<T: Send + 'static>(
         &self,
         load: impl FnOnce(&mut Tx, Option<AccountState>) -> Result<T> + Send + 'static,
@@ -93,7 +94,7 @@ impl RequestContext {
         loaded
     }
 
-    /// Looks the visitor up, so that the rest of the request counts against their account's shares.
+    /// Looks the requester up, so that the rest of the request counts against their account's shares.
     pub async fn identify(&self) -> Result<()> {
         let requester = self.requester.clone();
         if let Some(principal) =
@@ -104,7 +105,7 @@ impl RequestContext {
         Ok(())
     }
 
-    /// Reads a record that someone owns, which a stranger therefore cannot find.
+    /// Reads a record that someone owns. A requester with no account gets `NotFound`.
     pub async fn read_own<T: Send + 'static>(
         &self,
         load: impl FnOnce(&mut Tx, AccountState) -> Result<T> + Send + 'static,
@@ -120,7 +121,7 @@ impl RequestContext {
         self.read(|tx, state| load(tx, auth::registered(state)?)).await
     }
 
-    /// One transaction, within the rate limit.
+    /// Runs one write transaction, within the rate limit.
     pub async fn write<T: Send + 'static>(
         &self,
         rate_limit: RateLimit,
@@ -131,7 +132,7 @@ impl RequestContext {
         refusal_log::record_refusal(&self.app.platform, &self.requester, changed).await
     }
 
-    /// Like `write`, with the visitor's account locked.
+    /// Runs one rate-limited write with the requester's account locked.
     pub async fn write_own<T: Send + 'static>(
         &self,
         rate_limit: RateLimit,
@@ -143,7 +144,7 @@ impl RequestContext {
         .await
     }
 
-    /// Like `write`, inside a workspace and with its owner's account locked.
+    /// Runs one rate-limited write inside a workspace, with its owner's account locked.
     pub async fn write_in<T: Send + 'static>(
         &self,
         rate_limit: RateLimit,
@@ -178,7 +179,7 @@ impl RequestContext {
             .await
     }
 
-    /// Carries out a staff form, whose deed is audited.
+    /// Carries out a staff form and records its audit entry.
     pub async fn write_staff(
         &self,
         form: &FormData,
@@ -187,8 +188,9 @@ impl RequestContext {
         self.write_staff_for(form, |tx, form| Ok((act(tx, form)?, ()))).await
     }
 
-    /// Like `write_staff`, for a deed with an outcome. There is no rate limit, which would tell a
-    /// stranger that the route exists; so strangers are turned away before they reach the writer.
+    /// Carries out a staff form, records its audit entry and returns its outcome. A rate limit would reveal
+    /// that the route exists, so there is none, and anyone but staff is turned away before reaching the
+    /// writer.
     pub async fn write_staff_for<T: Send + 'static>(
         &self,
         form: &FormData,
@@ -205,7 +207,7 @@ impl RequestContext {
         settings::refresh_site(&self.app.platform).await.map(|()| outcome)
     }
 
-    /// Goes on to where the form's outcome leads, or has `show` draw it again with its problems.
+    /// Redirects to where the form's outcome leads, or has `show` render it again with its validation errors.
     pub async fn redirect_or_render(
         self,
         outcome: Result<impl ToString>,
@@ -254,14 +256,14 @@ impl RequestContext {
         store(&self.session, credential).map(drop)
     }
 
-    /// For a request that goes on as the account that it has just entered.
+    /// Rereads the cookie's credential, so that the request goes on as the account that it has just entered.
     pub fn reload_credential(&mut self) {
         if let Ok(Some(credential)) = self.session.get(CREDENTIAL) {
             self.requester.credential = credential;
         }
     }
 
-    /// For the forms that may start a trial or an account.
+    /// Attaches the proof of work from a form that may start a trial or an account.
     pub fn with_proof(mut self, altcha: &str) -> Self {
         self.requester.proof = altcha.into();
         self
@@ -279,7 +281,7 @@ impl RequestContext {
         self.request.headers().contains_key("hx-request")
     }
 
-    /// The page that the person is on: this one, or for a post, the one that holds the form.
+    /// Returns the page that the person is on: this one, or for a post, the one that holds the form.
     pub fn page(&self) -> LocalPath {
         let referrer =
             || request::header_text(&self.request, "referer")?.parse::<actix_web::http::Uri>().ok();
@@ -291,7 +293,7 @@ impl RequestContext {
         uri.and_then(|uri| Some(uri.path_and_query()?.to_string().into())).unwrap_or_default()
     }
 
-    /// htmx would follow a 303 in the background, so it is told to navigate instead.
+    /// Redirects with a 303, or tells htmx to navigate, since it would follow a 303 in the background.
     pub fn redirect(&self, to: impl ToString) -> Reply {
         Ok(match self.is_htmx() {
             true => HttpResponse::Ok().insert_header(("hx-redirect", to.to_string())).finish(),
@@ -311,7 +313,8 @@ impl FromRequest for RequestContext {
     }
 }
 
-/// Crawlers and monitors keep no cookie, so each of their requests would count as a first visit.
+/// Whether a person is viewing a landing page or a shared chat. Crawlers and monitors keep no cookie, so each
+/// of their requests would count as a first visit.
 fn is_a_persons_page_view(request: &HttpRequest) -> bool {
     let agent = request::header_text(request, "user-agent").unwrap_or_default().to_lowercase();
     let is_machine =

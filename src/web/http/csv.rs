@@ -1,3 +1,5 @@
+//! CSV downloads.
+
 use actix_web::HttpResponse;
 use actix_web::http::header::ContentDisposition;
 use anyhow::Context;
@@ -22,7 +24,7 @@ fn write(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> anyhow
     Ok(writer.into_inner()?)
 }
 
-/// A spreadsheet would run a cell that starts like a formula. Negative numbers stay numbers.
+/// Escapes a cell that a spreadsheet would run as a formula. Negative numbers stay numbers.
 fn inert(cell: String) -> String {
     let is_formula =
         cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();

@@ -8,6 +8,7 @@ use super::form_data::LARGEST_FORM;
 use crate::platform::Time;
 use crate::types::{Error, Refusal, Severity};
 
+/// An error from a handler or a middleware, which maps to an HTTP status.
 #[derive(Debug, thiserror::Error)]
 pub enum WebError {
     #[error(transparent)]
@@ -38,13 +39,13 @@ impl ResponseError for WebError {
         }
     }
 
-    /// Empty: `present` fills it in, knowing who asked.
+    /// Returns an empty response, which `errors::present` fills in to suit the requester.
     fn error_response(&self) -> HttpResponse {
         HttpResponse::new(self.status_code())
     }
 }
 
-/// What may be told of an error.
+/// The details of an error that are safe to show to the requester.
 pub struct PublicError {
     pub status: StatusCode,
     pub code: &'static str,

@@ -1,3 +1,5 @@
+//! The extractor for form fields and query parameters.
+
 use std::{borrow::Borrow, str::FromStr, sync::Arc};
 
 use actix_web::web::{Form, Query};
@@ -8,8 +10,8 @@ use super::local_path::LocalPath;
 use crate::platform;
 use crate::types::{Error, Result, ValidationErrors};
 
-/// What a post's form holds, or any other request's query, and what is wrong with it. A page that
-/// takes this serves both to show a form and to show it again with its problems.
+/// The fields of a request's form and query, with their validation errors. A page that takes this serves both
+/// to show a form and to show it again with its errors.
 #[derive(Clone, Default)]
 pub struct FormData {
     pairs: Arc<Vec<(String, String)>>,
@@ -42,7 +44,7 @@ impl FormData {
         }
     }
 
-    /// What an input shows: what was just typed into it, or else what is stored.
+    /// Returns what an input shows: what was just typed into it, or else what is stored.
     pub fn shown(&self, name: &str, stored: impl ToString) -> String {
         self.all(name)
             .next()
@@ -54,7 +56,7 @@ impl FormData {
         platform::Form::is_on(self, name)
     }
 
-    /// For values that pages fill in themselves, such as ids and places in lists.
+    /// Parses an optional value that pages fill in themselves, such as an id or a place in a list.
     pub fn optional<T: FromStr>(&self, name: &'static str) -> Result<Option<T>> {
         let value = Some(self.get(name).trim()).filter(|value| !value.is_empty());
         let unreadable =
@@ -71,7 +73,7 @@ impl FormData {
         self
     }
 
-    /// As if these had been typed in.
+    /// Adds fields as if they had been typed in and posted.
     pub fn filled(mut self, fields: impl IntoIterator<Item = (String, String)>) -> Self {
         Arc::make_mut(&mut self.pairs).splice(..0, fields);
         Self { is_posted: true, ..self }
@@ -82,7 +84,7 @@ impl FormData {
         request.extensions_mut().insert(self.clone());
     }
 
-    /// The fields of the request's form, unless one is a secret, which no page may hold.
+    /// Returns the fields of the request's form, or none if one is a secret, which no page may hold.
     pub fn kept_for_retry(request: &HttpRequest) -> Vec<(String, String)> {
         let is_secret =
             |name: &str| name.contains("password") || ["key", "code", "secret"].contains(&name);
@@ -98,7 +100,7 @@ impl FormData {
         Self { errors, ..self }
     }
 
-    /// What a redirect's `?done=` has to report. The words are here, so a link cannot supply its own.
+    /// Returns the notice for a redirect's `?done=`. The words are here, so a link cannot supply its own.
     pub fn done(&self) -> Option<&'static str> {
         Some(match self.get("done") {
             "saved" => "Saved.",
@@ -153,5 +155,5 @@ impl FromRequest for FormData {
     }
 }
 
-/// Fits the longest message when each character is four bytes, percent-encoded.
+/// The most bytes in a form. It fits the longest message when each character is four bytes, percent-encoded.
 pub const LARGEST_FORM: usize = 256 * 1024;

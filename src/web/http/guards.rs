@@ -47,7 +47,8 @@ pub async fn refuse_cross_site(
     }
 }
 
-/// A request with neither header is no browser's, so it carries nobody else's cookie.
+/// Whether the request comes from this site, by `Sec-Fetch-Site` or `Origin`. One with neither header passes:
+/// it is not a browser's, so it carries nobody else's cookie.
 fn is_own(request: &HttpRequest) -> bool {
     if let Some(site) = header_text(request, "sec-fetch-site") {
         return matches!(site, "same-origin" | "none");

@@ -29,6 +29,7 @@ pub struct FileField {
     pub too_large: String,
 }
 
+/// A received form with its files, or with the error that stopped them from arriving.
 #[derive(Default)]
 pub struct Attached {
     /// As much of it as arrived.
@@ -40,7 +41,8 @@ pub struct Attached {
 }
 
 impl Incoming {
-    /// Call it only once the request has passed the rate limit. A file that is too large is not read to its end.
+    /// Reads the form and its files, stopping early at a file that is too large. Call it only once the
+    /// request has passed the rate limit.
     pub async fn receive(self, ctx: &RequestContext, wanted: &FileField) -> Attached {
         let mut attached = Attached::default();
         match self {

@@ -19,19 +19,19 @@ pub fn header_text<'a>(request: &'a HttpRequest, name: &str) -> Option<&'a str> 
     request.headers().get(name)?.to_str().ok()
 }
 
-/// The path as the router reads it, with escapes such as `%63` decoded. Every check of a path must use
-/// this, or an escape would pass the check and still reach the route.
+/// Returns the path as the router reads it, with escapes such as `%63` decoded. Every check of a path must
+/// use this, or an escape would pass the check and still reach the route.
 pub fn routed_path(request: &HttpRequest) -> &str {
     request.match_info().as_str()
 }
 
-/// Whether programs ask there, who get JSON and no cookie.
+/// Whether the path is for programs, which get JSON and no cookie.
 pub fn is_for_programs(path: &str) -> bool {
     path != "/api/docs"
         && ["/api/", "/v1/", "/webhooks/"].iter().any(|prefix| path.starts_with(prefix))
 }
 
-/// Pages never take one, so no key reaches the account's settings or the staff pages.
+/// Returns the request's API key. Pages never take one, so no key reaches account settings or staff pages.
 pub fn presented_key(request: &HttpRequest) -> Option<&str> {
     let authorization =
         header_text(request, "authorization").and_then(|header| header.trim().split_once(' '));
@@ -44,7 +44,7 @@ pub fn presented_key(request: &HttpRequest) -> Option<&str> {
         .filter(|_| is_for_programs(routed_path(request)))
 }
 
-/// The credential that the request shows. A key counts before the cookie.
+/// Returns the credential that the request presents. A key takes precedence over the cookie.
 pub fn presented(request: &HttpRequest) -> Option<Credential> {
     match presented_key(request) {
         Some(key) => Some(Credential::Key(key.into())),

@@ -35,7 +35,7 @@ impl RequestMetrics {
     }
 }
 
-/// Middleware that counts each request.
+/// Counts and times each request, as middleware.
 pub async fn count(
     request: ServiceRequest,
     next: Next<impl MessageBody>,
@@ -52,7 +52,7 @@ pub async fn count(
     Ok(response)
 }
 
-/// The request log. It names the route's pattern and not the path, which may hold a token or what
+/// Builds the request logger. It names the route's pattern and not the path, which may hold a token or what
 /// someone typed.
 pub fn logger() -> Logger {
     Logger::new("%{route}xo %s %D ms").log_target("anteroom").custom_response_replace(

@@ -7,13 +7,14 @@ use futures_util::Stream;
 
 use super::{error::WebError, form_data::FormData};
 
+/// A handler's response or error.
 pub type Reply = Result<HttpResponse, WebError>;
 
 pub fn html(page: &impl Template) -> Reply {
     html_with(StatusCode::OK, page)
 }
 
-/// A page that holds a form: 422 if it comes back with problems.
+/// Renders a page that holds a form, with status 422 if the form has validation errors.
 pub fn form_page(page: &impl Template, form: &FormData) -> Reply {
     html_with(
         if form.errors.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY },

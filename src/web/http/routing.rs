@@ -6,7 +6,7 @@ use actix_web::{FromRequest, Handler, Responder, Route, guard};
 use super::state::AppState;
 use crate::platform::site::FeatureSwitch;
 
-/// Answers HEAD too, as monitors and link scanners expect.
+/// Builds a GET route that answers HEAD too, as monitors and link scanners expect.
 pub fn get<Args: FromRequest + 'static>(
     handler: impl Handler<Args, Output: Responder + 'static>,
 ) -> Route {
@@ -19,7 +19,7 @@ pub fn post<Args: FromRequest + 'static>(
     web::post().to(handler)
 }
 
-/// Adds routes that exist only while staff have not switched their part of the site off.
+/// Adds routes that exist only while their feature switch is on.
 pub fn switched<const N: usize>(
     config: &mut ServiceConfig,
     switch: FeatureSwitch,

@@ -14,7 +14,7 @@ use crate::workflows::billing::Billing;
 
 const BODY_MEMORY: i64 = 160_000_000;
 
-/// What one node's requests and jobs share.
+/// The services and counters that one node's requests and jobs share.
 pub struct AppState {
     pub platform: Arc<Platform>,
     pub runner: Arc<Runner>,

@@ -49,7 +49,7 @@ struct TokenUsage {
 
 type Finished = RunResult<ChatAnswer>;
 
-/// Writes one running completion in OpenAI's shape.
+/// A writer of one running completion in OpenAI's format.
 pub struct Writer {
     run: RunHandle<ChatAnswer>,
     model: String,
@@ -81,7 +81,7 @@ impl Writer {
         })
     }
 
-    /// It waits for the first words, so that a call that fails at once is an error with a status.
+    /// Streams the reply once its first words arrive, so that a call that fails at once gets an error status.
     pub async fn stream(mut self, with_usage: bool) -> Result<impl Stream<Item = Result<Bytes>>> {
         let first = self.next().await?;
         if let Step::Ended(result) = &first {

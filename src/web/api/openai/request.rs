@@ -11,7 +11,7 @@ use crate::platform::Cap;
 use crate::services::completion::{Prompt, Role, Turn};
 use crate::types::{Error, Result, WorkspaceId};
 
-/// They only label a request, so nothing is lost by not passing them on.
+/// Parameters that only label a request, so nothing is lost by not passing them on.
 const LABELS: [&str; 4] = ["user", "safety_identifier", "metadata", "prompt_cache_key"];
 
 #[derive(Deserialize, JsonSchema)]
@@ -146,7 +146,7 @@ fn text_of(part: &Value) -> Result<&str> {
     }
 }
 
-/// Many clients send every parameter, at the value that means "as usual".
+/// Whether a parameter can be ignored: a label, an empty value, or the default that many clients send.
 fn asks_nothing(name: &str, value: &Value) -> bool {
     let is_usual = match name {
         "n" => *value == 1,
