@@ -1,8 +1,10 @@
+//! The options of the composer's agent picker.
+
 use crate::access::plans::Features;
 use crate::features::agents::{GENERAL, custom};
 use crate::features::analysis::Analyst;
 
-/// Values and labels. Empty if there is nothing to choose.
+/// Lists the agent options as values and labels, or none if there is nothing to choose.
 pub fn options(
     features: &Features,
     own: Vec<custom::CustomAgent>,

@@ -7,6 +7,7 @@ use crate::types::Refusal;
 const SIGN_UP: (&str, &str) = ("Sign up", "/signup");
 const UPGRADE: (&str, &str) = ("Upgrade", "/pricing");
 
+/// A notice about the account, with a link to act on it.
 pub struct Banner {
     pub text: String,
     /// What is left, and of how much.

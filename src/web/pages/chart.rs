@@ -1,8 +1,10 @@
+//! The bar chart of the usage pages.
+
 use askama::Template;
 
 use crate::platform::text::grouped;
 
-/// Bars as SVG, with the same figures as a table beneath.
+/// A bar chart drawn as SVG, with the same figures as a table beneath.
 #[derive(Template)]
 #[template(path = "chart.html")]
 pub struct BarChart {
@@ -12,6 +14,7 @@ pub struct BarChart {
 
 impl askama::filters::HtmlSafe for BarChart {}
 
+/// One bar of a chart: its label, its value and the value as shown.
 pub struct Bar {
     pub label: String,
     pub value: i64,
@@ -29,7 +32,7 @@ impl BarChart {
         self.bars.iter().max_by_key(|bar| bar.value).filter(|bar| bar.value > 0)
     }
 
-    /// Out of 100, and never so little that something looks like nothing.
+    /// Returns the bar's height out of 100, at least 2 for a positive value so that it stays visible.
     fn height(&self, bar: &Bar) -> i64 {
         self.tallest()
             .map_or(0, |tallest| (bar.value * 100 / tallest.value).max(2 * bar.value.signum()))

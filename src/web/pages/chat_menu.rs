@@ -117,7 +117,7 @@ pub async fn export(ctx: RequestContext, path: Path<(ChatId, String)>) -> Reply 
     Ok(HttpResponse::Ok().content_type(media_type).insert_header(disposition).body(text))
 }
 
-/// Only an image is shown. Anything else is a download, whatever it holds.
+/// Serves a chat's file: an image inline, and anything else as a download, whatever it holds.
 pub async fn file(ctx: RequestContext, path: Path<(ChatId, FileId)>) -> Reply {
     let (id, file) = *path;
     let bytes = ctx

@@ -1,3 +1,5 @@
+//! The page of one chat.
+
 use std::collections::HashMap;
 
 use actix_web::{http::StatusCode, web::Path};
@@ -15,6 +17,7 @@ use crate::web::theme;
 
 const USUAL_BYTES: usize = 32 * 1024;
 
+/// A chat's page: one page of its messages, with the sidebar and the composer.
 #[derive(Template)]
 #[template(path = "chats/show.html", whitespace = "minimize")]
 pub struct ChatPage {
@@ -29,7 +32,8 @@ pub struct ChatPage {
     pub composer: Composer,
 }
 
-/// `before` asks for an earlier page, `at` for the page of a position, and `edit` for a question in the composer.
+/// Shows a chat. `before` asks for an earlier page, `at` for the page of a position, and `edit` for a
+/// question in the composer.
 pub async fn show(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Reply {
     let site = theme::site();
     let load = move |tx: &mut Tx, reader| {
@@ -44,14 +48,15 @@ pub async fn show(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Rep
             page.composer.text = versions::editable(tx, *id, question)?.body;
             page.composer.replaces = Some(question);
         }
-        // Drawn here, its rows are still in this core's cache, and it holds up no web worker.
+        // Rendered here, its rows are still in this core's cache, and it holds up no web worker.
         let mut html = String::with_capacity(USUAL_BYTES);
         Ok(theme::with(site, || page.render_into(&mut html)).map(|()| html))
     };
     Ok(drawn(StatusCode::OK, ctx.read_own(load).await??))
 }
 
-/// A refused message leaves the form's address in the address bar, where it may be opened again.
+/// Redirects to the chat. A refused message leaves the form's URL in the address bar, where it may be
+/// opened again.
 pub async fn back(ctx: RequestContext, id: Path<ChatId>) -> Reply {
     ctx.redirect(format!("/chats/{id}"))
 }
@@ -95,7 +100,7 @@ impl ChatPage {
         })
     }
 
-    /// Without JavaScript, a running reply is followed by reloading. That must not wipe a form.
+    /// Whether the page reloads to follow a running reply without JavaScript. That must not wipe a form.
     fn refreshes(&self) -> bool {
         let is_answer_to_post = self.composer.dialog.is_some()
             || self.composer.replaces.is_some()

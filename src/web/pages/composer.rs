@@ -7,6 +7,7 @@ use crate::features::chat::{chats::Chat, drafts, sending::Destination};
 use crate::platform::{Tx, secrets::random_token};
 use crate::types::{Feature, MessageId, Operation, Result, WorkspaceId};
 
+/// The message form: its text, its model and agent pickers, and any error or limit dialog.
 pub struct Composer {
     pub to: Destination,
     pub text: String,
@@ -15,7 +16,7 @@ pub struct Composer {
     pub nonce: String,
     pub problem: String,
     pub picker: ModelPicker,
-    /// Values and labels, and the value that is chosen.
+    /// The agent options, as values and labels. `agent` is the chosen value.
     pub agents: Vec<(String, String)>,
     pub agent: String,
     /// The plan has analysts, and lets them be given data.

@@ -1,3 +1,5 @@
+//! The contact form.
+
 use askama::Template;
 
 use crate::access::throttle::RateLimit;

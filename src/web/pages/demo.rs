@@ -1,4 +1,4 @@
-//! The shared demo's door, and its front page.
+//! The shared demo's entry form, and its front page.
 
 use askama::Template;
 
@@ -76,7 +76,7 @@ pub async fn leave(ctx: RequestContext) -> Reply {
     ctx.redirect("/")
 }
 
-/// What its maker did, and where it is.
+/// Returns the words for what a demo item's author did, and the item's path.
 pub fn about(
     kind: &DemoItemKind,
     id: &i64,

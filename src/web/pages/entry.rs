@@ -53,7 +53,7 @@ pub async fn log_in_form(ctx: RequestContext, form: FormData) -> Reply {
 
 pub async fn sign_up(ctx: RequestContext, form: FormData) -> Reply {
     let ctx = ctx.with_proof(form.get("altcha"));
-    // Only someone who was in the middle of nothing is asked what they are here for.
+    // Only someone with no page to return to is sent to the welcome page.
     let welcome = |next: LocalPath| {
         if next.as_str() == "/" && !form.is_on("leave_trial") {
             "/welcome".into()
@@ -137,7 +137,7 @@ pub async fn log_out(ctx: RequestContext) -> Reply {
     ctx.redirect("/")
 }
 
-/// For someone whose login ended while they typed.
+/// Shows the login form, with the draft kept, to someone whose login ended while they typed.
 pub async fn log_in_to_send(ctx: &RequestContext, return_to: LocalPath, draft: String) -> Reply {
     let errors = ValidationErrors::one(
         ValidationErrors::FORM,
@@ -160,7 +160,7 @@ pub fn sign_in_request(ctx: &RequestContext, form: &FormData) -> Result<SignInRe
     })
 }
 
-/// Hands over the login and puts the draft back. Returns where to go on.
+/// Sets the login cookie, collects demo copies and restores the draft. Returns the page to go to.
 pub async fn finish_sign_in(
     ctx: &RequestContext,
     entered: SignedIn,
@@ -241,7 +241,7 @@ impl SignInForm {
     }
 }
 
-/// A class comes in together from one address, so whoever holds a live code gets a higher rate.
+/// Raises the rate limit for a requester with a live course code, since a class shares one address.
 pub async fn with_class_rate_limit(mut ctx: RequestContext, code: &str) -> Result<RequestContext> {
     let code = code.to_owned();
     let is_live = move |tx: &mut Tx| {

@@ -1,3 +1,5 @@
+//! Responses to errors, refusals and missing logins.
+
 use askama::Template;
 
 use super::limit_dialog::LimitDialog;
@@ -12,7 +14,7 @@ struct ErrorPage<'a> {
     signed_in: bool,
     public: &'a PublicError,
     page: LocalPath,
-    /// The path and the fields of a form that the server's own fault kept from being saved.
+    /// The path of a form that a server error kept from being saved. `unsaved` holds its fields.
     action: &'a str,
     unsaved: Vec<(String, String)>,
 }

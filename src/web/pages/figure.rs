@@ -4,12 +4,14 @@ use askama::Template;
 
 use crate::features::analysis::{Chart, Finding, Point, Shape};
 
+/// A finding, ready to render as HTML.
 #[derive(Template)]
 #[template(path = "findings/finding.html")]
 pub struct Shown<'a> {
     pub finding: &'a Finding,
 }
 
+/// A finding's chart, ready to render as lines or bars.
 #[derive(Template)]
 #[template(path = "findings/chart.html")]
 pub struct Figure<'a> {
@@ -35,7 +37,7 @@ impl Figure<'_> {
         self.chart.shape == Shape::Line
     }
 
-    /// The last series first, so that the first is drawn on top. Each with whether it is the first.
+    /// Returns each series' coordinates and whether it is the first, which comes last to be drawn on top.
     fn lines(&self) -> Vec<(String, bool)> {
         let line = |series| {
             (0..self.shares.len()).map(|place| self.at(place, series)).collect::<Vec<_>>().join(" ")
@@ -43,7 +45,7 @@ impl Figure<'_> {
         (0..self.chart.series.len()).rev().map(|series| (line(series), series == 0)).collect()
     }
 
-    /// A path of no length at each marked point, whose round cap is a dot.
+    /// Returns an SVG path with a zero-length segment at each marked point, whose round cap is a dot.
     fn dots(&self) -> String {
         (0..self.shares.len())
             .filter(|place| self.chart.points[*place].marked)
@@ -59,7 +61,7 @@ impl Figure<'_> {
         )
     }
 
-    /// Each point with its bars: a length in percent, and the figure.
+    /// Returns each point with its bars: a length in percent, and the figure.
     fn bars(&self) -> impl Iterator<Item = (&Point, Vec<(String, &String)>)> {
         let lengths = |shares: &Vec<f64>| {
             shares

@@ -1,4 +1,4 @@
-//! What machines ask for.
+//! The liveness and readiness checks, and `robots.txt`.
 
 use actix_web::http::header::ContentType;
 use actix_web::{HttpResponse, web::Data};

@@ -86,6 +86,7 @@ fn returning_guests_chat(tx: &mut Tx, state: Option<&AccountState>) -> Result<Op
     Ok(chats::latest(tx, guest, 1)?.first().map(|chat| chat.id))
 }
 
+/// The page that starts a chat, or the landing page if the requester has no account.
 pub struct HomePage {
     sidebar: Option<Sidebar>,
     composer: Composer,

@@ -118,7 +118,7 @@ impl KeysPage {
             .collect()
     }
 
-    /// Keeps a form's outcome in the workspace that it was sent from.
+    /// Returns the query that keeps a form's outcome in the workspace that it was sent from.
     fn query(&self) -> String {
         format!("?within={}", self.form.get("within"))
     }

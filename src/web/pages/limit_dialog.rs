@@ -1,4 +1,4 @@
-//! A refusal with its way forward.
+//! The dialog that explains a refusal and offers a way forward.
 
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ use crate::types::{Limit, Refusal, Result};
 use crate::web::http::{FormData, LocalPath, Reply, RequestContext, html};
 use crate::workflows::plan_choice::offers::{self, Upgrade};
 
+/// A refusal, with the offer that would lift it.
 pub struct LimitDialog {
     pub refusal: Refusal,
     pub offer: Offer,
@@ -21,6 +22,7 @@ pub struct LimitDialog {
     sells_credits: bool,
 }
 
+/// The way forward that a limit dialog offers.
 pub enum Offer {
     /// A challenge, as JSON, which the page's script solves before it sends the form again.
     Proof(String),
@@ -42,7 +44,7 @@ pub enum Offer {
     },
 }
 
-/// A line of the now-against-then comparison.
+/// One limit's value now and on the offered plan.
 pub struct LimitChange {
     pub label: &'static str,
     pub now: String,
@@ -56,7 +58,8 @@ struct Fragment {
 }
 
 impl LimitDialog {
-    /// `unsent` is the refused text. A stranger has no account to keep it in, so the form carries it.
+    /// Builds the dialog for a refusal. `unsent` is the refused text, which the form carries for a
+    /// requester with no account to keep it in.
     pub async fn load(
         ctx: &RequestContext,
         refusal: Refusal,
@@ -127,7 +130,7 @@ impl LimitDialog {
         html(&Fragment { dialog: self })
     }
 
-    /// What the person can do about it themselves: a label and a path.
+    /// Returns the label and path of what the person can do about the refusal themselves.
     pub fn remedy(&self) -> Option<(&'static str, &'static str)> {
         match self.refusal {
             Refusal::WorkspacePaused { .. } => Some(("Choose which stay active", "/workspaces")),
@@ -188,7 +191,7 @@ impl LimitDialog {
     }
 }
 
-/// `changes`, led by the limit that was met if it is not among them.
+/// Returns `changes`, led by the limit that was met if it is not among them.
 fn changes_lifting(refusal: &Refusal, owner: &AccountState, then: &Limits) -> Vec<LimitChange> {
     let mut all = changes(owner, then);
     if let Refusal::Cap { limit, .. }
@@ -210,7 +213,7 @@ fn changes_lifting(refusal: &Refusal, owner: &AccountState, then: &Limits) -> Ve
     all
 }
 
-/// The limits that people feel most, where they differ.
+/// Lists the most noticeable limits that differ between the owner's and `then`.
 pub fn changes(owner: &AccountState, then: &Limits) -> Vec<LimitChange> {
     let now = &owner.limits;
     let change = |limit: Limit| LimitChange {

@@ -1,8 +1,11 @@
+//! The model picker of the composer and the account's model settings.
+
 use crate::access::models::{Catalogue, Kind, Model, ModelId};
 use crate::access::{AccountState, plans};
 use crate::platform::Tx;
 use crate::types::Result;
 
+/// The text model in use, and the models that can be chosen.
 pub struct ModelPicker {
     /// The one that would answer now.
     pub id: ModelId,
@@ -14,6 +17,7 @@ pub struct ModelPicker {
     pub has_more: bool,
 }
 
+/// One model in the picker.
 pub struct Choice {
     pub id: ModelId,
     pub name: String,
@@ -22,7 +26,8 @@ pub struct Choice {
 }
 
 impl ModelPicker {
-    /// `wishes` are the chat's model and the account's preference. A stranger is shown what a guest would get.
+    /// Builds the picker. `preferred_ids` are the chat's model and the account's preference. With no
+    /// `owner`, it shows what a guest would get.
     pub fn new(
         tx: &mut Tx,
         owner: Option<&AccountState>,

@@ -109,14 +109,14 @@ impl PlanPage {
         by_card && self.plan.is_paid() && !self.plan.by_contract && self.verdict.is_ok()
     }
 
-    /// The one that is asked for, or else the first that the user does not have.
+    /// Whether the interval is preselected: of those that the user lacks, the one asked for, else the first.
     fn is_chosen(&self, interval: &Interval) -> bool {
         let open = || self.intervals.iter().filter(|interval| !interval.is_current);
         let asked = open().find(|interval| interval.name() == self.form.get("interval"));
         asked.or(open().next()).is_some_and(|chosen| chosen.name() == interval.name())
     }
 
-    /// Where the form leads once the change is made. A charge is confirmed under Billing.
+    /// Returns where the form leads once the change is made. A charge is confirmed under Billing.
     fn destination(&self) -> String {
         let onward = self.form.return_to().to_string();
         if !self.changes_a_card_plan() || onward.starts_with(CONFIRMATION) {

@@ -118,7 +118,7 @@ impl Card {
     }
 }
 
-/// A row that no plan has is left out.
+/// Builds the comparison table's rows, leaving out any that no plan has.
 fn rows(
     plans: &[Plan],
     catalogue: &Catalogue,

@@ -31,6 +31,7 @@ struct Changed {
     state: AccountState,
 }
 
+/// The query of a regenerate request: the reply's attempt that the requester saw.
 #[derive(Deserialize)]
 pub struct SeenAttempt {
     attempt: Option<i64>,

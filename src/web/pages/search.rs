@@ -1,3 +1,5 @@
+//! The page that searches chats.
+
 use askama::Template;
 
 use super::sidebar::Sidebar;

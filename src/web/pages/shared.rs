@@ -1,3 +1,5 @@
+//! The public page of a shared chat.
+
 use actix_web::web::Path;
 use askama::Template;
 

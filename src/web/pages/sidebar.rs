@@ -1,3 +1,5 @@
+//! The sidebar, with the account's workspaces and chats.
+
 use crate::access::workspaces::{self, Workspace};
 use crate::access::{AccountState, WorkspaceAccess};
 use crate::features::chat::chats::{Chat, ChatId};
@@ -7,7 +9,7 @@ use crate::platform::{Tx, db::Paged};
 use crate::types::{Limit, Result, WorkspaceId};
 use crate::web::theme;
 
-/// All that the frame around a guest's or a user's page shows.
+/// The data for the frame around a guest's or a user's page.
 pub struct Sidebar {
     pub state: AccountState,
     pub workspaces: Paged<Workspace>,

@@ -1,3 +1,5 @@
+//! Listing and creating workspaces, and choosing which stay active.
+
 use askama::Template;
 
 use super::sidebar::Sidebar;
@@ -52,7 +54,8 @@ pub async fn create(ctx: RequestContext, form: FormData) -> Reply {
     .await
 }
 
-/// Each ticked box sends an `active` field, and each workspace on the page a `listed` one.
+/// Saves which workspaces stay active. Each ticked box sends an `active` field, and each workspace on
+/// the page a `listed` one.
 pub async fn keep_active(ctx: RequestContext, form: FormData) -> Reply {
     let ids = |field| form.all(field).filter_map(|id| id.parse().ok()).collect::<Vec<_>>();
     let listed = ids("listed");

@@ -1,3 +1,5 @@
+//! The billing page: the subscription, credit top-ups, seats and the return from Stripe Checkout.
+
 use askama::Template;
 
 use crate::access::plans::{self, Plan};
@@ -96,7 +98,7 @@ pub async fn claim_seat(ctx: RequestContext, form: FormData) -> Reply {
     ctx.redirect_or_render(claimed.map(|()| "/account/billing?done=plan"), form, show).await
 }
 
-/// Where Checkout leads back to. The page posts at once, since a GET changes nothing.
+/// Shows the page that Checkout leads back to. It posts at once, since a GET changes nothing.
 pub async fn returned(ctx: RequestContext, form: FormData) -> Reply {
     ctx.read_user(|_, _| Ok(())).await?;
     html(&ReturnedPage { signed_in: true, checkout: None, form })
@@ -120,7 +122,7 @@ async fn payer(ctx: &RequestContext) -> Result<AccountId> {
 }
 
 impl BillingPage {
-    /// The interval that a subscriber could change to, with its price.
+    /// Returns the interval that a subscriber could change to, with its price.
     fn other_interval(&self) -> Option<(&'static str, String)> {
         let AccountState { plan, account, .. } = &self.sidebar.state;
         let can_change = !plan.by_contract && !account.suspended && !account.overdue;

@@ -1,3 +1,5 @@
+//! The download of an account's data.
+
 use std::sync::Arc;
 
 use actix_web::http::header::ContentDisposition;
@@ -9,8 +11,8 @@ use crate::platform::{client::Client, db::Mode};
 use crate::types::Error;
 use crate::web::http::{Reply, RequestContext};
 
-/// Guests and suspended accounts may too. If it breaks off, so does the download: it never ends
-/// looking whole.
+/// Streams the account's data as JSON, to guests and suspended accounts too. If the export fails, the
+/// download breaks off, so it never looks complete.
 pub async fn download(ctx: RequestContext) -> Reply {
     let (opening, export) =
         ctx.read(|tx, owner| Export::begin(tx, owner.ok_or(Error::LoginRequired)?)).await?;

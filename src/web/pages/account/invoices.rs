@@ -1,3 +1,5 @@
+//! Viewing and cancelling an invoice.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -7,6 +9,7 @@ use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::workflows::billing::invoices::{self, Invoice, InvoiceId};
 use crate::workflows::billing::{InvoiceStatus, fulfilment};
 
+/// The page of one invoice.
 #[derive(Template)]
 #[template(path = "account/invoice.html")]
 pub struct InvoicePage {

@@ -1,3 +1,5 @@
+//! A user's preferred models and own provider keys.
+
 use askama::Template;
 
 use crate::access::models::{Catalogue, Kind};
@@ -23,7 +25,7 @@ struct ModelsPage {
     form: FormData,
 }
 
-/// For one of the studio's operations.
+/// The model preference for one of the studio's operations.
 struct Preference {
     operation: Operation,
     field: String,
@@ -89,7 +91,7 @@ fn field_of(operation: Operation) -> String {
 }
 
 impl Preference {
-    /// Those that leave a choice.
+    /// Lists the preferences for the operations that have more than one model to choose from.
     fn all(tx: &mut Tx, user: &AccountState) -> Result<Vec<Self>> {
         let catalogue = Catalogue::load(tx)?;
         let mut all = Vec::new();

@@ -1,3 +1,5 @@
+//! The profile page, and the welcome page that asks for the account type.
+
 use askama::Template;
 
 use crate::access::{AccountState, Locked, credits::referrals, meter::UNVERIFIED_OPERATIONS};
@@ -92,7 +94,7 @@ pub async fn resend_verification(ctx: RequestContext, form: FormData) -> Reply {
     ctx.redirect("/account?done=mailed")
 }
 
-/// Returns the page of the try-out that a new business account is offered.
+/// Sets the account type. Returns the page of the try-out that a new business account is offered.
 fn set_type(tx: &mut Tx, user: &Locked<AccountState>, form: &FormData) -> Result<Option<String>> {
     let wanted = AccountType::field(form.get("account_type"))
         .map_err(|problem| Error::invalid("account_type", problem))?;

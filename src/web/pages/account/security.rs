@@ -1,3 +1,5 @@
+//! The security page: email address, password, logins and account deletion.
+
 use actix_web::web::Path;
 use askama::Template;
 

@@ -1,3 +1,5 @@
+//! Turning two-step login on and off.
+
 use askama::Template;
 use qrcode::{Color, QrCode};
 
@@ -63,7 +65,7 @@ async fn render(ctx: RequestContext, form: FormData, recovery_codes: Vec<String>
     form_page(&page, &page.form)
 }
 
-/// A QR code's width with its margin, and its dark squares as an SVG path.
+/// Returns a QR code's width with its margin, and its dark squares as an SVG path.
 fn qr_code(text: &str) -> (usize, String) {
     let Ok(code) = QrCode::new(text) else { return (0, String::new()) };
     let width = code.width();

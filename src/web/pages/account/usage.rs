@@ -1,3 +1,5 @@
+//! An account's usage page, with its limits, charts, ledger and budget.
+
 use askama::Template;
 
 use crate::access::credits::ledger::{self, Line};

@@ -1,3 +1,5 @@
+//! A course's page, with its assignments, students and progress download.
+
 use actix_web::web::Path;
 use askama::Template;
 

@@ -1,3 +1,5 @@
+//! An exercise's page: submitting, asking for comments and grading.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -115,7 +117,7 @@ impl ExercisePage {
             .collect()
     }
 
-    /// Each line with its field, and its score if it has one.
+    /// Returns each criterion with its form field, and its score if it has one.
     fn rubric(&self) -> Vec<(&Criterion, String, String)> {
         let score = |place: usize| {
             self.exercise
@@ -138,7 +140,7 @@ impl ExercisePage {
         self.exercise.grade.as_ref().map_or("", |grade| &grade.remark)
     }
 
-    /// The model's name, and its words as HTML.
+    /// Returns the model's name, and its comments as HTML.
     fn comments(&self) -> Option<(&str, String)> {
         self.exercise
             .comments

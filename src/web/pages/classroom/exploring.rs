@@ -1,4 +1,4 @@
-//! A student's own look at their data, which costs nothing.
+//! The page on which a student explores an exercise's data, at no cost.
 
 use actix_web::web::Path;
 use askama::Template;

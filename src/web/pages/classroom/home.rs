@@ -1,3 +1,5 @@
+//! The classroom's front page: the user's courses, scenarios and exercises.
+
 use askama::Template;
 
 use crate::access::AccountState;

@@ -108,7 +108,7 @@ impl ScenarioPage {
         [(String::new(), "Generated data".into())].into_iter().chain(own).collect()
     }
 
-    /// Questions, rubric and first day, as they are typed.
+    /// Returns the questions, rubric and anomaly's first day as the form shows them.
     fn typed(&self) -> (String, String, String) {
         let rubric: Vec<_> = self
             .plot

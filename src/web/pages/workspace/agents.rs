@@ -1,3 +1,5 @@
+//! A workspace's custom agents.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -64,7 +66,7 @@ pub async fn delete(ctx: RequestContext, path: Path<(WorkspaceId, AgentId)>) -> 
 }
 
 impl AgentsPage {
-    /// Name, instructions and analysts.
+    /// Returns the edited agent's name, instructions and analysts.
     fn stored(&self) -> (&str, &str, &[Analyst]) {
         self.edited
             .as_ref()

@@ -1,3 +1,5 @@
+//! A workspace's logic pages, triggers and trigger runs.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -89,7 +91,7 @@ pub(super) fn back(id: WorkspaceId, done: &str) -> String {
 }
 
 impl AutomationsPage {
-    /// In the order that they run in.
+    /// Lists a logic page's triggers in the order that they run in.
     fn triggers_on(&self, page: &LogicPage) -> Vec<&Trigger> {
         self.triggers
             .items

@@ -21,7 +21,7 @@ struct ConsentedPage {
     form: FormData,
 }
 
-/// A GET changes nothing, so this only asks to go on.
+/// Shows the page that a platform's consent leads back to. A GET changes nothing, so it only asks to go on.
 pub async fn consented(ctx: RequestContext, form: FormData) -> Reply {
     let (id, service) = state_in(&ctx, &form).await?;
     let name = connections::vendor(service).label();

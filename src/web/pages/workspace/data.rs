@@ -70,7 +70,7 @@ pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -
     form_page(&page, &page.form)
 }
 
-/// For someone who wants to begin with their own data, and may have no workspace yet.
+/// Redirects to the default workspace's data page, first starting a trial and a workspace if needed.
 pub async fn begin(ctx: RequestContext, form: FormData) -> Reply {
     let ctx = ctx.with_proof(form.get("altcha"));
     let find = |tx: &mut Tx, requester: &Requester| {

@@ -1,3 +1,5 @@
+//! Listing, editing and deleting a workspace's JSON documents.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -46,7 +48,7 @@ pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -
     html(&super::open(&ctx, *id, load).await?)
 }
 
-/// With no `stored` key, the form for a new document.
+/// Shows the form for the document with the `stored` key, or for a new one if there is no key.
 pub async fn edit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -> Reply {
     let load = |tx: &mut Tx, sidebar, access: WorkspaceAccess| {
         let key =

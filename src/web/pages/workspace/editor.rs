@@ -46,7 +46,7 @@ pub async fn submit(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) 
     }
 }
 
-/// A dry run's data and result, if that is what was asked for.
+/// Saves the trigger, or if a dry run is asked for, returns its data and result instead.
 fn save_or_try(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

@@ -1,3 +1,5 @@
+//! A workspace's members: inviting, changing roles and removing.
+
 use actix_web::web::Path;
 use askama::Template;
 

@@ -95,7 +95,7 @@ async fn open<T: Send + 'static>(
     .await
 }
 
-/// Labels and paths.
+/// A workspace's tabs as labels and paths: the main row, and those under "More".
 pub struct Tabs {
     pub main: Vec<(&'static str, String)>,
     pub lesser: Vec<(&'static str, String)>,
@@ -107,7 +107,8 @@ impl Tabs {
     }
 }
 
-/// What the owner's plan has none of is left out, unless something of it is stored.
+/// Returns a workspace's tabs. Those that the owner's plan lacks are left out, except Documents if any
+/// are stored and Members for a member.
 pub fn tabs(access: &WorkspaceAccess) -> Tabs {
     let has = |limit| access.owner.limits.of(limit) != Cap::NONE;
     let features = &access.owner.features;

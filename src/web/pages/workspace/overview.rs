@@ -1,3 +1,5 @@
+//! A workspace's front page: its chats, name, instructions and deletion.
+
 use actix_web::web::Path;
 use askama::Template;
 

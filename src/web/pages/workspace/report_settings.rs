@@ -98,14 +98,14 @@ fn saved_at(id: WorkspaceId) -> String {
 }
 
 impl SettingsPage {
-    /// Cadence, time zone and members.
+    /// Returns the stored cadence and time zone, and whether members get the report.
     fn stored_delivery(&self) -> (&str, &str, bool) {
         self.delivery.as_ref().map_or(("", "", false), |delivery| {
             (delivery.cadence.as_str(), &delivery.time_zone, delivery.to_members)
         })
     }
 
-    /// Name and colour.
+    /// Returns the stored brand's name and colour.
     fn stored_brand(&self) -> (&str, String) {
         self.brand
             .as_ref()

@@ -69,7 +69,7 @@ pub async fn logo(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
     Ok(HttpResponse::Ok().content_type(files::image_type(&logo).unwrap_or_default()).body(logo))
 }
 
-/// The CSP allows no style in a page.
+/// Serves the brand's colour as a stylesheet, since the CSP allows no inline style.
 pub async fn colour(ctx: RequestContext, id: Path<WorkspaceId>) -> Reply {
     let brand = super::open(&ctx, *id, |tx, _, access| Brand::in_force(tx, &access)).await?;
     Ok(HttpResponse::Ok()
@@ -91,7 +91,7 @@ async fn order(
     super::open(ctx, id, place).await
 }
 
-/// The query that names the period that is shown.
+/// Returns the query that names the period that is shown.
 fn same_period(form: &FormData) -> String {
     let pairs = ["days", "from", "to"].map(|name| (name, form.get(name)));
     url::form_urlencoded::Serializer::new(String::new())

@@ -1,4 +1,4 @@
-//! From a chosen file, by its preview, to its import.
+//! Uploading a data file, previewing it and importing it.
 
 use actix_web::web::Path;
 use askama::Template;
@@ -127,12 +127,12 @@ pub async fn discard(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>) -> 
     ctx.redirect(format!("/workspaces/{id}/data"))
 }
 
-/// A second click finds the file imported already.
+/// Treats `NotFound` as success, since a second click finds the file imported already.
 fn unless_gone(error: Error) -> Result<()> {
     if matches!(error, Error::NotFound) { Ok(()) } else { Err(error) }
 }
 
-/// Labels and amounts. Money stands once for each currency.
+/// Returns each metric's label and total. Money is totalled for each currency.
 fn totals(reading: &ParsedImport) -> Vec<(&'static str, String)> {
     let by_currency = reading.totals();
     let all = Values::sum(&reading.facts);
@@ -155,7 +155,7 @@ fn asks(reading: &ParsedImport, choice: &str) -> bool {
     reading.question.as_ref().is_some_and(|question| question.choice == choice)
 }
 
-/// For a question with two answers: each one's label, and the preview's query with it.
+/// Returns, for a question with two answers, each one's label and the preview's query with it.
 fn answers(reading: &ParsedImport, form: &FormData) -> Vec<(&'static str, String)> {
     let asked = [("dates", &DATE_OPTIONS[1..3]), ("decimal", &DECIMAL_OPTIONS[1..])]
         .into_iter()

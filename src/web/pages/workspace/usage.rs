@@ -1,3 +1,5 @@
+//! A workspace's usage charts and their CSV export.
+
 use actix_web::web::Path;
 use askama::Template;
 

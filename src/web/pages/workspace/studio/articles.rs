@@ -1,3 +1,5 @@
+//! Articles: reading, editing, reviewing proposed changes, exporting and images.
+
 use std::time::Duration;
 
 use actix_web::http::header::ContentDisposition;
@@ -236,7 +238,7 @@ pub async fn delete_image(
     ctx.redirect(format!("/workspaces/{id}/articles/{article}?done=deleted"))
 }
 
-/// Runs of words that stay, go and come.
+/// Diffs two texts into runs of words that are kept, deleted or inserted.
 fn changes(before: &str, after: &str) -> Vec<(ChangeTag, String)> {
     let mut runs: Vec<(ChangeTag, String)> = Vec::new();
     for change in TextDiff::configure()

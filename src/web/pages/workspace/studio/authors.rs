@@ -1,3 +1,5 @@
+//! The authors in whose voices articles are written.
+
 use actix_web::web::Path;
 use askama::Template;
 
@@ -58,7 +60,7 @@ pub async fn delete(ctx: RequestContext, path: Path<(WorkspaceId, AuthorId)>) ->
 }
 
 impl AuthorsPage {
-    /// Name and voice.
+    /// Returns the edited author's name and voice.
     fn stored(&self) -> (&str, &str) {
         self.edited.as_ref().map_or(("", ""), |author| (&author.name, &author.voice))
     }

@@ -1,3 +1,5 @@
+//! Listing and deleting article ideas.
+
 use actix_web::web::Path;
 use askama::Template;
 

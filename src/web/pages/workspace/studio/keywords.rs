@@ -1,3 +1,5 @@
+//! Keywords, their clusters and keyword look-ups.
+
 use actix_web::web::Path;
 use askama::Template;
 

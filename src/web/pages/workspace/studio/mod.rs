@@ -58,7 +58,7 @@ pub fn routes(config: &mut ServiceConfig) {
     switched(config, FeatureSwitch::Studio, routes);
 }
 
-/// What every page here says above its own content.
+/// The running tasks and the success notice that studio pages show above their content.
 struct StudioStatus {
     running: Vec<Task>,
     done: Option<String>,
@@ -94,7 +94,7 @@ async fn open<T: Send + 'static>(
     .await
 }
 
-/// As an order, and as under way.
+/// Returns an operation's labels: one for ordering it, and one for while it runs.
 fn words(operation: &Operation) -> (&'static str, &'static str) {
     match operation {
         Operation::Cluster => ("Cluster the keywords", "Clustering keywords"),

@@ -105,7 +105,7 @@ fn result_of(task: &Task) -> Result<String> {
     })
 }
 
-/// The page that the work is ordered from.
+/// Returns the page that the work is ordered from.
 fn origin(operation: &Operation, subject: &str) -> String {
     match operation {
         Operation::Cluster | Operation::Ideas => "keywords".into(),
