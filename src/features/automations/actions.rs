@@ -47,13 +47,15 @@ pub enum Action {
     },
 }
 
+/// A trigger's actions, in the order that they run.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Actions(pub Vec<Action>);
 
 json_column!(Actions);
 
 impl Actions {
-    /// A problem's field is `actions.N`, counting from 0.
+    /// Validates a trigger's actions. An action's validation error has the field `actions.N`, counting from
+    /// 0.
     pub(super) fn parse(
         tx: &mut Tx,
         access: &WorkspaceAccess,
@@ -106,7 +108,7 @@ impl Action {
         }
     }
 
-    /// The action with its placeholders filled in.
+    /// Returns the action with its placeholders filled in.
     pub(super) fn filled(&self, data: &Value, budget: &mut StepBudget) -> Result<Self, RuleError> {
         let mut filled = self.clone();
         match &mut filled {

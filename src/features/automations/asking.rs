@@ -46,7 +46,7 @@ pub(super) fn enqueue(
     Ok(jobs::enqueue(tx, &question)?)
 }
 
-/// A refusal goes to the run log, and is not tried again.
+/// Puts a trigger's question to the assistant. A refusal goes to the run log, and is not tried again.
 pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: AskAgent) -> Result<()> {
     let AskAgent { workspace, trigger, chat, text, nonce } = job;
     let send = move |tx: &mut Tx| {

@@ -68,7 +68,7 @@ pub const EXAMPLES: [&[(&str, &str)]; 4] = [
     ],
 ];
 
-/// What the person left as it was shown stays exactly as it is stored, untrimmed.
+/// Reads the form as an edit of `stored`. What was left as shown stays exactly as it is stored, untrimmed.
 pub fn read_over(form: &impl Form, stored: &Trigger) -> Result<Definition> {
     let mut typed = read(form)?;
     let shown = read(&fields(stored))?;
@@ -149,7 +149,7 @@ pub fn fields(trigger: &Trigger) -> Vec<(String, String)> {
     fields
 }
 
-/// What a dry run is given: the JSON that was typed, or else a made-up event.
+/// Returns the data for a dry run: the JSON that was typed, or else a made-up event.
 pub fn trial_data(form: &impl Form, definition: &Definition, now: Time) -> Result<Value> {
     if !form.get("sample").trim().is_empty() {
         return read_json("sample", form.get("sample"));
@@ -195,7 +195,7 @@ fn test(path: &str, comparison: &str, typed: &str) -> Value {
     }
 }
 
-/// `None` for a rule that the form's tests cannot say.
+/// Converts a rule to the form's test fields, or returns `None` if they cannot express it.
 fn test_fields(rule: &Value) -> Option<Vec<(String, String)>> {
     let tests = match rule.get("and").and_then(Value::as_array) {
         _ if *rule == true => &[],
@@ -240,7 +240,7 @@ fn read_action(form: &impl Form, place: usize) -> Result<Option<Action>> {
     }))
 }
 
-/// JSON where it is JSON, and otherwise the text itself.
+/// Parses the text as JSON, or else takes it as a string.
 fn read_value(typed: &str) -> Value {
     serde_json::from_str(typed).unwrap_or_else(|_| typed.into())
 }

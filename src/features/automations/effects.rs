@@ -13,7 +13,7 @@ use crate::platform::{Tx, mail::Mail};
 use crate::types::{Error, Result};
 
 impl Action {
-    /// Returns the change, if it wrote a document.
+    /// Carries out the action, and returns the change if it wrote a document.
     pub(super) fn perform(
         &self,
         tx: &mut Tx,
@@ -52,7 +52,7 @@ impl Action {
     }
 }
 
-/// The other fields keep their exact text, so that no long number among them is rounded.
+/// Adds `by` to a document or to one field. Other fields keep their exact text, so no long number is rounded.
 fn incremented(stored: &str, field: Option<&str>, by: f64) -> Option<String> {
     let Some(field) = field else { return sum(stored, by) };
     let mut fields: BTreeMap<String, Box<RawValue>> =
@@ -62,7 +62,7 @@ fn incremented(stored: &str, field: Option<&str>, by: f64) -> Option<String> {
     serde_json::to_string(&fields).ok()
 }
 
-/// Whole numbers are added exactly.
+/// Adds `by` to a JSON number. Whole numbers are added exactly.
 fn sum(present: &str, by: f64) -> Option<String> {
     let present = Some(present.trim()).filter(|present| *present != "null").unwrap_or("0");
     match (present.parse::<i128>(), number(by).as_i64()) {

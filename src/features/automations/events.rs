@@ -1,4 +1,4 @@
-//! The things that happen in a workspace, each with the triggers that it sets off.
+//! The events of a workspace, each with the triggers that it sets off.
 
 use chrono::{Datelike, TimeDelta, Timelike};
 use diesel::prelude::*;
@@ -15,6 +15,7 @@ use crate::platform::{Time, Tx, clock::iso};
 use crate::types::{Error, Result, WorkspaceId};
 use crate::workflows::teams::invitations;
 
+/// The result of writing a document, with the runs that the write set off.
 pub struct Written {
     pub entry: DocumentInfo,
     pub is_new: bool,
@@ -81,7 +82,8 @@ fn announce(
     run.finish(tx).map(drop)
 }
 
-/// Here alone a refusal is the caller's to see, since the trigger is all that they asked for.
+/// Runs an `api_call` trigger. Only here does the caller see a refusal, since the trigger is all they asked
+/// for.
 pub fn call(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,
@@ -100,7 +102,7 @@ pub fn call(
     run.finish(tx)
 }
 
-/// One logic call, and no other effect.
+/// Works out what a trigger would do. It counts as one logic call, and has no other effect.
 fn dry_run(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,
@@ -122,7 +124,8 @@ pub fn dry_run_unsaved(
     dry_run(tx, access, &trigger, data)
 }
 
-/// A called trigger is given what a real call would be. For any other, `sent` is the whole event.
+/// Dry-runs a saved trigger. An `api_call` one gets `sent` as in a real call; for others it is the whole
+/// event.
 pub fn dry_run_saved(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

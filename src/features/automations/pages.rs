@@ -11,6 +11,7 @@ id_type!(LogicPageId);
 
 const PAGE: i64 = 100;
 
+/// A named group of a workspace's triggers.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 pub struct LogicPage {
     pub id: LogicPageId,
@@ -19,7 +20,7 @@ pub struct LogicPage {
     pub created_at: Time,
 }
 
-/// Latest first.
+/// Lists a page of the workspace's logic pages, latest first.
 pub fn list(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -76,14 +77,14 @@ pub fn rename(
     Ok(LogicPage { name, ..page })
 }
 
-/// Its triggers go with it.
+/// Deletes a logic page and its triggers.
 pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: LogicPageId) -> Result<()> {
     find(tx, access, id)?;
     diesel::delete(logic_pages::table.find(id)).execute(tx.conn)?;
     Ok(())
 }
 
-/// Where a trigger goes when no page is named.
+/// Returns the oldest logic page, or creates the first. A trigger goes there when no page is named.
 pub(super) fn oldest_or_first(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<LogicPage> {
     let oldest = of(access.workspace.id)
         .order((logic_pages::created_at, logic_pages::id))

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::logic::{RuleError, StepBudget, at_path};
 
-/// What is put in is never read for placeholders itself.
+/// Fills in a text's placeholders. What is put in is never read for placeholders itself.
 pub fn fill_text(
     template: &str,
     data: &Value,
@@ -28,7 +28,7 @@ pub fn fill_text(
     Ok(filled + rest)
 }
 
-/// A string that is one placeholder and nothing else takes on the type of what it names.
+/// Fills in a JSON value's placeholders. A string that is only a placeholder takes the type of what it names.
 pub fn fill_value(
     template: &Value,
     data: &Value,

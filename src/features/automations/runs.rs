@@ -12,13 +12,17 @@ use crate::types::{Result, WorkspaceId};
 const KEPT: i64 = 500;
 const PAGE: i64 = 25;
 
-text_enum!(Outcome {
-    Done = "done",
-    /// Its condition did not hold.
-    Skipped = "skipped",
-    Failed = "failed",
-});
+text_enum!(
+    /// How a trigger's evaluation ended.
+    Outcome {
+        Done = "done",
+        /// Its condition did not hold.
+        Skipped = "skipped",
+        Failed = "failed",
+    }
+);
 
+/// One evaluation of a trigger, as the run log keeps it.
 #[derive(Clone, Queryable, Selectable, Insertable)]
 pub struct Run {
     workspace_id: WorkspaceId,
@@ -30,7 +34,7 @@ pub struct Run {
     pub created_at: Time,
 }
 
-/// Latest first.
+/// Lists a page of the workspace's runs, latest first.
 pub fn list(tx: &mut Tx, access: &WorkspaceAccess, before: Option<i64>) -> Result<Paged<Run, i64>> {
     let earlier = runs::workspace_id
         .eq(access.workspace.id)
@@ -44,7 +48,7 @@ pub fn list(tx: &mut Tx, access: &WorkspaceAccess, before: Option<i64>) -> Resul
     Ok(Paged::cut(rows, PAGE, |last| last.position))
 }
 
-/// Adds a run to the trigger's log, and drops the oldest past its bound.
+/// Adds a run to the workspace's log, and drops the oldest past its bound.
 pub(super) fn record(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

@@ -20,7 +20,7 @@ const LONGEST_CHAIN: usize = 5;
 const STEPS_FOR_AN_EVENT: usize = 1_000_000;
 const OVERHEAD: usize = 1000;
 
-/// All that follows from one event.
+/// The evaluation of all the triggers that one event sets off, directly or through a chain.
 pub struct TriggerRun<'a> {
     access: &'a Locked<WorkspaceAccess>,
     /// Each with the triggers that led to it.
@@ -124,7 +124,7 @@ impl<'a> TriggerRun<'a> {
     }
 }
 
-/// What the trigger would do, or `None` if its condition does not hold.
+/// Returns the actions that the trigger would take, or `None` if its condition does not hold.
 pub fn plan(
     trigger: &Trigger,
     data: &Value,

@@ -1,3 +1,5 @@
+//! Validating, storing and listing a workspace's triggers.
+
 use chrono::TimeDelta;
 use diesel::prelude::*;
 use schemars::JsonSchema;
@@ -15,13 +17,16 @@ use crate::types::{Error, Limit, Name, Result, WorkspaceId};
 
 id_type!(TriggerId);
 
-text_enum!(Event {
-    DocumentChanged = "document_changed",
-    MemberJoined = "member_joined",
-    DataImported = "data_imported",
-    Schedule = "schedule",
-    ApiCall = "api_call",
-});
+text_enum!(
+    /// The kind of event that sets a trigger off.
+    Event {
+        DocumentChanged = "document_changed",
+        MemberJoined = "member_joined",
+        DataImported = "data_imported",
+        Schedule = "schedule",
+        ApiCall = "api_call",
+    }
+);
 
 const PAGE: i64 = 500;
 const MINUTES: std::ops::RangeInclusive<i64> = 5..=31 * 24 * 60;
@@ -56,6 +61,7 @@ pub struct Definition {
     pub _next_run_at: Value,
 }
 
+/// A validated trigger, as it is stored.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
 pub struct Trigger {
@@ -87,7 +93,7 @@ impl Event {
     }
 }
 
-/// Latest first.
+/// Lists a page of the workspace's triggers, latest first.
 pub fn list(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -147,7 +153,7 @@ pub fn delete(tx: &mut Tx, access: &WorkspaceAccess, id: TriggerId) -> Result<()
     Ok(())
 }
 
-/// Oldest first, which is the order that they run in.
+/// Lists the enabled triggers for an event, oldest first, which is the order that they run in.
 pub(super) fn listening(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -161,7 +167,7 @@ pub(super) fn listening(
         .load(tx.conn)?)
 }
 
-/// A trigger that is not stored yet.
+/// Validates a definition, and returns its trigger without storing it.
 pub(super) fn check(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

@@ -1,4 +1,4 @@
-//! A scenario that a course is to work on by a day.
+//! Assignments: scenarios that a course's students must finish by a due day.
 
 use chrono::NaiveDate;
 use diesel::prelude::*;
@@ -15,6 +15,7 @@ id_type!(AssignmentId);
 
 const MOST: i64 = 30;
 
+/// A scenario that is set for a course, with its due day.
 #[derive(Clone, Serialize, Queryable, Selectable)]
 pub struct Assignment {
     pub id: AssignmentId,
@@ -25,7 +26,7 @@ pub struct Assignment {
     pub due_on: NaiveDate,
 }
 
-/// By when they are due.
+/// Lists the course's assignments by due day.
 pub fn list(tx: &mut Tx, course: CourseId) -> Result<Vec<Assignment>> {
     let own = assignments::table.filter(assignments::course_id.eq(course));
     Ok(own
@@ -38,7 +39,7 @@ pub(super) fn stored(tx: &mut Tx, id: AssignmentId) -> Result<Assignment> {
     Ok(assignments::table.find(id).select(Assignment::as_select()).first(tx.conn)?)
 }
 
-/// `scenario` is a built-in one's slug, or the id of the instructor's own.
+/// Adds an assignment. The `scenario` field is a built-in scenario's slug, or the id of the instructor's own.
 pub fn add(
     tx: &mut Tx,
     instructor: &AccountState,
@@ -87,7 +88,7 @@ pub fn postpone(
     Ok(course.id)
 }
 
-/// Students keep what they did for it.
+/// Deletes an assignment. Students keep what they did for it.
 pub fn delete(tx: &mut Tx, instructor: &AccountState, id: AssignmentId) -> Result<CourseId> {
     let course = stored(tx, id)
         .and_then(|assignment| courses::find_taught(tx, instructor, assignment.course_id))?;

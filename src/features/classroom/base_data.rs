@@ -1,4 +1,4 @@
-//! The data that a cause is planted in.
+//! The data that a scenario's anomaly is injected into.
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -20,7 +20,8 @@ const MOST_LINES: usize = 20;
 pub struct BaseData(pub(super) Option<Vec<u8>>);
 
 impl BaseData {
-    /// The last 90 days of its largest channels and campaigns, in its commonest currency.
+    /// Copies the last 90 days of the source's largest channels and campaigns, in the currency of the one
+    /// with the most rows.
     pub async fn copy(platform: &Arc<Platform>, source: Source) -> Result<Self> {
         let copy = |data: &Dataset| {
             let span =
@@ -84,7 +85,7 @@ impl BaseData {
     }
 }
 
-/// Only the owner of data may hand it to students.
+/// Returns the workspace as a source of base data. Only its owner may hand the data to students.
 pub fn source(tx: &mut Tx, instructor: &AccountState, workspace: WorkspaceId) -> Result<Source> {
     limits::admit_feature(instructor, Feature::Teaching)?;
     Ok(Source::of(&WorkspaceAccess::of(tx, instructor, workspace)?.requiring(Permission::Own)?))

@@ -1,4 +1,4 @@
-//! A language model's comments on a student's prose. It is never told what was planted, and gives no grade.
+//! A language model's comments on a student's prose. It never sees the answer key, and gives no grade.
 
 use std::sync::Arc;
 

@@ -17,6 +17,7 @@ const MOST: i64 = 100;
 /// None can be mistaken for another when it is read off a screen.
 const CODE_LETTERS: &[u8] = b"ABCDEFGHJKMNPQRSTUVWXYZ23456789";
 
+/// An instructor's course for one term, which students join by its code.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 pub struct Course {
     pub id: CourseId,
@@ -38,7 +39,7 @@ impl Course {
         format!("{}-{}", &self.code[..5], &self.code[5..])
     }
 
-    /// Why it can only be read, if that is so.
+    /// Returns why the course is read-only, if it is.
     pub fn closure(&self, tx: &mut Tx) -> Result<Option<Refusal>> {
         let is_taught =
             limits::admit_feature(&AccountState::read(tx, self.account_id)?, Feature::Teaching)
@@ -53,7 +54,7 @@ impl Course {
     }
 }
 
-/// Those that the reader teaches or takes, the latest first.
+/// Lists the courses that the reader teaches or takes, latest first.
 pub fn list(tx: &mut Tx, reader: &AccountState) -> Result<Vec<Course>> {
     let taken = enrolments::table
         .filter(enrolments::account_id.eq(reader.id()))
@@ -74,7 +75,7 @@ pub fn taught(tx: &mut Tx, instructor: &AccountState) -> Result<Vec<Course>> {
         .load(tx.conn)?)
 }
 
-/// For its instructor or one of its students.
+/// Finds a course for its instructor or one of its students.
 pub fn find(tx: &mut Tx, reader: &AccountState, id: CourseId) -> Result<Course> {
     let course = stored(tx, id)?;
     if course.is_taught_by(reader) || is_enrolled(tx, id, reader.id())? {
@@ -96,7 +97,7 @@ pub fn is_enrolled(tx: &mut Tx, course: CourseId, student: AccountId) -> Result<
     Ok(enrolments::table.find((course, student)).count().get_result::<i64>(tx.conn)? > 0)
 }
 
-/// With no id, a new one. Moving the end of term is the one change that a finished course allows.
+/// Updates a course, or creates one if there is no id. A finished course can be edited, to move its last day.
 pub fn save(
     tx: &mut Tx,
     instructor: &AccountState,
@@ -146,7 +147,7 @@ pub fn save(
     Ok(course.id)
 }
 
-/// The old code and link then let nobody in.
+/// Gives the course a new code. The old code and link then let nobody in.
 pub fn change_code(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<()> {
     diesel::update(courses::table.find(find_taught(tx, instructor, id)?.id))
         .set(courses::code.eq(new_code()))
@@ -154,7 +155,7 @@ pub fn change_code(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Resu
     Ok(())
 }
 
-/// Its students keep their work.
+/// Deletes a course. Its students keep their work.
 pub fn delete(tx: &mut Tx, instructor: &AccountState, id: CourseId) -> Result<()> {
     tx.lock(LockKey::Course(id.0))?;
     diesel::delete(courses::table.find(find_taught(tx, instructor, id)?.id)).execute(tx.conn)?;

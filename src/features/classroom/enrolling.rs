@@ -14,7 +14,7 @@ use crate::workflows::plan_choice::education::{self, Education};
 const MOST_STUDENTS: i64 = 500;
 const MOST_COURSES: i64 = 100;
 
-/// A code in any case and spacing, or the link that ends in it.
+/// Finds a course by its code, in any case and spacing, or by the link that ends in the code.
 pub fn course_of(tx: &mut Tx, typed: &str) -> Result<Course> {
     let last = typed.trim().trim_end_matches('/').rsplit('/').next().unwrap_or_default();
     let code: String = last
@@ -35,7 +35,7 @@ pub fn course_of(tx: &mut Tx, typed: &str) -> Result<Course> {
     })
 }
 
-/// Whether one more could join now.
+/// Checks that one more student could join the course now.
 pub fn admit(tx: &mut Tx, course: &Course) -> Result<()> {
     course.closure(tx)?.map_or(Ok(()), Err)?;
     let present: i64 = enrolments::table
@@ -45,7 +45,7 @@ pub fn admit(tx: &mut Tx, course: &Course) -> Result<()> {
     Ok(bounds::admit("student", MOST_STUDENTS, present + 1)?)
 }
 
-/// Makes the account a student's if it has no type yet.
+/// Enrols the user in the course with this code, and makes the account a student's if it has no type yet.
 pub fn join(
     tx: &mut Tx,
     user: &Locked<AccountState>,
@@ -84,7 +84,7 @@ pub fn join(
     Ok(course.id)
 }
 
-/// The instructor removes anyone, and a student themselves. Their work stays theirs.
+/// Removes a student, who keeps their work. The instructor can remove anyone, and a student only themselves.
 pub fn remove(tx: &mut Tx, actor: &AccountState, id: CourseId, student: AccountId) -> Result<()> {
     if !courses::find(tx, actor, id)?.is_taught_by(actor) && student != actor.id() {
         return Err(Error::NotFound);

@@ -18,6 +18,7 @@ use crate::types::{AccountId, Error, Name, Result, ValidationErrors, WorkspaceId
 
 id_type!(ExerciseId);
 
+/// One student's attempt at a scenario, with its answer key, answer and grade.
 #[derive(Clone, Queryable, Selectable)]
 pub struct Exercise {
     pub id: ExerciseId,
@@ -46,7 +47,8 @@ pub struct ExerciseContext {
 }
 
 impl ExerciseContext {
-    /// Classmates share the cause, so it is told only once all have had their time.
+    /// Whether the student may see the answer key. Classmates share the cause, so an assignment's key is
+    /// shown only after its due day.
     pub fn shows_truth(&self, today: NaiveDate) -> bool {
         self.exercise.answer.is_some()
             && (self.exercise.assignment_id.is_none()
@@ -59,7 +61,7 @@ impl ExerciseContext {
     }
 }
 
-/// For its student, or the instructor of its course.
+/// Finds an exercise for its student, or for the instructor of its course.
 pub fn find(tx: &mut Tx, reader: &AccountState, id: ExerciseId) -> Result<ExerciseContext> {
     let exercise: Exercise =
         exercises::table.find(id).select(Exercise::as_select()).first(tx.conn)?;
@@ -82,7 +84,7 @@ pub fn find_own(tx: &mut Tx, student: &AccountState, id: ExerciseId) -> Result<E
         .ok_or(Error::NotFound)
 }
 
-/// Oldest first.
+/// Lists the student's exercises, oldest first.
 pub fn list(tx: &mut Tx, student: AccountId) -> Result<Vec<Exercise>> {
     Ok(exercises::table
         .filter(exercises::account_id.eq(student))
@@ -91,7 +93,7 @@ pub fn list(tx: &mut Tx, student: AccountId) -> Result<Vec<Exercise>> {
         .load(tx.conn)?)
 }
 
-/// The student's exercise for it, begun now if need be.
+/// Returns the student's exercise for an assignment, and creates it if need be.
 pub fn begin(tx: &mut Tx, student: &Locked<AccountState>, id: AssignmentId) -> Result<ExerciseId> {
     let assignment = assignments::stored(tx, id)?;
     if !courses::is_enrolled(tx, assignment.course_id, student.id())? {
@@ -107,7 +109,7 @@ pub fn begin(tx: &mut Tx, student: &Locked<AccountState>, id: AssignmentId) -> R
     create(tx, student, assignment.plot, &base, (Some(id), None))
 }
 
-/// One that has been answered is dealt afresh, in the same workspace.
+/// Starts or resumes practice on a built-in scenario. An answered one gets new data in the same workspace.
 pub fn practise(tx: &mut Tx, student: &Locked<AccountState>, slug: &str) -> Result<ExerciseId> {
     let plot = library::find(slug).ok_or(Error::NotFound)?;
     let today = tx.now.date();
@@ -154,7 +156,7 @@ pub fn practise(tx: &mut Tx, student: &Locked<AccountState>, slug: &str) -> Resu
     }
 }
 
-/// Its workspace. One that was deleted, or emptied, gets the same data again.
+/// Returns the exercise's workspace. One that was deleted or emptied gets the same data again.
 pub fn reopen(tx: &mut Tx, student: &Locked<AccountState>, id: ExerciseId) -> Result<WorkspaceId> {
     let setting = find_own(tx, student, id)?;
     let exercise = &setting.exercise;
@@ -182,7 +184,8 @@ pub fn reopen(tx: &mut Tx, student: &Locked<AccountState>, id: ExerciseId) -> Re
     Ok(workspace)
 }
 
-/// Once only, since the marks would otherwise lead to the answer. Says whether this was that once.
+/// Hands in an answer, and returns whether it was the first. Only the first is kept, since the marks would
+/// otherwise lead to the solution.
 pub fn submit(
     tx: &mut Tx,
     student: &AccountState,
@@ -242,7 +245,7 @@ fn deal(
     Ok((data, ExerciseKey { truth, places, first: span.first, last: span.last }))
 }
 
-/// With no workspace, a new one.
+/// Stores the practice data in the workspace, or in a new one if none is given.
 fn furnish(
     tx: &mut Tx,
     student: &Locked<AccountState>,

@@ -8,7 +8,7 @@ use crate::features::analysis::{Dataset, Measure, Metric, Span};
 
 const SEEDS: i64 = 25;
 
-/// A line's measure by day, or with `None`, that of all lines.
+/// Returns a line's measure by day, or with `None`, that of all lines.
 fn daily(data: &Dataset, measure: Measure, line: Option<&str>) -> Vec<f64> {
     let days = data
         .facts
@@ -26,7 +26,8 @@ fn daily(data: &Dataset, measure: Measure, line: Option<&str>) -> Vec<f64> {
     .collect()
 }
 
-/// The day on which the mean of the fortnight after differs most from that of the one before, in one direction, and their ratio.
+/// Finds the day on which the mean of the fortnight after differs most, in one direction, from that of the
+/// fortnight before. Returns their ratio and the day.
 fn step(days: &[f64], is_rise: bool) -> (f64, usize) {
     let mean = |days: &[f64]| {
         days.iter().filter(|day| day.is_finite()).sum::<f64>()

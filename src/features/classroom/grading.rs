@@ -14,7 +14,7 @@ pub fn score_field(place: usize) -> String {
     format!("score_{}", place + 1)
 }
 
-/// Only the course's instructor can, and only what has been handed in.
+/// Grades an exercise. Only the course's instructor can, and only once it has been handed in.
 pub fn grade(
     tx: &mut Tx,
     instructor: &AccountState,

@@ -140,7 +140,7 @@ const ADVANCED: [LibraryScenario; 4] = [
     },
 ];
 
-/// Slugs and plots, the basic ones first.
+/// Lists the built-in scenarios' slugs and specs, the basic ones first.
 pub fn all() -> impl Iterator<Item = (&'static str, ScenarioSpec)> {
     BASIC
         .iter()

@@ -1,4 +1,4 @@
-//! A student's findings, their check against what was planted, and the instructor's grade.
+//! A student's findings, their check against the answer key, and the instructor's grade.
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
@@ -9,6 +9,7 @@ use crate::platform::input::{date, paragraphs};
 use crate::platform::{Form, db::json_column, text::one_line};
 use crate::types::{Error, Result, ValidationErrors};
 
+/// A student's diagnosis: the cause, where and when it began, and an explanation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Answer {
     pub cause: Cause,
@@ -17,6 +18,7 @@ pub struct Answer {
     pub explanation: String,
 }
 
+/// The instructor's scores and remark on an exercise.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Grade {
     /// For each line of the rubric.
@@ -28,6 +30,7 @@ json_column!(Answer);
 
 json_column!(Grade);
 
+/// One part of an answer, compared with the answer key.
 pub struct AnswerCheck {
     pub question: &'static str,
     pub given: String,
@@ -100,7 +103,7 @@ impl Grade {
     }
 }
 
-/// What was planted in this student's data, and what they can choose from.
+/// The answer key for one student's data, with the places and days that they can choose from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ExerciseKey {
     pub truth: AnswerKey,

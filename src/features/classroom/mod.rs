@@ -19,7 +19,7 @@ pub mod specs;
 use crate::access::AccountState;
 use crate::types::{AccountType, Feature};
 
-/// An instructor whose plan has ended can still read and export.
+/// Whether the account can use the classroom. An instructor whose plan has ended can still read and export.
 pub fn is_for(state: &AccountState) -> bool {
     [Feature::BasicScenarios, Feature::AdvancedScenarios, Feature::Teaching]
         .iter()

@@ -12,6 +12,7 @@ use crate::platform::db::schema::{accounts, educations, enrolments, exercises};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
 
+/// A student's row in a course's progress table.
 pub struct Student {
     pub id: AccountId,
     pub name: String,
@@ -21,6 +22,7 @@ pub struct Student {
     pub cells: Vec<Cell>,
 }
 
+/// One student's progress on one assignment.
 #[derive(Clone, Default)]
 pub struct Cell {
     pub exercise: Option<ExerciseId>,
@@ -44,7 +46,7 @@ impl Cell {
     }
 }
 
-/// By name: all of the course's students, or only one.
+/// Lists the progress of all of the course's students by name, or of only one.
 pub fn of(
     tx: &mut Tx,
     course: CourseId,

@@ -12,6 +12,7 @@ use crate::types::{AccountId, Error, Feature, Result, ValidationErrors};
 
 const MOST: i64 = 100;
 
+/// A scenario that an instructor wrote.
 #[derive(Clone, Serialize, Queryable, Selectable)]
 pub struct Scenario {
     pub id: ScenarioId,
@@ -20,7 +21,7 @@ pub struct Scenario {
     pub has_own_data: bool,
 }
 
-/// Oldest first.
+/// Lists the instructor's scenarios, oldest first.
 pub fn list(tx: &mut Tx, instructor: AccountId) -> Result<Vec<Scenario>> {
     Ok(scenarios::table
         .filter(scenarios::account_id.eq(instructor))
@@ -37,7 +38,7 @@ pub fn find(tx: &mut Tx, instructor: &AccountState, id: ScenarioId) -> Result<Sc
         .first(tx.conn)?)
 }
 
-/// With no id, a new one on this base. What is assigned already stays as it was.
+/// Updates a scenario, or creates one on `base` if there is no id. Existing assignments stay as they were.
 pub fn save(
     tx: &mut Tx,
     instructor: &AccountState,

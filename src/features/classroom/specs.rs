@@ -12,7 +12,7 @@ use crate::types::{Error, Feature, Name, Result, ValidationErrors};
 
 const MOST_CRITERIA: usize = 10;
 
-/// Assignments and exercises keep a copy.
+/// A scenario's text, rubric and injected anomaly. Assignments and exercises keep a copy.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ScenarioSpec {
     pub title: String,
@@ -23,6 +23,7 @@ pub struct ScenarioSpec {
     pub is_advanced: bool,
 }
 
+/// One line of a rubric, with the points that it is worth.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Criterion {
     pub name: String,
@@ -58,7 +59,7 @@ impl ScenarioSpec {
         self.rubric.iter().map(|criterion| criterion.points).sum()
     }
 
-    /// With the form's changes, and whatever is wrong with them.
+    /// Applies the form's changes, and returns the spec with any validation errors.
     pub fn edited(
         mut self,
         form: &impl Form,
@@ -121,7 +122,7 @@ impl ScenarioSpec {
         Ok((self, errors))
     }
 
-    /// What gives the cause away, in one student's data.
+    /// Returns the chart that gives the cause away in one student's data, with the answer key.
     pub fn preview(&self, base: &BaseData, today: NaiveDate) -> Option<(Chart, AnswerKey)> {
         let (data, truth) = self.deal(base, 0, today).ok()?;
         let measure = match truth.cause {
@@ -143,7 +144,7 @@ impl ScenarioSpec {
         ))
     }
 
-    /// One student's data, and what is in it.
+    /// Generates one student's data and its answer key.
     pub fn deal(
         &self,
         base: &BaseData,
@@ -161,7 +162,7 @@ impl ScenarioSpec {
     }
 }
 
-/// Those that an instructor can choose.
+/// Lists the places that an instructor can choose for a cause.
 pub fn places(cause: Cause, data: &Dataset) -> Vec<String> {
     let mut places = cause.places(data);
     if cause.can_be_everywhere() && places.first().is_some_and(|first| first != EVERYWHERE) {
@@ -170,7 +171,7 @@ pub fn places(cause: Cause, data: &Dataset) -> Vec<String> {
     places
 }
 
-/// A line ends in its points: "Clear figures: 3", "Clear figures (3 points)".
+/// Parses a rubric. Each line ends in its points: "Clear figures: 3", "Clear figures (3 points)".
 fn rubric(typed: &str) -> Result<Vec<Criterion>, String> {
     let criterion = |line: String| {
         let bare = line.trim_end_matches(|c: char| !c.is_ascii_digit());

@@ -19,12 +19,16 @@ pub use self::source::{Source, amend};
 
 id_type!(ImportId);
 
-text_enum!(Origin { Upload = "upload", Connection = "connection", Api = "api", Scenario = "scenario" });
+text_enum!(
+    /// How an import's data arrived.
+    Origin { Upload = "upload", Connection = "connection", Api = "api", Scenario = "scenario" }
+);
 
 /// An analysis holds all of a workspace's rows in memory.
 const MOST_ROWS: i64 = 400_000;
 const MOST_IMPORTS: i64 = 200;
 
+/// One stored layer of a workspace's data, from one platform and account.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 pub struct Import {
     pub id: ImportId,
@@ -75,7 +79,7 @@ impl Import {
             == (label.platform, &label.account, label.of_ads)
     }
 
-    /// Those of `all` that hide some of it.
+    /// Returns the imports in `all` that hide some of this one.
     pub fn hidden_by<'a>(&'a self, all: &'a [Self]) -> impl Iterator<Item = &'a Self> {
         let key = |import: &'a Self| (import.platform, &import.account, import.of_ads);
         all.iter().filter(move |other| {
@@ -85,12 +89,13 @@ impl Import {
         })
     }
 
-    /// How many of `all` hide the whole of it.
+    /// Counts the imports in `all` that hide the whole of this one.
     pub fn times_replaced(&self, all: &[Self]) -> usize {
         self.hidden_by(all).filter(|other| other.span().holds(self.span())).count()
     }
 
-    /// A connection and the API each keep one import, which they amend.
+    /// Whether rows with this label amend this import. A connection and the API each keep one import to
+    /// amend.
     fn is_amended_by(&self, label: &Label) -> bool {
         self.is_like(label) && self.origin == label.origin && self.origin != Origin::Upload
     }
@@ -109,13 +114,13 @@ impl Batch {
     }
 }
 
-/// The latest first.
+/// Lists the workspace's imports, latest first.
 pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Import>> {
     let own = imports::table.filter(imports::workspace_id.eq(workspace));
     Ok(own.order(imports::position.desc()).select(Import::as_select()).load(tx.conn)?)
 }
 
-/// `Stale` if what it amends has changed since.
+/// Stores a batch as the latest import. Fails with `Stale` if what it amends has changed since it was read.
 pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Result<Import> {
     access.admit_change()?;
     let mut all = list(tx, access.workspace.id)?;
@@ -196,14 +201,14 @@ pub fn replace_practice_data(
     Ok(())
 }
 
-/// What it hid shows again.
+/// Deletes an import, so that what it hid shows again.
 pub fn undo(tx: &mut Tx, access: &WorkspaceAccess, id: ImportId) -> Result<()> {
     let own = imports::table.find(id).filter(imports::workspace_id.eq(access.workspace.id));
     let file = own.select(imports::file_id).first(tx.conn)?;
     files::delete(tx, file)
 }
 
-/// As it is stored: CSV, with a header.
+/// Returns an import's rows as they are stored: CSV, with a header.
 pub fn text_of(tx: &mut Tx, import: &Import) -> Result<String> {
     Ok(String::from_utf8_lossy(&files::expand(&files::get(
         tx,

@@ -12,7 +12,7 @@ use crate::platform::text::{one_line, shorten};
 const KEYS: [&str; 4] = ["first_day", "last_day", "name", "currency"];
 const LONGEST_NAME: usize = 200;
 
-/// Keeps one copy of each name, however many rows have it.
+/// A set that keeps one copy of each name, however many rows have it.
 #[derive(Default)]
 pub struct StringInterner(HashSet<Arc<str>>);
 
@@ -92,7 +92,7 @@ pub(super) fn unpack(packed: &[u8], platform: Vendor) -> anyhow::Result<Vec<Fact
     Ok(facts)
 }
 
-/// Facts of any platforms: for each platform its name, its length and its packing.
+/// Packs facts of any platforms: for each platform its name, its length and its packed facts.
 pub fn pack_all(facts: &[Fact]) -> anyhow::Result<Vec<u8>> {
     let mut all = Vec::new();
     for platform in Vendor::ALL {

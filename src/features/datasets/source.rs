@@ -1,4 +1,4 @@
-//! Reading stored data. The heavy part happens in a turn, and never in a transaction.
+//! Reading stored data. The heavy part happens under a CPU permit, and never in a transaction.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::features::files;
 use crate::platform::{Platform, Tx};
 use crate::types::{Feature, Result, WorkspaceId};
 
-/// Leave to read one workspace's data.
+/// A handle that allows reading one workspace's data.
 #[derive(Clone, Copy)]
 pub struct Source {
     workspace: WorkspaceId,
@@ -30,7 +30,8 @@ impl Source {
         }
     }
 
-    /// Sample data stands in until there is an import.
+    /// Runs `study` on the workspace's data. If the plan has sample data, that stands in until there is an
+    /// import.
     pub async fn study<T: Send + 'static>(
         self,
         platform: &Arc<Platform>,
@@ -66,7 +67,8 @@ impl Source {
     }
 }
 
-/// The label's import with these facts in place of those that `is_replaced` picks. `None` if nothing is left.
+/// Builds a batch of the label's import, with these facts in place of those that `is_replaced` picks. Returns
+/// `None` if nothing is left.
 pub async fn amend(
     platform: &Arc<Platform>,
     workspace: WorkspaceId,

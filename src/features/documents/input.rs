@@ -9,7 +9,7 @@ pub const LARGEST: usize = 1_000_000;
 pub const DEEPEST: usize = 64;
 const LONGEST_KEY: i64 = 200;
 
-/// Taken exactly as it is given: letter case and spaces count.
+/// A document's key, taken exactly as it is given: letter case and spaces count.
 pub struct Key(pub(super) String);
 
 /// JSON text, kept byte for byte.
@@ -67,7 +67,7 @@ impl Body {
     }
 }
 
-/// How many arrays and objects lie one inside another.
+/// Counts how many arrays and objects lie one inside another.
 pub fn depth(value: &Value) -> usize {
     match value {
         Value::Array(items) => 1 + items.iter().map(depth).max().unwrap_or_default(),

@@ -14,6 +14,7 @@ pub use self::input::{Body, DEEPEST, Key, LARGEST, check_prefix, depth};
 pub const PAGE: i64 = 100;
 pub const LARGEST_PAGE: i64 = 1000;
 
+/// A document's key, size, ETag and time of last write.
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = documents)]
 pub struct DocumentInfo {
@@ -31,13 +32,14 @@ pub struct Condition {
     pub if_none_match: Option<String>,
 }
 
+/// A document's body before and after a write or a deletion.
 pub struct DocumentChange {
     pub key: String,
     pub before: Option<String>,
     pub after: Option<String>,
 }
 
-/// Its entry and its body.
+/// Finds a document's metadata and body.
 pub fn find(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -49,7 +51,7 @@ pub fn find(
         .optional()?)
 }
 
-/// In the order of their keys' bytes.
+/// Lists a page of the documents whose keys begin with `prefix`, in the order of their keys' bytes.
 pub fn list(
     tx: &mut Tx,
     access: &WorkspaceAccess,

@@ -11,6 +11,7 @@ use crate::types::{Error, Feature, Name, Result, ValidationErrors};
 
 pub const LARGEST_LOGO: usize = 500_000;
 
+/// The name, colour and logo that a report carries.
 #[derive(Clone, serde::Serialize, Queryable, Selectable)]
 pub struct Brand {
     pub name: String,
@@ -27,7 +28,7 @@ pub struct Brand {
 pub struct Logo(Vec<u8>);
 
 impl Brand {
-    /// The site's own, unless the workspace has one and its plan allows that.
+    /// Returns the workspace's brand if it has one and its plan allows that, or else the site's.
     pub fn in_force(tx: &mut Tx, access: &WorkspaceAccess) -> Result<Self> {
         let own =
             stored(tx, access)?.filter(|_| access.owner.features.has(Feature::WhiteLabelReports));
@@ -64,7 +65,7 @@ pub fn admit(access: &WorkspaceAccess) -> Result<()> {
     access.admit_change()
 }
 
-/// With no new logo, the present one stays.
+/// Saves the workspace's brand. With no new logo, the present one stays.
 pub fn save(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

@@ -20,8 +20,12 @@ const HOUR: i8 = 8;
 /// Each gets a copy of the PDF in the mail queue.
 pub const MOST_MEMBERS: i64 = 50;
 
-text_enum!(Cadence { Weekly = "weekly", Monthly = "monthly" });
+text_enum!(
+    /// How often a report is mailed.
+    Cadence { Weekly = "weekly", Monthly = "monthly" }
+);
 
+/// A workspace's schedule for mailing its report.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 #[diesel(table_name = deliveries)]
 pub struct Delivery {
@@ -36,7 +40,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId) -> Result<Option<Delivery>> {
     Ok(deliveries::table.find(workspace).select(Delivery::as_select()).first(tx.conn).optional()?)
 }
 
-/// With no cadence it stops, which any plan may do.
+/// Saves the delivery schedule. With no cadence it stops deliveries, which any plan may do.
 pub fn save(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<()> {
     diesel::delete(deliveries::table.find(access.workspace.id)).execute(tx.conn)?;
     if form.get("cadence").trim().is_empty() {
@@ -66,7 +70,7 @@ pub fn save(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<(
     Ok(())
 }
 
-/// One that is due. Says whether it found any. Missed ones are not made up.
+/// Queues one delivery that is due, and returns whether it found any. Missed ones are not made up.
 pub fn queue_due(tx: &mut Tx) -> Result<bool> {
     let due =
         deliveries::table.filter(deliveries::next_at.le(tx.now)).select(Delivery::as_select());
@@ -126,7 +130,7 @@ fn admit(access: &WorkspaceAccess) -> Result<()> {
     access.admit_change()
 }
 
-/// Where mail is sent, only addresses that are verified.
+/// Lists the addresses that get the report. If the site sends mail, only verified ones count.
 fn readers(tx: &mut Tx, access: &WorkspaceAccess, delivery: &Delivery) -> Result<Vec<String>> {
     let mut people = vec![(access.owner.account.email.clone(), access.owner.account.verified)];
     if delivery.to_members {

@@ -27,6 +27,7 @@ pub struct ReportRequest {
     logo: Option<Vec<u8>>,
 }
 
+/// A workspace's totals and findings for one period.
 pub struct Report {
     pub title: String,
     pub brand: Brand,
@@ -38,7 +39,8 @@ pub struct Report {
 }
 
 impl ReportRequest {
-    /// Reading always works, so a suspended account or a paused workspace is no bar.
+    /// Checks the plan and gathers a report's inputs. A suspended account or a paused workspace can still
+    /// read.
     pub fn place(
         tx: &mut Tx,
         access: &WorkspaceAccess,
@@ -92,7 +94,7 @@ impl ReportRequest {
     }
 }
 
-/// From `from` and `to`, or else `days`, which may also be `month` for the last calendar month.
+/// Reads the period from `from` and `to`, or else `days`, which may be `month` for the last calendar month.
 pub fn period(tx: &Tx, form: &impl Form) -> Result<Period> {
     let day = |field| {
         date(form.get(field))

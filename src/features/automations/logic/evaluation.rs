@@ -1,3 +1,5 @@
+//! Evaluates JSONLogic's operators within a step budget.
+
 use std::{borrow::Cow, cmp::Ordering};
 
 use serde_json::{Map, Value};
@@ -47,7 +49,7 @@ type Outcome<'a> = Result<Cow<'a, Value>, RuleError>;
 
 const NULL: &Value = &Value::Null;
 
-/// An object with one field is an operator with its arguments. Any other stands for itself.
+/// Splits an object with one field into an operator and its arguments. Any other value stands for itself.
 pub fn operation(rule: &Value) -> Option<(&str, &[Value])> {
     let (name, arguments) = rule.as_object().filter(|fields| fields.len() == 1)?.iter().next()?;
     Some((name, arguments.as_array().map_or(std::slice::from_ref(arguments), Vec::as_slice)))
@@ -206,7 +208,7 @@ fn arithmetic(name: &str, numbers: &[f64]) -> f64 {
     }
 }
 
-/// With three values, whether the second lies between the others.
+/// Whether the values are in the operator's order. With three, the second must lie between the others.
 fn is_ordered(name: &str, values: &[&Value], budget: &mut StepBudget) -> Result<bool, RuleError> {
     let wanted = if name.starts_with('<') { Ordering::Less } else { Ordering::Greater };
     for pair in values.windows(2) {
@@ -233,7 +235,7 @@ fn contains(whole: &Value, part: &Value, budget: &mut StepBudget) -> Result<bool
     Ok(false)
 }
 
-/// A negative start or length counts from the end.
+/// Evaluates `substr`. A negative start or length counts from the end.
 fn substring(values: &[&Value], budget: &mut StepBudget) -> Result<String, RuleError> {
     let mut characters: Vec<char> = budget.text(values.first().unwrap_or(&NULL))?.chars().collect();
     for (is_start, value) in [true, false].into_iter().zip(values.iter().skip(1)) {

@@ -27,6 +27,7 @@ impl From<RuleError> for Error {
     }
 }
 
+/// A JSONLogic rule whose size, depth and operators have been checked.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Rule(Value);
 

@@ -1,3 +1,5 @@
+//! Tests of JSONLogic's operators and of the bounds on an evaluation.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};

@@ -1,4 +1,4 @@
-//! JavaScript's conversions, which JSONLogic follows, each paid for in fuel.
+//! JavaScript's conversions, which JSONLogic follows, each charged to the step budget.
 
 use std::borrow::Cow;
 
@@ -46,7 +46,7 @@ impl StepBudget {
         self.weigh(value, 0).map(|()| text(value))
     }
 
-    /// NaN for what is no number.
+    /// Converts a value to a number, or to NaN if it is not one.
     pub fn number(&mut self, value: &Value) -> Result<f64, RuleError> {
         Ok(match value {
             Value::Null => 0.0,
@@ -107,14 +107,14 @@ pub fn is_truthy(value: &Value) -> bool {
     }
 }
 
-/// A whole number is written without a fraction, and what is not finite becomes null.
+/// Converts a float to JSON. A whole number is written without a fraction, and a non-finite one becomes null.
 pub fn number(value: f64) -> Value {
     let whole =
         (value.fract() == 0.0 && value.abs() < 1e18).then(|| value.to_string().parse::<i64>().ok());
     whole.flatten().map_or(value.into(), Value::from)
 }
 
-/// A path such as `order.items.0`. The empty one is the data itself.
+/// Finds the value at a path such as `order.items.0`. The empty path is the data itself.
 pub fn at_path<'a>(data: &'a Value, path: &str) -> Option<&'a Value> {
     path.split('.').filter(|_| !path.is_empty()).try_fold(data, |value, name| match value {
         Value::Array(items) => items.get(name.parse::<usize>().ok()?),

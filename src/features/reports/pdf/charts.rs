@@ -1,3 +1,5 @@
+//! Draws line and bar charts in a PDF report.
+
 use super::sheet::{ALERT, Drawing, FAINT, INK, LEFT, LINE, RIGHT, Sheet, WIDTH};
 use super::{BODY, SMALL, typeface::Style};
 use crate::features::analysis::{Chart, Shape};

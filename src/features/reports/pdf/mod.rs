@@ -37,7 +37,7 @@ pub fn write(
     sheet.finish(&report.title, &report.brand.name)
 }
 
-/// By making a PDF of it, since an image's pixels are decoded only then.
+/// Checks an image by making a PDF of it, since its pixels are decoded only then.
 pub fn check_image(bytes: &[u8]) -> Result<(), String> {
     let mut sheet = Sheet::new(Typeface::load(&[]).map_err(|error| error.to_string())?, INK);
     sheet.put(Drawing::Image {

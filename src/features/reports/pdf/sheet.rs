@@ -23,6 +23,7 @@ pub const LEFT: f32 = 52.0;
 pub const RIGHT: f32 = PAGE.0 - LEFT;
 pub const WIDTH: f32 = RIGHT - LEFT;
 
+/// A text, box, line or image at its position on a page.
 pub enum Drawing {
     Text { x: f32, y: f32, runs: Vec<Run>, style: Style },
     Box { x: f32, y: f32, width: f32, height: f32, colour: Colour },
@@ -30,10 +31,11 @@ pub enum Drawing {
     Image { x: f32, y: f32, width: f32, height: f32, image: Image },
 }
 
+/// A PDF that is being laid out, with the current page and position.
 pub struct Sheet<'a> {
     pub typeface: Typeface<'a>,
     pub accent: Colour,
-    /// Where the next thing's top goes.
+    /// Where the next drawing's top goes.
     pub y: f32,
     /// Each with its page.
     marks: Vec<(usize, Drawing)>,
@@ -45,7 +47,7 @@ impl<'a> Sheet<'a> {
         Self { typeface, accent, y: TOP, marks: Vec::new(), page: 0 }
     }
 
-    /// Says whether it began a page.
+    /// Begins a new page if `height` does not fit on this one, and returns whether it did.
     pub fn make_room(&mut self, height: f32) -> bool {
         let is_full = self.y + height > BOTTOM && self.y > TOP;
         if is_full {
@@ -108,7 +110,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// `None` if it has no size.
+/// Renders a drawing on the surface, or returns `None` if it has no size.
 fn paint(surface: &mut Surface, mark: &Drawing) -> Option<()> {
     let paint = |[red, green, blue]: Colour| rgb::Color::new(red, green, blue).into();
     let fill = |colour| Some(Fill { paint: paint(colour), ..Fill::default() });

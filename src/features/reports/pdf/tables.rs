@@ -1,3 +1,5 @@
+//! Draws tables in a PDF report.
+
 use super::sheet::{FAINT, LEFT, LINE, MUTED, Sheet, WIDTH};
 use super::{BODY, typeface::Style};
 use crate::features::analysis::Table;
@@ -6,7 +8,7 @@ const CELL: Style = Style { size: 8.5, ..BODY };
 const GAP: f32 = 16.0;
 const PADDING: f32 = 3.0;
 
-/// A table that goes on to another page has its header there too.
+/// Draws a table, and repeats its header on each page that it goes on to.
 pub fn draw(sheet: &mut Sheet, table: &Table) {
     let widths = widths(sheet, table);
     let header = |sheet: &mut Sheet| {
@@ -32,7 +34,7 @@ pub fn draw(sheet: &mut Sheet, table: &Table) {
     }
 }
 
-/// Numbers get what they need, and words share the rest.
+/// Returns the column widths. Numbers get what they need, up to a cap, and words share the rest.
 fn widths(sheet: &Sheet, table: &Table) -> Vec<f32> {
     let needed = |column: usize| {
         table

@@ -19,6 +19,7 @@ macro_rules! noto {
 static BUILT_IN: [&[u8]; 4] =
     [noto!("-Regular"), noto!("-Bold"), noto!("Devanagari-Regular"), noto!("Devanagari-Bold")];
 
+/// The size, weight and colour of text.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub size: f32,
@@ -33,6 +34,7 @@ pub struct Run {
     pub width: f32,
 }
 
+/// The built-in fonts, followed by any configured fallback fonts.
 pub struct Typeface<'a>(Vec<(Face<'a>, Font)>);
 
 impl Style {
@@ -83,7 +85,8 @@ impl<'a> Typeface<'a> {
         self.runs(text, style).iter().map(|run| run.width).sum()
     }
 
-    /// At spaces. A word that is wider than a line, as campaign names often are, breaks after its signs, or anywhere.
+    /// Breaks text into lines at spaces. A word that is wider than a line, as campaign names often are,
+    /// breaks after its punctuation, or anywhere.
     pub fn lines(&self, text: &str, style: Style, width: f32) -> Vec<String> {
         let is_too_wide = |piece: &str| self.width(piece.trim_end(), style) > width;
         let words = text.split_inclusive(' ').flat_map(|word| {
@@ -111,7 +114,8 @@ impl<'a> Typeface<'a> {
         lines
     }
 
-    /// A joiner stays with the letters that it joins. What no font has is shown as missing.
+    /// Picks a character's font. A joiner stays with the letters it joins, and what no font has becomes
+    /// U+FFFD.
     fn font_for(&self, character: char, style: Style, last: Option<usize>) -> (usize, char) {
         let latin = usize::from(style.is_bold);
         let devanagari = 2 + usize::from(style.is_bold);
@@ -130,4 +134,5 @@ impl<'a> Typeface<'a> {
     }
 }
 
+/// A colour as red, green and blue.
 pub type Colour = [u8; 3];
