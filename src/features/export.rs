@@ -25,7 +25,7 @@ use crate::workflows::{billing::payments, plan_choice::education, teams::members
 
 const PAGE: i64 = 500;
 
-/// A page and a row more of a table that hangs off the account's workspaces.
+/// Loads a page and one more row, by id, from a table that belongs to the account's workspaces.
 macro_rules! by_id {
     ($tx:expr, $table:ident, $owner:expr, $from:expr, $size:expr, $columns:expr) => {
         schema::$table::table
@@ -92,16 +92,17 @@ const SECTIONS: [(&str, Section); 20] = [
     }),
 ];
 
+/// An export in progress: its account, and the position of its next piece.
 pub struct Export {
     owner: AccountState,
     section: usize,
     from: Option<Cursor>,
-    /// Of this section.
+    /// Whether the current section has had any items.
     has_items: bool,
 }
 
 impl Export {
-    /// The document's opening, and the way to the rest.
+    /// Returns the document's opening, and the export that gives the rest.
     pub fn begin(tx: &mut Tx, owner: AccountState) -> Result<(String, Self)> {
         let account = &owner.account;
         let logins = logins::list(tx, account.id)?;
@@ -125,7 +126,7 @@ impl Export {
         ))
     }
 
-    /// The next piece, and the way to the rest unless it was the last.
+    /// Returns the next piece, and the export that gives the rest unless it was the last.
     pub fn advance(mut self, tx: &mut Tx) -> Result<(String, Option<Self>)> {
         let Some((name, read)) = SECTIONS.get(self.section) else {
             return Ok(("\n}\n".into(), None));
@@ -151,7 +152,7 @@ fn as_json<T: Serialize>(page: Paged<T>) -> Paged<Value> {
     Paged { items: page.items.iter().map(|item| json!(item)).collect(), next: page.next }
 }
 
-/// Each body is the stored text itself, so that not even a number's spelling changes.
+/// Reads a page of documents. Each body is the stored text, so that not even a number's spelling changes.
 fn next_documents(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let columns = (documents::id, documents::workspace_id, documents::key, documents::body);
     let rows: Vec<(i64, i64, String, String)> = by_id!(tx, documents, owner, from, 10, columns);
@@ -170,7 +171,7 @@ fn taught_courses(tx: &mut Tx, owner: &AccountState, _: Option<Cursor>) -> Resul
     Ok(Paged { items: taught.into_iter().map(whole).collect::<Result<_>>()?, next: None })
 }
 
-/// Without what was planted.
+/// Lists the account's exercises, without their injected anomalies.
 fn own_exercises(tx: &mut Tx, owner: &AccountState, _: Option<Cursor>) -> Result<Paged<Value>> {
     let shown = |own: Exercise| json!({ "id": own.id, "workspace_id": own.workspace_id, "title": own.plot.title, "brief": own.plot.brief, "rubric": own.plot.rubric, "answer": own.answer, "submitted_at": own.submitted_at, "comments": own.comments, "grade": own.grade });
     Ok(Paged {
@@ -179,7 +180,7 @@ fn own_exercises(tx: &mut Tx, owner: &AccountState, _: Option<Cursor>) -> Result
     })
 }
 
-/// Chats' attachments and articles' images.
+/// Reads the next file, if it is a chat's attachment or an article's image.
 fn next_file(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
     let rows: Vec<(i64, Option<i64>, Option<i64>)> =
         by_id!(tx, files, owner, from, 1, (files::id, files::chat_id, files::article_id));

@@ -21,7 +21,7 @@ pub enum FileOwner {
 }
 
 impl FileOwner {
-    /// Of its chat and of its article.
+    /// Returns the chat's id and the article's id.
     fn ids(self) -> (Option<i64>, Option<i64>) {
         match self {
             Self::Workspace => (None, None),
@@ -45,7 +45,7 @@ pub fn put_in(
     put_unmetered(tx, access.workspace.id, part, body)
 }
 
-/// For what must not be lost, whatever room there is.
+/// Stores a file without checking the storage limit, for what must not be lost.
 pub fn put_unmetered(
     tx: &mut Tx,
     workspace: WorkspaceId,
@@ -75,7 +75,7 @@ pub fn get(tx: &mut Tx, workspace: WorkspaceId, id: FileId) -> Result<Vec<u8>> {
         .first(tx.conn)?)
 }
 
-/// For whoever may read that chat or article.
+/// Reads a file of a chat or an article, for a caller that has checked access to that.
 pub fn of_owner(tx: &mut Tx, part: FileOwner, id: FileId) -> Result<Vec<u8>> {
     let (chat, article) = part.ids();
     Ok(files::table
@@ -85,7 +85,7 @@ pub fn of_owner(tx: &mut Tx, part: FileOwner, id: FileId) -> Result<Vec<u8>> {
         .first(tx.conn)?)
 }
 
-/// By its first bytes.
+/// Detects an image's media type from its first bytes.
 pub fn image_type(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] => Some("image/png"),
@@ -96,7 +96,7 @@ pub fn image_type(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The row that names it goes with it.
+/// Deletes a file, and with it the row that refers to it.
 pub fn delete(tx: &mut Tx, id: FileId) -> Result<()> {
     diesel::delete(files::table.find(id)).execute(tx.conn)?;
     Ok(())
@@ -112,7 +112,7 @@ pub fn compress(bytes: &[u8]) -> anyhow::Result<Vec<u8>> {
     Ok(encoder.finish()?)
 }
 
-/// Only for what `compress` made, since it sets no bound.
+/// Decompresses gzip. It sets no size limit, so it is only for what `compress` made.
 pub fn expand(compressed: &[u8]) -> anyhow::Result<Vec<u8>> {
     // gzip ends with the length of what it holds.
     let length = compressed.last_chunk().map_or(0, |length| u32::from_le_bytes(*length));

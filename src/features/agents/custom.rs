@@ -14,11 +14,13 @@ id_type!(AgentId);
 const MOST: i64 = 50;
 const LONGEST_INSTRUCTIONS: i64 = 4000;
 
+/// The analysts that a custom agent may run, stored as JSON.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Analysts(pub Vec<Analyst>);
 
 json_column!(Analysts);
 
+/// An agent that a workspace has defined for itself.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = agents)]
 pub struct CustomAgent {
@@ -38,7 +40,7 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<CustomAgent>> {
     Ok(all)
 }
 
-/// With no id, a new one.
+/// Saves an agent from a form. With no id, it creates one.
 pub fn save(
     tx: &mut Tx,
     access: &WorkspaceAccess,

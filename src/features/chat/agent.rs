@@ -11,9 +11,9 @@ use crate::types::{Error, Result};
 /// A function that finds a workspace's agent by its name. The empty name is the default agent.
 pub type FindAgent = fn(&mut Tx, &WorkspaceAccess, &str) -> Result<Box<dyn ChatAgent>>;
 
-/// Whoever takes a question: instructions for the model, and perhaps a tool.
+/// An agent that takes a question. It gives instructions for the model, and perhaps a tool.
 pub trait ChatAgent {
-    /// The name that finds it again.
+    /// Returns the name by which `FindAgent` finds it.
     fn name(&self) -> String;
 
     fn instructions(&self) -> &str;
@@ -27,7 +27,7 @@ pub trait ChatAgent {
     ) -> Result<Option<Box<dyn Tool>>>;
 }
 
-/// What an agent picks a tool by.
+/// The facts from which an agent picks a tool.
 pub struct ToolRequest<'a> {
     /// The conversation's questions, oldest first.
     pub questions: &'a [&'a str],

@@ -6,7 +6,7 @@ use crate::ai::{ModelRun, RunError};
 use crate::services::completion::{Finish, Role};
 use crate::types::Result;
 
-/// How an answer ended.
+/// A finished answer: its text, how it ended, and whether it is charged.
 pub struct ChatAnswer {
     pub text: String,
     pub status: Status,
@@ -20,7 +20,7 @@ impl ChatAnswer {
         Self { text, status: Status::Complete, findings: None, outcome: Outcome::Charged }
     }
 
-    /// An answer that is refunded, and so brings no findings either.
+    /// Builds an answer that is refunded, and so has no findings either.
     fn failed(text: String, status: Status, cause: impl Into<String>) -> Self {
         Self { text, status, findings: None, outcome: Outcome::Failed(cause.into()) }
     }

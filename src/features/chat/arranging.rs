@@ -1,4 +1,4 @@
-//! Pinning a chat, and moving it.
+//! Pinning, moving and copying chats.
 
 use diesel::prelude::*;
 
@@ -49,7 +49,7 @@ pub fn pin(tx: &mut Tx, requester: &Requester, id: ChatId, is_pinned: bool) -> R
     })
 }
 
-/// Only the owner can, and only to another of their own, since it changes who can read it.
+/// Moves a chat. Only its owner can, and only between their own workspaces, since its readers change.
 pub fn move_to(
     tx: &mut Tx,
     requester: &Requester,
@@ -88,7 +88,7 @@ pub fn move_to(
     })
 }
 
-/// As it stands, with no limit asked. A reply that is still running ends where it is.
+/// Copies a chat's current version, checking no limit. A running reply is copied as interrupted.
 pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Result<ChatId> {
     let chat = Chat {
         id: ChatId::random(),

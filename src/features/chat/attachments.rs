@@ -1,4 +1,4 @@
-//! Files sent with a question. What a file is, its content says, and never its name.
+//! Files sent with a question. A file's type is detected from its content, never from its name.
 
 use std::time::{Duration, Instant};
 
@@ -14,21 +14,21 @@ use crate::services::completion::{Image, Turn, estimate_tokens};
 use crate::types::{Error, Result};
 
 pub const MOST: usize = 4;
-/// Together.
+/// The most bytes that a message's files can have together.
 pub const LARGEST: usize = 20_000_000;
-/// These two are the most that Anthropic takes.
+/// The most bytes in an image. This and `LONGEST_SIDE` are Anthropic's limits.
 const LARGEST_IMAGE: usize = 5_000_000;
 const LONGEST_SIDE: usize = 8000;
-/// Bytes. More than any plan's tokens.
+/// The most bytes of text in a file, which is more than any plan's tokens allow.
 const LONGEST_TEXT: usize = 1_000_000;
-/// For all of a message's files.
+/// The time allowed for reading all of a message's files.
 const READING_TIME: Duration = Duration::from_secs(10);
-/// What an image's stored `tokens` rest on. `counted_for` gives a model's own count.
+/// The ratio behind an image's stored `tokens`. `counted_for` gives a model's own count.
 const PIXELS_FOR_A_TOKEN: usize = 750;
 const MOST_STORED_TOKENS: i64 = 1600;
 const PLAIN: &str = "text/plain";
 
-/// As its message keeps it.
+/// The record of an attached file, as it is stored with its message.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Attachment {
     pub id: FileId,
@@ -43,6 +43,7 @@ pub struct Attachment {
     pixels: Option<(i64, i64)>,
 }
 
+/// An uploaded file that has been checked and read, but not yet stored.
 pub struct ParsedUpload {
     name: String,
     media_type: &'static str,
@@ -61,7 +62,7 @@ impl Attachment {
         size(self.bytes)
     }
 
-    /// With an image's tokens as this model's provider counts them.
+    /// Recounts an image's tokens as this model's provider counts them.
     pub(super) fn counted_for(self, model: &Model) -> Self {
         if !self.is_image() {
             return self;

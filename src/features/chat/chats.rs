@@ -18,6 +18,7 @@ id_type!(ChatId);
 const PAGE: i64 = 30;
 const TITLE_CHARACTERS: usize = 60;
 
+/// A conversation in a workspace, without its messages.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 #[diesel(treat_none_as_default_value = false)]
 pub struct Chat {
@@ -33,13 +34,13 @@ pub struct Chat {
     pub pinned_at: Option<Time>,
 }
 
-/// For its owner or a member to read.
+/// Finds a chat for its owner or a member to read.
 pub fn find(tx: &mut Tx, reader: &AccountState, id: ChatId) -> Result<(Chat, WorkspaceAccess)> {
     let (chat, workspace) = with_workspace(tx, id)?;
     Ok((chat, WorkspaceAccess::to(tx, reader, workspace)?))
 }
 
-/// Reads a chat with its workspace, whoever's it is.
+/// Reads a chat with its workspace, without checking access.
 fn with_workspace(tx: &mut Tx, id: ChatId) -> Result<(Chat, Workspace)> {
     let found = chats::table.inner_join(workspaces::table).filter(chats::id.eq(id));
     Ok(found.select((Chat::as_select(), Workspace::as_select())).first(tx.conn)?)
@@ -50,7 +51,7 @@ pub fn within(tx: &mut Tx, access: &WorkspaceAccess, id: ChatId) -> Result<Optio
     Ok(chat.select(Chat::as_select()).first(tx.conn).optional()?)
 }
 
-/// For its owner or an editor, with the owner locked.
+/// Runs `change` on a chat for a requester who may contribute to it, with the owner locked.
 pub(super) fn change<T>(
     tx: &mut Tx,
     requester: &Requester,
@@ -69,7 +70,7 @@ pub(super) fn change<T>(
     )
 }
 
-/// Latest first, as far back as the plan's history goes.
+/// Lists a workspace's chats, latest first, as far back as the plan's history goes.
 pub fn list(
     tx: &mut Tx,
     owner: &AccountState,
@@ -84,14 +85,14 @@ pub fn list(
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.active_at, last.id.0)))
 }
 
-/// The latest in all of the account's workspaces.
+/// Lists the latest chats in all of the account's workspaces.
 pub fn latest(tx: &mut Tx, owner: &AccountState, most: i64) -> Result<Vec<Chat>> {
     let owned =
         chats::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     Ok(owned.order(chats::active_at.desc()).select(Chat::as_select()).limit(most).load(tx.conn)?)
 }
 
-/// How many of the account's chats, or of one workspace's, were last used before `time`.
+/// Counts the account's chats, or one workspace's, that were last used before `time`.
 pub fn count_older(
     tx: &mut Tx,
     owner: &AccountState,
@@ -138,7 +139,7 @@ pub(super) fn create(
     Ok(chat)
 }
 
-/// Its first sentence, if that says enough, without the signs of Markdown.
+/// Makes a title of the question's first sentence, or more if that is short, without Markdown syntax.
 fn title_from(question: &str) -> String {
     let plain = one_line(&question.replace("```", " ").replace("**", ""));
     let plain = Some(plain.trim_start_matches(['#', '>', ' ']))
@@ -169,7 +170,7 @@ pub fn rename(tx: &mut Tx, requester: &Requester, id: ChatId, name: &str) -> Res
     })
 }
 
-/// A reply that is still running finds its message gone, stops, and is charged.
+/// Deletes a chat. A reply that is still running finds its message gone, stops, and is charged.
 pub fn delete(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<WorkspaceId> {
     change(tx, requester, id, |tx, _, chat| {
         diesel::delete(chats::table.find(id)).execute(tx.conn)?;

@@ -13,7 +13,7 @@ use crate::platform::{Cap, Tx, text::length};
 use crate::services::completion::{Prompt, Role};
 use crate::types::{Error, Limit, Operation, Requester, Result, WorkspaceId};
 
-/// What a program asks for.
+/// A program's request for a completion.
 pub struct CompletionRequest {
     /// A model's name. Where the plan does not allow it, the plan's own model answers.
     pub model: String,

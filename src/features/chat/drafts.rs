@@ -9,7 +9,7 @@ use crate::platform::db::schema::drafts;
 use crate::platform::{Tx, text::clean};
 use crate::types::{AccountId, Result};
 
-/// With no chat, it is the start of a new one.
+/// Saves the account's draft. With no chat, it is the start of a new one.
 pub fn keep(
     tx: &mut Tx,
     owner: &Locked<AccountState>,

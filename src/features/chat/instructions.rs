@@ -1,4 +1,4 @@
-//! A workspace's standing instructions for the model.
+//! The instructions that a workspace gives the model with each question.
 
 use diesel::prelude::*;
 

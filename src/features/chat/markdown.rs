@@ -9,7 +9,7 @@ use pulldown_cmark::{
 
 const OPTIONS: Options = Options::ENABLE_TABLES.union(Options::ENABLE_STRIKETHROUGH);
 
-/// The second line of defence: `tame` has already let no markup of the text's own through.
+/// The HTML sanitiser. It is a second line of defence, since `tame` has already escaped raw HTML.
 static SANITISER: LazyLock<Builder> = LazyLock::new(|| {
     let mut builder = Builder::empty();
     builder
@@ -56,7 +56,7 @@ fn tamed(markdown: &str) -> (String, bool) {
     (html, tamer.has_attributes)
 }
 
-/// The length of the leading blocks that no text to come can change.
+/// Returns the length of the leading blocks that no later text can change.
 pub fn settled_length(markdown: &str) -> usize {
     let whole_lines = &markdown[..markdown.rfind('\n').unwrap_or(0)];
     let mut depth = 0;
@@ -120,12 +120,12 @@ impl MarkdownSanitiser {
         }
     }
 
-    /// Below the page's own title, with no level skipped.
+    /// Picks a heading's tag, below the page's own title and with no level skipped.
     fn heading(&mut self, level: HeadingLevel) -> &'static str {
         if level <= *self.first_heading.get_or_insert(level) { "h2" } else { "h3" }
     }
 
-    /// By class, since the stock writer uses a `style` attribute, which the CSP forbids.
+    /// Aligns table cells by class, since the stock writer uses a `style` attribute, which the CSP forbids.
     fn align<'a>(&mut self, event: Event<'a>) -> Event<'a> {
         match &event {
             Event::Start(Tag::Table(alignments)) => self.alignments.clone_from(alignments),

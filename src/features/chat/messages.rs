@@ -1,4 +1,4 @@
-//! A question and its reply are stored together, at an odd position and the next.
+//! A chat's messages. A question and its reply are stored together, at an odd position and the next.
 
 use std::collections::HashMap;
 
@@ -17,26 +17,30 @@ use crate::services::completion::Role;
 use crate::types::{AccountId, Error, MessageId, Requester, Result};
 
 const PAGE: i64 = 100;
-/// The version that is the chat as it stands.
+/// The number of a chat's current version.
 pub(super) const LIVE: i64 = 0;
 
-text_enum!(Status {
-    Pending = "pending",
-    Complete = "complete",
-    /// Ended by the output cap.
-    Cut = "cut",
-    Stopped = "stopped",
-    Failed = "failed",
-    /// Moderation withheld it, or kept its question from the model.
-    Blocked = "blocked",
-    /// The model or its provider declined to answer.
-    Refused = "refused",
-    /// Its task died, with the server most likely.
-    Interrupted = "interrupted",
-    /// By an automation, with no model.
-    Posted = "posted",
-});
+text_enum!(
+    /// The state of a message: still being written, or how it ended.
+    Status {
+        Pending = "pending",
+        Complete = "complete",
+        /// Ended by the output cap.
+        Cut = "cut",
+        Stopped = "stopped",
+        Failed = "failed",
+        /// Moderation withheld it, or kept its question from the model.
+        Blocked = "blocked",
+        /// The model or its provider declined to answer.
+        Refused = "refused",
+        /// Its task died, with the server most likely.
+        Interrupted = "interrupted",
+        /// By an automation, with no model.
+        Posted = "posted",
+    }
+);
 
+/// A question or a reply in a chat.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 #[diesel(treat_none_as_default_value = false)]
 pub struct Message {
@@ -44,7 +48,7 @@ pub struct Message {
     pub chat_id: ChatId,
     pub position: i64,
     pub role: Role,
-    /// Of a question. An automation's has none, nor has a deleted account's.
+    /// A question's author. An automation's question has none, nor has a deleted account's.
     #[serde(skip)]
     pub author_id: Option<AccountId>,
     pub body: String,
@@ -65,7 +69,7 @@ pub struct Message {
 }
 
 impl Message {
-    /// A question and its empty reply, to follow `last`.
+    /// Builds a question and its empty reply, to follow `last`.
     pub(super) fn pair(tx: &Tx, chat: ChatId, last: Option<&Self>, body: String) -> (Self, Self) {
         let position = last.map_or(0, |last| last.position) + 1;
         let reply = Self {
@@ -114,7 +118,7 @@ impl Message {
             .unwrap_or_default()
     }
 
-    /// Safe to put into a page as it is, like `earlier_html`.
+    /// Renders the body as HTML that is safe to put into a page, as `earlier_html` is too.
     pub fn html(&self) -> String {
         markdown::render(&self.body)
     }
@@ -131,7 +135,7 @@ fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::O
     )
 }
 
-/// For its owner or a member to read, with their own standing.
+/// Finds a reply for its owner or a member to read, and returns it with the reader's account state.
 pub fn find_reply(
     tx: &mut Tx,
     requester: &Requester,
@@ -145,7 +149,7 @@ pub fn find_reply(
     Ok((reply, reader))
 }
 
-/// For its owner or an editor, with the owner locked.
+/// Runs `change` on a reply for a requester who may contribute to its chat, with the owner locked.
 pub(super) fn change_reply<T>(
     tx: &mut Tx,
     requester: &Requester,
@@ -166,14 +170,14 @@ fn reply_with(id: MessageId) -> _ {
     messages::table.filter(messages::id.eq(id).and(messages::role.eq(assistant)))
 }
 
-/// `send_key` names the form that a question came in.
+/// Inserts a message. `send_key` is the idempotency key of the form that a question came in.
 pub(super) fn store(tx: &mut Tx, message: &Message, send_key: Option<&str>) -> Result<()> {
     let row = (message, messages::stop_requested.eq(false), messages::send_key.eq(send_key));
     diesel::insert_into(messages::table).values(row).execute(tx.conn)?;
     Ok(())
 }
 
-/// Who wrote those of these questions that the reader did not.
+/// Names the authors of the shown questions that the reader did not write.
 pub fn other_authors(
     tx: &mut Tx,
     reader: &AccountState,
@@ -207,7 +211,7 @@ pub fn page(tx: &mut Tx, chat: ChatId, before: Option<i64>) -> Result<Paged<Mess
     Ok(page)
 }
 
-/// In reading order.
+/// Reads all messages of the chat's current version, in reading order.
 pub fn all(tx: &mut Tx, chat: ChatId) -> Result<Vec<Message>> {
     Ok(latest(tx, chat, i64::MAX, i64::MAX)?.into_iter().rev().collect())
 }

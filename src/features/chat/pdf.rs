@@ -13,7 +13,7 @@ thread_local!(static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) }
 /// The payload that unwinds out of lopdf.
 struct TooSlow;
 
-/// Reads pages until it has more than `longest` bytes. An error goes on from the file's name.
+/// Extracts text by page until it exceeds `longest` bytes. An error is worded to follow the file's name.
 pub fn text(bytes: &[u8], longest: usize, deadline: Instant) -> Result<String, String> {
     DEADLINE.set(Some(deadline));
     match panic::catch_unwind(|| read(bytes, longest)) {

@@ -7,7 +7,7 @@ use crate::access::{Locked, WorkspaceAccess, meter::storage};
 use crate::platform::{Tx, text::count};
 use crate::types::{Error, Result};
 
-/// The chat that is named, or else the workspace's latest, if it has one.
+/// Finds the chat to post to: the named one, or else the workspace's latest, if it has one.
 pub fn destination(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -23,7 +23,7 @@ pub fn destination(
     }
 }
 
-/// The sender's name takes the question's place, since messages are stored in pairs.
+/// Posts text to a chat. The sender's name takes the question's place, since messages are stored in pairs.
 pub fn post(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

@@ -155,7 +155,7 @@ impl PromptDraft {
         platform.read(add).await
     }
 
-    /// All that users wrote of the prompt that `with_files` gave, and that must be moderated.
+    /// Returns the user-written text that must be moderated in the prompt that `with_files` gave.
     pub fn users_text(&self, prompt: &Prompt) -> String {
         let question = prompt.turns.last().map_or("", |turn| &turn.text);
         format!("{}\n{question}", self.unmoderated).trim_start().into()
@@ -163,7 +163,7 @@ impl PromptDraft {
 }
 
 impl UserTurn {
-    /// A question with those of its files that the model can take.
+    /// Builds a turn from a question and those of its files that the model can take.
     fn of(question: Message, model: &Model) -> Self {
         let files = question
             .attachments()

@@ -20,6 +20,7 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 const GROWTH_DIVISOR: usize = 24;
 const LONGEST_LAG: Duration = Duration::from_secs(1);
 
+/// An event in a reply stream.
 pub enum Update {
     /// HTML. `settled` adds to what was settled before, unless this is the `first` update.
     Text {
@@ -32,6 +33,7 @@ pub enum Update {
     Ended(Box<(Message, AccountState)>),
 }
 
+/// A stream of one reply's updates for one viewer.
 pub struct ReplyStream {
     platform: Arc<Platform>,
     requester: Requester,
@@ -126,7 +128,7 @@ impl ReplyStream {
     }
 }
 
-/// How much of the text the viewer has.
+/// A record of how much of the text the viewer has.
 struct Shown {
     length: usize,
     settled: usize,

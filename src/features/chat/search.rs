@@ -18,6 +18,7 @@ const MOST_TITLE_HITS: usize = 10;
 const MOST_WORDS: usize = 8;
 const MOST_WORKSPACES: usize = 200;
 
+/// A search result: a chat, the question to open it at, and an excerpt.
 pub struct Hit {
     pub chat: Chat,
     pub question: Message,
@@ -40,8 +41,8 @@ pub(super) fn unindex(tx: &mut Tx, reply: MessageId) -> Result<()> {
     Ok(())
 }
 
-/// In the reader's workspaces and those shared with them, as far back as each owner's plan shows. Latest first,
-/// after the chats that only their title gives away.
+/// Searches the reader's own and shared workspaces, as far back as each owner's plan shows. Chats that match
+/// only by title come first, and then the other hits, latest first.
 pub fn find(tx: &mut Tx, reader: &AccountState, typed: &str) -> Result<Vec<Hit>> {
     let terms: Vec<_> = search::terms(typed).into_iter().take(MOST_WORDS).collect();
     let mut by_owner = BTreeMap::<_, Vec<_>>::new();
@@ -102,7 +103,7 @@ pub fn find(tx: &mut Tx, reader: &AccountState, typed: &str) -> Result<Vec<Hit>>
         .collect()
 }
 
-/// Titles are in no index, since few of them say anything that their first question does not.
+/// Finds chats by title. Titles are not indexed, since few say anything that the first question does not.
 fn with_title(tx: &mut Tx, workspaces: &[i64], terms: &[String], since: Time) -> Result<Vec<Chat>> {
     let shown = chats::workspace_id.eq_any(workspaces).and(chats::active_at.ge(since));
     let latest = chats::table.filter(shown).order(chats::active_at.desc()).limit(MOST_TITLES);
@@ -114,7 +115,7 @@ fn with_title(tx: &mut Tx, workspaces: &[i64], terms: &[String], since: Time) ->
     Ok(latest.into_iter().filter(matches).take(MOST_TITLE_HITS).collect())
 }
 
-/// From a little before the first word that matches.
+/// Cuts an excerpt that starts a little before the first word that matches.
 fn excerpt(text: &str, terms: &[String]) -> String {
     let plain = one_line(&text.replace(['*', '#', '|', '`', '\\'], " "));
     let words: Vec<_> =

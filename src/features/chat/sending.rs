@@ -18,9 +18,10 @@ use crate::platform::{Cap, Tx};
 use crate::types::{AccountId, Error, Limit, MessageId, Operation, Requester, Result, WorkspaceId};
 use crate::workflows::guests;
 
-/// More messages than any token cap is likely to fit.
+/// The number of earlier messages to load, which is more than any token cap is likely to fit.
 const HISTORY: i64 = 200;
 
+/// The chat that a question is sent to, new or existing.
 #[derive(Clone, Copy)]
 pub enum Destination {
     NewChat(Option<WorkspaceId>),
@@ -33,11 +34,12 @@ impl Destination {
     }
 }
 
+/// The result of sending a question or regenerating a reply.
 pub struct Sent {
     pub chat: ChatId,
     /// What the chat has gained or had changed. A repeated request changes nothing.
     pub messages: Vec<Message>,
-    /// The sender's own, which for a member is not the payer's.
+    /// The sender's account state, which for a member is not the payer's.
     pub state: AccountState,
     pub(super) reply: Option<Admitted<ReplyTask>>,
 }
@@ -50,14 +52,14 @@ pub struct Submission {
     pub nonce: String,
     /// A model's id in the catalogue, or its provider's name for it.
     pub model: String,
-    /// Left out, the chat keeps the one that it has.
+    /// The agent's name. If it is left out, the chat keeps its agent.
     pub agent: Option<String>,
     /// The question that it is an edit of.
     pub replaces: Option<MessageId>,
     pub files: Vec<ParsedUpload>,
 }
 
-/// Stores a question and admits its reply. A stranger's first question starts their trial.
+/// Stores a question and admits its reply. An anonymous requester's first question starts their trial.
 pub fn send(
     tx: &mut Tx,
     requester: &Requester,

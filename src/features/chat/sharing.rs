@@ -14,7 +14,7 @@ use crate::types::{Error, Requester, Result};
 /// Of a longer chat, the last so many are shown.
 const MOST_MESSAGES: i64 = 400;
 
-/// Sharing again brings the same link up to date.
+/// Creates a chat's share link. Sharing again brings the same link up to date.
 pub fn share(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<()> {
     chats::change(tx, requester, id, |tx, access, _| {
         access.require(Permission::Own)?;
@@ -39,7 +39,7 @@ pub fn revoke(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<()> {
     })
 }
 
-/// What is written anew from here on was not there when the chat was shared, so the link ends before it.
+/// Ends the shared part before `position`, since what is rewritten from there on was never shared.
 pub(super) fn end_before(tx: &mut Tx, chat: ChatId, position: i64) -> Result<()> {
     let reaching = shares::table.find(chat).filter(shares::last_position.ge(position));
     diesel::update(reaching).set(shares::last_position.eq(position - 1)).execute(tx.conn)?;
@@ -54,7 +54,7 @@ pub fn token_of(tx: &mut Tx, chat: ChatId) -> Result<Option<String>> {
         .map(|token| token.expose_secret().into()))
 }
 
-/// A suspended account's links open nothing.
+/// Reads the chat and messages that a link shares. A suspended account's links open nothing.
 pub fn open(tx: &mut Tx, token: &str) -> Result<(Chat, Vec<Message>)> {
     let (id, last): (ChatId, i64) = shares::table
         .filter(shares::token_hash.eq(token_hash(token)))

@@ -7,7 +7,7 @@ use super::{chats::Chat, versions};
 use crate::platform::Tx;
 use crate::types::Result;
 
-/// With its earlier versions.
+/// Writes the chat as JSON, with its earlier versions.
 pub fn json(tx: &mut Tx, chat: &Chat) -> Result<Value> {
     let mut whole = json!(chat);
     whole["messages"] = json!(messages::all(tx, chat.id)?);

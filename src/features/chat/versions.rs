@@ -9,7 +9,7 @@ use crate::platform::db::schema::{messages, search_terms};
 use crate::services::completion::Role;
 use crate::types::{Error, MessageId, Result};
 
-/// One that is in the chat as it stands, and that a person wrote.
+/// Finds a question that can be edited: one that a person wrote, in the chat's current version.
 pub fn editable(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
     let question = messages::table.find(id).filter(
         messages::chat_id
@@ -24,7 +24,8 @@ pub fn editable(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
     })
 }
 
-/// Returns the question. Replies that are still running there stop, and are charged.
+/// Moves a question and all after it to an earlier version, and returns the question. Replies that are
+/// still running there stop, and are charged.
 pub(super) fn set_aside(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
     let question = editable(tx, chat, id)?;
     let version = count(tx, chat)? + 1;
@@ -44,7 +45,7 @@ pub(super) fn set_aside(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Mess
     Ok(question)
 }
 
-/// They are numbered from 1, the oldest first.
+/// Counts a chat's earlier versions, which are numbered from 1, the oldest first.
 pub fn count(tx: &mut Tx, chat: ChatId) -> Result<i64> {
     let all = messages::table.filter(messages::chat_id.eq(chat)).order(messages::version.desc());
     Ok(all.select(messages::version).first(tx.conn).optional()?.unwrap_or_default())

@@ -1,4 +1,4 @@
-//! What a visitor made goes with them into their account, even past its limits. The demo's own bound it.
+//! Copying a visitor's demo items into their account, even past its limits. The demo's limits bound them.
 
 use super::workspace;
 use crate::access::passes::items::{self, DemoItemKind};
@@ -9,7 +9,7 @@ use crate::features::studio::copying;
 use crate::platform::Tx;
 use crate::types::{Error, Name, Result, WorkspaceId};
 
-/// Each chat with its copy, oldest first.
+/// Copies the items transferred to an account, and returns each chat's id with its copy's, oldest first.
 pub fn collect(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<Vec<(ChatId, ChatId)>> {
     let items = items::take_transferred(tx, recipient.id())?;
     if items.is_empty() {
@@ -38,7 +38,8 @@ pub fn collect(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<Vec<(Cha
     Ok(chats)
 }
 
-/// Not an exercise's workspace, which its student may soon delete, unless there is no room for another.
+/// Picks or creates the workspace to copy into. It avoids an exercise's, which its student may soon delete,
+/// unless there is no room for another.
 fn destination(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<WorkspaceId> {
     for workspace in workspaces::list(tx, recipient, None)?
         .items

@@ -13,7 +13,7 @@ use crate::workflows::guests;
 
 pub const HOURS: i64 = 24;
 
-/// A browser keeps its first mailbox, or each new address would be a new allowance.
+/// Lets a visitor into the demo. A browser keeps its first mailbox, or each address would be a new allowance.
 pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
     if !passes::demo_is_on(tx) {
         return Err(Error::NotFound);
@@ -70,7 +70,7 @@ pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
     totals::add(tx, Total::Demo, tx.now.date(), ENTERED, 1)
 }
 
-/// Ends the hours early, which gives a guest their own trial back.
+/// Ends a guest's demo pass early, which gives them their own trial back.
 pub fn leave(tx: &mut Tx, guest: &Locked<AccountState>) -> Result<()> {
     diesel::update(demo_passes::table.find(guest.id()))
         .set(demo_passes::expires_at.eq(tx.now))
@@ -78,7 +78,7 @@ pub fn leave(tx: &mut Tx, guest: &Locked<AccountState>) -> Result<()> {
     Ok(())
 }
 
-/// Aliases and their operations since the reset, the most first.
+/// Lists the most active aliases with their operations since the reset, the most first.
 pub fn leaders(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<(String, i64)>> {
     let recent = demo_passes::workspace_id
         .eq(workspace)
@@ -89,7 +89,7 @@ pub fn leaders(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<(String, i64)>
     Ok(active.select((demo_passes::alias, demo_passes::operations)).limit(10).load(tx.conn)?)
 }
 
-/// From 1: A to Z, and then AA.
+/// Makes a visitor's alias from a number that starts at 1: A to Z, and then AA.
 fn alias(mut number: i64) -> String {
     let mut letters = String::new();
     while number > 0 {

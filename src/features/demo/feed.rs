@@ -12,18 +12,20 @@ use crate::types::{Result, WorkspaceId};
 const SHOWN: usize = 15;
 const MOST_EXAMPLES: i64 = 50;
 
+/// An item in the demo's feed, with its title.
 pub struct FeedEntry {
     pub item: DemoItem,
     pub title: String,
 }
 
+/// A chat or an article that stays in the demo as an example.
 pub struct Example {
     pub kind: DemoItemKind,
     pub id: i64,
     pub title: String,
 }
 
-/// The latest first. Of one visitor's run of keywords or ideas, only the first shows.
+/// Lists the demo's items, latest first. Of one visitor's run of keywords or ideas, only the first shows.
 pub fn latest(tx: &mut Tx) -> Result<Vec<FeedEntry>> {
     let made = demo_things::table
         .filter(demo_things::kind.ne(DemoItemKind::Task))
@@ -70,7 +72,7 @@ pub fn latest(tx: &mut Tx) -> Result<Vec<FeedEntry>> {
         .collect())
 }
 
-/// The chats and articles that no reset clears.
+/// Lists the chats and articles that no reset clears.
 pub fn examples(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Example>> {
     let passing = || demo_things::table.filter(demo_things::kept.eq(false)).select(demo_things::id);
     let chats = chats::table

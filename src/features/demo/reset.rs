@@ -27,7 +27,7 @@ pub fn remove(tx: &mut Tx, id: i64) -> Result<AuditEntry> {
     delete(tx, workspace, &[id]).map(|()| AuditEntry::new(format!("Removed {id} from the demo")))
 }
 
-/// One short step of the reset, if that is due. Says whether another is needed.
+/// Copies one recipient's items, or else runs one step of a due reset. Returns whether another is needed.
 pub fn reset_step(tx: &mut Tx) -> Result<bool> {
     if let Some(recipient) = items::next_recipient(tx)? {
         let recipient = locking::lock_account(tx, recipient)?;

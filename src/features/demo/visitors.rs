@@ -14,6 +14,7 @@ use crate::types::{Email, Error, Refusal, Result, ValidationErrors};
 pub const KEPT_DAYS: i64 = 30;
 const PAGE: i64 = 50;
 
+/// A demo visitor's e-mail address, with its allowance and how much of that is used.
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = demo_visitors)]
 pub struct Mailbox {
@@ -60,7 +61,7 @@ pub(super) fn arrive(
     }
 }
 
-/// The latest first, each with the names that it has gone by. `address` narrows it to one.
+/// Lists mailboxes, latest first, each with its latest aliases. `address` narrows the list to one.
 pub fn list(
     tx: &mut Tx,
     address: &str,
@@ -92,7 +93,7 @@ pub fn list(
     }))
 }
 
-/// From the fields `allowance` and `suspended`. One that is not sent stays.
+/// Updates a mailbox from the fields `allowance` and `suspended`. One that is not sent keeps its value.
 pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<AuditEntry> {
     workspace::lock(tx)?;
     let mut mailbox = demo_visitors::table.find(id).select(Mailbox::as_select()).first(tx.conn)?;
@@ -115,7 +116,7 @@ pub fn change(tx: &mut Tx, id: VisitorId, form: &impl Form) -> Result<AuditEntry
     )))
 }
 
-/// Says whether it found any.
+/// Deletes a batch of mailboxes not seen for `KEPT_DAYS`, and returns whether there were any.
 pub fn delete_idle(tx: &mut Tx) -> Result<bool> {
     let idle =
         demo_visitors::table.filter(demo_visitors::seen_at.le(tx.now - TimeDelta::days(KEPT_DAYS)));

@@ -12,7 +12,7 @@ use crate::types::{Name, Result};
 
 pub const NAME: &str = "Shared demo";
 
-/// With its account locked, which is what makes its counts exact.
+/// Finds or creates the demo's workspace and locks its account, which makes its counts exact.
 pub fn lock(tx: &mut Tx) -> Result<Locked<WorkspaceAccess>> {
     if passes::demo_workspace(tx)?.is_none() {
         tx.lock(LockKey::Demo)?;
@@ -47,7 +47,7 @@ pub fn is_due_for_reset(tx: &mut Tx) -> Result<bool> {
         .is_some_and(|day| day < tx.now.date()))
 }
 
-/// The part of a reset that is not about content.
+/// Finishes a reset: records its date, zeroes the passes' operation counts, and renews the credits.
 pub fn refill(tx: &mut Tx, access: &Locked<WorkspaceAccess>) -> Result<()> {
     diesel::update(demo::table).set(demo::reset_on.eq(tx.now.date())).execute(tx.conn)?;
     begin_a_day(tx)?;

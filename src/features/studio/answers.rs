@@ -10,7 +10,7 @@ use super::lists;
 use crate::platform::input::paragraphs;
 use crate::platform::text::{one_line, shorten};
 
-/// Names, each with places in the list that was sent. A keyword that is named twice stays in the first.
+/// Parses cluster names, each with indexes into the sent list. A keyword named twice stays in the first.
 pub fn clusters(answer: &str, sent: usize) -> Option<Vec<(String, Vec<usize>)>> {
     #[derive(Deserialize)]
     struct Answer {
@@ -65,7 +65,7 @@ pub fn ideas(answer: &str) -> Option<Vec<IdeaDraft>> {
         .filter(|all| !all.is_empty())
 }
 
-/// Without the fence or the greeting that models put around it.
+/// Extracts an article's Markdown, without the fence or the greeting that models put around it.
 pub fn markdown(answer: &str) -> Option<String> {
     let answer = answer.trim();
     let fenced =

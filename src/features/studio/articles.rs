@@ -13,12 +13,13 @@ use crate::types::{Error, Result, ValidationErrors, WorkspaceId};
 id_type!(ArticleId);
 
 pub const LONGEST_TITLE: usize = 150;
-/// In a script of three bytes a character, this still fits a form.
+/// The most characters in a body. In a script of three bytes a character, this still fits a form.
 pub const LONGEST_BODY: i64 = 27_000;
-/// What the smallest counts as, since its row takes room too.
+/// The least storage that an article counts as, since its row takes room too.
 const LEAST_BYTES: usize = 1000;
 const PAGE: i64 = 50;
 
+/// An article in Markdown, with the keyword that it aims at.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
 pub struct Article {
@@ -34,6 +35,7 @@ pub struct Article {
     pub updated_at: Time,
 }
 
+/// An article as lists show it, without its text.
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = articles)]
 pub struct ArticleSummary {
@@ -43,7 +45,7 @@ pub struct ArticleSummary {
 }
 
 impl Article {
-    /// Not stored yet.
+    /// Builds an empty article that is not stored yet.
     pub fn blank(workspace_id: WorkspaceId, keyword: &str) -> Self {
         Self {
             id: ArticleId::random(),
@@ -58,7 +60,7 @@ impl Article {
         }
     }
 
-    /// For a file's name.
+    /// Makes a file name from the title.
     pub fn slug(&self) -> String {
         let words: Vec<_> = self
             .title
@@ -77,7 +79,7 @@ impl Article {
         format!("# {}\n\n{}\n", self.title, self.body)
     }
 
-    /// With this text, whose first line may be a title.
+    /// Returns a copy with this text, whose first line may be a title.
     pub fn rewritten(&self, markdown: &str) -> Self {
         let titled = markdown.strip_prefix("# ").and_then(|rest| rest.split_once('\n'));
         let (title, body) =
@@ -115,7 +117,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: ArticleId) -> Result<Articl
         .first(tx.conn)?)
 }
 
-/// With no id, a new one.
+/// Saves an article from a form. With no id, it creates one.
 pub fn edit(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

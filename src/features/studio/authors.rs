@@ -1,4 +1,4 @@
-//! Voices to write in.
+//! Author profiles, which give articles a voice to be written in.
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -13,6 +13,7 @@ id_type!(AuthorId);
 const MOST_IN_A_WORKSPACE: i64 = 100;
 const LONGEST_VOICE: i64 = 2000;
 
+/// An author profile: a name, and a description of how they write.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 pub struct Author {
     pub id: AuthorId,
@@ -21,7 +22,7 @@ pub struct Author {
     pub voice: String,
 }
 
-/// By name.
+/// Lists a workspace's authors by name.
 pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Author>> {
     let mut all = authors::table
         .filter(authors::workspace_id.eq(workspace))
@@ -39,7 +40,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: AuthorId) -> Result<Author>
         .first(tx.conn)?)
 }
 
-/// In all of the account's workspaces.
+/// Counts the authors in all of the account's workspaces.
 pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(authors::table
         .inner_join(workspaces::table)
@@ -48,7 +49,7 @@ pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
         .get_result(tx.conn)?)
 }
 
-/// With no id, a new one.
+/// Saves an author from a form. With no id, it creates one.
 pub fn save(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,

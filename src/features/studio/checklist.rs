@@ -5,6 +5,7 @@ use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 use super::{articles::Article, grouping::stems};
 use crate::platform::text::{count, counted, length, searchable};
 
+/// One line of the checklist: its aim, whether the article meets it, and what was found.
 pub struct Check {
     pub aim: &'static str,
     pub is_met: bool,
@@ -68,7 +69,7 @@ pub fn of(article: &Article) -> Vec<Check> {
     ]
 }
 
-/// The text of its headings and of its other blocks, and whether it has a link.
+/// Returns the text of the headings and of the other blocks, and whether there is a link.
 fn parts(markdown: &str) -> (Vec<String>, Vec<String>, bool) {
     let mut headings = Vec::new();
     let mut paragraphs = Vec::new();

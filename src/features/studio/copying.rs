@@ -1,4 +1,4 @@
-//! Copies into another workspace, with no limit asked.
+//! Copying keywords, ideas and articles into another workspace, without checking the plan's limits.
 
 use diesel::prelude::*;
 

@@ -1,4 +1,4 @@
-//! Clusters with no language model: keywords that share a telling word go together.
+//! Clustering with no language model: keywords that share a significant word go together.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,7 +14,7 @@ const UNTELLING: [&str; 38] = [
     "the", "to", "top", "vs", "what", "when", "where", "which", "why", "with", "you",
 ];
 
-/// Each cluster's name, and the places of its phrases. Every phrase is in exactly one.
+/// Groups phrases into clusters, each a name with its phrases' indexes. Every phrase is in exactly one.
 pub fn by_shared_words(phrases: &[&str]) -> Vec<(String, Vec<usize>)> {
     let words: Vec<_> = phrases.iter().map(|phrase| stems(phrase)).collect();
     let mut holders: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
@@ -56,7 +56,7 @@ pub fn by_shared_words(phrases: &[&str]) -> Vec<(String, Vec<usize>)> {
     clusters
 }
 
-/// Its telling words, without English plurals.
+/// Returns a phrase's words without stop words or numbers, and with English plurals made singular.
 pub fn stems(phrase: &str) -> BTreeSet<String> {
     let singular = |word: &str| match (word.strip_suffix("ies"), word.strip_suffix('s')) {
         (Some(stem), _) if stem.len() > 2 => format!("{stem}y"),

@@ -15,6 +15,7 @@ pub const AT_A_TIME: usize = 5;
 const MOST: i64 = 1000;
 const PAGE: i64 = 30;
 
+/// The content of an idea: a title, a keyword and an angle.
 #[derive(Clone, Debug, Serialize, Deserialize, Queryable, Selectable, Insertable)]
 #[diesel(table_name = ideas)]
 pub struct IdeaDraft {
@@ -23,6 +24,7 @@ pub struct IdeaDraft {
     pub angle: String,
 }
 
+/// A stored idea for an article, with the cluster that it came from.
 #[derive(Serialize, Queryable, Selectable)]
 pub struct Idea {
     pub id: IdeaId,

@@ -18,11 +18,12 @@ use crate::types::{Error, Limit, Result, WorkspaceId};
 id_type!(KeywordId);
 
 pub const LARGEST_FILE: usize = 2_000_000;
-/// The cluster of those that are in none.
+/// The cluster name of keywords that are in no cluster.
 pub const LOOSE: &str = "";
 const MOST_IN_A_WORKSPACE: i64 = 20_000;
 const PAGE: i64 = 100;
 
+/// A search phrase in a workspace, with its figures and its cluster.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable)]
 #[diesel(treat_none_as_default_value = false)]
 pub struct Keyword {
@@ -34,6 +35,7 @@ pub struct Keyword {
     pub cluster_name: String,
 }
 
+/// A cluster's name, number of keywords and total search volume.
 #[derive(Queryable)]
 pub struct Cluster {
     pub name: String,
@@ -64,7 +66,7 @@ pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) ->
     platform.cpu.acquire().await?.run(read).await?
 }
 
-/// All of them or none. Those that are here already only get their new figures. Says how many were new.
+/// Adds all of a list or none, and returns how many were new. Existing keywords only get their new figures.
 pub fn add(tx: &mut Tx, access: &Locked<WorkspaceAccess>, list: &List) -> Result<i64> {
     super::admit(access)?;
     let here = keywords::table.filter(keywords::workspace_id.eq(access.workspace.id));
@@ -107,14 +109,14 @@ pub fn add(tx: &mut Tx, access: &Locked<WorkspaceAccess>, list: &List) -> Result
     Ok(more)
 }
 
-/// In all of the account's workspaces.
+/// Counts the keywords in all of the account's workspaces.
 pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         keywords::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     Ok(owned.count().get_result(tx.conn)?)
 }
 
-/// The loose ones first, and then the most searched.
+/// Lists a workspace's clusters: the unclustered keywords first, and then the most searched.
 pub fn clusters(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Cluster>> {
     let mut all: Vec<Cluster> = keywords::table
         .filter(keywords::workspace_id.eq(workspace))
@@ -139,7 +141,7 @@ pub fn list(
     Ok(Paged::cut(rows, PAGE, |last| last.phrase.clone()))
 }
 
-/// The most searched first.
+/// Lists all of a cluster's keywords, the most searched first.
 pub(super) fn all_of(tx: &mut Tx, workspace: WorkspaceId, cluster: &str) -> Result<Vec<Keyword>> {
     let mut all = of_cluster(workspace, one_line(cluster))
         .order(keywords::phrase)

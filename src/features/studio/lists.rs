@@ -26,15 +26,17 @@ const VOLUME: [&str; 5] =
     ["volume", "search volume", "avg monthly searches", "monthly searches", "monthly volume"];
 const DIFFICULTY: [&str; 5] = ["difficulty", "kd", "keyword difficulty", "seo difficulty", "kd %"];
 
+/// A keyword's search volume and difficulty, where they are known.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figures {
     pub volume: Option<i64>,
     pub difficulty: Option<i64>,
 }
 
+/// Normalised keyword phrases, each with its figures.
 pub type List = BTreeMap<String, Figures>;
 
-/// The one spelling under which a keyword is kept.
+/// Normalises a keyword to the one spelling under which it is stored.
 pub fn phrase(typed: &str) -> Result<String, String> {
     let seen: String = typed
         .nfkc()
@@ -102,7 +104,7 @@ pub fn read(bytes: &[u8]) -> Result<List, String> {
     Ok(list)
 }
 
-/// As other encodings look when they are read as Western European.
+/// Whether the text looks like another encoding that was read as Western European.
 fn looks_garbled(text: &str) -> bool {
     let is_odd =
         |run: &str| length(run) > 2 || (length(run) == 2 && !run.chars().all(char::is_alphabetic));
@@ -143,7 +145,7 @@ fn table(grid: &Grid, header: usize) -> Vec<(String, Figures)> {
     entries
 }
 
-/// Of "1.000", only one reading is a likely count. A range, such as "1K – 10K", is left empty.
+/// Parses a count. "1.000" takes its larger, likelier reading, and a range such as "1K – 10K" gives `None`.
 fn whole(cell: &str) -> Option<i64> {
     let (digits, unit) =
         cell.strip_suffix(['K', 'k']).map_or((cell, 1.0), |digits| (digits, 1000.0));
@@ -153,14 +155,14 @@ fn whole(cell: &str) -> Option<i64> {
     readings.max().filter(|count| (0..1 << 40).contains(count))
 }
 
-/// With no header to say what they are, figures are left out.
+/// Reads a plain list. Figures are left out, since no header says what they are.
 fn plain<'a>(items: impl Iterator<Item = &'a str>) -> Vec<(String, Figures)> {
     let mut items = items.filter(|item| item.chars().any(char::is_alphabetic)).peekable();
     items.next_if(|first| PHRASE.contains(&heading(first).as_str()));
     items.map(|item| (item.into(), Figures::default())).collect()
 }
 
-/// Without the line's bullet or number. The comma of "1,000 calorie diet" separates nothing.
+/// Splits a line into items, without its bullet or number. The comma of "1,000 calorie diet" splits nothing.
 fn items(line: &str) -> Vec<&str> {
     let line = line.trim();
     let line = line

@@ -13,11 +13,13 @@ use crate::services::ahrefs::{self, Term};
 use crate::services::listing::Endpoint;
 use crate::types::{Error, Limit, Requester, Result, ValidationErrors, WorkspaceId};
 
+/// The terms that a look-up found, stored as JSON.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Terms(pub Vec<Term>);
 
 json_column!(Terms);
 
+/// A workspace's latest keyword look-up, with its results.
 #[derive(Queryable, Selectable, Insertable)]
 pub struct Lookup {
     workspace_id: WorkspaceId,

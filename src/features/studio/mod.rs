@@ -1,4 +1,4 @@
-//! From keywords to an illustrated article.
+//! The content studio, which leads from keywords to an illustrated article.
 
 mod answers;
 pub mod articles;
@@ -22,7 +22,7 @@ use crate::types::{Limit, Result};
 
 pub use self::running::start;
 
-/// A plan with no keywords has no studio.
+/// Checks that the workspace may use the studio and be changed. A plan with no keywords has no studio.
 fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_any(&access.owner, Limit::Keywords)?;
     access.admit_change()

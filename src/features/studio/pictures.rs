@@ -10,9 +10,10 @@ use crate::platform::{Time, Tx, text::count};
 use crate::types::{Error, Result, ValidationErrors};
 
 const MOST: i64 = 8;
-/// More than a usual image takes. With less room left, none is begun.
+/// The free storage needed to begin an image, which is more than a usual one takes.
 const ROOM: i64 = 1_000_000;
 
+/// An article's image, without its bytes.
 #[derive(Clone, Queryable, Selectable)]
 pub struct Picture {
     pub file_id: FileId,
@@ -20,7 +21,7 @@ pub struct Picture {
     pub created_at: Time,
 }
 
-/// Oldest first.
+/// Lists an article's images, oldest first.
 pub fn list(tx: &mut Tx, article: ArticleId) -> Result<Vec<Picture>> {
     let own = pictures::table
         .inner_join(schema::files::table)
@@ -31,7 +32,7 @@ pub fn list(tx: &mut Tx, article: ArticleId) -> Result<Vec<Picture>> {
         .load(tx.conn)?)
 }
 
-/// Its media type and its bytes.
+/// Reads an image's media type and bytes.
 pub fn read(tx: &mut Tx, article: ArticleId, id: FileId) -> Result<(&'static str, Vec<u8>)> {
     let bytes = files::of_owner(tx, FileOwner::Article(article.0), id)?;
     Ok((files::image_type(&bytes).ok_or(Error::NotFound)?, bytes))

@@ -9,6 +9,7 @@ use crate::features::chat::markdown;
 use crate::platform::Tx;
 use crate::types::Result;
 
+/// A part of an article's text, with the image that goes above it.
 pub struct Section {
     pub picture: Option<Picture>,
     markdown: String,
@@ -19,13 +20,13 @@ impl Section {
         markdown::render(&self.markdown)
     }
 
-    /// On its author's own site, its links are theirs to vouch for.
+    /// Renders HTML for the author's own site. Its links have no `rel`, since the author vouches for them.
     pub fn published(&self) -> String {
         self.html().replace(r#" rel="noopener noreferrer nofollow">"#, ">")
     }
 }
 
-/// Images that find no heading follow the text.
+/// Splits an article at headings, into a section for each image. Images with no heading follow the text.
 pub fn sections(article: &Article, pictures: Vec<Picture>) -> Vec<Section> {
     let body = &article.body;
     let mut depth = 0;
@@ -54,7 +55,7 @@ pub fn sections(article: &Article, pictures: Vec<Picture>) -> Vec<Section> {
     (0..places).map(section).collect()
 }
 
-/// Each with its image as a `data:` address, so that an export is one file.
+/// Returns the sections, each with its image as a `data:` URL, so that an export is one file.
 pub fn embedded(tx: &mut Tx, article: &Article) -> Result<Vec<(Section, String)>> {
     let with_image = |tx: &mut Tx, section: Section| {
         let image = section
@@ -77,7 +78,7 @@ pub fn embedded(tx: &mut Tx, article: &Article) -> Result<Vec<(Section, String)>
         .collect()
 }
 
-/// The images' bytes come last, so that the text stays readable.
+/// Exports an article as Markdown. The images' bytes come last, so that the text stays readable.
 pub fn as_markdown(tx: &mut Tx, article: &Article) -> Result<String> {
     let mut text = format!("# {}\n\n", article.title);
     let mut images = String::new();

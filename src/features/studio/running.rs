@@ -16,7 +16,7 @@ const BLOCKED: &str = "This site’s moderation stopped it.";
 const NO_ANSWER: &str = "The model gave no answer.";
 const NO_IMAGE: &str = "The model made no image.";
 
-/// Why studio work left nothing behind.
+/// The reason that studio work produced nothing.
 pub enum Unfinished {
     Cancelled,
     /// The model declined, or moderation withheld its work. It is charged, and the person is told this.

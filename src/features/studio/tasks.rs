@@ -10,10 +10,14 @@ use crate::platform::db::schema::{holds, tasks};
 use crate::platform::{Tx, db::text_enum};
 use crate::types::{Operation, Result, WorkspaceId};
 
-text_enum!(Status { Running = "running", Cancelling = "cancelling", Done = "done", Cancelled = "cancelled", Failed = "failed" });
+text_enum!(
+    /// The state of a studio task.
+    Status { Running = "running", Cancelling = "cancelling", Done = "done", Cancelled = "cancelled", Failed = "failed" }
+);
 
 const KEPT: TimeDelta = TimeDelta::days(1);
 
+/// The record of one piece of studio work, with its progress.
 #[derive(Queryable, Selectable)]
 pub struct Task {
     pub id: HoldId,
@@ -42,7 +46,7 @@ pub fn running(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Task>> {
     Ok(held_in(workspace).order(tasks::created_at).select(Task::as_select()).load(tx.conn)?)
 }
 
-/// With the credits that it cost.
+/// Finds a task, with the credits that it cost.
 pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: HoldId) -> Result<(Task, i64)> {
     // Asked first: a task that ends in between then reads as ended, never as lost.
     let is_held = holds::table.find(id).count().get_result::<i64>(tx.conn)? > 0;
@@ -58,7 +62,7 @@ pub fn find(tx: &mut Tx, workspace: WorkspaceId, id: HoldId) -> Result<(Task, i6
     Ok((task, usage::credits_of(tx, id)?))
 }
 
-/// Whichever node runs it sees this within a second.
+/// Asks a task to stop. The node that runs it sees this within a second.
 pub fn cancel(tx: &mut Tx, access: &WorkspaceAccess, id: HoldId) -> Result<()> {
     find(tx, access.workspace.id, id)?;
     demo_items::admit_change(tx, access, id.0)?;

@@ -14,6 +14,7 @@ use crate::platform::{Cap, Form, Tx};
 use crate::services::completion::Prompt;
 use crate::types::{Error, Operation, Result, ValidationErrors, WorkspaceId};
 
+/// A request for one piece of studio work, with its model and prompt.
 pub struct StudioOrder {
     pub operation: Operation,
     pub model: Model,
@@ -23,12 +24,13 @@ pub struct StudioOrder {
     subject: String,
     pub(super) kind: TaskKind,
     pub(super) prompt: Option<Prompt>,
-    /// In the demo, whose it is.
+    /// In the demo, the pass of the visitor who ordered it.
     maker: Option<Pass>,
     tokens_in: i64,
     pub(super) tokens_out: i64,
 }
 
+/// The kind of studio work, with its inputs.
 pub(super) enum TaskKind {
     Clusters(Vec<Keyword>),
     Ideas,
@@ -37,6 +39,7 @@ pub(super) enum TaskKind {
     Picture { article: ArticleId, description: String, size: (i64, i64) },
 }
 
+/// The result of studio work, before it is stored.
 pub enum TaskOutput {
     Clusters(Vec<(String, Vec<usize>)>),
     Ideas(Vec<IdeaDraft>),
@@ -45,7 +48,7 @@ pub enum TaskOutput {
 }
 
 impl StudioOrder {
-    /// Only clustering can be computed here.
+    /// Whether the work needs a model and has none. Only clustering can be done without one.
     pub fn lacks_a_model(&self) -> bool {
         self.model.is_built_in() && self.operation != Operation::Cluster
     }
@@ -99,7 +102,7 @@ impl StudioOrder {
         Ok((hold.id(), Some(Admitted { hold, task: order })))
     }
 
-    /// `None` if it is malformed.
+    /// Parses the model's answer, or returns `None` if it is malformed.
     pub(super) fn understand(&self, answer: &str) -> Option<TaskOutput> {
         match &self.kind {
             TaskKind::Clusters(sent) => {
@@ -177,7 +180,7 @@ impl StudioOrder {
         }
     }
 
-    /// What an image would show.
+    /// Returns the description of the ordered image, which is empty for other work.
     pub fn description(&self) -> &str {
         if let TaskKind::Picture { description, .. } = &self.kind { description } else { "" }
     }

@@ -16,7 +16,7 @@ const CLUSTERED_HERE: usize = 2000;
 const LONGEST_DESCRIPTION: i64 = 1000;
 
 impl StudioOrder {
-    /// From the fields `operation` and `subject`, and any that the operation takes.
+    /// Reads an order from the fields `operation` and `subject`, and any that the operation takes.
     pub fn read(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<Self> {
         let operation = Operation::parse(form.get("operation"))
             .filter(|operation| !operation.is_message())
