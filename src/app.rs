@@ -1,4 +1,4 @@
-//! Wiring. Production and tests build the app in this one way.
+//! Builds and starts the app, in the same way for production and for tests.
 
 use std::net::{SocketAddr, TcpListener};
 use std::{sync::Arc, time::Duration};
@@ -27,6 +27,7 @@ const DRAIN: Duration = Duration::from_secs(25);
 /// that is sent just as we do is lost.
 const IDLE_CONNECTION: Duration = Duration::from_secs(130);
 
+/// The assembled application, which the command line and the tests drive.
 #[derive(Clone)]
 pub struct App {
     state: Arc<AppState>,
@@ -82,7 +83,8 @@ impl App {
         Ok(self.state.platform.snapshot(consistency::mismatches).await?)
     }
 
-    /// All or nothing: the target's one transaction commits only once its books agree.
+    /// Copies the database to PostgreSQL, in one transaction that commits only if the copy's
+    /// consistency check finds as many mismatches as the source's.
     pub(crate) async fn copy_to(
         &self,
         url: &str,
@@ -142,7 +144,7 @@ impl App {
         ))
     }
 
-    /// Where the site is, and what in it is built in or real.
+    /// Returns the start-up message: where the site is, and which of its services are built in or external.
     pub(crate) async fn introduction(&self, server: &Server) -> anyhow::Result<String> {
         let config = &self.state.platform.config;
         let listening = format!("http://{}", server.address);
@@ -197,6 +199,7 @@ impl App {
     }
 }
 
+/// A running HTTP server, with its job worker.
 pub struct Server {
     address: SocketAddr,
     handle: ServerHandle,
@@ -205,7 +208,7 @@ pub struct Server {
 }
 
 impl Server {
-    /// Takes no new connection, and lets running replies finish.
+    /// Stops taking connections, and lets running replies finish.
     pub async fn drain(self) {
         self.worker.abort();
         let runner = &self.app.state.runner;

@@ -1,4 +1,4 @@
-//! A month of made-up visitors, who go through the same doors and the same meter as real ones.
+//! Seeds a month of made-up visitors, who go through the same sign-up and metering as real ones.
 
 use std::{net::Ipv4Addr, sync::Arc};
 
@@ -24,7 +24,8 @@ pub const DAYS: i64 = 30;
 const REPLY: &str =
     "This reply is made up, like everything from `anteroom seed-example`. No model was called.";
 
-/// The platform's clock must be a manual one, `DAYS` ago. Says how many guests and users it made.
+/// Fills an empty database with made-up activity, and returns how many guests and users it made.
+/// The platform's clock must be a manual one, set `DAYS` ago.
 pub async fn fill(platform: &Arc<Platform>) -> anyhow::Result<(usize, usize)> {
     let present: i64 =
         platform.read(|tx| Result::<_>::Ok(accounts::table.count().get_result(tx.conn)?)).await?;
@@ -79,7 +80,7 @@ fn stranger(platform: &Platform, number: usize, came_by_share: bool) -> Requeste
     }
 }
 
-/// Says whether they met a limit.
+/// Sends made-up chat messages, and returns whether the requester met a limit.
 async fn talk(
     platform: &Arc<Platform>,
     requester: &Requester,
@@ -117,7 +118,7 @@ async fn talk(
     Ok(false)
 }
 
-/// Nobody knows the password.
+/// Signs a guest up with a password that nobody knows. Some then verify their address and buy a plan.
 async fn sign_up(
     platform: &Arc<Platform>,
     requester: Requester,

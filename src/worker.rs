@@ -1,4 +1,4 @@
-//! Runs the job queue, and says which job is which work.
+//! Runs the job queue, and maps each kind of job to its handler.
 
 use std::time::{Duration, Instant};
 use std::{iter::repeat_n, panic::AssertUnwindSafe, sync::Arc};
@@ -78,12 +78,14 @@ pub fn schedule(tx: &mut Tx) -> Result<()> {
     Ok(Recurring::ALL.iter().try_for_each(|job| jobs::recur(tx, job.as_str(), job.interval()))?)
 }
 
+/// The background worker, which runs queued and recurring jobs.
 pub struct Worker {
     pub state: Arc<AppState>,
 }
 
 impl Worker {
-    /// Holds are watched apart from the queue, so that no long job delays a refund.
+    /// Runs jobs, refunds abandoned holds and refreshes the site's settings, until aborted. Holds
+    /// are watched apart from the queue, so that no long job delays a refund.
     pub async fn keep_running(self) {
         let own_queues = QUEUES.iter().flat_map(|queue| repeat_n(Some(queue), queue.runners));
         let runners = own_queues.chain([None]).map(|queue| self.keep_running_jobs(queue));
@@ -113,7 +115,8 @@ impl Worker {
         }
     }
 
-    /// Recurring jobs only sweep up what is due, so running one early does no harm.
+    /// Runs every due job and every recurring one, and returns how many ran. Recurring jobs only
+    /// sweep up what is due, so running one early does no harm.
     pub async fn run_all(&self) -> Result<usize> {
         settings::refresh_site(&self.state.platform).await?;
         self.flush_visits().await;

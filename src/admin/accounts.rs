@@ -53,7 +53,7 @@ impl Override {
     }
 }
 
-/// A limit as staff type it.
+/// Parses a limit as staff type it.
 pub fn cap(limit: Limit, field: &'static str, typed: &str) -> Result<Cap> {
     let is_a_size = [Limit::TokensIn, Limit::TokensOut, Limit::MessageCharacters].contains(&limit);
     match typed.parse() {
@@ -102,7 +102,7 @@ pub fn set_override(
     Ok(AuditEntry::to(account.id, exception.describe()))
 }
 
-/// Added credits do not lapse. Those taken away are the monthly ones first.
+/// Adds or takes away credits. Added credits do not lapse, and monthly ones are taken first.
 pub fn adjust_credits(
     tx: &mut Tx,
     owner: &Locked<AccountState>,
@@ -140,7 +140,8 @@ pub fn adjust_credits(
     ))
 }
 
-/// A subscriber has a paid plan for as long as they subscribe. Anyone else has it with no end.
+/// Puts the account on a plan. A subscriber has a paid plan for as long as they subscribe. Anyone
+/// else has it with no end.
 pub fn set_plan(tx: &mut Tx, owner: &Locked<AccountState>, plan: &str) -> Result<AuditEntry> {
     let plan = plans::named(tx, plan)?;
     let owner = plan_changes::switch(tx, registered(owner)?, &plan, PlanTerm::Held)?;
@@ -152,7 +153,7 @@ pub fn set_plan(tx: &mut Tx, owner: &Locked<AccountState>, plan: &str) -> Result
     Ok(AuditEntry::to(owner.id(), format!("Put on {}{billing}", plan.name)))
 }
 
-/// A plan that costs nothing follows the type. A paid one is left alone.
+/// Sets the account's type. A plan that costs nothing follows the type, and a paid one is left alone.
 pub fn set_type(tx: &mut Tx, owner: &Locked<AccountState>, typed: &str) -> Result<AuditEntry> {
     let wanted = Some(typed).filter(|typed| !typed.is_empty()).map(AccountType::field).transpose();
     let account_type = wanted.map_err(|problem| Error::invalid("account_type", problem))?;
@@ -234,7 +235,7 @@ pub fn set_staff(tx: &mut Tx, owner: &Locked<AccountState>, staff: bool) -> Resu
     Ok(AuditEntry::to(owner.id(), if staff { "Made staff" } else { "Removed from staff" }))
 }
 
-/// Asked before Stripe is told to cancel, and again with the deletion.
+/// Checks that the account may be deleted. It runs before Stripe is told to cancel, and again at deletion.
 pub fn may_delete(tx: &mut Tx, owner: &AccountState, confirmation: &str) -> Result<()> {
     if !confirmation.trim().eq_ignore_ascii_case("delete") {
         return Err(Error::invalid("confirmation", "Type “delete” to confirm."));

@@ -14,6 +14,7 @@ use crate::types::{AccountId, Error, Result};
 
 const BATCH: i64 = 50;
 
+/// A change to make to every account that a filter finds.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum BulkChange {
     /// A plan's slug.
@@ -54,7 +55,7 @@ impl BulkChange {
     }
 }
 
-/// `previewed` is how many accounts staff were shown.
+/// Queues the change, if the filter still finds the `previewed` number of accounts that staff were shown.
 pub fn apply(
     tx: &mut Tx,
     filter: Filter,
@@ -82,7 +83,7 @@ pub fn queue(tx: &mut Tx, filter: Filter, change: BulkChange) -> Result<()> {
     Ok(jobs::enqueue(tx, &progress)?)
 }
 
-/// Each batch queues the next in its own transaction.
+/// Applies the change to one batch of accounts, and queues the next batch in the same transaction.
 pub fn advance(tx: &mut Tx, progress: ApplyBulkChange) -> Result<()> {
     let due = progress
         .filter

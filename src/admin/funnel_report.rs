@@ -19,6 +19,7 @@ pub const MEDIAN_SAMPLE: i64 = 1000;
 /// People at each step, in the order of `Step::ALL`.
 pub type Counts = [i64; 6];
 
+/// The funnel, cost and revenue figures for a period.
 pub struct Report {
     pub days: Vec<(NaiveDate, Counts)>,
     pub cohorts: Vec<(NaiveDate, Counts)>,
@@ -34,6 +35,7 @@ pub struct Report {
     pub unpaid_cost: i64,
 }
 
+/// One step of the funnel, with how many people took it and how soon.
 pub struct Stage {
     pub step: Step,
     pub people: i64,
@@ -42,6 +44,7 @@ pub struct Stage {
     pub median_seconds: Option<i64>,
 }
 
+/// The calls to one model on one plan, and what they cost.
 pub struct Cost {
     pub plan: String,
     pub model: String,
@@ -49,6 +52,7 @@ pub struct Cost {
     pub micros: i64,
 }
 
+/// One plan's revenue and model cost.
 pub struct PlanFigures {
     pub name: String,
     /// A month, from subscriptions as they stand now.
@@ -58,7 +62,7 @@ pub struct PlanFigures {
 }
 
 impl Report {
-    /// Over the last `days` days, today included.
+    /// Loads the figures for the last `days` days, today included.
     pub fn load(tx: &mut Tx, days: i64) -> Result<Self> {
         let first = tx.now.date() - TimeDelta::days(days - 1);
         let today = tx.now.date();
@@ -101,7 +105,7 @@ impl Report {
         })
     }
 
-    /// Visits, trials and sign-ups, by where they came from.
+    /// Returns the visits, trials and sign-ups, by where they came from.
     pub fn sources(&self) -> [(&'static str, [i64; 3]); 2] {
         let steps = [Step::Visit, Step::Trial, Step::SignUp];
         let shared = |step: Step| self.by_share[step as usize];

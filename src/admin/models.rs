@@ -14,7 +14,7 @@ use crate::platform::{
 };
 use crate::types::{Error, Name, Result, ValidationErrors};
 
-/// It starts switched off, until staff have given it a price.
+/// Adds a model to the catalogue. It starts switched off, until staff have given it a price.
 pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(AuditEntry, ModelId)> {
     tx.lock(LockKey::Models)?;
     let catalogue = Catalogue::load(tx)?;
@@ -201,7 +201,8 @@ pub fn note_listing(
     Ok(())
 }
 
-/// Lists add `models/` (Gemini), `:latest` (Ollama) or a date, and leave out OpenRouter's routing suffixes.
+/// Whether a listed id names the model. Lists add `models/` (Gemini), `:latest` (Ollama) or a date,
+/// and leave out OpenRouter's routing suffixes.
 fn names_the_model(listed: &str, remote_id: &str) -> bool {
     let routed = [":nitro", ":floor", ":online", ":exacto"]
         .iter()
@@ -211,7 +212,7 @@ fn names_the_model(listed: &str, remote_id: &str) -> bool {
     rest.is_some_and(|rest| ["", ":latest"].contains(&rest) || rest.starts_with("-20"))
 }
 
-/// The latest failed calls: when, which model, and the provider's own words.
+/// Lists the latest failed calls: when, which model, and the provider's own words.
 pub fn recent_failures(tx: &mut Tx) -> Result<Vec<(Time, String, String)>> {
     let failed =
         usages::table.inner_join(schema::models::table).filter(usages::failure.is_not_null());

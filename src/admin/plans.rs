@@ -13,12 +13,12 @@ use crate::platform::text::{counted, one_line};
 use crate::platform::{Form, Tx, input::whole_number, site::Site};
 use crate::types::{AccountType, Error, Feature, Limit, Name, Result, ValidationErrors};
 
-/// The product itself puts accounts on these, so they must stay free and cannot end.
+/// Whether the product itself puts accounts on this plan, which must then stay free and cannot end.
 pub fn is_built_in(slug: &str) -> bool {
     [GUEST, FREE, STUDENT, DEMO].contains(&slug)
 }
 
-/// What a copy of a plan starts as. It has no card on the pricing page until staff give it one.
+/// Returns what a copy of the plan starts as. It has no card on the pricing page until staff give it one.
 pub fn copy_of(original: Plan) -> Plan {
     Plan { internal: true, featured: false, retired: false, ..original }
 }
@@ -75,8 +75,8 @@ pub fn set_retired(tx: &mut Tx, slug: &str, retired: bool) -> Result<AuditEntry>
     )))
 }
 
-/// A field that is not sent keeps its value. Boxes are sent only when ticked, so `boxes` says that
-/// the form has them.
+/// Applies the form to the plan. A field that is not sent keeps its value. Checkboxes are sent only
+/// when ticked, so `boxes` says that the form has them.
 fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
     let mut errors = ValidationErrors::default();
     let currency = &tx.config.plans.currency;
@@ -138,7 +138,7 @@ fn tick_boxes(plan: &mut Plan, form: &impl Form, site: &Site) {
     plan.by_contract = form.is_on("by_contract");
     plan.models.forced = form.is_on("forced");
     plan.account_types = AccountTypes(form.all("account_types").map(AccountType::parse).collect());
-    // The form has no boxes for the parts that are off.
+    // The form has no checkboxes for features whose feature switch is off.
     plan.features.0.retain(|feature| !site.has(feature.switch()));
     plan.features.0.extend(form.all("features").filter_map(Feature::parse));
     plan.models.classes = form.all("classes").filter_map(Class::parse).collect();

@@ -9,7 +9,8 @@ use crate::platform::db::{LockKey, schema::providers as rows};
 use crate::platform::{Form, Tx, config::model_server_url, text::one_line};
 use crate::types::{Error, Name, Result, ValidationErrors};
 
-/// Saving under an existing name replaces that provider, keeping its key unless a new one is given.
+/// Saves a provider, replacing any of the same name. That one's key is kept unless a new key is
+/// given or the address changes.
 pub fn save(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     let mut errors = ValidationErrors::default();
     let key = Some(form.get("key").trim()).filter(|key| !key.is_empty());
@@ -49,7 +50,7 @@ pub fn save(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     )))
 }
 
-/// Its models stay in the catalogue, no longer on offer.
+/// Removes a provider. Its models stay in the catalogue, no longer on offer.
 pub fn remove(tx: &mut Tx, slug: &str) -> Result<AuditEntry> {
     tx.lock(LockKey::Models)?;
     let removal = diesel::delete(rows::table.find(one_line(slug))).returning(rows::name);
@@ -61,7 +62,7 @@ pub fn remove(tx: &mut Tx, slug: &str) -> Result<AuditEntry> {
     Ok(AuditEntry::new(format!("Removed the provider {name}")))
 }
 
-/// The slug of the provider with this name, or a new one that no other provider has.
+/// Returns the slug of the provider with this name, or a new one that no other provider has.
 fn slug_for(catalogue: &Catalogue, name: &Name) -> Result<String> {
     let name = name.as_str().to_lowercase();
     let spell = |c: char| match c {

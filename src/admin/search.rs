@@ -13,6 +13,7 @@ use crate::types::{AccountId, AccountType, Limit, Result};
 
 const PAGE: i64 = 50;
 
+/// The criteria by which staff search registered accounts.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Filter {
     /// A name or an address from the start of any of its words, or a whole id.
@@ -32,7 +33,7 @@ impl Filter {
         }
     }
 
-    /// In words that go on from "12 accounts".
+    /// Describes the filter, in words that go on from "12 accounts".
     pub fn describe(&self) -> String {
         let parts = [
             (!self.words.is_empty()).then(|| format!(" matching “{}”", self.words)),
@@ -90,6 +91,7 @@ pub fn accounts_by_plan(tx: &mut Tx) -> Result<Vec<(String, i64)>> {
         .load(tx.conn)?)
 }
 
+/// The columns of a trial that staff see.
 #[derive(Queryable, Selectable)]
 #[diesel(table_name = trials)]
 pub struct TrialRow {
@@ -103,6 +105,7 @@ pub struct TrialRow {
     pub expires_at: Time,
 }
 
+/// A trial in the staff list, with counts of its messages and of other trials from its network.
 pub struct ListedTrial {
     pub trial: TrialRow,
     pub messages: i64,
@@ -110,7 +113,7 @@ pub struct ListedTrial {
     pub others: i64,
 }
 
-/// With a network's hash, only that network's.
+/// Lists trials, latest first. Given a network's hash, it lists only that network's.
 pub fn trials(tx: &mut Tx, network: &str, before: Option<Cursor>) -> Result<Paged<ListedTrial>> {
     let mut all = trials::table.into_boxed();
     if !network.is_empty() {

@@ -94,7 +94,7 @@ pub fn set_demo(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     })
 }
 
-/// An empty field goes back to the default.
+/// Saves the spend caps. An empty field goes back to the default.
 pub fn set_spend_caps(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     edit(tx, "Changed the spend caps", |site, errors| {
         for spend_cap in SpendPool::ALL.iter().flat_map(|&pool| SpendCap::of(pool)) {
@@ -138,7 +138,7 @@ pub fn remove_shared_network(tx: &mut Tx, typed: &str) -> Result<AuditEntry> {
     })
 }
 
-/// The deed names each setting that changed.
+/// Changes the stored settings, and returns an audit entry that names each one that changed.
 fn edit(
     tx: &mut Tx,
     summary: &str,
@@ -197,7 +197,7 @@ fn in_words(site: &Site, currency: &Currency) -> audit::AuditFields {
     fields
 }
 
-/// One on each line, or with commas.
+/// Parses a list whose entries are separated by line breaks, commas or semicolons.
 fn list(typed: &str, tidy: impl Fn(&str) -> String) -> Result<Vec<String>, String> {
     let entries: Vec<_> =
         typed.split(['\n', ',', ';']).map(tidy).filter(|entry| !entry.is_empty()).collect();
@@ -208,7 +208,7 @@ fn list(typed: &str, tidy: impl Fn(&str) -> String) -> Result<Vec<String>, Strin
     }
 }
 
-/// No narrower than what counts as one network.
+/// Parses an address or a range, widened to be no narrower than what counts as one network.
 fn network(typed: &str) -> Result<IpNet, String> {
     let typed = typed.trim();
     let network: Option<IpNet> =

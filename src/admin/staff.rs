@@ -8,13 +8,14 @@ use crate::types::{Email, Requester, Result};
 use crate::workflows::profile::security;
 use crate::workflows::sign_in::{recovery, sign_up};
 
+/// The result of making someone staff.
 pub struct Appointment {
     /// A one-time link to set the password.
     pub path: String,
     pub had_account: bool,
 }
 
-/// The only way for a page to act as staff: the deed and its audit row share one transaction.
+/// Runs a staff action and records its audit entry in one transaction. Pages act as staff only through this.
 pub fn perform<T>(
     tx: &mut Tx,
     requester: &Requester,

@@ -16,6 +16,7 @@ use crate::services::{Transport, anthropic::Anthropic, listing::Endpoint, openai
 /// Ends a provider that never falls silent and never finishes.
 const LONGEST_CALL: Duration = Duration::from_secs(15 * 60);
 
+/// The client through which every call to a model provider goes.
 pub struct Gateway {
     platform: Arc<Platform>,
     transport: Transport,
@@ -63,7 +64,7 @@ impl Gateway {
         })
     }
 
-    /// One image from the hold's model. `size` is one of the model's own.
+    /// Generates one image with the hold's model. `size` is one of the model's own.
     pub async fn generate_image(
         &self,
         hold: &Hold,
@@ -82,7 +83,8 @@ impl Gateway {
         generated.map_err(|failure| redact(failure, provider, [description]))
     }
 
-    /// Why the text is flagged, if the hold has a moderator and it is.
+    /// Returns why the provider's moderation flags the text, or `None` if it passes or the hold has
+    /// no moderator.
     pub async fn moderate(&self, hold: &Hold, text: &str) -> Result<Option<String>, Failure> {
         let Some(provider) = hold.moderator() else { return Ok(None) };
         self.endpoint(provider)
@@ -91,7 +93,7 @@ impl Gateway {
             .map_err(|failure| redact(failure, provider, [text]))
     }
 
-    /// It needs no hold, since it costs nothing.
+    /// Lists the provider's models with their shutdown dates. It needs no hold, since it costs nothing.
     pub async fn list_models(
         &self,
         provider: &Provider,
@@ -111,7 +113,7 @@ impl Gateway {
         }
     }
 
-    /// A transport whose retries each count against the spend caps, and stop at one.
+    /// Returns a transport whose retries each count against the spend caps, and stop when one is reached.
     fn transport_for(&self, hold: &Hold) -> Transport {
         let platform = Arc::clone(&self.platform);
         let meter = hold.retry_meter();
@@ -142,7 +144,7 @@ async fn call(
     OpenAi { transport, base_url, key, output_cap_field }.complete(request, listener).await
 }
 
-/// Some servers quote the key or the prompt back, and neither belongs in a log.
+/// Hides the key and the prompt in a failure. Some servers quote them back, and neither belongs in a log.
 fn redact<'a>(
     Failure(mut cause): Failure,
     provider: &'a Provider,

@@ -16,6 +16,7 @@ id_type!(FlagId);
 
 const PAGE: i64 = 50;
 
+/// A text that moderation has flagged, before it is stored.
 #[derive(Clone)]
 pub struct Flagged {
     pub role: Role,
@@ -24,7 +25,7 @@ pub struct Flagged {
     pub blocked: bool,
 }
 
-/// What the queue shows before anyone asks to read it.
+/// A stored flag without its text, as the review queue shows it.
 #[derive(Queryable, Selectable)]
 pub struct Flag {
     pub id: FlagId,
@@ -36,7 +37,8 @@ pub struct Flag {
     pub created_at: Time,
 }
 
-/// If the provider's check fails, the text passes: its outage should not be the site's.
+/// Checks a text against the word list, then the provider's moderation. If the provider's check
+/// fails, the text passes: its outage should not be the site's.
 pub async fn check(
     site: &Site,
     gateway: &Gateway,
@@ -96,7 +98,7 @@ pub fn queue(tx: &mut Tx, before: Option<Cursor>) -> Result<Paged<Flag>> {
     Ok(Paged::cut(rows, PAGE, |last| Cursor::at(last.created_at, last.id.0)))
 }
 
-/// Reading is a deed, so that it is audited.
+/// Returns a flag's text, with the audit entry that records the reading.
 pub fn read(tx: &mut Tx, id: FlagId) -> Result<(AuditEntry, String)> {
     let (account, text): (AccountId, String) = with_owners()
         .filter(flags::id.eq(id))
@@ -112,8 +114,8 @@ pub fn dismiss(tx: &mut Tx, id: FlagId) -> Result<AuditEntry> {
     Ok(AuditEntry::to(account, format!("Dismissed the flag {id}")))
 }
 
-/// Whole words only, so that "class" does not match a shorter word inside it. Scripts that are
-/// written without spaces are matched anywhere.
+/// Finds a listed word in the text. It matches whole words only, so that "class" does not match a
+/// shorter word inside it. Scripts that are written without spaces are matched anywhere.
 fn listed_word<'a>(words: &'a [String], text: &str) -> Option<&'a String> {
     let text = Some(text).filter(|_| !words.is_empty()).map(searchable)?;
     let is_unspaced = |word: &str| {

@@ -12,11 +12,11 @@ use crate::platform::Platform;
 use crate::services::completion::{Event, Failure, Finish, Prompt, Role, Usage, estimate_tokens};
 use crate::services::images::GeneratedImage;
 
-/// A running task's way to its model and to moderation.
+/// A running task's access to its model and to moderation.
 pub struct ModelRun {
     pub(super) gateway: Arc<Gateway>,
     pub(super) hold: Hold,
-    /// The text of the present call, which followers watch.
+    /// The text of the present call, which reply streams watch.
     pub(super) text: watch::Sender<String>,
     pub(super) stop: CancellationToken,
     pub(super) shutdown: CancellationToken,
@@ -62,7 +62,7 @@ impl ModelRun {
         &self.hold
     }
 
-    /// The text of the latest call, as far as it came.
+    /// Returns the text of the latest call, as far as it came.
     pub fn text(&self) -> String {
         self.text.borrow().clone()
     }
@@ -96,7 +96,7 @@ impl ModelRun {
         finish
     }
 
-    /// Has the model make one image.
+    /// Generates one image with the hold's model.
     pub async fn generate_image(
         &mut self,
         description: &str,
@@ -116,7 +116,7 @@ impl ModelRun {
         image
     }
 
-    /// What the present call has used, with the cost of all the calls so far.
+    /// Returns what the present call has used, with the cost of all the calls so far.
     pub(super) fn used(&self) -> Used {
         let call = self.progress.call.as_ref();
         let usage = call.map(|call| call.usage(&self.hold, &self.text.borrow()));
@@ -151,7 +151,7 @@ impl ModelRun {
 }
 
 impl CallProgress {
-    /// The provider's count, or else an estimate from the prompt, the reasoning and the text.
+    /// Returns the provider's count, or else an estimate from the prompt, the reasoning and the text.
     fn usage(&self, hold: &Hold, text: &str) -> Usage {
         self.reported.unwrap_or_else(|| {
             let tokens_out = self.reasoning_tokens + estimate_tokens(text);

@@ -23,7 +23,7 @@ use crate::types::Result;
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(1);
 const RENEW_LEASE_EVERY: Duration = Duration::from_secs(8);
 
-/// The model work that this node is doing.
+/// The runner of this node's model tasks.
 pub struct Runner {
     platform: Arc<Platform>,
     gateway: Arc<Gateway>,
@@ -161,7 +161,7 @@ impl Runner {
         let work = async move {
             finished.send(runner.perform(Arc::new(task), run).await).ok();
             runner.running().remove(&id);
-            // Followers read the stored result when this closes.
+            // Reply streams read the stored result when this closes.
             drop(text);
         };
         let client = Client::current().with_priority(Priority::InFlight);

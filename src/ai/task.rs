@@ -31,13 +31,13 @@ pub trait Task: Send + Sync + 'static {
         Ok(true)
     }
 
-    /// The message that moderation's flags belong to, and are deleted with.
+    /// Returns the message that moderation's flags belong to, and are deleted with.
     fn message(&self) -> Option<MessageId> {
         None
     }
 }
 
-/// What a task came to.
+/// A finished task's output and usage.
 pub struct RunResult<Output> {
     pub output: Output,
     pub usage: Usage,

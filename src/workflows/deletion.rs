@@ -9,8 +9,8 @@ use crate::platform::{Tx, mail::Mail};
 use crate::types::{AccountId, Result};
 use crate::workflows::billing::invoices;
 
-/// All that the account owns goes with it. Its usage rows and payments stay, naming nobody, and its
-/// invoices as they were issued.
+/// Deletes the account and all that it owns. Its usage rows and payments stay, naming nobody, and
+/// its invoices stay as they were issued.
 pub fn delete_account(tx: &mut Tx, id: AccountId) -> Result<()> {
     accounts::lock(tx, id)?;
     let farewell = Mail::new("Your account has been deleted")

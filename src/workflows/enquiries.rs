@@ -4,7 +4,7 @@ use crate::access::{auth, journal::notices, throttle::attempts};
 use crate::platform::{Form, Tx, input::paragraphs};
 use crate::types::{Email, Error, Name, Requester, Result, ValidationErrors};
 
-/// The contact form, for plans that are sold by contract.
+/// Validates the contact form and sends the enquiry to staff.
 pub fn send(tx: &mut Tx, requester: &Requester, form: &impl Form) -> Result<()> {
     let mut errors = ValidationErrors::default();
     let message = paragraphs(form.get("message"), 4000)

@@ -1,4 +1,4 @@
-//! A refusal undoes its whole transaction, so what must be remembered of it is written afterwards.
+//! Records refusals. A refusal rolls back its transaction, so the record is written afterwards.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::access::{auth, locking, throttle::attempts};
 use crate::platform::{Platform, Tx};
 use crate::types::{Error, Refusal, Requester, Result, SpendCap, SpendPool};
 
-/// Passes the result on as it is.
+/// Records a refusal that staff or the funnel should know of, and returns the result unchanged.
 pub async fn record_refusal<T>(
     platform: &Arc<Platform>,
     requester: &Requester,
@@ -52,7 +52,7 @@ pub async fn record_refusal<T>(
     result
 }
 
-/// Once for each day's pool.
+/// Tells staff, once for each day's pool, that the demo's credits have run out.
 fn notify_of_empty_pool(tx: &mut Tx) -> Result<()> {
     if !attempts::is_first(tx, &format!("demo {}", tx.now.date()), TimeDelta::days(1))? {
         return Ok(());
@@ -77,7 +77,7 @@ pub(super) fn notify_of_share(tx: &mut Tx, spend_cap: SpendCap) -> Result<()> {
     notices::notify_staff(tx, None, "A customer reached their share of a spend cap", &body)
 }
 
-/// Once a day for each cap, however long a flood keeps tripping it.
+/// Tells staff that a spend cap was reached, once a day for each cap, however often it is hit.
 pub(super) fn notify_of_cap(tx: &mut Tx, spend_cap: SpendCap) -> Result<()> {
     if !attempts::is_first(tx, &spend_cap.name(), TimeDelta::days(1))? {
         return Ok(());

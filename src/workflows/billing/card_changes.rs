@@ -54,7 +54,8 @@ impl Billing {
         stripe.preview_change(&change).await.map(ChangeQuote::ChargedNow).map_err(Error::Payment)
     }
 
-    /// Returns the page at which to pay, if the change waits for that.
+    /// Moves the subscription to the ordered plan. Returns the page at which to pay, if the change
+    /// waits for that.
     pub(super) async fn change_plan(
         &self,
         user: &AccountState,
@@ -139,7 +140,8 @@ pub(super) fn needs_new_mandate(subscription: &Subscription, order: &PurchaseOrd
         && order.amount > subscription.amount.minor
 }
 
-/// Taking one's own plan up again is no reason to move to a newer price.
+/// Whether the subscription has the order's plan and term. Prices are not compared, since taking
+/// one's own plan up again is no reason to move to a newer price.
 fn is_for(subscription: &Subscription, order: &PurchaseOrder) -> bool {
     subscription.plan == order.plan.slug && subscription.months == order.months
 }

@@ -56,7 +56,8 @@ pub(super) fn account_of(tx: &mut Tx, stripe_id: &str) -> Result<Option<AccountI
     Ok(customer.select(customers::account_id).first(tx.conn).optional()?)
 }
 
-/// If a parallel request was quicker, its customer is the one kept.
+/// Stores the account's Stripe customer and returns its id. If a parallel request was quicker, its
+/// customer is the one kept.
 pub(super) fn store(tx: &mut Tx, account_id: AccountId, stripe_id: String) -> Result<String> {
     accounts::lock(tx, account_id)?;
     if let Some(known) = of(tx, account_id)? {
@@ -68,7 +69,7 @@ pub(super) fn store(tx: &mut Tx, account_id: AccountId, stripe_id: String) -> Re
     Ok(customer.stripe_id)
 }
 
-/// Returns the Checkout that this one succeeds.
+/// Stores the latest Checkout for a plan, and returns the one that it replaces.
 pub(super) fn swap_checkout(
     tx: &mut Tx,
     account: AccountId,
@@ -104,7 +105,7 @@ pub(super) fn begin_sync(tx: &mut Tx, account: AccountId) -> Result<Option<Custo
     of(tx, account)
 }
 
-/// False if a later reading has been applied already.
+/// Marks a reading of Stripe as applied. Returns false if a later one has been applied already.
 pub(super) fn finish_sync(tx: &mut Tx, reading: &Customer) -> Result<bool> {
     let outdated = customers::table
         .find(reading.account_id)
@@ -119,7 +120,7 @@ pub(super) fn queue_sync(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(jobs::enqueue(tx, &SyncCustomer(account))?)
 }
 
-/// The daily reconciliation, a batch at a time. Returns where the next batch begins. Stripe limits
+/// Queues one batch of the daily reconciliation, and returns where the next begins. Stripe limits
 /// reads by an account's sales, so it reads only those who subscribe or have a Checkout open.
 pub fn queue_syncs(tx: &mut Tx, after: AccountId) -> Result<Option<AccountId>> {
     let batch = customers::table
@@ -155,7 +156,7 @@ pub(super) fn note_event(tx: &mut Tx, event: &str) -> Result<()> {
     Ok(())
 }
 
-/// Stripe retries for three days, and can be asked to resend for thirty.
+/// Deletes the ids of old events. Stripe retries for three days, and can be asked to resend for thirty.
 pub fn delete_old_events(tx: &mut Tx) -> Result<()> {
     diesel::delete(
         stripe_events::table.filter(stripe_events::received_at.lt(tx.now - TimeDelta::days(45))),

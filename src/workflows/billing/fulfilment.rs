@@ -12,7 +12,7 @@ use crate::platform::db::{random_id, schema::invoices as rows};
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{Error, Result};
 
-/// A lapsed invoice can be marked too, since a transfer may arrive late.
+/// Marks an invoice as paid and grants what it bought. It may have lapsed, since a transfer can arrive late.
 pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
     let (owner, invoice) = locked(tx, id)?;
     if !matches!(invoice.status, InvoiceStatus::Open | InvoiceStatus::Lapsed) {
@@ -66,7 +66,7 @@ pub fn mark_paid(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
     ))
 }
 
-/// Cancelling a renewal's invoice ends the plan with its period. Any other leaves the plan alone.
+/// Cancels an invoice. If it is a renewal's, the plan ends with its period. Any other leaves the plan alone.
 pub fn cancel(tx: &mut Tx, id: InvoiceId) -> Result<AuditEntry> {
     let (owner, invoice) = locked(tx, id)?;
     match subscriptions::live(tx, &owner)? {
@@ -98,7 +98,7 @@ pub fn cancel_own(tx: &mut Tx, user: &AccountState, id: InvoiceId) -> Result<()>
     Ok(())
 }
 
-/// Read again under the lock, since another request may just have closed it.
+/// Locks the invoice's account and reads the invoice again, since another request may just have closed it.
 fn locked(tx: &mut Tx, id: InvoiceId) -> Result<(Locked<AccountState>, Invoice)> {
     let account = invoices::find(tx, id)?
         .account_id

@@ -19,6 +19,7 @@ id_type!(InvoiceId);
 
 const OPEN_DAYS: i64 = 14;
 
+/// An invoice for a plan, credits or seats.
 #[derive(Clone, Queryable, Selectable, Insertable, Serialize)]
 pub struct Invoice {
     pub id: InvoiceId,
@@ -69,7 +70,7 @@ impl Invoice {
         self.issuer.as_ref().unwrap_or(letterhead)
     }
 
-    /// Whether a user's request for this kind of thing would take its place.
+    /// Whether a user's request for this kind of item would replace this invoice.
     pub fn gives_way_to(&self, item: OrderItem) -> bool {
         self.item == item && !self.is_renewal && !self.is_contract
     }
@@ -79,7 +80,8 @@ impl Invoice {
     }
 }
 
-/// Asking again gives the same invoice; asking for something else replaces the user's own earlier one.
+/// Issues an invoice at the user's request. Asking again gives the same invoice; another order of
+/// the same kind replaces the user's own earlier one.
 pub fn ask_for(
     tx: &mut Tx,
     user: &Locked<AccountState>,
@@ -98,7 +100,7 @@ pub fn ask_for(
     issue(tx, user, order, return_to, Reason::Request)
 }
 
-/// Staff's invoice for a contract, at any price and for any plan.
+/// Issues staff's invoice for a contract, at any price and for any paid plan.
 pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
     let account = accounts::with_email(tx, &Email::field(form.get("email"))?)?;
     let owner = locking::lock_account(

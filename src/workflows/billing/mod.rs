@@ -1,4 +1,4 @@
-//! Paying, by Stripe or by invoice. Both ways end in `subscriptions::hold` for a plan, and in
+//! Paying, by Stripe or by invoice. Both ways end in `subscriptions::activate` for a plan, and in
 //! `payments::record` for money.
 
 mod card_changes;
@@ -30,6 +30,7 @@ pub use self::customers::{
 pub use self::kinds::{InvoiceStatus, OrderItem};
 pub use self::{card_changes::ChangeQuote, orders::PurchaseOrder};
 
+/// The service that sells plans and credits, through Stripe if it is configured and otherwise by invoice.
 pub struct Billing {
     platform: Arc<Platform>,
     stripe: Option<Stripe>,
@@ -42,7 +43,7 @@ pub enum PurchaseRequest {
     Credits(String),
 }
 
-/// What is left to do once the database has had its say.
+/// The step of a purchase that follows its transaction.
 enum Next {
     Go(String),
     Stripe(Box<(AccountState, PurchaseOrder)>),
@@ -63,7 +64,7 @@ impl Billing {
         self.stripe.is_some()
     }
 
-    /// Returns where to send the person: to Checkout, to an invoice, or if all is done, `return_to`.
+    /// Starts a purchase, and returns where to go next: Checkout, an invoice, or if all is done, `return_to`.
     pub async fn buy(
         &self,
         requester: Requester,
@@ -87,8 +88,8 @@ impl Billing {
         }
     }
 
-    /// A cancelled plan runs to the end of what is paid for, and until then can be resumed. One whose
-    /// renewal is overdue ends at once.
+    /// Cancels or resumes the subscription. A cancelled plan runs to the end of what is paid for,
+    /// and until then can be resumed. One whose renewal is overdue ends at once.
     pub async fn set_cancelling(&self, account: AccountId, cancelling: bool) -> Result<()> {
         let locally = move |tx: &mut Tx| {
             let owner = locking::lock_account(tx, account)?;
@@ -144,14 +145,15 @@ pub fn follow_staff_change(
     Ok(Some(held))
 }
 
-/// Whoever pays by invoice goes on doing so, which keeps the worth of the time they have paid for.
+/// Whether the user pays for plans through Stripe. Whoever pays by invoice goes on doing so, which
+/// keeps the worth of the time they have paid for.
 pub fn pays_by_card(tx: &mut Tx, user: &AccountState) -> Result<bool> {
     let is_invoiced = subscriptions::live(tx, user)?.is_some_and(|held| held.is_prepaid(user.at));
     Ok(tx.config.stripe.stripe_secret_key.is_some() && !is_invoiced)
 }
 
-/// Someone who has spent more credits this month than a cheaper plan gives has had what they paid
-/// for, and gets none of it back for moving down.
+/// Whether the user has spent more credits this month than this cheaper plan gives. If so, they
+/// have had what they paid for, and get none of it back for moving down.
 pub fn has_outspent(user: &AccountState, plan: &Plan) -> bool {
     plan.monthly_price < user.plan.monthly_price
         && !plan.limits.of(Limit::MonthlyCredits).allows(user.spent())

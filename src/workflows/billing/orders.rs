@@ -14,6 +14,7 @@ pub const FEWEST_CREDITS: i64 = 100;
 const MOST_CREDITS: i64 = 1_000_000;
 const MOST_SEATS: i64 = 10_000;
 
+/// A validated and priced order for a plan, credits or seats.
 #[derive(Clone)]
 pub struct PurchaseOrder {
     pub item: OrderItem,
@@ -44,7 +45,7 @@ impl PurchaseOrder {
         Ok(Self::at_price(plan, months, amount))
     }
 
-    /// A plan at a price that was agreed, or that a subscriber already has.
+    /// Builds an order for a plan at a price that was agreed, or that a subscriber already has.
     pub fn at_price(plan: Plan, months: i64, amount: i64) -> Self {
         Self { item: OrderItem::Plan, plan, months, quantity: 1, amount }
     }
@@ -91,7 +92,7 @@ impl PurchaseOrder {
     }
 }
 
-/// The plan that institutions buy seats of: the cheapest paid one for students.
+/// Finds the plan that institutions buy seats of: the cheapest paid one for students.
 pub fn seat_plan(tx: &mut Tx) -> Result<Option<Plan>> {
     let is_sold = |plan: &Plan| {
         plan.is_public() && plan.is_paid() && plan.is_for(Some(AccountType::Education))

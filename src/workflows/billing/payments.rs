@@ -1,4 +1,4 @@
-//! Money that has arrived, each sum once, and money that went back.
+//! Recording payments, each only once, and their refunds and disputes.
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -13,6 +13,7 @@ use crate::platform::{Time, Tx, money::Currency, text::counted};
 use crate::services::stripe::Charge;
 use crate::types::{AccountId, Result};
 
+/// A payment that was received, through Stripe or by invoice.
 #[derive(Clone, Queryable, Selectable, Insertable, Serialize)]
 pub struct Payment {
     pub id: i64,
@@ -34,7 +35,7 @@ pub struct Payment {
     pub paid_at: Time,
 }
 
-/// Grants the credits that it bought. A payment seen before does nothing.
+/// Records a payment and grants the credits that it bought. A payment seen before does nothing.
 pub(super) fn record(tx: &mut Tx, account: &Locked<AccountId>, payment: Payment) -> Result<()> {
     if payments::table
         .filter(payments::reference.eq(&payment.reference))

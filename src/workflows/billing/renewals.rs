@@ -1,4 +1,4 @@
-//! The life of a plan that is paid by invoice.
+//! Extending, renewing and cancelling a plan that is paid by invoice.
 
 use chrono::{Months, TimeDelta};
 use diesel::prelude::*;
@@ -103,7 +103,7 @@ pub fn advance_batch(tx: &mut Tx) -> Result<bool> {
     .map(|()| true)
 }
 
-/// An open renewal would bill a second time for what has just been settled another way.
+/// Cancels open renewal invoices, which would bill again for what has just been settled another way.
 pub(super) fn withdraw_renewals(tx: &mut Tx, account: AccountId) -> Result<()> {
     let open = invoices::open(tx, account)?;
     let mut renewals =

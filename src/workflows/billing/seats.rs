@@ -11,6 +11,7 @@ use crate::platform::{Time, Tx, secrets::random_token};
 use crate::types::{AccountId, Error, Feature, Refusal, Result};
 use crate::workflows::plan_choice::account_types;
 
+/// The seats that one invoice bought, with the code that claims them.
 #[derive(Queryable, Selectable, Insertable)]
 pub struct SeatPool {
     id: i64,
@@ -24,7 +25,7 @@ pub struct SeatPool {
 }
 
 impl SeatPool {
-    /// In groups of four, to be read out.
+    /// Returns the claim code in groups of four, to be read out.
     pub fn code(&self) -> String {
         let groups: Vec<_> = self.code.as_bytes().chunks(4).map(String::from_utf8_lossy).collect();
         groups.join("-")
@@ -52,7 +53,8 @@ pub fn bought_by(tx: &mut Tx, buyer: AccountId) -> Result<Vec<SeatPool>> {
     Ok(live.order(seat_pools::ends_at).select(SeatPool::as_select()).load(tx.conn)?)
 }
 
-/// The code stands in for any rule on who may be a student. Claiming twice takes one seat.
+/// Claims a seat by its code, which stands in for any rule on who may be a student. Claiming twice
+/// takes one seat.
 pub fn claim(tx: &mut Tx, user: &Locked<AccountState>, typed: &str) -> Result<()> {
     limits::admit_feature(user, Feature::Payments)?;
     let refuse = |reason: &str| Error::invalid("code", reason);

@@ -1,5 +1,5 @@
-//! Events come in any order, twice, or never. So none is believed: each is only a reason to read
-//! the customer afresh from Stripe and make the account agree.
+//! Keeps accounts in step with Stripe. Events come in any order, twice, or never, so each is only a
+//! reason to read the customer afresh from Stripe and make the account agree.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::services::stripe::{self, Amount, CheckoutState, Snapshot};
 use crate::types::{AccountId, Error, Result};
 
 impl Billing {
-    /// An error makes Stripe send the event again, so it is noted only once all has been done.
+    /// Handles a webhook event. An error makes Stripe send it again, so it is noted only once all is done.
     pub async fn receive_event(&self, signature: &str, body: &[u8]) -> Result<()> {
         let secret = self
             .platform
@@ -51,7 +51,7 @@ impl Billing {
         self.platform.write(move |tx| customers::note_event(tx, &id)).await
     }
 
-    /// Returns what Stripe said, or `None` if the account is no customer.
+    /// Makes the account agree with Stripe. Returns what Stripe said, or `None` if it is no customer.
     pub async fn sync(&self, account: AccountId) -> Result<Option<Arc<Snapshot>>> {
         let Some(customer) =
             self.platform.write(move |tx| customers::begin_sync(tx, account)).await?
@@ -97,7 +97,7 @@ enum Surplus {
     PaidTwice,
 }
 
-/// Returns the subscriptions that must not go on.
+/// Applies a snapshot from Stripe to the account, and returns the subscriptions that must be cancelled.
 fn apply(tx: &mut Tx, customer: &Customer, snapshot: &Snapshot) -> Result<Vec<(String, Surplus)>> {
     let account = customer.account_id;
     let locked = accounts::lock(tx, account)?;

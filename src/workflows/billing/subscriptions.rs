@@ -15,11 +15,15 @@ use crate::platform::db::{text_enum, total};
 use crate::platform::{Time, Tx, clock::next_midnight, mail::Mail, money::Currency};
 use crate::types::{AccountId, Result};
 
-text_enum!(Source { Stripe = "stripe", Invoice = "invoice", Seat = "seat" });
+text_enum!(
+    /// The way that a subscription is paid for.
+    Source { Stripe = "stripe", Invoice = "invoice", Seat = "seat" }
+);
 
 /// How long a plan outlasts a renewal that was not paid.
 pub const GRACE: TimeDelta = TimeDelta::days(7);
 
+/// An account's subscription to a paid plan.
 #[derive(Clone, PartialEq, Queryable, Selectable, Insertable)]
 pub struct Subscription {
     pub account_id: AccountId,
@@ -46,7 +50,7 @@ impl Subscription {
         self.source == Source::Invoice && self.period_end > now
     }
 
-    /// When the plan would end if it were cancelled now. `None` is at once.
+    /// Returns when the plan would end if it were cancelled now. `None` means at once.
     pub fn paid_until(&self, now: Time) -> Option<Time> {
         Some(self.period_end).filter(|end| *end > now && !self.overdue)
     }
@@ -64,12 +68,12 @@ pub(super) fn find(tx: &mut Tx, account: AccountId) -> Result<Option<Subscriptio
         .optional()?)
 }
 
-/// One that has not ended. Staff may meanwhile have put the account on another plan.
+/// Finds the account's subscription, unless it has ended. Staff may since have changed the account's plan.
 pub fn live(tx: &mut Tx, owner: &AccountState) -> Result<Option<Subscription>> {
     Ok(find(tx, owner.id())?.filter(|held| !held.has_ended(owner.at)))
 }
 
-/// What is paid for a month, by plan, seats included and what is cancelled left out.
+/// Sums the monthly recurring revenue by plan, with seats and without cancelled subscriptions.
 pub fn recurring_by_plan(tx: &mut Tx) -> Result<BTreeMap<String, i64>> {
     let by_term = recurring::table
         .filter(recurring::ends_on.gt(tx.now.date()))

@@ -6,7 +6,7 @@ use crate::access::{AccountState, credentials::api_keys};
 use crate::platform::Tx;
 use crate::types::{Credential, Name, Requester, Result};
 
-/// All that a program needs to begin.
+/// A new trial's account, workspace and keys: all that a program needs to begin.
 pub struct ApiTrial {
     pub guest: AccountState,
     pub workspace: Workspace,

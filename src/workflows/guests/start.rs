@@ -30,7 +30,7 @@ fn start(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
     }
 }
 
-/// The same under the same caps, also while trials are off.
+/// Starts a trial under the usual caps, even while trials are off.
 pub fn start_for_demo(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
     let network = requester.network_hash(tx);
     let browser = requester.browser_hash(tx);

@@ -6,7 +6,7 @@ use crate::platform::Tx;
 use crate::types::AccountType::{self, Business, Education, Instructor};
 use crate::types::{Result, Verdict};
 
-/// `pays` is whether the move comes with buying a plan.
+/// Decides whether the account may take this type. `pays` is whether the move comes with buying a plan.
 pub fn may_become(
     tx: &mut Tx,
     owner: &AccountState,

@@ -1,4 +1,4 @@
-//! The moves that a person makes without paying.
+//! The changes of plan and account type that a person makes without paying.
 
 use super::{account_types, offers};
 use crate::access::plan_changes::{self, PlanTerm};
@@ -21,7 +21,7 @@ pub fn start_try_out(
     plan_changes::switch(tx, owner, &plan, PlanTerm::TryOut)
 }
 
-/// A person's own move to a plan that costs nothing.
+/// Moves the account, at its owner's request, to a plan that costs nothing.
 pub fn take_free_plan(
     tx: &mut Tx,
     owner: &Locked<AccountState>,

@@ -9,7 +9,7 @@ use crate::platform::db::schema::educations;
 use crate::platform::{Form, Tx, input::date, text::one_line};
 use crate::types::{Name, Result, ValidationErrors, Verdict};
 
-/// Any of them may be empty.
+/// A student's details, any of which may be empty.
 #[derive(Default, Serialize, Queryable, Selectable, Insertable)]
 pub struct Education {
     pub institution: String,
@@ -51,7 +51,8 @@ pub fn save(tx: &mut Tx, owner: &AccountState, education: &Education) -> Result<
     Ok(())
 }
 
-/// Where the operator names domains or codes, one of either is enough.
+/// Decides whether the account may be a student's. Where the operator names domains or codes, one
+/// of either is enough.
 pub(super) fn is_admitted(tx: &mut Tx, owner: &AccountState) -> Result<Verdict> {
     let domains = &tx.site.student_domains;
     let codes = &tx.site.student_codes;

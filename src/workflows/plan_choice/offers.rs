@@ -6,7 +6,7 @@ use crate::access::plans::{self, FREE, LimitInputs, Limits, Plan, effective};
 use crate::platform::Tx;
 use crate::types::{AccountType, Limit, Refusal, Requirement, Result, Verdict};
 
-/// Payment aside.
+/// Decides whether the account may move to the plan, payment aside.
 pub fn may_choose(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<Verdict> {
     let account = &owner.account;
     let is_fall_back = plan.slug == plans::fall_back(account.account_type);
@@ -44,6 +44,7 @@ pub fn may_try_out(tx: &mut Tx, owner: &AccountState, plan: &Plan) -> Result<Ver
     Ok(unpaid_move.and(may_choose(tx, owner, plan)?))
 }
 
+/// A plan that would lift a refusal, with the limits that the account would have on it.
 pub struct Upgrade {
     pub plan: Plan,
     pub limits: Limits,
@@ -51,7 +52,7 @@ pub struct Upgrade {
     pub try_out: bool,
 }
 
-/// Among the plans for the account's own type; one that has chosen none is shown those for business.
+/// Finds the cheapest paid plan for the account's type (business, if it has none) that lifts the refusal.
 pub fn cheapest_lifting(
     tx: &mut Tx,
     owner: &AccountState,
@@ -89,7 +90,7 @@ pub fn cheapest_lifting(
     Ok(Some(Upgrade { plan, limits, try_out }))
 }
 
-/// The plan that has what a guest asked for, if a free account lacks it too.
+/// Finds the plan that has what a guest asked for, if a free account lacks it too.
 pub fn beyond_free(tx: &mut Tx, guest: &AccountState, refusal: &Refusal) -> Result<Option<Plan>> {
     let (limits, features) = effective(&plans::find(tx, FREE)?, &LimitInputs::default(), tx.config);
     let is_lacking = match refusal.requirement() {
@@ -101,7 +102,7 @@ pub fn beyond_free(tx: &mut Tx, guest: &AccountState, refusal: &Refusal) -> Resu
     Ok(upgrade.flatten().map(|upgrade| upgrade.plan))
 }
 
-/// The featured try-out among those for the account's type, or else the cheapest.
+/// Finds the featured try-out among those for the account's type, or else the cheapest.
 pub fn try_out_to_offer(tx: &mut Tx, owner: &AccountState) -> Result<Option<Plan>> {
     let mut plans = plans::all(tx)?;
     plans.retain(|plan| plan.is_for(owner.account.account_type));

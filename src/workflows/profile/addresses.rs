@@ -26,7 +26,7 @@ pub fn ask_to_verify(tx: &mut Tx, account: &Account) -> Result<()> {
     }
 }
 
-/// The address that the account has asked to change to, until that is confirmed or cancelled.
+/// Returns the address that the account has asked to change to, until that is confirmed or cancelled.
 pub fn pending(tx: &mut Tx, account: &Account) -> Result<Option<String>> {
     links::unconfirmed_address(tx, account)
 }
@@ -35,7 +35,7 @@ pub fn cancel_change(tx: &mut Tx, account: &Account) -> Result<()> {
     links::revoke_unconfirmed(tx, account)
 }
 
-/// The new address takes over once its link is used. Where no mail is sent, it does so at once.
+/// Changes the account's address once the mailed link is used, or at once where no mail is sent.
 pub(super) fn change(tx: &mut Tx, account: AccountId, email: &Email) -> Result<()> {
     mailboxes::lock(tx, email)?;
     let owner = locking::lock_account(tx, account)?;
@@ -107,13 +107,14 @@ pub fn adopt(tx: &mut Tx, owner: Locked<AccountState>, email: &Email, proved: bo
     referrals::consider(tx, &account)
 }
 
-/// As if its link had been opened.
+/// Marks the account's address as verified, as if its link had been opened.
 pub fn mark_verified(tx: &mut Tx, owner: Locked<AccountState>) -> Result<()> {
     let email = Email::field(owner.account.email.as_deref().unwrap_or_default())?;
     adopt(tx, owner, &email, true)
 }
 
-/// It carries no name, so that nobody can make this site mail a stranger words of their choosing.
+/// Mails a verification link. The mail carries no name, so that nobody can make this site send a
+/// stranger words of their choosing.
 fn mail_link(tx: &mut Tx, account: &Account, email: &Email) -> Result<()> {
     attempts::admit_mail(tx, email, account.id)?;
     let path = links::issue(tx, Purpose::Verify, account.id, email.as_str())?;

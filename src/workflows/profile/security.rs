@@ -25,7 +25,7 @@ pub struct VerifiedPassword {
 }
 
 impl VerifiedPassword {
-    /// `None` if the password is wrong or the address has no account.
+    /// Checks a password. Returns `None` if it is wrong or the address has no account.
     pub async fn obtain(
         platform: &Arc<Platform>,
         passwords: &Passwords,
@@ -50,7 +50,7 @@ impl VerifiedPassword {
         Ok(stored.filter(|_| matches).map(|(account, hash)| Self { account, hash, attempt }))
     }
 
-    /// Of the signed-in user's own password, which was typed into `field`.
+    /// Checks the signed-in user's own password, which was typed into `field`.
     pub async fn of_user(
         platform: &Arc<Platform>,
         passwords: &Passwords,
@@ -89,7 +89,7 @@ impl VerifiedPassword {
         self.account
     }
 
-    /// Locks the account, and fails if the password was reset in that moment.
+    /// Locks the account, and fails if the password has changed since it was checked.
     pub fn spend(self, tx: &mut Tx) -> Result<AccountId> {
         accounts::lock(tx, self.account)?;
         let unchanged = rows::table.find(self.account).filter(rows::password_hash.eq(&self.hash));
@@ -106,7 +106,7 @@ pub enum ApiKeys {
     Revoke,
 }
 
-/// Logs out every other browser, and returns this one's new login.
+/// Changes the password, logs out every other browser, and returns this one's new login.
 pub fn change_password(
     tx: &mut Tx,
     verified: VerifiedPassword,
@@ -125,7 +125,7 @@ pub fn change_email(tx: &mut Tx, verified: VerifiedPassword, email: &Email) -> R
     addresses::change(tx, account, email)
 }
 
-/// Ends every login and link that the old password could have made.
+/// Replaces the password hash, and ends every login and link that the old password could have made.
 pub fn revoke_logins(tx: &mut Tx, account: AccountId, new_hash: Option<&str>) -> Result<()> {
     diesel::update(rows::table.find(account))
         .set(rows::password_hash.eq(new_hash))

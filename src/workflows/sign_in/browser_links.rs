@@ -9,7 +9,7 @@ use crate::platform::Tx;
 use crate::platform::db::schema::api_keys as rows;
 use crate::types::{Credential, Error, Requester, Result, ValidationErrors};
 
-/// A session that can still let a browser in. It is no way round a second factor.
+/// Finds the token's session, if it can still let a browser in. It is no way round a second factor.
 pub fn unopened(tx: &mut Tx, token: &str) -> Result<Key> {
     match api_keys::presented(tx, &Credential::Key(token.into()))? {
         Some(key) if key.opens_browser && !second_factor::is_on(tx, key.account_id)? => Ok(key),
@@ -17,7 +17,8 @@ pub fn unopened(tx: &mut Tx, token: &str) -> Result<Key> {
     }
 }
 
-/// Returns the browser's new cookie. One that holds a trial or a login keeps it, so that nothing is lost.
+/// Lets a browser into the session's account, and returns its new cookie. A browser that holds a
+/// trial or a login is refused, so that nothing is lost.
 pub fn let_browser_in(tx: &mut Tx, requester: &Requester, token: &str) -> Result<Credential> {
     let account = unopened(tx, token)?.account_id;
     if auth::principal(tx, &requester)?.is_some() {

@@ -1,11 +1,11 @@
-//! The last step of every way in: a new login, with the work of the trial.
+//! The last step of every sign-in: opening a login, and moving the trial's work into the account.
 
 use crate::access::{Locked, auth, credentials::logins};
 use crate::platform::Tx;
 use crate::types::{AccountId, Credential, Requester, Result};
 use crate::workflows::guests::adoption;
 
-/// Someone at the door, and whether they bring their trial's work in with them.
+/// A request to sign in: who makes it, and whether they bring their trial's work with them.
 #[derive(Clone)]
 pub struct SignInRequest {
     pub requester: Requester,
@@ -13,6 +13,7 @@ pub struct SignInRequest {
     pub referral_code: String,
 }
 
+/// The account that was signed in to, with the credential of the new login.
 pub struct SignedIn {
     pub account: AccountId,
     pub credential: Credential,

@@ -10,7 +10,7 @@ use crate::types::{Error, Result};
 
 const FIRST_STAFF: &str = "first-staff";
 
-/// The path that makes its first user staff, while there is none.
+/// Returns the path of a link that makes its first user staff, while the site has no staff.
 pub fn first_link(tx: &mut Tx) -> Result<Option<String>> {
     let ticket = accounts::staff_addresses(tx)?
         .is_empty()

@@ -8,6 +8,7 @@ use crate::platform::{Platform, Tx};
 use crate::types::{Email, Error, Result};
 use crate::workflows::profile::security::VerifiedPassword;
 
+/// The outcome of a correct password: a login, or a request for the second factor.
 pub enum LoginStep {
     Done(SignedIn),
     /// The password was right. This ticket says so to the second step.
@@ -43,7 +44,7 @@ pub async fn log_in(
     platform.write(log_in).await
 }
 
-/// The second step. Each try counts as a guess, in a transaction that a wrong code cannot undo.
+/// Completes a two-step login. Each try counts as a guess, in a transaction that a wrong code cannot undo.
 pub async fn log_in_with_code(
     platform: &Arc<Platform>,
     request: SignInRequest,

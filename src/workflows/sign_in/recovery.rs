@@ -13,7 +13,7 @@ use crate::types::{AccountId, Email, Error, Result};
 use crate::workflows::profile::addresses;
 use crate::workflows::profile::security::{self, ApiKeys};
 
-/// It ends the same way whether or not the address has an account.
+/// Mails a password reset link. The result is the same whether or not the address has an account.
 pub fn request(tx: &mut Tx, typed: &str) -> Result<()> {
     let email = Email::field(typed)?;
     attempts::admit_reset(tx, &email)?;
@@ -25,12 +25,13 @@ pub fn request(tx: &mut Tx, typed: &str) -> Result<()> {
     Ok(mail.send(tx, email.as_str())?)
 }
 
-/// The path of a reset link, for staff to pass on.
+/// Creates a reset link for staff to pass on, and returns its path.
 pub fn create_reset_link(tx: &mut Tx, account: &Account) -> Result<String> {
     links::issue(tx, Purpose::Reset, account.id, account.email.as_deref().ok_or(Error::NotFound)?)
 }
 
-/// A mailbox alone does not get past two-step login, unless a stranger to the address may have set it.
+/// Whether a reset needs the second factor. A mailbox alone does not get past two-step login,
+/// unless a stranger to the address may have set it.
 pub fn asks_for_code(tx: &mut Tx, account: AccountId) -> Result<bool> {
     Ok(second_factor::is_on(tx, account)? && !AccountState::read(tx, account)?.awaits_verification)
 }

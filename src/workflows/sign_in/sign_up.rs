@@ -31,6 +31,7 @@ pub enum SignUpToken {
     FirstStaff(String),
 }
 
+/// The validated fields of the sign-up form.
 #[derive(Clone)]
 pub struct SignUpForm {
     name: Name,
@@ -60,7 +61,7 @@ impl SignUpForm {
     }
 }
 
-/// Turns the guest's own account into a registered one, so that no id or URL changes.
+/// Registers an account and logs in to it. A guest's own account is kept, so that no id or URL changes.
 pub async fn sign_up(
     platform: &Arc<Platform>,
     passwords: &Passwords,
@@ -92,7 +93,7 @@ pub async fn sign_up(
     }
 }
 
-/// Sign-up for a guest who holds a user key, which goes on working. Returns a session token too.
+/// Signs up a guest who holds a user key, which goes on working. Returns a session token too.
 pub async fn convert(
     platform: &Arc<Platform>,
     passwords: &Passwords,
@@ -129,7 +130,7 @@ fn not_a_user_key<T>(error: Error) -> Result<T> {
     Err(if matches!(error, Error::Refused(_)) { Error::LoginRequired } else { error })
 }
 
-/// `None` if this browser has sent the same sign-up before, as a double click does.
+/// Registers the account. Returns `None` if this browser sent the same sign-up before, as in a double click.
 fn register(
     tx: &mut Tx,
     request: &SignInRequest,
@@ -190,7 +191,7 @@ fn register(
     Ok(Some(id))
 }
 
-/// The address's account, locked, and whether it was there before. A new one has no password.
+/// Finds or creates the address's account, locks it, and says whether it existed. A new one has no password.
 pub fn find_or_open(tx: &mut Tx, email: &Email) -> Result<(Locked<AccountState>, bool)> {
     mailboxes::lock(tx, email)?;
     if let Some(id) = accounts::with_email(tx, email)? {

@@ -9,7 +9,7 @@ use crate::types::{Email, Error, Result};
 const JOIN: &str = "join";
 const HOURS: i64 = 24;
 
-/// Sign-up for a browser that cannot do the proof of work: having a mailbox stands in for it.
+/// Mails a sign-up link, for a browser that cannot do the proof of work: having a mailbox stands in for it.
 pub fn mail_sign_up_link(tx: &mut Tx, typed: &str) -> Result<()> {
     let email = Email::field(typed)?;
     attempts::admit_sign_up_link(tx, &email)?;
@@ -30,7 +30,8 @@ pub fn mail_sign_up_link(tx: &mut Tx, typed: &str) -> Result<()> {
     Ok(mail.send(tx, email.as_str())?)
 }
 
-/// The link dies with its use, since the address then has an account.
+/// Returns the address that a sign-up link is for. The link works once, since the address then has
+/// an account.
 pub fn invited(tx: &mut Tx, token: &str) -> Result<Email> {
     let email = Email::field(&tx.read_ticket(JOIN, token).ok_or(Error::DeadLink)?)?;
     if accounts::with_email(tx, &email)?.is_some() { Err(Error::DeadLink) } else { Ok(email) }

@@ -1,4 +1,4 @@
-//! An invitation is a link that lets one person in, whoever opens it.
+//! Invitations to a workspace. Each is a link that lets one person in, whoever opens it.
 
 use chrono::TimeDelta;
 use diesel::prelude::*;
@@ -13,12 +13,14 @@ use crate::types::{Email, Error, Limit, Result, WorkspaceId};
 
 pub const DAYS: i64 = 14;
 
+/// A new invitation, with its link and whether that was mailed.
 pub struct Invited {
     pub member: Member,
     pub url: String,
     pub mailed: bool,
 }
 
+/// An open invitation, as found by its token.
 #[derive(Queryable)]
 pub struct Invitation {
     id: MemberId,
@@ -27,7 +29,8 @@ pub struct Invitation {
     pub role: Role,
 }
 
-/// It is mailed only for a verified owner, so that strangers cannot send mail through the site.
+/// Creates an invitation. It is mailed only for a verified owner, so that strangers cannot send
+/// mail through the site.
 pub fn invite(
     tx: &mut Tx,
     access: &Locked<WorkspaceAccess>,
@@ -97,7 +100,8 @@ pub fn find(tx: &mut Tx, token: &str) -> Result<Invitation> {
     found.first(tx.conn).optional()?.ok_or(Error::DeadLink)
 }
 
-/// Returns the workspace, locked, and the new member. Someone who is in already leaves the link unused.
+/// Accepts an invitation, and returns the locked workspace and the new member. Someone who is in
+/// the workspace already leaves the link unused.
 pub fn accept(
     tx: &mut Tx,
     user: &AccountState,

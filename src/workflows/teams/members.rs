@@ -11,6 +11,7 @@ use crate::types::{AccountId, Error, Limit, Result, WorkspaceId};
 
 const PAGE: i64 = 100;
 
+/// A member of a workspace, or an invitation that nobody has accepted yet.
 #[derive(Clone, serde::Serialize, Queryable)]
 pub struct Member {
     pub id: MemberId,
@@ -47,7 +48,7 @@ macro_rules! load {
     }};
 }
 
-/// Latest first.
+/// Lists the workspace's members, latest first. Only the owner sees invitations and addresses.
 pub fn list(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -61,7 +62,7 @@ pub fn list(
     Ok(page)
 }
 
-/// Of all the account's workspaces.
+/// Lists the members of all the account's workspaces, latest first.
 pub fn list_all(
     tx: &mut Tx,
     owner: &AccountState,
@@ -93,7 +94,7 @@ pub fn set_role(
     Ok(Member { role, ..member })
 }
 
-/// The owner removes anyone, and a member themselves. Says whether the actor has left.
+/// Removes a member, and returns whether the actor has left. Only the owner may remove someone else.
 pub fn remove(tx: &mut Tx, access: &WorkspaceAccess, id: MemberId) -> Result<bool> {
     let leaves = find(tx, access, id)?.account_id == Some(access.actor);
     if !leaves {
