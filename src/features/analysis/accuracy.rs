@@ -1,4 +1,4 @@
-//! The analysts against data whose truth is known. They were tuned on seeds below 1,000;
+//! Tests the analysts on data with known answers. They were tuned on seeds below 1,000;
 //! `FIRST_SEED` chooses others, and `--nocapture` prints the figures.
 
 use super::analysts::{anomalies, budget::Advice};
@@ -20,7 +20,7 @@ fn anomalies_in(rng: SeededRng, faults: Vec<SampleAnomaly>, span: Span) -> Vec<a
     anomalies::find(&Scope::of(data.facts.iter().collect(), Period::Dates(span), false).unwrap())
 }
 
-/// On one of its days, in the right direction, place and metric.
+/// Whether the injected anomaly is found on one of its days, in the right direction, place and metric.
 fn is_found(rng: SeededRng, fault: SampleAnomaly) -> bool {
     anomalies_in(rng, vec![fault], span()).iter().any(|found| {
         let is_in = |name: &str| found.line.as_ref().is_some_and(|line| line.starts_with(name));

@@ -3,7 +3,10 @@
 use crate::platform::db::text_enum;
 use crate::types::Feature;
 
-text_enum!(Analyst { Traffic = "traffic", Ads = "ads", Budget = "budget", Funnel = "funnel", Anomalies = "anomalies" });
+text_enum!(
+    /// One of the five analysts.
+    Analyst { Traffic = "traffic", Ads = "ads", Budget = "budget", Funnel = "funnel", Anomalies = "anomalies" }
+);
 
 impl Analyst {
     pub fn label(self) -> &'static str {

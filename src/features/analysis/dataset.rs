@@ -8,20 +8,26 @@ use crate::platform::{db::text_enum, text::rounded};
 /// Amounts are kept as whole numbers of this fraction of one, so that sums are exact.
 pub const UNIT: i64 = 10_000;
 
-text_enum!(Vendor { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin", Other = "other" });
+text_enum!(
+    /// The ad or analytics platform that data comes from.
+    Vendor { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin", Other = "other" }
+);
 
-text_enum!(Metric {
-    Spend = "spend",
-    Impressions = "impressions",
-    Clicks = "clicks",
-    Sessions = "sessions",
-    Users = "users",
-    Engaged = "engaged_sessions",
-    Carts = "add_to_carts",
-    Checkouts = "checkouts",
-    Conversions = "conversions",
-    Revenue = "revenue",
-});
+text_enum!(
+    /// A count or an amount of money that a fact can hold.
+    Metric {
+        Spend = "spend",
+        Impressions = "impressions",
+        Clicks = "clicks",
+        Sessions = "sessions",
+        Users = "users",
+        Engaged = "engaged_sessions",
+        Carts = "add_to_carts",
+        Checkouts = "checkouts",
+        Conversions = "conversions",
+        Revenue = "revenue",
+    }
+);
 
 impl Vendor {
     pub fn label(self) -> &'static str {
@@ -55,13 +61,13 @@ impl Metric {
         matches!(self, Self::Spend | Self::Revenue)
     }
 
-    /// Conversions are not, since platforms share one out among several ads.
+    /// Whether it is always a whole number. Conversions are not: platforms share one among several ads.
     pub fn is_whole(self) -> bool {
         !self.is_money() && self != Self::Conversions
     }
 }
 
-/// A metric that the source lacks is absent, which is not zero.
+/// An amount for each metric. A metric that the source lacks is absent, which is not zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Values {
     amounts: [i64; Metric::ALL.len()],
@@ -100,17 +106,17 @@ impl Values {
         self.present & (1 << metric as u16) != 0
     }
 
-    /// In `UNIT`s.
+    /// Returns the amount in `UNIT`s, or `None` if it is absent.
     pub fn exact(&self, metric: Metric) -> Option<i64> {
         self.has(metric).then(|| self.amounts[metric as usize])
     }
 
-    /// Zero if it is absent.
+    /// Returns the amount, or zero if it is absent.
     pub fn get(&self, metric: Metric) -> f64 {
         self.amounts[metric as usize] as f64 / UNIT as f64
     }
 
-    /// `None` if either is absent, or there is nothing to divide by.
+    /// Divides `part` by `whole`. Returns `None` if either is absent, or there is nothing to divide by.
     pub fn rate(&self, part: Metric, whole: Metric) -> Option<f64> {
         (self.has(part) && self.get(whole) > 0.0).then(|| self.get(part) / self.get(whole))
     }
@@ -135,7 +141,8 @@ impl Fact {
             .any(|metric| self.values.has(*metric))
     }
 
-    /// A site's conversions and an ad platform's count the same sales, so the two are never added.
+    /// Whether it is site data. A site's conversions and an ad platform's count the same sales,
+    /// so the two are never added.
     pub fn is_of_site(&self) -> bool {
         self.values.has(Metric::Sessions) || !self.is_ad()
     }
@@ -150,6 +157,7 @@ impl Fact {
     }
 }
 
+/// The facts that the analysts work on.
 #[derive(Default)]
 pub struct Dataset {
     pub facts: Vec<Fact>,

@@ -6,7 +6,7 @@ use crate::platform::text::{self, grouped};
 
 pub const NONE: &str = "–";
 
-/// With a decimal only where it is small and has one.
+/// Formats a number, with a decimal only where it is small and has one.
 pub fn number(value: f64) -> String {
     match text::rounded(value * 10.0) {
         tenths if tenths % 10 != 0 && tenths.abs() < 1000 => {
@@ -16,7 +16,7 @@ pub fn number(value: f64) -> String {
     }
 }
 
-/// Minor units are shown only where they matter. With no currency, it is a bare amount.
+/// Formats money, with minor units only where they matter. With no currency, it is a bare amount.
 pub fn money(value: f64, currency: &str) -> String {
     let currency = Currency::from(currency.to_owned());
     let unit = 10_i64.pow(currency.decimals());
@@ -32,7 +32,7 @@ pub fn amount(metric: Metric, value: f64, currency: &str) -> String {
     if metric.is_money() { money(value, currency) } else { number(value) }
 }
 
-/// Without its sign.
+/// Formats a fraction as a percentage, without its sign.
 pub fn percent(fraction: f64) -> String {
     let decimals = if fraction != 0.0 && fraction.abs() < 0.01 { 2 } else { 1 };
     format!("{:.decimals$}%", fraction.abs() * 100.0)
@@ -50,7 +50,7 @@ pub fn growth(now: f64, before: f64) -> Option<f64> {
     (before > 0.0).then(|| now / before - 1.0)
 }
 
-/// The first few by name, and how many more.
+/// Lists the first few names, and says how many more there are.
 pub fn listed(names: &[String]) -> String {
     match names {
         [] => String::new(),

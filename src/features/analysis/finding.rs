@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::analyst::Analyst;
 use crate::platform::db::json_column;
 
+/// The findings that go with one reply.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Findings(pub Vec<Finding>);
 
@@ -86,7 +87,7 @@ impl Findings {
         self.parts().into_iter().map(|(_, part)| part).collect::<Vec<_>>().join("\n\n")
     }
 
-    /// As `markdown`, leaving out tables and then whole findings until `fits`.
+    /// Renders the findings as Markdown, leaving out tables and then whole findings until it `fits`.
     pub fn markdown_within(&self, fits: impl Fn(&str) -> bool) -> String {
         let mut parts = self.parts();
         loop {
@@ -155,7 +156,7 @@ impl Chart {
         }
     }
 
-    /// The point that has the greatest value, and that value's series.
+    /// Returns the point that has the greatest value, and that value's series.
     pub fn highest(&self) -> Option<(&Point, usize)> {
         let all = self
             .points
@@ -164,7 +165,7 @@ impl Chart {
         all.max_by(|a, b| a.0.values[a.1].total_cmp(&b.0.values[b.1]))
     }
 
-    /// For each point, its values as shares of the highest, from 0 to 1.
+    /// Returns each point's values as shares of the highest, from 0 to 1.
     pub fn shares(&self) -> Vec<Vec<f64>> {
         let top = self
             .highest()
@@ -191,7 +192,7 @@ impl Point {
     }
 }
 
-/// A campaign's name is text, whatever it holds.
+/// Escapes Markdown, so that a campaign's name stays text whatever it holds.
 fn escaped(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {

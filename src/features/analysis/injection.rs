@@ -1,4 +1,4 @@
-//! Plants a lasting cause in any data set by day, for students to find.
+//! Injects a lasting anomaly into any daily data set, for students to find.
 
 use std::collections::BTreeMap;
 
@@ -10,14 +10,17 @@ use super::sample::{DAYS, Generator};
 use super::{seeded_rng::SeededRng, span::Span};
 use crate::platform::db::text_enum;
 
-text_enum!(Cause {
-    BrokenTracking = "broken_tracking",
-    CreativeFatigue = "creative_fatigue",
-    CheckoutLeak = "checkout_leak",
-    MisplacedBudget = "misplaced_budget",
-    Seasonality = "seasonality",
-    BotTraffic = "bot_traffic",
-});
+text_enum!(
+    /// The cause of an injected anomaly.
+    Cause {
+        BrokenTracking = "broken_tracking",
+        CreativeFatigue = "creative_fatigue",
+        CheckoutLeak = "checkout_leak",
+        MisplacedBudget = "misplaced_budget",
+        Seasonality = "seasonality",
+        BotTraffic = "bot_traffic",
+    }
+);
 
 /// The place of a cause that is in no one channel or campaign.
 pub const EVERYWHERE: &str = "Everywhere";
@@ -26,19 +29,21 @@ pub const LEAST_DAYS: i64 = 56;
 /// Fatigue takes so long to set in.
 const RAMP_DAYS: f64 = 7.0;
 
+/// The settings of an anomaly to inject: its cause, place, strength and start.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct InjectedAnomaly {
     pub cause: Cause,
-    /// Empty: another for each student.
+    /// If empty, it is chosen at random for each student.
     pub place: String,
     /// In percent. At 0 the data holds the cause already.
     pub strength: i64,
-    /// With none, another for each student.
+    /// If `None`, it is chosen at random for each student.
     pub begins: Option<NaiveDate>,
     /// A busy season and a short spike, which are not the answer.
     pub has_decoys: bool,
 }
 
+/// The cause, place and first day that a student is to find.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AnswerKey {
     pub cause: Cause,
@@ -58,7 +63,7 @@ impl Cause {
         }
     }
 
-    /// How it shows.
+    /// Describes how the cause shows in the data.
     pub fn sign(self) -> &'static str {
         match self {
             Self::BrokenTracking => {
@@ -76,12 +81,12 @@ impl Cause {
         }
     }
 
-    /// Days by which an answer may miss the start.
+    /// Returns the number of days by which an answer may miss the start.
     pub fn leeway(self) -> i64 {
         if self == Self::CreativeFatigue { 7 } else { 3 }
     }
 
-    /// Where it could be planted, the largest first. Lines too small to show it are left out.
+    /// Lists where it could be injected, the largest first. Lines too small to show it are left out.
     pub fn places(self, data: &Dataset) -> Vec<String> {
         let (metric, needs, of_ads) = match self {
             Self::Seasonality => return vec![EVERYWHERE.into()],
@@ -112,13 +117,13 @@ impl Cause {
     }
 }
 
-/// Ninety days with nothing wrong in them.
+/// Generates ninety days of data with no anomaly.
 pub fn generated(seed: i64, last: NaiveDate) -> Dataset {
     Generator { rng: SeededRng(seed.cast_unsigned()), faults: Vec::new() }
         .generate(Span::ending(last, DAYS))
 }
 
-/// The same story in other figures.
+/// Scales the figures at random, keeping the patterns in them.
 pub fn varied(mut data: Dataset, seed: i64) -> Dataset {
     let rng = SeededRng(seed.cast_unsigned());
     for fact in &mut data.facts {
@@ -130,7 +135,7 @@ pub fn varied(mut data: Dataset, seed: i64) -> Dataset {
 }
 
 impl InjectedAnomaly {
-    /// `None` if the data has no place for it.
+    /// Injects the anomaly and returns its answer key, or `None` if the data has no place for it.
     pub fn apply(&self, data: &mut Dataset, seed: i64) -> Option<AnswerKey> {
         let rng = SeededRng(seed.cast_unsigned()).named("plant");
         let span = data.span()?;
@@ -246,7 +251,7 @@ fn change(data: &mut Dataset, truth: &AnswerKey, strength: f64, rng: SeededRng) 
     }
 }
 
-/// Counts stay whole. They round up or down by chance, so that small ones shrink on average too.
+/// Scales the metrics. Counts stay whole, and round at random so that small ones shrink on average too.
 fn scale(values: &mut Values, metrics: &[Metric], factor: f64, rng: SeededRng) {
     for &metric in metrics {
         let scaled = values.get(metric) * factor;
@@ -264,7 +269,7 @@ fn scale(values: &mut Values, metrics: &[Metric], factor: f64, rng: SeededRng) {
     }
 }
 
-/// The channel under which untracked visits are counted.
+/// Returns the channel under which untracked visits are counted.
 fn receiver(data: &Dataset) -> Option<String> {
     let lines = sizes(data.site(), Metric::Sessions);
     lines
@@ -274,7 +279,7 @@ fn receiver(data: &Dataset) -> Option<String> {
         .map(|(line, _)| line.clone())
 }
 
-/// The largest first.
+/// Totals the metric for each campaign or channel, the largest first.
 fn sizes<'a>(facts: impl Iterator<Item = &'a Fact>, metric: Metric) -> Vec<(String, f64)> {
     let mut lines = BTreeMap::<_, f64>::new();
     facts

@@ -8,19 +8,22 @@ use super::finding::{Chart, Point, Shape, Table};
 use super::span::Span;
 use crate::platform::db::text_enum;
 
-text_enum!(Measure {
-    Sessions = "sessions",
-    Engagement = "engagement",
-    Conversions = "conversions",
-    ConversionRate = "conversion_rate",
-    CheckoutRate = "checkout_rate",
-    Spend = "spend",
-    Impressions = "impressions",
-    ClickRate = "click_rate",
-    CostPerConversion = "cost_per_conversion",
-});
+text_enum!(
+    /// A figure or a rate that can be charted over time.
+    Measure {
+        Sessions = "sessions",
+        Engagement = "engagement",
+        Conversions = "conversions",
+        ConversionRate = "conversion_rate",
+        CheckoutRate = "checkout_rate",
+        Spend = "spend",
+        Impressions = "impressions",
+        ClickRate = "click_rate",
+        CostPerConversion = "cost_per_conversion",
+    }
+);
 
-/// The table shows so many stretches of whole weeks.
+/// The table shows at most this many fortnights.
 const COLUMNS: i64 = 6;
 
 impl Measure {
@@ -42,12 +45,12 @@ impl Measure {
         self.facts(data).next().is_some()
     }
 
-    /// The channels or the campaigns that have it.
+    /// Lists the channels or the campaigns that have the measure.
     pub fn lines(self, data: &Dataset) -> BTreeSet<String> {
         self.facts(data).map(Fact::label).collect()
     }
 
-    /// Of the facts that `is_wanted` picks. A count is the mean of a day.
+    /// Computes the measure over the facts that `is_wanted` picks. A count is given as a daily mean.
     pub fn over(
         self,
         data: &Dataset,
@@ -62,7 +65,7 @@ impl Measure {
         }
     }
 
-    /// By day. An empty `line` is all of them together.
+    /// Charts the measure by day. An empty `line` is all of them together.
     pub fn chart(self, data: &Dataset, span: Span, line: &str) -> Chart {
         let day = |date| {
             let value =
@@ -76,7 +79,7 @@ impl Measure {
         Chart::new(Shape::Line, title, &[self.label()], span.dates().map(day))
     }
 
-    /// Each line's figure for each fortnight.
+    /// Tabulates each line's figure for each fortnight.
     pub fn table(self, data: &Dataset, span: Span) -> Table {
         let stretches: Vec<_> = (0..COLUMNS)
             .rev()

@@ -25,7 +25,7 @@ pub use self::{
     scope::Scope, span::Span,
 };
 
-/// What the built-in analyst says to a question that no analyst takes.
+/// Returns the built-in analyst's reply to a question that no analyst takes.
 pub fn no_answer(data: &Dataset) -> String {
     let whose = if data.is_sample { "sample data" } else { "data" };
     let covers = data.span().map(|span| format!(", which covers {span}")).unwrap_or_default();

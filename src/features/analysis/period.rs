@@ -9,6 +9,7 @@ const NUMBERS: [&str; 12] = [
     "twelve",
 ];
 
+/// The dates that a question asks about.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Period {
     /// Whatever suits the data.
@@ -22,7 +23,7 @@ pub enum Period {
 }
 
 impl Period {
-    /// `words` are in lower case, and split at every sign.
+    /// Finds the period that `words` name. They are in lower case, and split at every punctuation mark.
     pub(super) fn named_in(words: &[&str], today: NaiveDate) -> Option<Self> {
         let this_month = Span::month_of(today);
         let relative = words.windows(2).enumerate().find_map(|(at, pair)| match pair {
@@ -45,7 +46,7 @@ impl Period {
     }
 }
 
-/// "2026-11-01 to 2026-11-15", "5 November", "November 2026".
+/// Reads dates such as "2026-11-01 to 2026-11-15", "5 November" or "November 2026".
 fn dates(words: &[&str], today: NaiveDate) -> Option<Span> {
     let number = |at: Option<usize>| {
         words.get(at?)?.trim_end_matches(['s', 't', 'n', 'd', 'r', 'h']).parse::<u32>().ok()
@@ -98,7 +99,7 @@ fn dates(words: &[&str], today: NaiveDate) -> Option<Span> {
     Some(if words.contains(&"since") { Span { last: today.max(span.last), ..span } } else { span })
 }
 
-/// "Q3", "in 2025", "last quarter", "this year".
+/// Reads a year or a quarter, such as "Q3", "in 2025", "last quarter" or "this year".
 fn year_or_quarter(words: &[&str], today: NaiveDate) -> Option<Span> {
     let months = |year, first: u32, count| {
         Some(Span {

@@ -35,9 +35,10 @@ const LOOSE: [(&str, &[Analyst]); 4] = [
 const FUTURE: &str =
     "forecast|predict|prediction|next week|next month|next quarter|next year|tomorrow";
 
+/// A question, reduced to its words and the analysts and period that it asks for.
 #[derive(Clone, Default)]
 pub struct Question {
-    /// Those that its words call for.
+    /// The analysts that its words call for.
     pub analysts: Vec<Analyst>,
     pub period: Period,
     /// In lower case, each with a space on both sides.
@@ -49,7 +50,7 @@ impl Question {
         Self { period, ..Self::default() }
     }
 
-    /// A follow-up such as "and last week?" takes its subject from the question before it.
+    /// Reads the last question. A follow-up such as "and last week?" takes its subject from the one before.
     pub fn read_last(questions: &[&str], today: NaiveDate) -> Self {
         let mut asked_period = None;
         let mut question = Self::default();
@@ -73,7 +74,7 @@ impl Question {
         Self { period: asked_period.unwrap_or_default(), ..question }
     }
 
-    /// For a question that calls for none: by a looser word, or a campaign or channel that it names.
+    /// Guesses analysts for a question that calls for none, by a named campaign or channel or a looser word.
     pub fn likely_analysts(&self, data: &Dataset) -> Vec<Analyst> {
         let mut seen = std::collections::HashSet::new();
         // One word alone, like "Email", is more likely an everyday one.
@@ -113,7 +114,7 @@ impl Question {
         self.has("how much|how many|total|spend|spent")
     }
 
-    /// Any of the phrases, in the singular or the plural.
+    /// Whether it has any of the `|`-separated phrases, in the singular or the plural.
     pub(super) fn has(&self, phrases: &str) -> bool {
         let holds = |phrase: &str| {
             self.words.match_indices(phrase).any(|(at, _)| {
@@ -129,7 +130,7 @@ impl Question {
         self.has(SALES)
     }
 
-    /// A campaign called "Sales" is not named by every question about sales.
+    /// Whether it mentions `name`. A campaign called "Sales" is not named by every question about sales.
     fn names(&self, name: &str) -> bool {
         let name = Self { words: spelled_plainly(name), ..Self::default() };
         let is_keyword = !name.words.trim().contains(' ')

@@ -8,7 +8,7 @@ use super::{seeded_rng::SeededRng, span::Span};
 
 pub const DAYS: i64 = 90;
 const ORDER_VALUE: f64 = 68.0;
-/// A workspace's sample has one fault in each stretch of so many days.
+/// A workspace's sample has one anomaly in each stretch of so many days.
 const DAYS_TO_A_FAULT: i32 = 40;
 /// Name, sessions a day, conversion rate.
 const UNPAID_CHANNELS: [(&str, f64, f64); 4] = [
@@ -36,6 +36,7 @@ pub struct SampleAnomaly {
     pub factor: f64,
 }
 
+/// The figures that a sample anomaly changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
     Sessions(&'static str),
@@ -46,7 +47,7 @@ pub enum Target {
     Conversions(Option<&'static str>),
 }
 
-/// What a campaign's spend truly brings: conversions a day grow as spend to this power.
+/// A campaign's true response curve: conversions a day grow as spend to the power `power`.
 pub struct Response {
     spend: f64,
     conversions: f64,
@@ -54,6 +55,7 @@ pub struct Response {
     pub order_value: f64,
 }
 
+/// A generator of sample data from a seed and a list of anomalies.
 pub struct Generator {
     pub rng: SeededRng,
     pub faults: Vec<SampleAnomaly>,
@@ -72,7 +74,7 @@ pub fn sample(seed: i64, today: NaiveDate) -> Dataset {
 }
 
 impl SampleAnomaly {
-    /// One to seven days of 40% to 80% down, or 40% to 150% up.
+    /// Draws an anomaly of one to seven days, 40% to 80% down or 40% to 150% up.
     pub fn random(rng: SeededRng, within: Span) -> Self {
         let channel = rng.named("channel").pick(&UNPAID_CHANNELS).0;
         let campaign = rng.named("campaign").pick(&CAMPAIGNS).1;
@@ -151,7 +153,7 @@ impl Generator {
         }
     }
 
-    /// With the conversions that were to be expected without a fault in them.
+    /// Generates a campaign's day, and the conversions expected without an anomaly in them.
     fn ad_day(&self, date: NaiveDate, campaign: usize) -> (Fact, f64) {
         let (platform, name, _, click_rate, click_price, _) = CAMPAIGNS[campaign];
         let response = self.response(campaign);

@@ -8,6 +8,7 @@ use super::{period::Period, span::Span};
 /// Whole weeks, so that the period before has as many weekends.
 const USUAL_DAYS: i64 = 28;
 
+/// The facts of an analysis, the span that it covers, and the span that it compares with.
 pub struct Scope<'a> {
     /// Of any date.
     pub facts: Vec<&'a Fact>,
@@ -26,7 +27,8 @@ pub struct Line<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// `compares` makes the usual period short enough to have one before it. The error says what the data does cover.
+    /// Fits the period to the facts. `compares` makes the usual period short enough to have one before it.
+    /// The error says what the data does cover.
     pub fn of(facts: Vec<&'a Fact>, period: Period, compares: bool) -> Result<Self, String> {
         let spans: BTreeSet<_> = facts.iter().map(|fact| fact.span).collect();
         let all = Span::around(spans.iter().copied()).ok_or("There is no such data.")?;
@@ -91,7 +93,7 @@ impl<'a> Scope<'a> {
         Ok(Self { facts, span, before: Some(before).filter(is_alike), notes })
     }
 
-    /// One for each currency, since amounts in two are never added.
+    /// Groups the facts by currency, since amounts in two are never added.
     pub fn by_currency(
         facts: impl Iterator<Item = &'a Fact>,
     ) -> impl Iterator<Item = (&'a str, Vec<&'a Fact>)> {
@@ -100,7 +102,7 @@ impl<'a> Scope<'a> {
         groups.into_iter()
     }
 
-    /// The days of the span that a platform's data reaches over.
+    /// Counts the days of the span that a platform's data reaches over.
     pub fn days_of(&self, platform: Vendor) -> i64 {
         let own = Span::around(
             self.facts.iter().filter(|fact| fact.platform == platform).map(|fact| fact.span),
@@ -116,7 +118,7 @@ impl<'a> Scope<'a> {
         Values::sum(self.within(span))
     }
 
-    /// By label.
+    /// Sums each campaign or channel over the span, keyed by label.
     pub fn lines(&self, span: Span) -> BTreeMap<String, Line<'a>> {
         let mut lines = BTreeMap::new();
         for fact in self.within(span) {
@@ -136,7 +138,7 @@ impl<'a> Scope<'a> {
         labelled
     }
 
-    /// `None` if any of the metric is a period's total.
+    /// Returns the metric for each day, or `None` if any of it is a period's total.
     pub fn daily(&self, span: Span, metric: Metric) -> Option<Vec<f64>> {
         let mut days = vec![0.0; span.dates().count()];
         for fact in self.within(span).filter(|fact| fact.values.has(metric)) {
@@ -147,7 +149,7 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// Widened until it cuts through no period's total.
+/// Widens the span until it cuts through no period's total.
 fn uncut(spans: &BTreeSet<Span>, mut span: Span) -> Span {
     while let Some(wider) =
         Span::around(spans.iter().copied().filter(|other| other.overlaps(span)).chain([span]))

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use chrono::{Datelike, NaiveDate};
 
+/// A seed from which random numbers, and further seeds, are derived.
 #[derive(Clone, Copy)]
 pub struct SeededRng(pub u64);
 
@@ -35,12 +36,12 @@ impl SeededRng {
         choices[self.below(u32::try_from(choices.len()).unwrap_or(1)) as usize]
     }
 
-    /// A factor near 1, log-normal.
+    /// Returns a log-normal factor near 1.
     pub fn noise(self, spread: f64) -> f64 {
         (spread * self.normal()).exp()
     }
 
-    /// A number of chance events.
+    /// Returns a Poisson-distributed count of events.
     pub fn poisson(self, mean: f64) -> f64 {
         if mean > 60.0 {
             return (mean + mean.sqrt() * self.normal()).round().max(0.0);
@@ -56,7 +57,7 @@ impl SeededRng {
         events
     }
 
-    /// A factor near 1 that swells and ebbs over months.
+    /// Returns a factor near 1 that rises and falls over months.
     pub fn swell(self, date: NaiveDate) -> f64 {
         let cycles = f64::from(date.num_days_from_ce()) / self.named("period").between(90.0, 180.0);
         1.0 + self.named("swell").between(0.03, 0.16) * (TAU * cycles).sin()

@@ -1,8 +1,10 @@
+//! Ranges of dates.
+
 use std::fmt;
 
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
-/// Both ends are included.
+/// A range of dates that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub first: NaiveDate,
@@ -27,7 +29,7 @@ impl Span {
         Self { first, last: first + Months::new(1) - TimeDelta::days(1) }
     }
 
-    /// The least span that holds them all.
+    /// Returns the shortest span that holds them all.
     pub fn around(spans: impl IntoIterator<Item = Self>) -> Option<Self> {
         spans
             .into_iter()
@@ -63,12 +65,12 @@ impl Span {
         self.first.iter_days().take_while(move |date| *date <= self.last)
     }
 
-    /// The date's place among `dates`.
+    /// Returns the date's index in `dates`.
     pub fn place_of(self, date: NaiveDate) -> Option<usize> {
         usize::try_from((date - self.first).num_days()).ok().filter(|_| date <= self.last)
     }
 
-    /// Without the year.
+    /// Formats the span without the year.
     pub fn brief(self) -> String {
         let [first, last] = [self.first, self.last].map(|date| date.format("%-d %b").to_string());
         if self.is_day() { first } else { format!("{first} to {last}") }

@@ -1,3 +1,5 @@
+//! Tests of the analysts, of reading questions and of the sample data.
+
 use chrono::NaiveDate;
 
 use super::dataset::Metric::*;
@@ -30,7 +32,7 @@ fn by_day(days: i64, facts: impl Fn(usize, Span) -> Vec<Fact>) -> Dataset {
     Dataset { facts: facts.collect(), ..Dataset::default() }
 }
 
-/// In the second week, Email falls from 100 a day to 40 and Direct rises from 100 to 110.
+/// Builds two weeks of data. In the second, Email falls from 100 a day to 40 and Direct rises to 110.
 fn two_weeks() -> Dataset {
     by_day(14, |index, day| {
         let channel = |name, later| {

@@ -1,4 +1,4 @@
-//! A workspace's links to ad platforms, one for each.
+//! A workspace's connections to ad and analytics platforms, one for each.
 
 use anyhow::Context;
 use chrono::{NaiveDate, TimeDelta};
@@ -17,21 +17,26 @@ use crate::types::{Error, Feature, Requester, Result, WorkspaceId};
 
 id_type!(ConnectionId);
 
-text_enum!(Status {
-    /// Waits for an account to be chosen.
-    Choosing = "choosing",
-    Active = "active",
-    /// Its grant is gone.
-    Broken = "broken",
-});
+text_enum!(
+    /// The state of a connection.
+    Status {
+        /// Waits for an account to be chosen.
+        Choosing = "choosing",
+        Active = "active",
+        /// Its grant is gone.
+        Broken = "broken",
+    }
+);
 
 const STATE: &str = "connect";
 
+/// A list of accounts on a platform, stored as JSON.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Accounts(pub Vec<Account>);
 
 json_column!(Accounts);
 
+/// A workspace's connection to one platform, with its tokens and the state of its sync.
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
 pub struct Connection {
@@ -100,7 +105,7 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Connection>> {
         .load(tx.conn)?)
 }
 
-/// OAuth's `state`. Only the browser that was given it can bring it back.
+/// Creates OAuth's `state`. Only the browser that was given it can bring it back.
 pub fn state_for(
     tx: &Tx,
     requester: &Requester,
@@ -124,7 +129,7 @@ pub fn read_state(tx: &Tx, requester: &Requester, state: &str) -> Result<(Worksp
     read().ok_or(Error::DeadLink)
 }
 
-/// A reconnection goes on with the account that it had, if the grant still reaches that.
+/// Stores a new grant. A reconnection keeps the account that it had, if the grant still reaches that.
 pub fn grant(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -162,7 +167,7 @@ pub fn grant(
     if connection.status == Status::Active { queue_sync(tx, connection.id) } else { Ok(()) }
 }
 
-/// Whatever an earlier connection to the platform fetched makes way, since it may be another account's.
+/// Chooses the account to sync. Data from an earlier connection is removed, as it may be another account's.
 pub fn choose(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -188,7 +193,7 @@ pub fn choose(
     queue_sync(tx, connection.id)
 }
 
-/// Its tokens are deleted, and its data stays.
+/// Deletes the connection and its tokens. Its data stays.
 pub fn disconnect(tx: &mut Tx, access: &WorkspaceAccess, service: Service) -> Result<()> {
     let own =
         connections::workspace_id.eq(access.workspace.id).and(connections::service.eq(service));

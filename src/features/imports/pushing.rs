@@ -49,7 +49,7 @@ struct Row {
 }
 
 impl Push {
-    /// All of it or none.
+    /// Validates the push and turns it into facts. One invalid row rejects all of it.
     pub fn parse(self) -> Result<(Label, Vec<Fact>)> {
         if !(1..=MOST_ROWS).contains(&self.rows.len()) {
             return Err(Error::invalid(
@@ -173,7 +173,7 @@ pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Re
     events::data_imported(tx, access, &import).map(|()| import)
 }
 
-/// Picks the stored facts that these take the place of.
+/// Returns a predicate that picks the stored facts that these replace.
 pub fn replaced_by(facts: &[Fact]) -> impl Fn(&Fact) -> bool + Send + use<> {
     let mut days = HashMap::<_, Vec<_>>::new();
     facts.iter().for_each(|fact| days.entry(fact.name.clone()).or_default().push(fact.span));

@@ -18,7 +18,7 @@ const TOTALS: [Metric; 6] = [
     Metric::Revenue,
 ];
 
-/// Each choice is like `dates=dmy`.
+/// Reads a file and summarises it as JSON. Each choice is like `dates=dmy`.
 pub fn of_file(path: &Path, choices: &[String]) -> anyhow::Result<Value> {
     let pair = |choice: &String| {
         let known = choice
@@ -50,7 +50,7 @@ pub fn of_file(path: &Path, choices: &[String]) -> anyhow::Result<Value> {
     bail!("{} Add --choose {answer}.", ask.text)
 }
 
-/// With several currencies, money is null in `totals`, and stands under `by_currency`.
+/// Builds the summary. With several currencies, money is null in `totals` and is given under `by_currency`.
 fn summary(reading: &ParsedImport) -> Value {
     let by_currency = reading.totals();
     let is_mixed = by_currency.len() > 1;

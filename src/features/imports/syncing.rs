@@ -33,7 +33,7 @@ struct Sync<'a> {
     tokens: Tokens,
 }
 
-/// One batch. Says whether it found any.
+/// Queues one batch of the syncs that are due, and returns whether it found any.
 pub fn queue_due(tx: &mut Tx) -> Result<bool> {
     let due = rows::table.filter(rows::next_sync_at.le(tx.now));
     let batch: Vec<ConnectionId> = due.select(rows::id).limit(50).load(tx.conn)?;
@@ -76,7 +76,7 @@ pub async fn run_job(
 }
 
 impl Sync<'_> {
-    /// Each stretch is stored as it comes, so a sync that is throttled goes on from there.
+    /// Fetches the figures and stores each stretch as it comes, so that a throttled sync resumes from there.
     async fn run(mut self) -> Result<(), SyncError> {
         let account =
             self.connection.accounts.0.first().cloned().ok_or(SyncError::Own(Error::NotFound))?;
@@ -222,7 +222,7 @@ fn conclude(
         .map_or(Ok(()), |import| events::data_imported(tx, access, &import))
 }
 
-/// With the workspace's owner locked.
+/// Changes a connection and saves it, with the workspace's owner locked.
 fn change<T>(
     tx: &mut Tx,
     id: ConnectionId,

@@ -24,6 +24,7 @@ const WAITS_HOURS: i64 = 2;
 /// A larger file is imported by a job, which shows its progress.
 const IMPORTED_AT_ONCE: i64 = 1_000_000;
 
+/// An uploaded file that waits to be imported.
 #[derive(Clone, Queryable, Selectable)]
 pub struct Upload {
     pub file_id: FileId,
@@ -100,7 +101,7 @@ pub async fn check(platform: &Platform, name: &str, bytes: Vec<u8>) -> Result<Pa
     platform.cpu.acquire().await?.run(work).await?
 }
 
-/// In place of any that was waiting.
+/// Stores the file as the workspace's waiting upload, in place of any earlier one.
 pub fn keep(tx: &mut Tx, access: &Locked<WorkspaceAccess>, file: &ParsedExport) -> Result<FileId> {
     admit(access)?;
     match waiting(tx, access.workspace.id)? {
@@ -140,7 +141,8 @@ pub fn discard(tx: &mut Tx, access: &WorkspaceAccess, id: FileId) -> Result<()> 
         .map_or(Ok(()), |_| files::delete(tx, id))
 }
 
-/// Unless it needs a job, `import` is for the caller to run. `None` if it is gone, as after a second click.
+/// Confirms an upload and queues its job if it needs one. Otherwise the caller runs `import`.
+/// Returns `None` if the upload is gone, as after a second click.
 pub fn confirm(
     tx: &mut Tx,
     access: &WorkspaceAccess,
@@ -170,7 +172,7 @@ pub fn confirm(
     Ok(Some(Upload { choices, ..upload }))
 }
 
-/// The import takes the upload's id. Run twice, it imports once.
+/// Imports an upload under the upload's own id. Run twice, it imports once.
 pub async fn import(platform: &Arc<Platform>, upload: Upload) -> Result<()> {
     let form: Vec<(String, String)> =
         serde_json::from_str(upload.choices.as_deref().unwrap_or("[]"))
@@ -216,7 +218,7 @@ impl Job for ImportUpload {
     const KIND: &str = "import";
 }
 
-/// A refusal is kept for the page to show, and not tried again.
+/// Runs an import job. A refusal is kept for the page to show, and is not tried again.
 pub async fn run_job(platform: &Arc<Platform>, ImportUpload(id): ImportUpload) -> Result<()> {
     let find = move |tx: &mut Tx| {
         Ok::<_, Error>(uploads::table.find(id).select(Upload::as_select()).first(tx.conn)?)
@@ -242,7 +244,7 @@ pub async fn run_job(platform: &Arc<Platform>, ImportUpload(id): ImportUpload) -
     }
 }
 
-/// One batch of those that nobody imported. Says whether it found any.
+/// Deletes one upload that nobody imported in time, and returns whether it found one.
 pub fn delete_old(tx: &mut Tx) -> Result<bool> {
     let old = uploads::table.filter(uploads::created_at.le(tx.now - TimeDelta::hours(WAITS_HOURS)));
     let oldest: Option<FileId> = old.select(uploads::file_id).first(tx.conn).optional()?;

@@ -154,7 +154,7 @@ fn analyse(scope: &Scope, currency: &str, question: &Question) -> Finding {
     }
 }
 
-/// The campaigns come best first.
+/// Describes the best and the worst campaign. `judged` is sorted best first.
 fn verdicts(judged: &[&Campaign], rate: Rate, currency: &str, question: &Question) -> Vec<String> {
     let title = format!("{} ({})", rate.name, rate.short);
     let show = |sums| rate.show(sums, currency);
@@ -247,13 +247,14 @@ impl Rate {
         sums.rate(self.part, self.whole)
     }
 
-    /// Lower is better.
+    /// Returns a sort key for which lower is better.
     fn rank(self, sums: &Values) -> f64 {
         self.of(sums)
             .map_or(f64::INFINITY, |value| if self.part == Metric::Spend { value } else { -value })
     }
 
-    /// Spend that should have bought enough counts too, or the campaign that sells nothing would never be named.
+    /// Whether there is enough data to judge the rate. Spend that should have bought enough counts too,
+    /// or the campaign that sells nothing would never be named.
     fn can_judge(self, sums: &Values, all: &Values) -> bool {
         let rests_on_clicks =
             [self.part, self.whole].contains(&Metric::Clicks) || !sums.has(Metric::Conversions);

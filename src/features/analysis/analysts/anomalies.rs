@@ -30,6 +30,7 @@ const MOST_SERIES: usize = 50;
 /// Platforms leave out a day on which nothing happened. A longer gap is data that nobody uploaded.
 const LONGEST_SILENCE: usize = 6;
 
+/// A run of days on which a metric left its usual level.
 pub struct Anomaly {
     pub span: Span,
     /// A campaign or a channel. `None` for a whole platform.
@@ -59,7 +60,7 @@ pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     )
 }
 
-/// The weightiest first.
+/// Finds the anomalies that overlap the scope's span, the greatest weight first.
 pub fn find(scope: &Scope) -> Vec<Anomaly> {
     let mut platforms = BTreeMap::<_, Vec<_>>::new();
     for fact in scope.within(examined(scope)) {
@@ -72,7 +73,7 @@ pub fn find(scope: &Scope) -> Vec<Anomaly> {
     found
 }
 
-/// The span, and eight weeks before it to learn from.
+/// Returns the span plus eight weeks before it to learn from, up to `MOST_DAYS` in all.
 fn examined(scope: &Scope) -> Span {
     Span::ending(scope.span.last, (scope.span.days() + 56).min(MOST_DAYS))
 }

@@ -17,12 +17,14 @@ const LEAST_CONVERSIONS: f64 = 15.0;
 /// Standard deviations either side that hold 90%.
 const RANGE: f64 = 1.645;
 
+/// The advised change to one campaign's spend.
 pub struct Move {
     pub campaign: String,
     pub curve: Curve,
     pub factor: f64,
 }
 
+/// An advised split of the present budget among campaigns.
 pub struct Advice {
     outcome: Metric,
     /// The largest spend first.
@@ -37,7 +39,7 @@ pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
 }
 
 impl Advice {
-    /// The present split is the span's. The curves are fitted on more days than that.
+    /// Works out a better split than the span's. The curves are fitted on 90 days, or the span if longer.
     pub fn of(scope: &Scope) -> Option<Self> {
         let mut histories = BTreeMap::<_, BTreeMap<_, Values>>::new();
         for fact in scope.within(Span::ending(scope.span.last, DAYS_FITTED.max(scope.span.days())))
@@ -133,7 +135,7 @@ impl Advice {
         }
     }
 
-    /// A day: the expected gain, and the half width of its 90% range.
+    /// Returns the expected daily gain, and the half width of its 90% range.
     pub fn gain(&self) -> (f64, f64) {
         let gain = self
             .moves

@@ -6,16 +6,18 @@ use chrono::{Datelike, NaiveDate};
 const USUAL_POWER: f64 = 0.65;
 const POWER_SPREAD: f64 = 0.2;
 
+/// One day's spend and outcome for a campaign.
 pub struct Day {
     pub date: NaiveDate,
     pub spend: f64,
     pub outcome: f64,
 }
 
+/// A campaign's fitted curve of outcome against spend.
 pub struct Curve {
-    /// A day, now.
+    /// The present daily spend.
     pub spend: f64,
-    /// A day, at that spend.
+    /// The daily outcome at that spend.
     outcome: f64,
     pub power: f64,
     power_variance: f64,
@@ -24,8 +26,8 @@ pub struct Curve {
 }
 
 impl Curve {
-    /// Weighs each power by its quasi-Poisson likelihood. Weekends have a level of their own, so that
-    /// their rhythm is not taken for the effect of spend. Every day must have some spend.
+    /// Fits a curve, weighing each power by its quasi-Poisson likelihood. Weekends have their own level,
+    /// so that their rhythm is not taken for the effect of spend. Every day must have some spend.
     pub fn fit(days: &[Day], spend: f64) -> Self {
         let total: f64 = days.iter().map(|day| day.outcome).sum();
         let misfit = |(day, fitted): (&Day, f64)| {
@@ -63,22 +65,22 @@ impl Curve {
         }
     }
 
-    /// For a campaign that runs on only some days.
+    /// Scales the curve for a campaign that runs on only some days.
     pub fn on_share_of_days(self, share: f64) -> Self {
         Self { spend: self.spend * share, outcome: self.outcome * share, ..self }
     }
 
-    /// With spend at `factor` times what it is now.
+    /// Returns the daily outcome with spend at `factor` times what it is now.
     pub fn outcome_at(&self, factor: f64) -> f64 {
         self.outcome * factor.powf(self.power)
     }
 
-    /// What one more unit of money would bring now.
+    /// Returns what one more unit of money would bring now.
     pub fn margin(&self) -> f64 {
         self.power * self.outcome / self.spend
     }
 
-    /// The factor at which one more unit brings `margin`.
+    /// Returns the spend factor at which one more unit brings `margin`.
     pub fn factor_for(&self, margin: f64) -> f64 {
         (self.margin() / margin).powf(1.0 / (1.0 - self.power))
     }

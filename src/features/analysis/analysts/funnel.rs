@@ -19,7 +19,7 @@ struct Step {
     before: Option<(f64, bool)>,
 }
 
-/// The site's funnel, or else the ads'.
+/// Analyses the site's funnel, or else the ads'. A question about ads tries theirs first.
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let mut funnels: [(_, &[Metric]); 2] = [
         (brief.narrowed(brief.data.site().filter(|fact| fact.values.has(Metric::Sessions))), &SITE),
@@ -180,7 +180,7 @@ impl Step {
     }
 }
 
-/// The rate and its variance: that of chance alone, or that seen from day to day if it is greater.
+/// Returns the rate and its variance: that of chance alone, or that seen from day to day if it is greater.
 fn measure(scope: &Scope, span: Span, from: Metric, to: Metric) -> Option<(f64, f64)> {
     let sums = scope.sums(span);
     let rate = sums.rate(to, from)?;

@@ -1,3 +1,5 @@
+//! Runs the analysts, and holds the steps that they share.
+
 mod ads;
 pub mod anomalies;
 pub mod budget;
@@ -18,7 +20,7 @@ const MOST_LINES: usize = 12;
 const MOST_CURRENCIES: usize = 6;
 
 impl Analyst {
-    /// Where some of several have their data, those that lack theirs stay silent.
+    /// Runs several analysts. If any has its data, those that lack theirs are left out.
     pub fn consult(analysts: &[Self], data: &Dataset, question: &Question) -> Findings {
         let mut all: Vec<_> =
             analysts.iter().flat_map(|analyst| analyst.analyse(data, question)).collect();
@@ -28,7 +30,7 @@ impl Analyst {
         Findings(all)
     }
 
-    /// One finding, or one for each currency. Without its data, it says what to upload.
+    /// Returns one finding, or one for each currency. Without its data, the finding says what to upload.
     pub fn analyse(self, data: &Dataset, question: &Question) -> Vec<Finding> {
         let brief = AnalysisRequest { analyst: self, data, question };
         let mut findings = match self {
@@ -107,7 +109,7 @@ impl<'a> AnalysisRequest<'a> {
         Some(finding)
     }
 
-    /// Only those that the question names, or leaves after "except". All, if it names none.
+    /// Keeps the facts that the question names, or leaves after "except". Keeps all if it names none.
     fn narrowed(
         &self,
         facts: impl Iterator<Item = &'a Fact>,
@@ -148,7 +150,7 @@ impl<'a> AnalysisRequest<'a> {
     }
 }
 
-/// A point for each day, or for each week's or month's daily mean where days would be too many.
+/// Makes a point for each day, or for the daily mean of each week or more where days would be too many.
 fn over_time(span: Span, series: &[Vec<f64>], show: impl Fn(f64) -> String) -> Vec<Point> {
     let dates: Vec<_> = span.dates().collect();
     let step = match dates.len() {

@@ -13,19 +13,22 @@ const LEAST_CHANGE: f64 = 0.25;
 /// Standard deviations. High, since a workspace has thousands of days and series to test.
 const SURPRISE: f64 = 4.2;
 
+/// A run of days away from the usual level, with its actual and expected totals.
 pub struct Shift {
     pub days: Range<usize>,
     pub actual: f64,
     pub expected: f64,
 }
 
+/// The shifts found in a series, and the values that were expected.
 pub struct Reading {
     pub shifts: Vec<Shift>,
     /// For each day.
     pub expected: Vec<f64>,
 }
 
-/// `None` is a day with no data. `lump` is how much one chance event adds: 1 to a count, an order's value to revenue.
+/// Finds the shifts in a daily series, in which `None` is a day with no data.
+/// `lump` is how much one chance event adds: 1 to a count, an order's value to revenue.
 pub fn read(days: &[Option<f64>], lump: f64) -> Reading {
     let rhythm = rhythm(days);
     let level =
@@ -91,12 +94,12 @@ impl Shift {
         (self.actual / self.expected).max(0.01).ln()
     }
 
-    /// In the same direction, and half as far or a quarter of the usual level.
+    /// Whether it goes the same way as `other`, by half as far or by about a quarter of the usual level.
     fn is_like(&self, other: &Self) -> bool {
         self.distance() * other.distance().signum() > (other.distance().abs() / 2.0).min(0.3)
     }
 
-    /// Both against the series' own noise and against the chance in small counts.
+    /// Whether it stands out from both the series' own noise and the chance in small counts.
     fn is_surprising(&self, spread: f64, lump: f64) -> bool {
         let length = self.days.len() as f64;
         // Days average out, but the doubt about the usual level does not.
@@ -112,7 +115,7 @@ impl Shift {
     }
 }
 
-/// For each day of the week, its typical share of the week around it.
+/// Returns each weekday's typical level, relative to the mean of the week around it.
 fn rhythm(days: &[Option<f64>]) -> [f64; 7] {
     let share = |at: usize| {
         let week = days
@@ -128,7 +131,8 @@ fn rhythm(days: &[Option<f64>]) -> [f64; 7] {
     })
 }
 
-/// The standard deviation of a day against its usual level, on a log scale, from the median so that shifts do not widen it.
+/// Estimates the standard deviation of a day against its usual level, on a log scale.
+/// It uses the median, so that shifts do not widen it.
 fn spread(levels: &[f64]) -> f64 {
     let distance = |window: &[f64]| {
         Some(

@@ -9,7 +9,7 @@ use crate::features::analysis::{Span, Vendor};
 use crate::platform::{Form, input::date, money::Currency, text::one_line};
 use crate::types::{Name, Result, ValidationErrors};
 
-/// Whatever is left out is read from the file.
+/// A person's settings for reading a file. Whatever is left out is read from the file.
 #[derive(Clone, Default)]
 pub struct Choices {
     pub platform: Option<Vendor>,
@@ -28,7 +28,7 @@ pub struct Choices {
 impl Choices {
     pub const NO_COLUMN: &str = "-";
 
-    /// Every field of the form.
+    /// Lists every field of the form.
     pub fn fields() -> impl Iterator<Item = String> {
         ["platform", "account", "dates", "decimal", "currency", "from", "to", "encoding"]
             .into_iter()

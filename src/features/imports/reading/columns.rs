@@ -16,7 +16,7 @@ pub const RESULTS: &str = "results resultados ergebnisse";
 pub const RESULT_KINDS: &str = "resultindicator resulttype";
 pub const CHANNELS: &str = "sessionprimarychannelgroup sessiondefaultchannelgroup sessiondefaultchannelgrouping defaultchannelgroup channelgroup channel canal kanal";
 
-/// As `key` spells them, the likeliest first.
+/// Lists the role's known headers as `key` spells them, the likeliest first.
 fn names(role: ColumnRole) -> &'static [&'static str] {
     match role {
         ColumnRole::Date => &[
@@ -80,6 +80,7 @@ const SIGNS: [(Vendor, &str); 4] = [
     ),
 ];
 
+/// The column that each role has in a table.
 pub struct Columns(BTreeMap<ColumnRole, usize>);
 
 impl Columns {
@@ -120,7 +121,7 @@ impl Columns {
         Self(columns)
     }
 
-    /// Where two columns could hold one figure, and neither is the plain one.
+    /// Returns a question to ask if two columns could hold one figure, and neither is the plain one.
     pub fn doubt(&self, header: &[String], choices: &Choices) -> Option<String> {
         self.metrics()
             .filter(|(metric, _)| !choices.columns.contains_key(&ColumnRole::Figure(*metric)))
@@ -184,7 +185,8 @@ pub fn is_among(key: &str, names: &str) -> bool {
     names.split(' ').any(|name| name == key)
 }
 
-/// Its letters in lower case, without a closing remark in brackets. A share, like "Impr. (Top) %", is no count.
+/// Reduces a header to its letters and digits in lower case, without a closing remark in brackets.
+/// A share or a scaled figure, like "Impr. (Top) %", is no count and gives an empty key.
 pub fn key(header: &str) -> String {
     let header = one_line(header).to_lowercase();
     let is_scaled = ["%", "000", "micros", "(k)", "(m)", "cents", "thousands"]

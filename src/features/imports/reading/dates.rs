@@ -5,7 +5,10 @@ use chrono::{Datelike, NaiveDate, TimeDelta};
 use crate::features::analysis::Span;
 use crate::platform::db::text_enum;
 
-text_enum!(DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
+text_enum!(
+    /// The order in which a date gives its day, month and year.
+    DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" }
+);
 
 /// How each month's name begins in English, Spanish, Portuguese, German and French.
 const MONTHS: [&str; 12] = [
@@ -30,7 +33,7 @@ const FILLERS: &str = "mon tue wed thu fri sat sun st nd rd th of de am pm utc g
 pub struct Readings([Option<Span>; 3]);
 
 impl Readings {
-    /// A day, a month, or a range.
+    /// Reads a day, a month or a range.
     pub fn of(cell: &str) -> Option<Self> {
         let text = cell.trim_matches(['#', ' ', '\'']).to_lowercase();
         let is_compact_range = text.len() == 17 && text.as_bytes()[8] == b'-';
@@ -50,7 +53,7 @@ impl Readings {
         }
     }
 
-    /// In a column of months, where "Nov-26" has no day and "09" takes its year from the report's dates.
+    /// Reads a month's cell, where "Nov-26" has no day and "09" takes its year from the report's dates.
     pub fn of_month(cell: &str, stated: Option<Self>) -> Option<Self> {
         let numbered = || {
             let month = cell.parse::<u32>().ok()?;
@@ -149,7 +152,7 @@ fn without_time(text: &str) -> &str {
     })
 }
 
-/// Runs of digits, and runs of letters.
+/// Splits text into runs of digits and runs of letters.
 fn tokens(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric()).flat_map(|mut word| {
         std::iter::from_fn(move || {

@@ -7,13 +7,14 @@ const MOST_ROWS: usize = 400_000;
 const MOST_CELLS: usize = 12_000_000;
 const MOST_TEXT: usize = 60_000_000;
 
+/// A file's cells, row by row.
 #[derive(Default)]
 pub struct Grid {
     text: String,
     /// Where each cell's text ends.
     ends: Vec<u32>,
     rows: Vec<Row>,
-    /// A workbook's.
+    /// The names of a workbook's sheets.
     sheets: Vec<String>,
 }
 
@@ -28,7 +29,7 @@ impl Grid {
         self.sheets.push(name.into());
     }
 
-    /// Empty rows are dropped, and so are empty cells at a row's end.
+    /// Adds a row. Empty rows are dropped, and so are empty cells at a row's end.
     pub fn push<'a>(
         &mut self,
         line: u64,
@@ -79,7 +80,7 @@ impl Grid {
             - self.rows[row].first_cell
     }
 
-    /// Empty beyond the row's end.
+    /// Returns a cell's text, which is empty beyond the row's end.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         let at = self.rows[row].first_cell + column;
         let start = || at.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
@@ -94,7 +95,7 @@ impl Grid {
         row == 0 || self.rows[row].sheet != self.rows[row - 1].sheet
     }
 
-    /// Where a person finds it.
+    /// Describes where a person finds the row in the file.
     pub fn place(&self, row: usize) -> String {
         let Row { line, sheet, .. } = self.rows[row];
         match self.sheets.len() {
@@ -105,7 +106,7 @@ impl Grid {
     }
 }
 
-/// East Asian keyboards type digits, letters and signs at full width.
+/// Converts a full-width digit, letter or sign, as East Asian keyboards type them, to ASCII.
 fn narrow(character: char) -> char {
     char::from_u32(u32::from(character).wrapping_sub(0xfee0))
         .filter(char::is_ascii_graphic)

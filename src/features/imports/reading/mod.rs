@@ -30,7 +30,7 @@ pub const LARGEST_FILE: usize = 20_000_000;
 const MOST_WARNINGS: usize = 20;
 const SAMPLE_ROWS: usize = 5;
 
-/// Hears how much is done, in percent.
+/// A callback that is told how much is done, in percent.
 pub type Progress<'a> = &'a (dyn Fn(usize) + Sync);
 
 /// What the file leaves open, and the choice that settles it.
@@ -40,6 +40,7 @@ pub struct ImportQuestion {
     pub text: String,
 }
 
+/// The result of reading an export: its facts, or a question that must be answered first.
 pub struct ParsedImport {
     pub platform: Vendor,
     /// Of every table.
@@ -57,7 +58,7 @@ pub struct ParsedImport {
     pub question: Option<ImportQuestion>,
 }
 
-/// An error is a file that no choice could make readable.
+/// Reads an export. An error means that no choice could make the file readable.
 pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<ParsedImport, String> {
     if bytes.len() > LARGEST_FILE {
         return Err(too_large());
@@ -88,7 +89,7 @@ pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Parse
     Ok(reading)
 }
 
-/// Of CSV or XLSX, whatever they mean.
+/// Reads the cells of a CSV or XLSX file without interpreting them.
 pub fn cells(
     bytes: &[u8],
     choices: &Choices,
@@ -112,7 +113,7 @@ pub fn too_large() -> String {
 }
 
 impl ParsedImport {
-    /// By currency.
+    /// Sums the facts by currency.
     pub fn totals(&self) -> BTreeMap<&str, Values> {
         let mut totals = BTreeMap::<_, Values>::new();
         self.facts
@@ -121,7 +122,8 @@ impl ParsedImport {
         totals
     }
 
-    /// Where tables repeat a metric for the same dates, only the most detailed gives it.
+    /// Collects the tables' facts. Where tables repeat a metric for the same dates,
+    /// only the most detailed gives it.
     fn take(
         &mut self,
         grid: &Grid,

@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them: "1,286.58", "1.286,58 €", "(12)", "₹1,00,000".
 
-/// Beyond any real row, and low enough that sums cannot overflow.
+/// Beyond any real row, and low enough to fit an `i64` when counted in `UNIT`s.
 pub const LARGEST: f64 = 1e12;
 /// The longer first, where one ends another.
 const SYMBOLS: [(&str, &str); 16] = [
@@ -22,6 +22,7 @@ const SYMBOLS: [(&str, &str); 16] = [
     ("zł", "PLN"),
 ];
 
+/// A number as it is written in a cell, before its decimal mark is known.
 pub struct Number<'a> {
     /// With its points, commas and spaces.
     digits: &'a str,
@@ -32,6 +33,7 @@ pub struct Number<'a> {
     pub currency: Option<&'a str>,
 }
 
+/// What a number's spelling shows about its decimal mark.
 #[derive(Clone, Copy, PartialEq)]
 pub enum DecimalMark {
     /// It has neither a point nor a comma.
@@ -49,7 +51,7 @@ pub fn is_blank(cell: &str) -> bool {
             .any(|word| cell.eq_ignore_ascii_case(word))
 }
 
-/// A cell or a header's bracket that holds only a currency.
+/// Returns the currency of a cell, or of a header's bracket, that holds nothing else.
 pub fn currency_in(text: &str) -> Option<&str> {
     let is_code = text.len() == 3 && text.bytes().all(|letter| letter.is_ascii_alphabetic());
     SYMBOLS
@@ -98,7 +100,7 @@ impl<'a> Number<'a> {
         }
     }
 
-    /// `None` if it cannot be read with this decimal mark.
+    /// Returns the value, or `None` if it cannot be read with this decimal mark.
     pub fn value(&self, decimal: char) -> Option<f64> {
         let (whole, fraction) = self.digits.split_once(decimal).unwrap_or((self.digits, ""));
         let is_digits = |text: &str| text.bytes().all(|digit| digit.is_ascii_digit());

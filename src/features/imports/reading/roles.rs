@@ -2,6 +2,7 @@
 
 use crate::features::analysis::Metric;
 
+/// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ColumnRole {
     Date,
@@ -19,7 +20,7 @@ impl ColumnRole {
             .chain(Metric::ALL.iter().copied().map(Self::Figure))
     }
 
-    /// Of the form, where it names this role's column.
+    /// Returns the name of the form field that chooses this role's column.
     pub fn field(self) -> String {
         let word = match self {
             Self::Date => "date",

@@ -18,6 +18,7 @@ const ROWS_FOR_EVIDENCE: usize = 500;
 const SALES_RESULTS: [&str; 6] =
     ["purchase", "lead", "conversion.custom", "registration", "subscri", "install"];
 
+/// The facts and warnings read from one table.
 #[derive(Default)]
 pub struct Part {
     pub facts: Vec<Fact>,
@@ -290,7 +291,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// From the column's own numbers, or else from the rest of the table's.
+/// Infers the decimal mark from the column's own numbers, or else from the rest of the table's.
 fn decimal_mark(grid: &Grid, table: &Table, column: usize) -> Result<char, ImportQuestion> {
     let mark_at = |row: usize, column| {
         Number::parse(grid.cell(row, column)).map_or(DecimalMark::Unneeded, |number| number.mark())

@@ -9,6 +9,7 @@ const MOST_TABLES: usize = 200;
 /// A header is looked for no further down than this.
 const LONGEST_PREAMBLE: usize = 50;
 
+/// One table of a file: its header, its columns and its rows.
 pub struct Table {
     pub header_row: usize,
     pub header: Vec<String>,
@@ -20,7 +21,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// The greater, the more it tells.
+    /// Returns a sort key that is greater the more the table tells.
     pub fn rank(&self) -> impl Ord + use<> {
         let name = self.key_of(ColumnRole::Name);
         let figures = self.columns.metrics().count();
@@ -37,13 +38,13 @@ impl Table {
         )
     }
 
-    /// Empty if no column has the role.
+    /// Returns the header key of the role's column, which is empty if no column has the role.
     pub fn key_of(&self, role: ColumnRole) -> String {
         self.columns.get(role).map(|column| columns::key(&self.header[column])).unwrap_or_default()
     }
 }
 
-/// Only those with rows.
+/// Finds the tables that have a row with a number in it.
 pub fn find(grid: &Grid, choices: &Choices) -> Result<Vec<Table>, String> {
     let mut tables = Vec::<Table>::new();
     let mut preamble = Vec::new();
@@ -100,7 +101,7 @@ pub fn find(grid: &Grid, choices: &Choices) -> Result<Vec<Table>, String> {
     if tables.is_empty() { Err(NO_DATA.into()) } else { Ok(tables) }
 }
 
-/// A name that repeats is numbered, so that each column can be chosen.
+/// Reads a header row. A name that repeats is numbered, so that each column can be chosen.
 fn header(grid: &Grid, row: usize) -> Vec<String> {
     let name = |(column, cell): (usize, &str)| match (
         shorten(&one_line(cell), 200),
@@ -112,7 +113,7 @@ fn header(grid: &Grid, row: usize) -> Vec<String> {
     grid.cells(row).enumerate().map(name).collect()
 }
 
-/// The first with known names, or else the first of the widest rows of words.
+/// Finds a sheet's header: the first row with known names, or else the first of the widest rows of words.
 fn first_header(grid: &Grid, top: usize) -> Option<usize> {
     let sheet = (top..grid.height())
         .take_while(|row| *row == top || !grid.begins_sheet(*row))

@@ -1,3 +1,5 @@
+//! Tests of reading exports.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -9,7 +11,7 @@ fn read_with(file: impl AsRef<[u8]>, choices: &[(&str, &str)]) -> Result<ParsedI
     read(file.as_ref(), &Choices::parse(&form).unwrap(), &|_| {})
 }
 
-/// Each fact on a line, or the choice that is asked for.
+/// Reads a file and returns each fact on a line, or the choice that is asked for.
 fn facts(file: &str, choices: &[(&str, &str)]) -> String {
     let reading = read_with(file, choices).unwrap();
     let line = |fact: &Fact| {

@@ -81,7 +81,7 @@ pub fn decode<'a>(bytes: &'a [u8], choices: &Choices, warnings: &mut Vec<String>
     })
 }
 
-/// A spreadsheet that opened the file with the wrong separator saves each row as one quoted cell.
+/// Unquotes rows that a spreadsheet saved as one cell each, having opened the file with the wrong separator.
 fn unwrapped(text: &str) -> Option<String> {
     fn inner(line: &str) -> Option<&str> {
         let inner = line.trim_end_matches(',').strip_prefix('"')?.strip_suffix('"')?;
@@ -96,7 +96,7 @@ fn unwrapped(text: &str) -> Option<String> {
     })
 }
 
-/// The one that gives the most known headers, and then the most rows of one width.
+/// Picks the separator that gives the most known headers, and then the most rows of one width.
 fn separator(text: &str) -> u8 {
     let score = |separator: &u8| {
         let rows: Vec<_> = reader(text, *separator).into_records().take(60).flatten().collect();
@@ -119,7 +119,7 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-/// Without what keeps a spreadsheet from reformatting a cell, and the quotes that follow a space.
+/// Strips the `="…"` that keeps a spreadsheet from reformatting a cell, and quotes that follow a space.
 fn unguarded(cell: &str) -> &str {
     let bare = cell.trim().strip_prefix("=\"").or_else(|| cell.strip_prefix(" \""));
     bare.and_then(|bare| bare.strip_suffix('"')).unwrap_or(cell)

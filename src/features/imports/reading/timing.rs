@@ -12,6 +12,7 @@ use crate::features::analysis::{Span, Vendor};
 /// A row's date and last day, as they are written.
 type Cells<'a> = (&'a str, &'a str);
 
+/// The spans that a table's date cells stand for.
 pub struct Timing<'a> {
     spans: HashMap<Cells<'a>, Span>,
     /// By the lines above the table, or by the person.
@@ -98,7 +99,8 @@ impl<'a> Timing<'a> {
         self.spans.get(&cells(grid, table, row)).copied()
     }
 
-    /// A total for a week, a month or the whole report often carries only its first day.
+    /// Widens days to the week, month or whole report that they stand for.
+    /// A total often has only its first day.
     fn widen(
         &mut self,
         heading: &str,
@@ -159,7 +161,7 @@ fn cells<'a>(grid: &'a Grid, table: &Table, row: usize) -> Cells<'a> {
     (cell(ColumnRole::Date), cell(ColumnRole::End))
 }
 
-/// The one order in which all the dates can be read, and fall within the stated ones.
+/// Finds the one order in which all the dates can be read, and fall within the stated ones.
 fn order(
     readings: &[(Cells, Readings)],
     stated: Option<Readings>,
@@ -202,7 +204,8 @@ fn order(
     })
 }
 
-/// From "# Start date: 20260226" and its end, or from "27 January 2026 - 23 February 2026".
+/// Reads the report's dates from "# Start date: 20260226" and its end,
+/// or from "27 January 2026 - 23 February 2026".
 fn stated_in(preamble: &[String]) -> Option<Readings> {
     let labelled = |words: &[&str]| {
         let mut lines = preamble.iter().rev().filter_map(|line| line.split_once(':'));

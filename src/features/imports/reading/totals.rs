@@ -20,7 +20,7 @@ const WORDS: [&str; 14] = [
     "gesamtergebnis",
 ];
 
-/// By its label. "Total Fitness" is a campaign, and "Total: Account" is not.
+/// Whether the row's label marks it as a total. "Total Fitness" is a campaign, and "Total: Account" is not.
 pub fn is_labelled(grid: &Grid, table: &Table, row: usize) -> bool {
     let is_word = |cell: &str| {
         cell.len() < 20
@@ -41,7 +41,7 @@ pub fn is_labelled(grid: &Grid, table: &Table, row: usize) -> bool {
             .any(|column| is_subtotal(grid, table, row, column))
 }
 
-/// A spreadsheet's "Google Total" under rows of "Google", or "All" for a level of Meta's pivot tables.
+/// Whether the cell marks a subtotal: "Google Total" under rows of "Google", or "All" in Meta's pivot tables.
 fn is_subtotal(grid: &Grid, table: &Table, row: usize, column: usize) -> bool {
     let above = || {
         (table.header_row..row)
@@ -58,7 +58,7 @@ fn is_subtotal(grid: &Grid, table: &Table, row: usize, column: usize) -> bool {
     }
 }
 
-/// The first or the last, if it is the sum of the rest. With a name, it takes two figures to show that.
+/// Finds a first or last fact that is the sum of the rest. With a name, it takes two figures to show that.
 pub fn unlabelled(facts: &[Fact], has_names: bool) -> Option<usize> {
     let all = Values::sum(facts);
     let is_total = |at: &usize| {

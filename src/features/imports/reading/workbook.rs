@@ -51,7 +51,7 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
     Ok(grid)
 }
 
-/// By unpacking it, since the sizes that a ZIP file states can be false.
+/// Whether the workbook is within the size limits. It is unpacked, since a ZIP file can state false sizes.
 fn unpacks_within_bounds(bytes: &[u8]) -> zip::result::ZipResult<bool> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
     let mut room = [LARGEST_REST, LARGEST_SHEETS];
@@ -66,7 +66,7 @@ fn unpacks_within_bounds(bytes: &[u8]) -> zip::result::ZipResult<bool> {
     Ok(true)
 }
 
-/// Spelled so that it can be read in only one way.
+/// Writes a cell's value as text that can be read in only one way.
 fn text(value: &DataRef) -> String {
     match value {
         DataRef::Int(number) => number.to_string(),
