@@ -1,4 +1,4 @@
-//! Use, counted for good: deleting what it made gives nothing back.
+//! Usage counters. Deleting what a use made gives nothing back.
 
 use std::fmt;
 
@@ -94,7 +94,7 @@ pub(super) fn add(
     Ok(())
 }
 
-/// Since sign-up.
+/// Counts the account's model calls since sign-up.
 pub(super) fn model_calls_ever(tx: &mut Tx, account: AccountId) -> Result<i64> {
     let calls = counters::account_id.eq(account).and(counters::name.eq(Limit::ModelCalls));
     let since_sign_up = counters::period.ne(Period::Trial.to_string());

@@ -4,7 +4,7 @@ use crate::access::{accounts::Locked, state::AccountState};
 use crate::platform::{Cap, clock::next_midnight};
 use crate::types::{Feature, Limit, Refusal};
 
-/// One more of something that is counted as it stands.
+/// Admits one more item under a limit on how many may exist at once.
 pub fn admit_one(owner: &Locked<AccountState>, limit: Limit, present: i64) -> Result<(), Refusal> {
     admit_any_work(owner)?;
     match owner.limits.of(limit).finite() {
@@ -44,17 +44,17 @@ pub fn admit_feature(owner: &AccountState, feature: Feature) -> Result<(), Refus
     admit_reading(owner, feature)
 }
 
-/// A feature that changes nothing, and so stays open to an account that only reads.
+/// Admits the use of a feature that changes nothing, and so stays open to a read-only account.
 pub fn admit_reading(owner: &AccountState, feature: Feature) -> Result<(), Refusal> {
     if owner.features.has(feature) { Ok(()) } else { Err(Refusal::Feature(feature)) }
 }
 
-/// A bound on one workspace that no plan lifts.
+/// Checks a bound on one workspace that no plan lifts.
 pub fn admit_within(noun: &'static str, cap: i64, wanted: i64) -> Result<(), Refusal> {
     if wanted <= cap { Ok(()) } else { Err(Refusal::WorkspaceBound { noun, cap, wanted }) }
 }
 
-/// One more use of something that is counted for good.
+/// Admits one more use under a limit whose count deleting does not lower.
 pub(super) fn admit_use(owner: &AccountState, limit: Limit) -> Result<(), Refusal> {
     let used = owner.used_of(limit);
     match (owner.limits.of(limit).finite(), owner.period.ends_at()) {
@@ -66,12 +66,12 @@ pub(super) fn admit_use(owner: &AccountState, limit: Limit) -> Result<(), Refusa
     }
 }
 
-/// All that an account that only reads may not do.
+/// Refuses any new work if the account is read-only.
 pub fn admit_any_work(owner: &AccountState) -> Result<(), Refusal> {
     owner.read_only.clone().map_or(Ok(()), Err)
 }
 
-/// The reason why an account cannot pay for work that needs so many credits, beside those that are held.
+/// Returns why an account cannot pay for work that needs so many credits, beside those that are held.
 pub fn lack_of_credits(owner: &AccountState, held: i64, needed: i64) -> Refusal {
     let balance = owner.balance();
     let spent = owner.spent();

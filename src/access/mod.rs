@@ -1,4 +1,4 @@
-//! Who may do how much.
+//! The access layer, which decides who may do how much: accounts, credentials, plans, limits and the meter.
 
 pub mod accounts;
 pub mod auth;

@@ -28,7 +28,7 @@ pub fn choose(
         .cloned()
 }
 
-/// With no model, the plan's default holds again.
+/// Stores the account's preferred model for an operation. With no model, the plan's default applies again.
 pub fn prefer(
     tx: &mut Tx,
     owner: &AccountState,

@@ -10,6 +10,7 @@ use crate::types::Result;
 
 pub const NOTHING_IS_DELETED: &str = "Nothing is deleted: workspaces over the limit are paused and older chats hidden, and both come back when you upgrade.";
 
+/// The term for which an account takes a plan: a try-out, or the plan's whole length.
 #[derive(Clone, Copy, PartialEq)]
 pub enum PlanTerm {
     TryOut,

@@ -34,7 +34,8 @@ pub struct AccountState {
 }
 
 impl AccountState {
-    /// A plan or a month that has ended counts as ended, though a page may not write that down.
+    /// Reads an account's state. A plan or a month that has ended counts as ended, even if that is not yet
+    /// stored.
     pub fn read(tx: &mut Tx, id: AccountId) -> Result<Self> {
         let mut account = accounts::find(tx, id)?;
         let ended_plan =
@@ -89,13 +90,13 @@ impl AccountState {
         self.is_demo()
     }
 
-    /// The pool whose spend caps the account's calls count against.
+    /// Returns the pool whose spend caps the account's calls count against.
     pub fn spend_pool(&self) -> SpendPool {
         if self.account.is_paying() { SpendPool::Paid } else { SpendPool::Unpaid }
     }
 
-    /// The status of a guest's trial. It is worked out and not read, so that a trial ends on the second,
-    /// and opens again if the operator raises a cap.
+    /// Returns the status of a guest's trial. It is worked out and not read, so that a trial ends on the
+    /// second, and opens again if the operator raises a cap.
     pub fn trial_status(&self) -> Option<TrialStatus> {
         let trial = self.trial.as_ref()?;
         Some(match self.allowance() {
@@ -110,7 +111,7 @@ impl AccountState {
         self.pass.as_ref().filter(|pass| pass.expires_at > self.at)
     }
 
-    /// The price of one credit, where the account can buy top-ups.
+    /// Returns the price of one credit, where the account can buy top-ups.
     pub fn credit_price(&self) -> Option<i64> {
         self.plan.credit_price.filter(|_| !self.account.trying_out)
     }
@@ -124,12 +125,12 @@ impl AccountState {
         monthly + self.account.lasting_credits
     }
 
-    /// Credits spent this month.
+    /// Returns the credits spent this month.
     pub fn spent(&self) -> i64 {
         if self.month_is_over() { 0 } else { self.account.spent }
     }
 
-    /// What the month had to give: what is spent and what may still be, within the budget.
+    /// Returns the month's total of credits: those spent and those that may still be, within the budget.
     pub fn month_total(&self) -> i64 {
         (self.spent() + self.balance()).min(self.account.budget.unwrap_or(i64::MAX))
     }
@@ -139,7 +140,8 @@ impl AccountState {
         if self.shares_mailbox() { 0 } else { grant }
     }
 
-    /// Credits that nobody pays for go to one account for each mailbox, and this is not the one.
+    /// Whether the account is unpaid and does not hold its mailbox. Free credits go to one account per
+    /// mailbox.
     pub fn shares_mailbox(&self) -> bool {
         !self.account.holds_mailbox && !self.account.is_paying()
     }
@@ -152,12 +154,12 @@ impl AccountState {
         self.account.renews_at.is_some_and(|renewal| renewal <= self.at)
     }
 
-    /// Chats and messages from before this are hidden from lists and from the model.
+    /// Returns the time before which chats and messages are hidden from lists and from the model.
     pub fn history_begins(&self) -> Time {
         self.limits.history_begins(self.at)
     }
 
-    /// How much of a limit on messages or model calls is used.
+    /// Returns how much of a limit on messages or model calls is used.
     pub fn used_of(&self, limit: Limit) -> i64 {
         match limit {
             Limit::Messages if self.limits.chat_costs_credits() => self.messages_sent(),
@@ -165,12 +167,12 @@ impl AccountState {
         }
     }
 
-    /// All of this period's messages, however they were paid for.
+    /// Counts all of this period's messages, however they were paid for.
     pub fn messages_sent(&self) -> i64 {
         self.used.of(Limit::Messages) + self.used.credit_messages()
     }
 
-    /// Messages left, and of how many, by whichever of messages and model calls runs out first.
+    /// Returns the messages left and their cap, by whichever of messages and model calls runs out first.
     pub fn allowance(&self) -> Option<(i64, i64)> {
         [Limit::Messages, Limit::ModelCalls]
             .into_iter()
@@ -182,7 +184,7 @@ impl AccountState {
     }
 }
 
-/// Why an account may do no new work at all.
+/// Returns why an account may do no new work at all, if that is so.
 fn read_only_reason(
     tx: &Tx,
     account: &Account,
@@ -203,7 +205,7 @@ fn read_only_reason(
 }
 
 impl Locked<AccountState> {
-    /// A copy of the account's row, to change and save.
+    /// Returns a copy of the account's row, to change and save.
     pub fn row(&self) -> Locked<Account> {
         self.with(self.account.clone())
     }

@@ -10,13 +10,17 @@ use crate::types::{AccountId, Credential, Result};
 
 id_type!(TrialId);
 
-text_enum!(TrialStatus {
-    Active = "active",
-    Exhausted = "exhausted",
-    Expired = "expired",
-    Adopted = "adopted",
-});
+text_enum!(
+    /// The status of a guest's trial.
+    TrialStatus {
+        Active = "active",
+        Exhausted = "exhausted",
+        Expired = "expired",
+        Adopted = "adopted",
+    }
+);
 
+/// A guest's trial.
 #[derive(Clone, Queryable, Selectable)]
 pub struct Trial {
     pub id: TrialId,

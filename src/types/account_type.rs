@@ -3,7 +3,10 @@
 use self::AccountType::{Business, Education, Instructor};
 use crate::platform::db::text_enum;
 
-text_enum!(AccountType { Business = "business", Education = "education", Instructor = "instructor" });
+text_enum!(
+    /// The kind of user that an account is for: a business, a student or an instructor.
+    AccountType { Business = "business", Education = "education", Instructor = "instructor" }
+);
 
 impl AccountType {
     pub fn label(self) -> &'static str {

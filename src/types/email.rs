@@ -32,12 +32,13 @@ impl Email {
         }
     }
 
-    /// For a form's `email` field.
+    /// Parses a form's `email` field.
     pub fn field(typed: &str) -> Result<Self> {
         Self::parse(typed).map_err(|message| Error::invalid("email", message))
     }
 
-    /// Where its mail lands: the same for every `+tag`, and at Gmail for every placing of dots.
+    /// Returns the mailbox that its mail lands in: the same for every `+tag`, and at Gmail wherever the dots
+    /// are.
     pub fn mailbox(&self) -> String {
         let (local, domain) = self.0.rsplit_once('@').unwrap_or_default();
         let untagged = local.split('+').next().unwrap_or_default();

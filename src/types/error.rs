@@ -4,6 +4,7 @@ use crate::platform::Form;
 use crate::platform::db::{self, Unavailable};
 use crate::types::refusal::Refusal;
 
+/// A result whose error is `Error` by default.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Every way in which a request can fail.
@@ -49,7 +50,8 @@ impl Error {
         Self::Invalid(ValidationErrors::one(field, message))
     }
 
-    /// Logs the cause here, since a failed transaction may report only its failed rollback.
+    /// Returns `Storage`, and logs the cause here, since a failed transaction may report only its failed
+    /// rollback.
     fn storage(cause: impl std::fmt::Display) -> Self {
         tracing::error!("the database is down or its disk is full: {cause}");
         Self::Storage
@@ -94,7 +96,7 @@ impl ValidationErrors {
         Self(vec![(field.into(), message.into())])
     }
 
-    /// The parsed value, or `None` with its problem noted, so that all are reported together.
+    /// Returns the parsed value, or notes its error and returns `None`, so that all are reported together.
     pub fn check<T>(&mut self, field: &str, parsed: Result<T, String>) -> Option<T> {
         parsed.map_err(|message| self.add(field, message)).ok()
     }
@@ -117,7 +119,7 @@ impl ValidationErrors {
         }
     }
 
-    /// The value, unless there are problems.
+    /// Returns the value, unless there are validation errors.
     pub fn or<T>(self, value: T) -> Result<T> {
         if self.is_empty() { Ok(value) } else { Err(Error::Invalid(self)) }
     }
@@ -142,5 +144,5 @@ impl std::fmt::Display for ValidationErrors {
     }
 }
 
-/// Yes, or the reason why not.
+/// The result of a check: success, or the reason for failure.
 pub type Verdict = std::result::Result<(), String>;

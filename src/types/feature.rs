@@ -2,31 +2,34 @@
 
 use crate::platform::{db::text_enum, site::FeatureSwitch};
 
-text_enum!(Feature {
-    Payments = "payments",
-    OwnKey = "own_key",
-    SampleData = "sample_data",
-    Uploads = "uploads",
-    Platforms = "platforms",
-    PushMetrics = "push_metrics",
-    TrafficAgent = "traffic_agent",
-    AdsAgent = "ads_agent",
-    BudgetAgent = "budget_agent",
-    FunnelAgent = "funnel_agent",
-    AnomalyAgent = "anomaly_agent",
-    CustomAgents = "custom_agents",
-    Reports = "reports",
-    PdfReports = "pdf_reports",
-    ScheduledReports = "scheduled_reports",
-    WhiteLabelReports = "white_label_reports",
-    ReportApi = "report_api",
-    BasicScenarios = "basic_scenarios",
-    AdvancedScenarios = "advanced_scenarios",
-    Teaching = "teaching",
-});
+text_enum!(
+    /// A feature that a plan can include.
+    Feature {
+        Payments = "payments",
+        OwnKey = "own_key",
+        SampleData = "sample_data",
+        Uploads = "uploads",
+        Platforms = "platforms",
+        PushMetrics = "push_metrics",
+        TrafficAgent = "traffic_agent",
+        AdsAgent = "ads_agent",
+        BudgetAgent = "budget_agent",
+        FunnelAgent = "funnel_agent",
+        AnomalyAgent = "anomaly_agent",
+        CustomAgents = "custom_agents",
+        Reports = "reports",
+        PdfReports = "pdf_reports",
+        ScheduledReports = "scheduled_reports",
+        WhiteLabelReports = "white_label_reports",
+        ReportApi = "report_api",
+        BasicScenarios = "basic_scenarios",
+        AdvancedScenarios = "advanced_scenarios",
+        Teaching = "teaching",
+    }
+);
 
 impl Feature {
-    /// The switch that takes it out of every plan, if it has one.
+    /// Returns the feature switch that takes it out of every plan, if it has one.
     pub fn switch(self) -> Option<FeatureSwitch> {
         match self {
             Self::Payments | Self::OwnKey => None,

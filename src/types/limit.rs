@@ -2,51 +2,54 @@
 
 use crate::platform::{db::text_enum, site::FeatureSwitch};
 
-text_enum!(Limit {
-    Workspaces = "workspaces",
-    Chats = "chats",
-    /// In all for a guest, and a day for everyone else.
-    Messages = "messages",
-    TryOutMessages = "try_out_messages",
-    /// Of any kind, over the same time as messages.
-    ModelCalls = "model_calls",
-    /// The most that one message costs. At 0, chat costs no credits and uses up messages.
-    CreditsPerMessage = "credits_per_message",
-    MessageCharacters = "message_characters",
-    TokensIn = "tokens_in",
-    TokensOut = "tokens_out",
-    MonthlyCredits = "monthly_credits",
-    HistoryDays = "history_days",
-    /// The owner's included.
-    Seats = "seats",
-    /// In one workspace, and in all of them together.
-    Members = "members",
-    UserKeys = "user_keys",
-    ProjectKeys = "project_keys",
-    LogicCalls = "logic_calls",
-    Triggers = "triggers",
-    LogicPages = "logic_pages",
-    JsonStorageMb = "json_storage_mb",
-    StorageMb = "storage_mb",
-    AnalyticsDays = "analytics_days",
-    AnalyticsExports = "analytics_exports",
-    Keywords = "keywords",
-    AuthorProfiles = "author_profiles",
-    KeywordLookups = "keyword_lookups",
-});
+text_enum!(
+    /// A quantity that a plan can cap.
+    Limit {
+        Workspaces = "workspaces",
+        Chats = "chats",
+        /// In all for a guest, and a day for everyone else.
+        Messages = "messages",
+        TryOutMessages = "try_out_messages",
+        /// Of any kind, over the same time as messages.
+        ModelCalls = "model_calls",
+        /// The most that one message costs. At 0, chat costs no credits and uses up messages.
+        CreditsPerMessage = "credits_per_message",
+        MessageCharacters = "message_characters",
+        TokensIn = "tokens_in",
+        TokensOut = "tokens_out",
+        MonthlyCredits = "monthly_credits",
+        HistoryDays = "history_days",
+        /// The owner's included.
+        Seats = "seats",
+        /// In one workspace, and in all of them together.
+        Members = "members",
+        UserKeys = "user_keys",
+        ProjectKeys = "project_keys",
+        LogicCalls = "logic_calls",
+        Triggers = "triggers",
+        LogicPages = "logic_pages",
+        JsonStorageMb = "json_storage_mb",
+        StorageMb = "storage_mb",
+        AnalyticsDays = "analytics_days",
+        AnalyticsExports = "analytics_exports",
+        Keywords = "keywords",
+        AuthorProfiles = "author_profiles",
+        KeywordLookups = "keyword_lookups",
+    }
+);
 
 impl Limit {
-    /// Its name in tables and forms.
+    /// Returns its name in tables and forms.
     pub fn label(self) -> &'static str {
         self.words().0
     }
 
-    /// What is counted, in the singular.
+    /// Returns the noun for what is counted, in the singular.
     pub fn noun(self) -> &'static str {
         self.words().1
     }
 
-    /// The switch that takes it out of every plan, if it has one.
+    /// Returns the feature switch that takes it out of every plan, if it has one.
     pub fn switch(self) -> Option<FeatureSwitch> {
         match self {
             Self::Keywords | Self::AuthorProfiles | Self::KeywordLookups => {

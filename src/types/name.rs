@@ -23,7 +23,7 @@ impl Name {
         }
     }
 
-    /// For a form whose only field is `name`.
+    /// Parses the `name` field of a form that has no other.
     pub fn field(typed: &str) -> Result<Self> {
         Self::parse(typed).map_err(|message| Error::invalid("name", message))
     }

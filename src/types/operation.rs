@@ -2,7 +2,10 @@
 
 use crate::platform::db::text_enum;
 
-text_enum!(Operation { Chat = "chat", Api = "api", Feedback = "feedback", Cluster = "cluster", Ideas = "ideas", Article = "article", Optimise = "optimise", Image = "image" });
+text_enum!(
+    /// A kind of model work.
+    Operation { Chat = "chat", Api = "api", Feedback = "feedback", Cluster = "cluster", Ideas = "ideas", Article = "article", Optimise = "optimise", Image = "image" }
+);
 
 impl Operation {
     pub fn label(self) -> &'static str {
@@ -18,7 +21,7 @@ impl Operation {
         }
     }
 
-    /// The rest is the studio's work, which always costs credits.
+    /// Whether it counts as a message. The rest is the studio's work, which always costs credits.
     pub fn is_message(self) -> bool {
         matches!(self, Self::Chat | Self::Api | Self::Feedback)
     }

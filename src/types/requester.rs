@@ -41,7 +41,7 @@ impl Network {
         site.shared_network(self.0)
     }
 
-    /// The keyed hash that is stored in its place.
+    /// Returns the keyed hash that is stored in place of the address.
     pub fn hash(self, tx: &Tx) -> String {
         tx.keys.fingerprint("network", &self.0.to_string())
     }
@@ -58,7 +58,7 @@ impl Network {
     }
 }
 
-/// Whose a credential is.
+/// The account that a credential belongs to, and how far the credential reaches.
 #[derive(Clone, Copy)]
 pub struct Principal {
     pub account: AccountId,
@@ -66,6 +66,7 @@ pub struct Principal {
     pub only: Option<WorkspaceId>,
 }
 
+/// Whoever makes a request: their credential, and the signals that the request gives.
 #[derive(Clone)]
 pub struct Requester {
     pub credential: Credential,
@@ -95,7 +96,8 @@ impl Requester {
         self.network.hash(tx)
     }
 
-    /// Mixed with the network, so that one browser cannot be followed from place to place.
+    /// Returns a keyed hash of the browser and its network, so that it cannot be followed from place to
+    /// place.
     pub fn browser_hash(&self, tx: &Tx) -> String {
         tx.keys.fingerprint("browser", &format!("{} {}", self.network.0, self.browser))
     }

@@ -5,7 +5,7 @@ use chrono::{DurationRound, TimeDelta};
 use crate::platform::{Cap, Time, Tx, db::text_enum, money::dollars};
 
 text_enum!(
-    /// Separate, so that a flood of guests never stops a customer.
+    /// A group of accounts that share spend caps. The two are separate, so that guests never stop a customer.
     SpendPool { Unpaid = "unpaid", Paid = "paid" }
 );
 
@@ -16,7 +16,7 @@ impl SpendPool {
 }
 
 text_enum!(
-    /// By the clock, in UTC.
+    /// The time that a spend cap covers, by the clock in UTC.
     SpendSpan { Minute = "minute", Hour = "hour", Day = "day" }
 );
 
@@ -41,7 +41,7 @@ impl SpendSpan {
 const USUAL_MICROS: [i64; 3] = [250_000, 2_000_000, 10_000_000];
 const USUAL_CALLS: [i64; 3] = [600, 5_000, 20_000];
 
-/// One of the twelve caps.
+/// One of the twelve spend caps: on the cost or the calls of one pool in one span.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SpendCap {
     pub pool: SpendPool,
@@ -57,7 +57,7 @@ impl SpendCap {
         })
     }
 
-    /// That of its setting.
+    /// Returns the name of its setting.
     pub fn name(self) -> String {
         let pool = if self.pool == SpendPool::Paid { "PAID_" } else { "" };
         let unit = if self.is_cost { "USD" } else { "CALLS" };
@@ -68,7 +68,8 @@ impl SpendCap {
         tx.config.spend.fixed(self.pool == SpendPool::Paid, self.is_cost)[self.span as usize]
     }
 
-    /// Lowering the cap on unpaid use never lowers the customers'.
+    /// Returns the cap in force: the setting's, else the staff's, else the default. Lowering the cap on
+    /// unpaid use never lowers the customers'.
     pub fn cap(self, tx: &Tx) -> Cap {
         let usual =
             Cap::At(if self.is_cost { USUAL_MICROS } else { USUAL_CALLS }[self.span as usize]);

@@ -5,8 +5,8 @@ use std::ops::{Deref, DerefMut};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{AccountId, Result};
 
-/// An account, or something of it, that was read under the account's lock. The lock lasts until the
-/// transaction ends. All that counts against a limit takes a `Locked`, which is what makes limits exact.
+/// Proof that a value was read under its account's lock, which lasts until the transaction ends. Everything
+/// that counts against a limit takes a `Locked`, which is what makes limits exact.
 #[derive(Clone)]
 pub struct Locked<T>(T);
 

@@ -10,8 +10,8 @@ use crate::types::{AccountId, Email, Result};
 /// How long a deleted account keeps its mailbox, so that signing up again is no second grant.
 pub const RELEASE_DAYS: i64 = 31;
 
-/// Whether the account holds the mailbox now. One that has proved the address takes it from a
-/// holder that has not, who may be a stranger to it.
+/// Claims the mailbox for the account, and returns whether the account now holds it. An account that has
+/// verified the address takes it from one that has not, which may not own the address.
 pub fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool) -> Result<bool> {
     let hash = tx.keys.fingerprint("mailbox", &email.mailbox());
     let row = mailboxes::table.find(&hash);
@@ -35,7 +35,7 @@ pub fn claim(tx: &mut Tx, account: AccountId, email: &Email, proved: bool) -> Re
     }
 }
 
-/// Guards both the address's uniqueness and the mailbox's claim.
+/// Locks a mailbox, which protects both the address's uniqueness and the mailbox's claim.
 pub fn lock(tx: &mut Tx, email: &Email) -> Result<()> {
     Ok(tx.lock(LockKey::Mailbox(&email.mailbox()))?)
 }

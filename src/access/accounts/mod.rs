@@ -13,15 +13,19 @@ use crate::types::{AccountId, AccountType, Email, Result};
 
 pub use self::lock::{Locked, lock};
 
-text_enum!(AccountStatus {
-    /// Has never paid.
-    Trial = "trial",
-    Active = "active",
-    PendingPayment = "pending_payment",
-    Suspended = "suspended",
-    Cancelled = "cancelled",
-});
+text_enum!(
+    /// An account's status: whether it pays, owes a payment or is suspended.
+    AccountStatus {
+        /// Has never paid.
+        Trial = "trial",
+        Active = "active",
+        PendingPayment = "pending_payment",
+        Suspended = "suspended",
+        Cancelled = "cancelled",
+    }
+);
 
+/// An account's row: its user, plan and credits.
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
 pub struct Account {
@@ -31,7 +35,7 @@ pub struct Account {
     pub email: Option<String>,
     pub verified: bool,
     pub account_type: Option<AccountType>,
-    /// Trial, active or cancelled. `status()` lays the passing ones over it, so that it outlasts them.
+    /// Trial, active or cancelled. `status()` overlays the temporary statuses, so this outlasts them.
     pub status: AccountStatus,
     pub suspended: bool,
     pub invoice_open: bool,
@@ -82,7 +86,7 @@ impl Account {
         self.status == AccountStatus::Active
     }
 
-    /// Makes it what it is once its plan has ended. Nothing is stored.
+    /// Moves the account to the plan that follows its ended one. Nothing is stored.
     pub fn fall_back(&mut self) {
         self.plan = plans::fall_back(self.account_type).into();
         self.plan_ends_at = None;
@@ -127,7 +131,7 @@ pub fn save(tx: &mut Tx, account: &Locked<Account>) -> Result<()> {
     Ok(())
 }
 
-/// An account with no name or e-mail, for a trial or a sign-up to complete.
+/// Creates a guest account with no e-mail address, for a trial or a sign-up to complete.
 pub fn create_blank(tx: &mut Tx) -> Result<AccountId> {
     let id = AccountId::random();
     let account = Account {

@@ -25,7 +25,7 @@ pub fn record(tx: &mut Tx, account: &Account) -> Result<()> {
     Ok(())
 }
 
-/// Also true of the account whose id was typed.
+/// Builds a filter for the accounts that have a term starting with the text, or whose id it is.
 pub fn found_by(
     typed: &str,
 ) -> Box<dyn BoxableExpression<accounts::table, MultiBackend, SqlType = Bool>> {
@@ -38,7 +38,7 @@ pub fn found_by(
     }
 }
 
-/// All that `found_by` finds, unless they are many.
+/// Lists the accounts that `found_by` matches, or returns `None` if they are many or the text is empty.
 pub fn few_found_by(tx: &mut Tx, typed: &str) -> Result<Option<Vec<AccountId>>> {
     if typed.is_empty() {
         return Ok(None);
@@ -61,7 +61,8 @@ fn id_in(typed: &str) -> AccountId {
     typed.parse().unwrap_or(AccountId(0))
 }
 
-/// A sign counts as a word, and so does each character of a script that is written without spaces.
+/// Returns the text's suffixes that begin at a word. A symbol counts as a word, and so does each character of
+/// a script that is written without spaces.
 fn tails(text: &str) -> impl Iterator<Item = &str> {
     let is_inside = |c: char| c.is_alphanumeric() && c < '\u{2e80}';
     let begins = move |&(at, c): &(usize, char)| {

@@ -5,7 +5,8 @@ use crate::access::passes::items;
 use crate::platform::Tx;
 use crate::types::{Refusal, Result};
 
-/// A visitor changes only what they made, until staff keep it. Anyone else is not held back here.
+/// Whether the actor may change the item. A visitor to the demo changes only what they made, until staff keep
+/// it. Anyone else is not held back here.
 pub fn may_change(tx: &mut Tx, access: &WorkspaceAccess, id: i64) -> Result<bool> {
     Ok(access.pass().is_none()
         || items::find(tx, id)?.is_some_and(|item| item.maker_id == access.actor && !item.kept))

@@ -1,4 +1,4 @@
-//! From a request's credential to its account.
+//! Resolves a request's credential to its account.
 
 use crate::access::credentials::{api_keys, logins, second_factor};
 use crate::access::{accounts::Locked, locking, state::AccountState, trials};
@@ -51,7 +51,7 @@ pub fn registered(state: Option<AccountState>) -> Result<AccountState> {
     }
 }
 
-/// The error for a credential that is nobody's.
+/// Returns the error for a credential that is nobody's.
 pub(super) fn unknown(requester: &Requester) -> Error {
     if requester.is_logged_in() || requester.has_key() {
         Error::LoginRequired
@@ -68,7 +68,7 @@ fn whole_account(tx: &mut Tx, requester: &Requester) -> Result<Option<AccountId>
     }
 }
 
-/// To anyone else, staff pages do not exist.
+/// Passes staff who have any second factor that is required. Anyone who is not staff gets `NotFound`.
 pub fn require_staff(tx: &mut Tx, state: Option<AccountState>) -> Result<AccountState> {
     let staff = state
         .filter(|user| user.account.staff && !user.account.suspended)

@@ -11,6 +11,7 @@ use crate::platform::db::schema::workspaces;
 use crate::platform::{Tx, text::without_addresses};
 use crate::types::{AccountId, Error, Principal, Refusal, Requester, Result, WorkspaceId};
 
+/// What an action requires of its actor in a workspace.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Permission {
     Read,
@@ -41,12 +42,12 @@ pub struct WorkspaceAccess {
 }
 
 impl WorkspaceAccess {
-    /// The owner's own access, for a change.
+    /// Returns the owner's own access, for a change.
     pub fn as_locked_owner(owner: Locked<AccountState>, workspace: Workspace) -> Locked<Self> {
         owner.with(Self::as_owner(AccountState::clone(&owner), workspace))
     }
 
-    /// The owner's own access, for reading.
+    /// Returns the owner's own access, for reading.
     pub fn as_owner(owner: AccountState, workspace: Workspace) -> Self {
         Self { actor: owner.id(), owner, workspace, role: ActorRole::Owner }
     }
@@ -74,13 +75,13 @@ impl WorkspaceAccess {
         }
     }
 
-    /// For reading.
+    /// Finds a workspace, and returns the reader's access to it, for reading.
     pub fn of(tx: &mut Tx, reader: &AccountState, id: WorkspaceId) -> Result<Self> {
         let workspace = find_any(tx, id)?;
         Self::to(tx, reader, workspace)
     }
 
-    /// Like `of`, for a workspace that came with another row.
+    /// Returns the reader's access to a workspace that is already loaded, for reading.
     pub fn to(tx: &mut Tx, reader: &AccountState, workspace: Workspace) -> Result<Self> {
         let role = role_in(tx, Principal { account: reader.id(), only: None }, &workspace)?;
         let owner = match role {
@@ -154,7 +155,7 @@ impl WorkspaceAccess {
         Ok(())
     }
 
-    /// A refusal, as it is put to someone whose plan it is not.
+    /// Rewords a refusal for a member or a visitor to the demo, since the plan is not theirs.
     fn reworded(&self, error: Error) -> Error {
         let is_member = matches!(self.role, ActorRole::Member(_));
         match error {
@@ -209,17 +210,17 @@ impl WorkspaceAccess {
         self.role != ActorRole::Member(Role::Viewer)
     }
 
-    /// If the actor is a visitor to the demo.
+    /// Returns the actor's pass, if they are a visitor to the demo.
     pub fn pass(&self) -> Option<&Pass> {
         self.owner.actor_pass.as_ref()
     }
 
-    /// What a visitor to the demo writes is public, so no e-mail address stays in it.
+    /// Removes e-mail addresses from the text if the actor is a visitor to the demo, whose writing is public.
     pub fn publicly(&self, typed: &str) -> String {
         if self.pass().is_some() { without_addresses(typed) } else { typed.into() }
     }
 
-    /// To a visitor whose pass is over or suspended, the demo is an account that only reads.
+    /// Loads a demo visitor's pass. If it has expired or is suspended, the demo is read-only to them.
     fn load_pass(&mut self, tx: &mut Tx) -> Result<()> {
         if self.role == ActorRole::Visitor {
             let pass = passes::of(tx, self.actor)?.ok_or(Error::NotFound)?;
@@ -229,7 +230,7 @@ impl WorkspaceAccess {
         Ok(())
     }
 
-    /// The actor's own, for the frame around their page.
+    /// Returns the actor's own account state, for the layout around their page.
     pub fn actors_state(&self, tx: &mut Tx) -> Result<AccountState> {
         if self.actor == self.owner.id() {
             Ok(self.owner.clone())
@@ -240,7 +241,7 @@ impl WorkspaceAccess {
 }
 
 impl Locked<WorkspaceAccess> {
-    /// A copy of the owner's account, for checking a limit.
+    /// Returns a copy of the owner's account state, for checking a limit.
     pub fn locked_owner(&self) -> Locked<AccountState> {
         self.with(self.owner.clone())
     }

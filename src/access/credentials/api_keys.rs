@@ -13,12 +13,16 @@ use crate::types::{AccountId, Credential, Limit, Name, Result, WorkspaceId};
 
 id_type!(KeyId);
 
-text_enum!(Kind { User = "user", Project = "project", Session = "session" });
+text_enum!(
+    /// The kind of an API key: for a whole account, for one workspace, or a session token.
+    Kind { User = "user", Project = "project", Session = "session" }
+);
 
 const PAGE: i64 = 100;
 /// How exact "last used" is. Any finer, and every read would need a write.
 const USE_NOTED_EVERY: TimeDelta = TimeDelta::minutes(1);
 
+/// A stored API key, without its secret.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 #[diesel(table_name = api_keys)]
 pub struct Key {
@@ -35,12 +39,13 @@ pub struct Key {
     pub used_at: Option<Time>,
 }
 
+/// A key that was just made, with its secret.
 pub struct NewKey {
     pub key: Key,
     pub secret: String,
 }
 
-/// How many keys open an account.
+/// Counts of an account's API keys.
 #[derive(Clone, Copy, Default)]
 pub struct KeySummary {
     pub all: i64,
@@ -54,7 +59,7 @@ impl Key {
     }
 }
 
-/// A project key if a workspace is named, else a user key.
+/// Creates a project key if a workspace is named, or else a user key.
 pub fn create(
     tx: &mut Tx,
     owner: &Locked<AccountState>,
@@ -71,7 +76,7 @@ pub fn create(
     insert(tx, owner.id(), workspace, kind, Name::field(name)?.as_str(), secret_for(owner, kind))
 }
 
-/// The old secret dies at once. It is allowed whatever the account's state, as revoking is.
+/// Replaces a key, revoking the old one at once. Like revoking, it is allowed in any account state.
 pub fn rotate(tx: &mut Tx, owner: &AccountState, id: KeyId) -> Result<NewKey> {
     let old = revoke(tx, owner, id)?;
     insert(tx, owner.id(), old.workspace_id, old.kind, &old.name, secret_for(owner, old.kind))
@@ -84,7 +89,7 @@ pub fn revoke(tx: &mut Tx, owner: &AccountState, id: KeyId) -> Result<Key> {
     Ok(key)
 }
 
-/// Latest first.
+/// Lists the account's keys, latest first.
 pub fn list(tx: &mut Tx, owner: &AccountState, before: Option<Cursor>) -> Result<Paged<Key>> {
     let rows = newest_first!(listed(owner.id()), api_keys::created_at, api_keys::id, before, PAGE)
         .select(Key::as_select())
@@ -134,7 +139,8 @@ pub fn revoke_all(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-/// Project keys follow their projects. A guest's user key must not open the account that they join.
+/// Moves a guest's project keys to the account that they join, and revokes the rest, since a guest's user key
+/// must not open that account.
 pub fn hand_over(tx: &mut Tx, guest: AccountId, to: AccountId) -> Result<()> {
     diesel::update(listed(guest).filter(api_keys::kind.eq(Kind::Project)))
         .set(api_keys::account_id.eq(to))

@@ -10,20 +10,21 @@ use crate::platform::secrets::{random_token, token_hash};
 use crate::types::{AccountId, Email, Error, Result};
 
 text_enum!(
-    /// Also the first part of the link's path.
+    /// What a link is for. It is also the first part of the link's path.
     Purpose { Verify = "verify", Reset = "reset" }
 );
 
 pub const VERIFY_DAYS: i64 = 7;
 pub const RESET_HOURS: i64 = 2;
 
+/// A live one-time link's account and address.
 pub struct Link {
     pub account: AccountId,
     /// The address that it was sent to, and so proves.
     pub email: Email,
 }
 
-/// Returns the link's path.
+/// Issues a link, and returns its path.
 pub fn issue(tx: &mut Tx, purpose: Purpose, account: AccountId, email: &str) -> Result<String> {
     let token = random_token();
     let lifetime = match purpose {
@@ -60,7 +61,7 @@ pub fn redeem(tx: &mut Tx, purpose: Purpose, token: &str) -> Result<Link> {
     }
 }
 
-/// The address, other than its present one, that the account has a live verification link for.
+/// Finds the address, other than its present one, that the account has a live verification link for.
 pub fn unconfirmed_address(tx: &mut Tx, account: &Account) -> Result<Option<String>> {
     let present = account.email.as_deref().unwrap_or_default();
     let live = links::table

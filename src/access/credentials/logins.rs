@@ -11,6 +11,7 @@ use crate::types::{AccountId, Credential, Error, Requester, Result};
 
 id_type!(LoginId);
 
+/// One signed-in browser.
 #[derive(Queryable, Selectable)]
 pub struct Login {
     pub id: LoginId,
@@ -19,7 +20,7 @@ pub struct Login {
     pub created_at: Time,
 }
 
-/// Signs the visitor in, ending any login that their cookie held.
+/// Signs the requester in, ending any login that their cookie held.
 pub fn open(tx: &mut Tx, account: AccountId, requester: &Requester) -> Result<Credential> {
     close(tx, &requester.credential)?;
     let credential = Credential::Login(random_token());
@@ -55,7 +56,7 @@ pub fn replaced(tx: &mut Tx, account: AccountId, credential: &Credential) -> Res
     Ok(diesel::select(exists(logins::table.filter(same))).get_result(tx.conn)?)
 }
 
-/// Latest first.
+/// Lists the account's live logins, latest first and at most 50.
 pub fn list(tx: &mut Tx, account: AccountId) -> Result<Vec<Login>> {
     let live =
         logins::table.filter(logins::account_id.eq(account).and(logins::expires_at.gt(tx.now)));
@@ -76,7 +77,8 @@ pub fn close_all(tx: &mut Tx, account: AccountId) -> Result<()> {
     api_keys::close_sessions(tx, account)
 }
 
-/// Enough for a person to know their own browsers apart, and no more. Each names those after it too.
+/// Names the browser and system: enough for a person to tell their logins apart, and no more. The order of
+/// each list matters, since a user agent may also name those after its own.
 fn device(user_agent: &str) -> String {
     let first = |signs: &[(&str, &'static str)]| {
         signs.iter().find(|(sign, _)| user_agent.contains(sign)).map(|(_, name)| *name)

@@ -40,13 +40,13 @@ pub fn parse(typed: &str) -> Result<&str, String> {
     }
 }
 
-/// People gave these for the provider's old address, and they must reach no other.
+/// Removes all accounts' keys for a provider. They were given for its old address, and must reach no other.
 pub fn remove_for_provider(tx: &mut Tx, provider: &str) -> Result<()> {
     diesel::delete(own_keys::table.filter(own_keys::provider.eq(provider))).execute(tx.conn)?;
     Ok(())
 }
 
-/// Each provider with its key's last four characters.
+/// Lists the providers that the account has a key for, each with the key's last four characters.
 pub fn list(tx: &mut Tx, account: AccountId) -> Result<Vec<(String, String)>> {
     let own = own_keys::table.filter(own_keys::account_id.eq(account)).order(own_keys::provider);
     Ok(own.select((own_keys::provider, own_keys::ending)).load(tx.conn)?)
@@ -62,7 +62,7 @@ pub fn remove_all(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-/// After a downgrade a key is kept, and not used.
+/// Returns the account's key for a provider, if its plan allows one. A downgrade keeps the key, unused.
 pub fn in_force(tx: &mut Tx, owner: &AccountState, provider: &str) -> Result<Option<SecretString>> {
     if !owner.features.has(Feature::OwnKey) {
         return Ok(None);

@@ -11,6 +11,7 @@ const LONGEST: i64 = 128;
 /// Each hash takes 19 MiB and a core, so a flood of logins must wait, and past this, leave.
 const WAITING: i64 = 128;
 
+/// A password of an accepted length.
 #[derive(Clone)]
 pub struct Password(SecretString);
 
@@ -28,7 +29,7 @@ impl Password {
     }
 }
 
-/// Argon2id at OWASP's parameters, off the web workers and on about half the cores.
+/// The password hasher: Argon2id at OWASP's parameters, off the web workers and on about half the cores.
 pub struct Passwords(CpuLimiter);
 
 impl Default for Passwords {
@@ -42,7 +43,8 @@ impl Passwords {
         Ok(self.on_a_core(move || hash(&password)).await??)
     }
 
-    /// With no stored hash it works as long and says no, so that timing reveals no address.
+    /// Whether the password matches the stored hash. With no hash it takes as long and returns false, so that
+    /// timing reveals no address.
     pub async fn matches(&self, password: Password, stored: Option<String>) -> Result<bool> {
         self.on_a_core(move || match stored.and_then(|stored| PasswordHash::new(&stored).ok()) {
             Some(stored) => {

@@ -12,14 +12,14 @@ use crate::types::{AccountId, Error, Result};
 
 const RECOVERY_CODES: usize = 8;
 
-/// A secret that is not stored until a code shows that the app has it.
+/// A second factor being set up. Its secret is not stored until a code shows that the app has it.
 pub struct Enrolment {
     pub secret: String,
     pub url: String,
 }
 
 impl Enrolment {
-    /// Goes on with the secret that the form was shown with, if it has one.
+    /// Begins an enrolment, reusing the secret that the form was shown with if that is valid.
     pub fn begin(tx: &Tx, account: &Account, shown: &str) -> Result<Self> {
         let fresh = || Secret::new_stack(rand::random()).to_base32();
         let secret = if generator(shown, "", "").is_some() { shown.to_owned() } else { fresh() };
@@ -35,7 +35,7 @@ pub fn is_on(tx: &mut Tx, account: AccountId) -> Result<bool> {
     Ok(second_factors::table.find(account).count().get_result::<i64>(tx.conn)? > 0)
 }
 
-/// Returns the recovery codes, which cannot be shown again.
+/// Turns the second factor on, and returns the recovery codes, which cannot be shown again.
 pub fn turn_on(tx: &mut Tx, account: AccountId, secret: &str, code: &str) -> Result<Vec<String>> {
     let step = step_of(tx, secret, &plain(code)).ok_or_else(wrong_code)?;
     let codes: Vec<_> = std::iter::repeat_with(random_token)
@@ -60,7 +60,8 @@ pub fn turn_off(tx: &mut Tx, account: AccountId) -> Result<()> {
     Ok(())
 }
 
-/// Passes an account that has none. Each code works once.
+/// Checks an app's code or a recovery code, each of which works once. An account with no second factor
+/// passes.
 pub fn check(tx: &mut Tx, account: AccountId, typed: &str) -> Result<()> {
     accounts::lock(tx, account)?;
     let row = second_factors::table.find(account);

@@ -1,3 +1,5 @@
+//! The ledger: one line for each change of an account's credit balance.
+
 use diesel::dsl::max;
 use diesel::prelude::*;
 use serde::Serialize;
@@ -8,15 +10,19 @@ use crate::platform::db::{Cursor, Paged, text_enum};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
 
-text_enum!(Kind {
-    Subscription = "subscription",
-    Purchase = "purchase",
-    Deduction = "deduction",
-    Adjustment = "adjustment",
-    Bonus = "bonus",
-    Expiry = "expiry",
-});
+text_enum!(
+    /// The reason for a ledger line.
+    Kind {
+        Subscription = "subscription",
+        Purchase = "purchase",
+        Deduction = "deduction",
+        Adjustment = "adjustment",
+        Bonus = "bonus",
+        Expiry = "expiry",
+    }
+);
 
+/// One change of an account's credit balance.
 #[derive(Queryable, Selectable, Serialize)]
 #[diesel(table_name = ledger)]
 pub struct Line {
@@ -29,7 +35,7 @@ pub struct Line {
     pub created_at: Time,
 }
 
-/// Latest first.
+/// Lists the account's ledger lines, latest first.
 pub fn list(
     tx: &mut Tx,
     account: AccountId,
@@ -47,6 +53,7 @@ pub fn list(
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.position)))
 }
 
+/// The credits to add to each part of a balance. A negative amount takes credits away.
 pub(super) struct BalanceChange {
     /// Credits that lapse at the month's end.
     pub monthly: i64,

@@ -16,8 +16,8 @@ use crate::types::{Error, Result};
 /// The share of an allowance at which its owner is told that it is running out.
 pub const WARNING_PERCENT: i64 = 80;
 
-/// If the month is over, lapses what is left of its credits and grants the next. Months that were
-/// missed altogether leave no line.
+/// Lapses what is left of the monthly credits and grants the next month's, if the month is over. Months that
+/// were missed altogether leave no line.
 pub(super) fn renew(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()> {
     if !state.month_is_over() {
         return Ok(());
@@ -25,15 +25,16 @@ pub(super) fn renew(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()>
     begin_afresh(tx, state)
 }
 
-/// As at the start of a month.
+/// Resets the account's monthly credits, spending and renewal date, as at the start of a month.
 pub fn begin_afresh(tx: &mut Tx, state: &mut Locked<AccountState>) -> Result<()> {
     state.account.renews_at = Some(state.credits_renew_at());
     state.account.spent = 0;
     grant_afresh(tx, state)
 }
 
-/// After a change of plan or limits. A first payment brings a whole month's credits. Otherwise only
-/// what the new grant adds to this month's largest is given, so that going to and fro gains nothing.
+/// Adjusts the monthly credits after a change of plan or limits. A first payment brings a whole month's
+/// credits. Otherwise only what the new grant adds to this month's largest is given, so that switching back
+/// and forth gains nothing.
 pub(super) fn follow_plan(
     tx: &mut Tx,
     state: &mut Locked<AccountState>,
@@ -121,7 +122,7 @@ pub fn take_back(
     ledger::append(tx, account, Kind::Adjustment, change, description, None).map(|()| taken)
 }
 
-/// An empty budget is none.
+/// Sets the account's monthly budget of credits. Empty text removes it.
 pub fn set_budget(tx: &mut Tx, owner: &Locked<AccountState>, typed: &str) -> Result<()> {
     let cap = if typed.trim().is_empty() { Ok(Cap::Unlimited) } else { typed.parse() };
     let cap = cap.map_err(|_| {
@@ -158,7 +159,7 @@ fn lapse_to(tx: &mut Tx, account: &mut Locked<Account>, left: i64) -> Result<()>
     ledger::append(tx, account, Kind::Expiry, change, "Unused monthly credits lapsed", None)
 }
 
-/// Mails once at the warning and once at the end.
+/// Mails the owner once at `WARNING_PERCENT` of the month's credits, and once when all are spent.
 fn notify(tx: &mut Tx, owner: &mut Locked<AccountState>) -> Result<()> {
     let spent = owner.spent();
     let total = owner.month_total();

@@ -20,7 +20,7 @@ impl Job for RewardReferral {
     const KIND: &str = "referral";
 }
 
-/// Without mail nobody can verify, so referrals are off.
+/// Finds the account that a referral code belongs to. Without mail nobody can verify, so referrals are off.
 pub fn referrer(tx: &mut Tx, code: &str) -> Result<Option<AccountId>> {
     if code.is_empty() || !tx.config.sends_mail() {
         return Ok(None);
@@ -31,7 +31,8 @@ pub fn referrer(tx: &mut Tx, code: &str) -> Result<Option<AccountId>> {
     Ok(holder.select(rows::id).first(tx.conn).optional()?)
 }
 
-/// After verifying and after each use. A job pays, since that needs the referrer's lock too.
+/// Queues the reward of a referred newcomer who has verified. It is called after verifying and after each
+/// use. A job pays, since that needs the referrer's lock too.
 pub fn consider(tx: &mut Tx, newcomer: &Account) -> Result<()> {
     if newcomer.referrer_id.is_some() && newcomer.verified {
         jobs::enqueue(tx, &RewardReferral(newcomer.id))?;

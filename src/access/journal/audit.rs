@@ -1,4 +1,4 @@
-//! Rows are only ever added here. No code changes or deletes one.
+//! The audit log. Rows are only ever added. No code changes or deletes one.
 
 use diesel::prelude::*;
 
@@ -32,6 +32,7 @@ pub struct AuditField {
     value: String,
 }
 
+/// A record's fields, for comparing before and after a change.
 pub type AuditFields = Vec<AuditField>;
 
 pub fn field(label: &str, value: impl ToString) -> AuditField {
@@ -47,7 +48,7 @@ pub fn switch(label: &str, is_on: bool) -> AuditField {
     field(label, if is_on { "on" } else { "off" })
 }
 
-/// What differs between two states of one record, such as "chats from 1 to 4".
+/// Describes what differs between two states of one record, such as "chats from 1 to 4".
 pub fn changes(before: &AuditFields, after: &AuditFields) -> String {
     let describe = |(before, after): (&AuditField, &AuditField)| match length(&before.value) {
         ..=80 => format!("{} from {} to {}", after.label, before.value, after.value),
@@ -70,6 +71,7 @@ pub fn record(tx: &mut Tx, actor: &str, entry: &AuditEntry) -> Result<()> {
     Ok(())
 }
 
+/// A stored audit entry, with its actor and time.
 #[derive(Queryable)]
 pub struct AuditRow {
     id: i64,

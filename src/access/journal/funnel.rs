@@ -1,4 +1,4 @@
-//! The funnel: daily totals, and each person's step times under a name that leads to nobody. Neither
+//! The funnel: daily totals, and each person's step times under a pseudonym. Neither
 //! refers to an account, so both outlast the purge.
 
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -12,14 +12,17 @@ use crate::platform::db::{schema::steps, text_enum};
 use crate::platform::{Time, Tx, text};
 use crate::types::{AccountId, Requester, Result};
 
-text_enum!(Step {
-    Visit = "visit",
-    Trial = "trial",
-    Limit = "limit",
-    SignUp = "sign_up",
-    Verified = "verified",
-    Paid = "paid",
-});
+text_enum!(
+    /// A step of the funnel, from the first visit to payment.
+    Step {
+        Visit = "visit",
+        Trial = "trial",
+        Limit = "limit",
+        SignUp = "sign_up",
+        Verified = "verified",
+        Paid = "paid",
+    }
+);
 
 pub const NO_LIMIT: &str = "none";
 
@@ -49,7 +52,7 @@ struct StepRow {
     taken_at: Time,
 }
 
-/// First visits are tallied in memory, since a GET writes nothing.
+/// A count of first visits, kept in memory since a GET writes nothing.
 #[derive(Default)]
 pub struct Visits(AtomicI64);
 
@@ -63,7 +66,7 @@ impl Visits {
     }
 }
 
-/// `by_share` of them began at a shared chat.
+/// Records first visits, `by_share` of which began at a shared chat.
 pub fn record_visits(tx: &mut Tx, visits: i64, by_share: i64) -> Result<()> {
     totals::add(tx, Total::ByShare, tx.now.date(), Step::Visit.as_str(), by_share)?;
     count(tx, Step::Visit, week_of(tx.now), visits)
@@ -79,7 +82,7 @@ pub fn record(
     record_with(tx, account, step, first_seen, "")
 }
 
-/// A trial or a sign-up, each of which an account has once.
+/// Records the start of a trial or a sign-up, each of which an account has once.
 pub fn record_arrival(
     tx: &mut Tx,
     account: &Locked<AccountId>,
@@ -90,7 +93,7 @@ pub fn record_arrival(
     record(tx, account, step, requester.first_seen)
 }
 
-/// The step counts once, and remembers the latest limit, as the one that leads to a sign-up.
+/// Records that a guest met a limit. The step counts once, and keeps the latest limit as the sign-up's cause.
 pub fn record_limit(tx: &mut Tx, guest: &Locked<AccountId>, limit: &str) -> Result<()> {
     let earlier = steps::table.find((journey(tx, **guest), Step::Limit));
     match diesel::update(earlier).set(steps::detail.eq(limit)).execute(tx.conn)? {
@@ -99,7 +102,7 @@ pub fn record_limit(tx: &mut Tx, guest: &Locked<AccountId>, limit: &str) -> Resu
     }
 }
 
-/// New trials and sign-ups in the last ten minutes, counted no further than `enough`.
+/// Counts the new trials and sign-ups of the last ten minutes, up to `enough`.
 pub fn recent_arrivals(tx: &mut Tx, enough: i64) -> Result<i64> {
     let recent = steps::step
         .eq_any([Step::Trial, Step::SignUp])

@@ -10,6 +10,7 @@ use crate::types::{AccountId, Result};
 
 id_type!(NoticeId);
 
+/// A message for staff, kept in their inbox until it is dismissed.
 #[derive(Queryable, Selectable, Insertable)]
 pub struct Notice {
     pub id: NoticeId,

@@ -8,7 +8,7 @@ use crate::platform::db::{LockKey, schema::totals, text_enum};
 use crate::types::Result;
 
 text_enum!(
-    /// Each says what its key is.
+    /// The name of a daily total. Each variant says what its key is.
     Total {
         /// A step.
         Step = "step",
@@ -29,6 +29,7 @@ text_enum!(
     }
 );
 
+/// A total's value for one day and key.
 #[derive(Queryable)]
 pub struct Row {
     pub day: NaiveDate,

@@ -14,6 +14,7 @@ use crate::types::{Limit, Result};
 /// What an unlimited plan is shown.
 const MOST_DAYS: i64 = 3650;
 
+/// A workspace's use on one day.
 pub struct Day {
     pub day: NaiveDate,
     /// Model calls that did not fail: chat messages, API completions and triggers' questions.
@@ -24,7 +25,8 @@ pub struct Day {
     pub credits: i64,
 }
 
-/// Up to today, as far back as the plan allows and as `days` asks, and beyond a week no further than the workspace's first day.
+/// Lists the workspace's use for each day up to today, as far back as the plan allows and `days` asks. Beyond
+/// a week, it goes back no further than the workspace's first day.
 pub fn by_day(tx: &mut Tx, access: &WorkspaceAccess, days: Option<i64>) -> Result<Vec<Day>> {
     let id = access.workspace.id;
     let today = tx.now.date();

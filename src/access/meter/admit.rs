@@ -124,7 +124,7 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
     })
 }
 
-/// The most credits that the work can cost, whatever the balance.
+/// Returns the most credits that the work can cost, whatever the balance.
 pub fn most_credits(tx: &mut Tx, owner: &AccountState, work: &CallRequest) -> Result<i64> {
     let has_own_key = own_keys::in_force(tx, owner, &work.model.provider)?.is_some();
     match quote(work.model, work.prompt, terms(owner, work, has_own_key)) {
@@ -133,7 +133,7 @@ pub fn most_credits(tx: &mut Tx, owner: &AccountState, work: &CallRequest) -> Re
     }
 }
 
-/// As if the balance had no end.
+/// Returns the terms for quoting the work, as if the balance were unlimited.
 fn terms(owner: &AccountState, work: &CallRequest, has_own_key: bool) -> Terms {
     let of = |limit| owner.limits.of(limit);
     let most_credits = match work.operation.is_message() {

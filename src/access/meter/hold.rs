@@ -27,6 +27,7 @@ pub struct Hold {
     pub(super) moderator: Option<Provider>,
 }
 
+/// A hold as it is stored.
 #[derive(Clone, Queryable, Selectable, Insertable)]
 #[diesel(table_name = holds, treat_none_as_default_value = false)]
 pub(super) struct HoldRow {
@@ -72,7 +73,7 @@ impl Hold {
         &self.model
     }
 
-    /// What the person is told answers them.
+    /// Returns the model's name as it is shown, noting when the account's own key is used.
     pub fn model_name(&self) -> String {
         format!("{}{}", self.model.name, if self.row.own_key { ", with your key" } else { "" })
     }
@@ -81,12 +82,12 @@ impl Hold {
         self.row.account_id
     }
 
-    /// The provider to call. The built-in analyst has none.
+    /// Returns the provider to call. The built-in analyst has none.
     pub fn provider(&self) -> Option<&Provider> {
         self.provider.as_ref()
     }
 
-    /// The provider that moderates the call, if staff have asked for that.
+    /// Returns the provider that moderates the call, if staff have asked for that.
     pub fn moderator(&self) -> Option<&Provider> {
         self.moderator.as_ref()
     }
@@ -95,7 +96,7 @@ impl Hold {
         self.most_calls
     }
 
-    /// The most tokens that one call may write.
+    /// Returns the most tokens that one call may write.
     pub fn tokens_out(&self) -> i64 {
         self.row.tokens_out
     }
@@ -104,7 +105,7 @@ impl Hold {
         self.row.credits
     }
 
-    /// How large the prompt may be.
+    /// Returns the most tokens that the prompt may have.
     pub fn tokens_in(&self) -> i64 {
         self.row.tokens_in
     }
@@ -140,7 +141,7 @@ pub fn renew_lease(tx: &mut Tx, hold: HoldId) -> Result<bool> {
     Ok(renewal.execute(tx.conn)? > 0)
 }
 
-/// Some of the holds whose task has died. They can only be settled.
+/// Lists up to 100 holds whose task has died. They can only be settled.
 pub fn abandoned(tx: &mut Tx) -> Result<Vec<Hold>> {
     let lapsed = holds::table.filter(holds::leased_until.le(tx.now)).limit(100);
     let rows: Vec<HoldRow> = lapsed.select(HoldRow::as_select()).load(tx.conn)?;

@@ -39,12 +39,12 @@ pub fn give_back(tx: &mut Tx, reserved: ReservedUse) -> Result<()> {
     counters::add(tx, &account, &reserved.period, reserved.limit.as_str(), -1)
 }
 
-/// How much of a limit the account has used this month.
+/// Returns how much of a limit the account has used this month.
 pub fn used(tx: &mut Tx, owner: &AccountState, limit: Limit) -> Result<i64> {
     used_in(tx, owner, &period(owner), limit)
 }
 
-/// A guest's logic calls count towards the first month of their account.
+/// Counts the logic calls of a user's trial towards the first month of their account.
 pub fn carry_over_trial(tx: &mut Tx, user: &Locked<AccountState>) -> Result<()> {
     match used_in(tx, user, &Period::Trial.to_string(), Limit::LogicCalls)? {
         0 => Ok(()),

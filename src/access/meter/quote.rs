@@ -15,6 +15,7 @@ pub struct PromptSize {
     pub whole: i64,
 }
 
+/// The caps and the credits that a quote must fit within.
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
     pub tokens_in: Cap,
@@ -25,6 +26,7 @@ pub struct Terms {
     pub may_shrink: bool,
 }
 
+/// The token caps that a call is given, and the most credits that it can cost.
 #[derive(Debug, PartialEq)]
 pub struct Quote {
     pub tokens_in: i64,
@@ -32,13 +34,15 @@ pub struct Quote {
     pub credits: i64,
 }
 
+/// Why a call cannot be quoted: too many tokens, or too few credits.
 #[derive(Debug, PartialEq)]
 pub enum Shortfall {
     Tokens { cap: i64 },
     Credits { needed: i64 },
 }
 
-/// Where the credits do not cover the worst case, the call shrinks to what they buy.
+/// Sizes and prices a call. If the credits do not cover the worst case, it shrinks to what they buy, where
+/// the terms allow that.
 pub fn quote(model: &Model, prompt: PromptSize, terms: Terms) -> Result<Quote, Shortfall> {
     let tokens_out = terms.tokens_out.trim(model.output_tokens.min(model.context_tokens / 2));
     let room = terms.tokens_in.trim(model.context_tokens - tokens_out);

@@ -36,7 +36,7 @@ pub struct Settlement {
     used: Used,
 }
 
-/// Counts the further tries of a hold's calls against the spend caps.
+/// A meter that counts the retries of a hold's calls against the spend caps.
 #[derive(Clone)]
 pub struct RetryMeter(HoldRow);
 

@@ -99,7 +99,7 @@ pub(super) fn delete_old(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-/// What the hold's account or network has used of the guard's present span.
+/// Returns what the hold's account or network has used of the spend cap in its present span.
 fn used(tx: &mut Tx, hold: &HoldRow, spend_cap: SpendCap, scope: Scope) -> Result<i64> {
     let in_span = rows::table
         .filter(rows::pool.eq(spend_cap.pool).and(rows::minute.ge(spend_cap.span.start(tx.now))))

@@ -17,7 +17,7 @@ use crate::types::{Refusal, Result, SpendCap, SpendPool, SpendSpan};
 /// A span, with its millionths of a dollar and its calls.
 type Counted = (SpendSpan, i64, i64);
 
-/// What each of a pool's guards has counted in its present span, running calls at their worst.
+/// Returns what each of a pool's spend caps has counted in its present span, running calls at their worst.
 pub fn used(tx: &mut Tx, pool: SpendPool) -> Result<Vec<(SpendCap, i64)>> {
     let rows = spend::table.filter(windows(pool, tx.now));
     Ok(by_guard(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))

@@ -37,7 +37,7 @@ pub fn admit(
     activity::note(tx, access, 0)
 }
 
-/// Bytes and documents.
+/// Returns the total bytes and the number of the account's documents.
 pub fn used(tx: &mut Tx, owner: &AccountState) -> Result<(i64, i64)> {
     let owned = workspaces::table.filter(workspaces::account_id.eq(owner.id()));
     Ok(owned
@@ -45,12 +45,13 @@ pub fn used(tx: &mut Tx, owner: &AccountState) -> Result<(i64, i64)> {
         .first(tx.conn)?)
 }
 
-/// The tighter of the two storage limits, in bytes.
+/// Returns the tighter of the two storage limits, in bytes.
 pub fn allowance(owner: &AccountState) -> Cap {
     in_bytes(owner, Limit::JsonStorageMb).min(in_bytes(owner, Limit::StorageMb))
 }
 
-/// An automation's post is no message, so it counts as storage for as long as its chat stands.
+/// Counts an automation's post as storage, or refuses it. It is no message, so it counts as storage for as
+/// long as its chat exists.
 pub fn admit_post(tx: &mut Tx, owner: &Locked<AccountState>, chat: i64, bytes: i64) -> Result<()> {
     admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?;
     let more = chats::posted_bytes.eq(chats::posted_bytes + bytes);
@@ -62,7 +63,7 @@ pub fn admit_file(tx: &mut Tx, owner: &Locked<AccountState>, bytes: i64) -> Resu
     Ok(admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?)
 }
 
-/// Documents, files, articles and automations' posts.
+/// Returns the bytes that the account stores in documents, files, articles and automations' posts.
 pub fn in_all(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         files::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));

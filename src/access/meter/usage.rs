@@ -11,6 +11,7 @@ use crate::platform::db::{Cursor, Paged, newest_first, total};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Operation, Result, WorkspaceId};
 
+/// Which of an account's usage rows to read.
 #[derive(Clone, Copy)]
 pub struct Filter {
     pub account: AccountId,
@@ -18,6 +19,7 @@ pub struct Filter {
     pub operation: Option<Operation>,
 }
 
+/// One settled operation in the usage log.
 #[derive(Queryable, Selectable, Serialize)]
 #[diesel(table_name = usages)]
 pub struct UsageRow {
@@ -34,6 +36,7 @@ pub struct UsageRow {
     pub created_at: Time,
 }
 
+/// The operations and credits of one day.
 #[derive(Clone, Queryable)]
 pub struct Day {
     pub day: NaiveDate,
@@ -55,7 +58,7 @@ fn matching(filter: Filter) -> _ {
     usages::account_id.eq(account).and(in_workspace).and(of_operation)
 }
 
-/// What a settled hold was charged.
+/// Returns the credits that a settled hold was charged.
 pub fn credits_of(tx: &mut Tx, hold: HoldId) -> Result<i64> {
     Ok(usages::table
         .find(hold)
@@ -65,7 +68,7 @@ pub fn credits_of(tx: &mut Tx, hold: HoldId) -> Result<i64> {
         .unwrap_or_default())
 }
 
-/// Latest first.
+/// Lists the usage rows that match the filter, latest first.
 pub fn list(
     tx: &mut Tx,
     filter: Filter,
@@ -79,7 +82,7 @@ pub fn list(
     Ok(Paged::cut(rows, size, |last| Cursor::at(last.created_at, last.id)))
 }
 
-/// Each of the last `days` days, today included, without what failed.
+/// Sums the use on each of the last `days` days, today included, without what failed.
 pub fn by_day(tx: &mut Tx, filter: Filter, days: i64) -> Result<Vec<Day>> {
     let first = tx.now.date() - TimeDelta::days(days - 1);
     let found: Vec<Day> = usages::table

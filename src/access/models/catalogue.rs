@@ -1,4 +1,4 @@
-//! Which model answers.
+//! The models on offer, and which of them a plan allows.
 
 use std::sync::Arc;
 
@@ -39,6 +39,7 @@ impl ModelAccess {
     }
 }
 
+/// All models and their providers.
 pub struct Catalogue {
     pub models: Vec<Model>,
     pub providers: Vec<Provider>,
@@ -57,14 +58,14 @@ impl Catalogue {
         self.providers.iter().find(|provider| provider.slug == model.provider)
     }
 
-    /// A model is on offer only once its provider is set up.
+    /// Lists the active models of a kind whose provider is set up.
     pub fn on_offer(&self, kind: Kind) -> impl Iterator<Item = &Model> {
         self.models.iter().filter(move |model| {
             model.kind == kind && model.active && self.provider_of(model).is_some()
         })
     }
 
-    /// The built-in analyst, if the plan allows no model that is on offer.
+    /// Returns the plan's default text model, or the built-in analyst if it allows none that is on offer.
     pub fn default_for(&self, access: &ModelAccess) -> Result<&Model> {
         self.default_of(Kind::Text, access)
     }
@@ -76,7 +77,7 @@ impl Catalogue {
         best.or_else(|| self.models.iter().find(|model| model.is_built_in())).ok_or(Error::NotFound)
     }
 
-    /// By its id here, or by its provider's name for it.
+    /// Finds a text model on offer by its id here, or by its provider's name for it.
     pub fn named(&self, name: &str) -> Option<&Model> {
         let name = name.trim();
         self.on_offer(Kind::Text).find(|model| {
@@ -92,9 +93,9 @@ impl Catalogue {
         self.on_offer(kind).filter(move |model| !access.forced && access.allows(model))
     }
 
-    /// The plan's forced default; else the choice, then the account's preference, where the plan
-    /// allows them; else the plan's default. It is asked anew for each call, so that a model chosen
-    /// before a downgrade is never called after it.
+    /// Picks the plan's forced default; else the choice, then the account's preference, where the plan allows
+    /// them; else the plan's default. It is asked anew for each call, so that a model chosen before a
+    /// downgrade is never called after it.
     pub fn first_allowed(
         &self,
         access: &ModelAccess,

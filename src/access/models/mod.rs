@@ -16,12 +16,18 @@ pub use self::setup::set_up;
 
 id_type!(ModelId);
 
-text_enum!(Kind { Text = "text", Image = "image" });
+text_enum!(
+    /// What a model generates: text or images.
+    Kind { Text = "text", Image = "image" }
+);
 
-text_enum!(Class { Basic = "basic", Premium = "premium" });
+text_enum!(
+    /// A model's price class, by which plans allow it.
+    Class { Basic = "basic", Premium = "premium" }
+);
 
 impl Kind {
-    /// The kind of model that an operation calls.
+    /// Returns the kind of model that an operation calls.
     pub fn of(operation: Operation) -> Self {
         if operation == Operation::Image { Self::Image } else { Self::Text }
     }
@@ -30,6 +36,7 @@ impl Kind {
 pub const BUILT_IN_NAME: &str = "Built-in analyst";
 const REMOVED: &str = "removed:";
 
+/// A model in the catalogue, with its prices and token limits.
 #[derive(Clone, Debug, serde::Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(treat_none_as_null = true)]
 pub struct Model {
@@ -65,7 +72,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// A basic model of which only the name is known.
+    /// Returns a basic model of which only the name is known.
     pub fn unknown(provider: &str, remote_id: &str) -> Self {
         Self {
             id: ModelId::random(),
@@ -101,12 +108,12 @@ impl Model {
         }
     }
 
-    /// Widths and heights.
+    /// Returns the width and height of each image size that the model generates.
     pub fn sizes(&self) -> Vec<(i64, i64)> {
         self.image_sizes.split(' ').filter_map(image_size).collect()
     }
 
-    /// A change of class brings that class's usual price in credits.
+    /// Puts the model in a class. A change of class brings that class's usual price in credits.
     pub fn of_class(self, class: Class) -> Self {
         let usual = if class == Class::Premium { 100 } else { 1_000 };
         let tokens_per_credit =
@@ -137,8 +144,8 @@ impl Model {
         self.tokens_per_credit.map_or(self.credits_per_use, by_tokens)
     }
 
-    /// The reasoning effort to ask for. Reasoning comes out of the output cap and can use all of it up,
-    /// so a model that is known to reason by default gets the least that it accepts.
+    /// Returns the reasoning effort to ask for. Reasoning comes out of the output cap and can use all of it
+    /// up, so a model that is known to reason by default gets the least that it accepts.
     pub fn effort(&self) -> Option<&str> {
         let id = self.remote_id.trim_start_matches("models/");
         let is_of = |families: &[&str]| families.iter().any(|family| id.starts_with(family));
@@ -151,7 +158,7 @@ impl Model {
         self.reasoning_effort.as_deref().or(least)
     }
 
-    /// The tokens that an image of this many pixels counts as, once its provider has scaled it down.
+    /// Returns the tokens that an image of this size counts as, once its provider has scaled it down.
     pub fn image_tokens(&self, (width, height): (i64, i64)) -> i64 {
         let patches = |side: i64| ((width + side - 1) / side) * ((height + side - 1) / side);
         let tokens = if self.remote_id.contains("claude") {
@@ -162,7 +169,7 @@ impl Model {
         tokens.max(100)
     }
 
-    /// What a call cost the operator: the provider's own figure, or else by the model's prices.
+    /// Returns what a call cost the operator: the provider's own figure, or else by the model's prices.
     pub fn cost_of(&self, usage: Usage) -> i64 {
         // These two bill a read of their cache at a tenth of the price, and a write at a quarter more.
         let prices_its_cache =
@@ -173,7 +180,7 @@ impl Model {
         usage.cost_micros.unwrap_or_else(|| self.cost_micros(tokens_in, usage.tokens_out))
     }
 
-    /// The operator's cost in millionths of a dollar, rounded up.
+    /// Returns the operator's cost in millionths of a dollar, rounded up.
     pub fn cost_micros(&self, tokens_in: i64, tokens_out: i64) -> i64 {
         let per_million = i128::from(tokens_in) * i128::from(self.micros_per_mtok_in)
             + i128::from(tokens_out) * i128::from(self.micros_per_mtok_out);
@@ -183,7 +190,7 @@ impl Model {
     }
 }
 
-/// From such as `1024x1024`.
+/// Parses an image size such as `1024x1024`.
 pub fn image_size(typed: &str) -> Option<(i64, i64)> {
     let (width, height) = typed.split_once(['x', 'X', '×'])?;
     let side = |side: &str| side.trim().parse().ok().filter(|pixels| (128..=4096).contains(pixels));
@@ -194,7 +201,7 @@ pub fn find(tx: &mut Tx, id: ModelId) -> Result<Model> {
     Ok(models::table.find(id).select(Model::as_select()).first(tx.conn)?)
 }
 
-/// A new default unseats the old one.
+/// Saves a model. A new default replaces the old default of its kind.
 pub fn save(tx: &mut Tx, model: &Model) -> Result<()> {
     if model.is_default {
         let same_kind = models::table.filter(models::kind.eq(model.kind));

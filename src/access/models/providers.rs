@@ -18,16 +18,20 @@ pub const RUNWARE: &str = "runware";
 /// Whatever else `AI_BASE_URL` names.
 pub const COMPATIBLE: &str = "compatible";
 
-text_enum!(ApiKind {
-    /// Caps output by `max_completion_tokens`; its newer models refuse `max_tokens`.
-    OpenAi = "openai",
-    /// The same API, capped by `max_tokens`, since Ollama silently ignores the other.
-    Compatible = "compatible",
-    Anthropic = "anthropic",
-    /// Images only.
-    Runware = "runware",
-});
+text_enum!(
+    /// The kind of API that a provider serves.
+    ApiKind {
+        /// Caps output by `max_completion_tokens`; its newer models refuse `max_tokens`.
+        OpenAi = "openai",
+        /// The same API, capped by `max_tokens`, since Ollama silently ignores the other.
+        Compatible = "compatible",
+        Anthropic = "anthropic",
+        /// Images only.
+        Runware = "runware",
+    }
+);
 
+/// A server that runs models, with its address and key.
 #[derive(Clone)]
 pub struct Provider {
     pub slug: String,
@@ -45,7 +49,7 @@ impl Provider {
     }
 }
 
-/// Those of the settings, then those that staff have added.
+/// Lists the providers of the settings, then those that staff have added.
 pub(super) fn all(tx: &mut Tx) -> Result<Vec<Provider>> {
     let mut all = of_settings(&tx.config.ai);
     let stored: Vec<(String, String, ApiKind, String, Option<String>)> =
@@ -66,12 +70,13 @@ pub fn is_azure(base_url: &str) -> bool {
         .is_ok_and(|url| url.domain().is_some_and(|host| host.ends_with(".azure.com")))
 }
 
-/// People paste it with a slash, or with the route on its end.
+/// Trims a pasted base URL of a trailing slash or `/chat/completions`.
 pub fn base_url(typed: &str) -> String {
     typed.trim_end_matches('/').trim_end_matches("/chat/completions").into()
 }
 
-/// These are never stored, so that a command run with other settings cannot switch them off.
+/// Builds the providers that the settings name. They are never stored, so that a command run with other
+/// settings cannot switch them off.
 fn of_settings(ai: &AiSettings) -> Vec<Provider> {
     let provider =
         |slug: &str, name: &str, api_kind, url: &str, key: &Option<SecretString>| Provider {
@@ -129,7 +134,8 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
     main.into_iter().chain(keyed.into_iter().filter(Provider::takes_a_key)).chain(ollama).collect()
 }
 
-/// Whose models `AI_BASE_URL` has. A gateway that is asked for a seeded model of OpenAI's counts as OpenAI.
+/// Returns the slug of the provider at `AI_BASE_URL`. A gateway that is asked for a seeded model of OpenAI's
+/// counts as OpenAI.
 pub(super) fn main_slug(ai: &AiSettings) -> Option<&'static str> {
     let Some(url) = &ai.ai_base_url else { return ai.ai_api_key.as_ref().map(|_| OPENAI) };
     let is_seeded = ai.ai_model.as_deref().is_none_or(|model| [LUNA, SOL].contains(&model));

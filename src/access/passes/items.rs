@@ -7,8 +7,12 @@ use crate::platform::db::{schema::demo_things, text_enum};
 use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
 
-text_enum!(DemoItemKind { Chat = "chat", Keyword = "keyword", Idea = "idea", Article = "article", Task = "task" });
+text_enum!(
+    /// The kind of item that a visitor to the demo can make.
+    DemoItemKind { Chat = "chat", Keyword = "keyword", Idea = "idea", Article = "article", Task = "task" }
+);
 
+/// The record of an item that a visitor made in the demo.
 #[derive(Clone, Queryable, Selectable, Insertable)]
 #[diesel(table_name = demo_things, treat_none_as_default_value = false)]
 pub struct DemoItem {
@@ -23,7 +27,7 @@ pub struct DemoItem {
     pub created_at: Time,
 }
 
-/// Does nothing without a pass.
+/// Records that a visitor to the demo made an item. It does nothing without a pass.
 pub fn note(tx: &mut Tx, pass: Option<&Pass>, kind: DemoItemKind, id: i64) -> Result<()> {
     let Some(pass) = pass else { return Ok(()) };
     let item = DemoItem {
@@ -50,7 +54,7 @@ pub fn transfer(tx: &mut Tx, guest: AccountId, recipient: AccountId) -> Result<(
     Ok(())
 }
 
-/// Oldest first. Each is handed out once.
+/// Takes the items that were transferred to the recipient, oldest first. Each is handed out once.
 pub fn take_transferred(tx: &mut Tx, recipient: AccountId) -> Result<Vec<DemoItem>> {
     let own = demo_things::table.filter(demo_things::heir_id.eq(recipient));
     let items: Vec<DemoItem> =

@@ -8,16 +8,17 @@ use crate::platform::db::schema::{demo, demo_passes, demo_visitors};
 use crate::platform::{Time, Tx, db::id_type};
 use crate::types::{AccountId, Refusal, Result, WorkspaceId};
 
-/// The setting, where there is one, overrules the staff page.
+/// Whether the demo is on. The setting, where there is one, overrules the staff page.
 pub fn demo_is_on(tx: &Tx) -> bool {
     tx.config.trial.demo_enabled.unwrap_or(tx.site.demo_enabled)
 }
 
-/// `None` until it is first needed.
+/// Finds the demo's workspace, which does not exist until it is first needed.
 pub fn demo_workspace(tx: &mut Tx) -> Result<Option<WorkspaceId>> {
     Ok(demo::table.select(demo::workspace_id).first(tx.conn).optional()?)
 }
 
+/// A guest's pass to the shared demo, with its visitor's allowance.
 #[derive(Clone, Queryable, Selectable)]
 #[diesel(table_name = demo_passes)]
 pub struct Pass {
@@ -49,7 +50,8 @@ impl Pass {
     }
 }
 
-/// One that is over too, since its holder may still read. There are none while the demo is off.
+/// Finds a guest's pass, even an expired one, which still lets them read. There are none while the demo is
+/// off.
 pub fn of(tx: &mut Tx, guest: AccountId) -> Result<Option<Pass>> {
     if !demo_is_on(tx) {
         return Ok(None);
@@ -62,7 +64,7 @@ pub fn of(tx: &mut Tx, guest: AccountId) -> Result<Option<Pass>> {
         .optional()?)
 }
 
-/// For a guest who signs up or logs in. Says whether they had one.
+/// Deletes the pass of a guest who signs up or logs in, and returns whether they had one.
 pub fn give_up(tx: &mut Tx, guest: AccountId) -> Result<bool> {
     Ok(diesel::delete(demo_passes::table.find(guest)).execute(tx.conn)? > 0)
 }

@@ -29,7 +29,8 @@ pub struct LimitInputs<'a> {
     pub reduced_trial: bool,
 }
 
-/// Plan, try-out, override, setting: each step overrules the one before.
+/// Works out an account's limits and features. Overrides overrule the plan and its try-out, and settings
+/// overrule both. A reduced trial is capped last.
 pub fn effective(plan: &Plan, inputs: &LimitInputs, config: &Config) -> (Limits, Features) {
     let mut limits = plan.limits.clone();
     let mut features = plan.features.clone();

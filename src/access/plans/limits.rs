@@ -1,3 +1,5 @@
+//! The caps that a plan sets on its limits, and their wording.
+
 use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
@@ -6,13 +8,14 @@ use serde::{Deserialize, Serialize};
 use crate::platform::{Cap, Time, db::json_column};
 use crate::types::Limit;
 
+/// The cap on each limit, for a plan or an account.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Limits(pub(super) BTreeMap<Limit, Cap>);
 
 json_column!(Limits);
 
 impl Limits {
-    /// What a plan does not name, it does not allow.
+    /// Returns the cap on a limit. What a plan does not name, it does not allow.
     pub fn of(&self, limit: Limit) -> Cap {
         self.0.get(&limit).copied().unwrap_or(Cap::NONE)
     }
@@ -27,7 +30,7 @@ impl Limits {
             && self.of(Limit::MonthlyCredits) != Cap::Unlimited
     }
 
-    /// How much chat these allow, in words.
+    /// Describes how much chat these limits allow.
     pub fn messages(&self, period: &str) -> String {
         match self.of(Limit::Messages) {
             Cap::Unlimited if self.chat_costs_credits() => {

@@ -27,7 +27,7 @@ pub const STUDENT: &str = "student";
 pub const INSTRUCTOR_TRIAL: &str = "instructor-trial";
 pub const DEMO: &str = "demo";
 
-/// Prices are in minor units of the site's currency.
+/// A plan, with its prices, limits and features. Prices are in minor units of the site's currency.
 #[derive(Clone, Serialize, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(primary_key(slug), treat_none_as_null = true)]
 pub struct Plan {
@@ -51,7 +51,7 @@ pub struct Plan {
     pub uptime: String,
     #[diesel(serialize_as = String)]
     pub account_types: AccountTypes,
-    /// As stored. What holds for an account is in its `Standing`.
+    /// As stored. What holds for an account is in its `AccountState`.
     #[diesel(serialize_as = String)]
     pub limits: Limits,
     #[diesel(serialize_as = String)]
@@ -60,7 +60,8 @@ pub struct Plan {
     pub models: ModelAccess,
 }
 
-/// `None` stands for an account that has not chosen a type. The first is the one that the plan gives.
+/// The account types that a plan is for, the first being the one that it gives. `None` stands for an account
+/// that has not chosen a type.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct AccountTypes(pub Vec<Option<AccountType>>);
 
@@ -79,12 +80,12 @@ impl Plan {
         self.account_types.0.contains(&account_type)
     }
 
-    /// The type that an account has once it is on this plan.
+    /// Returns the type that an account has once it is on this plan.
     pub fn type_for(&self, present: Option<AccountType>) -> Option<AccountType> {
         if self.is_for(present) { present } else { self.account_types.0.first().copied().flatten() }
     }
 
-    /// The limits that a newcomer to this plan gets.
+    /// Returns the limits that a newcomer to this plan gets.
     pub fn offered_limits(&self, config: &Config) -> Limits {
         effective(self, &LimitInputs::default(), config).0
     }
@@ -94,13 +95,13 @@ pub fn find(tx: &mut Tx, slug: &str) -> Result<Plan> {
     Ok(as_stored(tx, slug)?.within(tx.site))
 }
 
-/// With the parts that are switched off, for editing.
+/// Finds a plan as it is stored, whatever feature switches are off, for editing.
 pub fn as_stored(tx: &mut Tx, slug: &str) -> Result<Plan> {
     let slug = one_line(slug);
     stored(tx)?.iter().find(|plan| plan.slug == slug).cloned().ok_or(Error::NotFound)
 }
 
-/// From what a person typed, such as "Student Pro".
+/// Finds a plan by a name that a person typed, such as "Student Pro".
 pub fn named(tx: &mut Tx, typed: &str) -> Result<Plan> {
     let slug = one_line(typed).to_lowercase().replace([' ', '_'], "-");
     let mut all = all(tx)?;
@@ -118,7 +119,7 @@ pub fn all(tx: &mut Tx) -> Result<Vec<Plan>> {
     Ok(stored(tx)?.iter().map(|plan| plan.clone().within(tx.site)).collect())
 }
 
-/// Those that staff choose from: all but the plans of a part that is off.
+/// Lists the plans that staff choose from: all but those whose feature switch is off.
 pub fn in_use(tx: &mut Tx) -> Result<Vec<Plan>> {
     Ok(all(tx)?.into_iter().filter(|plan| tx.site.has(plan.switch())).collect())
 }
@@ -128,7 +129,7 @@ fn stored(tx: &mut Tx) -> Result<Arc<Vec<Plan>>> {
     tx.cached(|tx| Ok(ordered.select(Plan::as_select()).load(tx.conn)?))
 }
 
-/// Where an account goes when its plan ends.
+/// Returns the slug of the plan that an account moves to when its plan ends.
 pub fn fall_back(account_type: Option<AccountType>) -> &'static str {
     if account_type == Some(AccountType::Education) { STUDENT } else { FREE }
 }

@@ -110,7 +110,7 @@ fn fill_limits(plan: &mut Plan, column: usize) {
     }
 }
 
-/// `unit` is one of the currency in its minor units.
+/// Returns the seeded plans, without limits or features. `unit` is one of the currency in its minor units.
 fn plans(unit: i64) -> [Plan; 9] {
     let hundredths = |price: i64| Some((price * unit / 100).max(1));
     let plan = |slug: &str, name: &str, price: i64, types: &[_], support: &str| Plan {

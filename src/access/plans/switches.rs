@@ -1,4 +1,4 @@
-//! A part of the product that staff have switched off is in no plan. The rows keep it, for when it is back.
+//! Takes out of every plan what a feature switch has turned off. The rows keep it, for when it is on again.
 
 use super::Plan;
 use crate::platform::Cap;

@@ -15,6 +15,7 @@ const FROM_ANYWHERE: i64 = 50;
 const MAILS_AN_HOUR: i64 = 5;
 const INVITATIONS_AN_HOUR: i64 = 20;
 
+/// A counted password guess, which `clear` takes back if the password is right.
 pub struct Attempt([i64; 2]);
 
 pub fn begin_login(tx: &mut Tx, email: &Email, requester: &Requester) -> Result<Attempt> {
@@ -26,26 +27,28 @@ pub fn begin_login(tx: &mut Tx, email: &Email, requester: &Requester) -> Result<
     Ok(Attempt([guess(anywhere, FROM_ANYWHERE)?, guess(here, FROM_ONE_NETWORK)?]))
 }
 
-/// A right password was no guess.
+/// Takes back an attempt whose password was right.
 pub fn clear(tx: &mut Tx, attempt: Attempt) -> Result<()> {
     diesel::delete(attempts::table.filter(attempts::id.eq_any(attempt.0))).execute(tx.conn)?;
     Ok(())
 }
 
-/// After a reset, guesses at the old password must not keep its owner out.
+/// Clears the guesses at an address after a reset, so that those at the old password do not keep its owner
+/// out.
 pub fn clear_all(tx: &mut Tx, email: &Email, requester: &Requester) -> Result<()> {
     let guesses = attempts::subject_hash.eq_any(subjects(tx, email, requester));
     diesel::delete(attempts::table.filter(guesses)).execute(tx.conn)?;
     Ok(())
 }
 
-/// Neither one mailbox nor one account may be made to flood.
+/// Counts a mail against both the account that asks for it and the mailbox that gets it, or refuses it.
 pub fn admit_mail(tx: &mut Tx, to: &Email, asker: AccountId) -> Result<()> {
     admit_one_mail(tx, "mail-from", &asker.to_string())?;
     admit_one_mail(tx, "mail-to", &to.mailbox())
 }
 
-/// Counted apart, so that other mail to the address cannot use up its owner's way back in.
+/// Counts a password reset mail, or refuses it. It is counted apart, so that other mail to the address cannot
+/// use up its owner's way back in.
 pub fn admit_reset(tx: &mut Tx, email: &Email) -> Result<()> {
     admit_one_mail(tx, "reset", email.as_str())
 }
@@ -63,17 +66,18 @@ pub fn admit_enquiry(tx: &mut Tx, requester: &Requester) -> Result<()> {
     admit_one_mail(tx, "enquiry", &requester.network_hash(tx))
 }
 
-/// Each invoice is a mail, and uses up a number for good.
+/// Counts an invoice, or refuses it. Each one sends a mail, and uses up an invoice number for good.
 pub fn admit_invoice(tx: &mut Tx, account: AccountId) -> Result<()> {
     admit_one_mail(tx, "invoice", &account.to_string())
 }
 
-/// Counted apart, so that a busy trigger cannot use up its owner's other mail.
+/// Counts an automation's mail, or refuses it. It is counted apart, so that a busy trigger cannot use up its
+/// owner's other mail.
 pub fn admit_automated_mail(tx: &mut Tx, owner: AccountId) -> Result<()> {
     admit_one_mail(tx, "automation", &owner.to_string())
 }
 
-/// A team may be invited at once, but no one mailbox flooded.
+/// Counts an invitation, or refuses it. A team may be invited at once, but no one mailbox flooded.
 pub fn admit_invitation(tx: &mut Tx, to: &Email, sender: AccountId) -> Result<()> {
     let subject = tx.keys.fingerprint("invitations", &sender.to_string());
     let cap = INVITATIONS_AN_HOUR;
@@ -98,7 +102,7 @@ fn subjects(tx: &Tx, email: &Email, requester: &Requester) -> [String; 2] {
     [email.as_str(), &here].map(|subject| tx.keys.fingerprint("login", subject))
 }
 
-/// The new attempt's id, or when there will be room for one.
+/// Records an attempt and returns its id, or else the time when there will be room for one.
 fn record(tx: &mut Tx, subject: String, cap: i64, window: TimeDelta) -> Result<Result<i64, Time>> {
     tx.lock(LockKey::Attempts(&subject))?;
     let recent: Vec<Time> = attempts::table

@@ -27,7 +27,7 @@ pub fn is_required(tx: &Tx) -> bool {
     }
 }
 
-/// The server picks the answer, so checking it later costs one HMAC and no derivation.
+/// Creates a challenge. The server picks the answer, so checking it later costs one HMAC and no derivation.
 pub fn challenge(platform: &Platform) -> anyhow::Result<Challenge> {
     // The expiry is signed data, not `expiresAt`, which the crate would hold against the system's clock.
     let expires = (platform.clock.now() + LIFETIME).and_utc().timestamp();
@@ -41,7 +41,7 @@ pub fn challenge(platform: &Platform) -> anyhow::Result<Challenge> {
     })?)
 }
 
-/// A solution is good once.
+/// Checks the requester's proof of work, if one is required. A solution is good once.
 pub fn admit(tx: &mut Tx, requester: &Requester) -> Result<()> {
     if !is_required(tx) {
         return Ok(());

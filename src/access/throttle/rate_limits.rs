@@ -14,7 +14,7 @@ use crate::types::{Network, Refusal, Requester};
 const STREAMS_FOR_AN_ACCOUNT: i64 = 32;
 const STREAMS_FOR_A_NETWORK: i64 = 320;
 
-/// Each kind of post has its own allowance, so that chatting never uses up signing up.
+/// The rate limit that a post counts against. Each is separate, so that chatting never blocks signing up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum RateLimit {
     Work,
@@ -39,6 +39,7 @@ type KeyedLimiter = governor::RateLimiter<
     NoOpMiddleware<Duration>,
 >;
 
+/// One node's in-memory limiter of posts and open reply streams.
 pub struct RateLimiter {
     clock: Clock,
     for_networks: Cap,

@@ -1,4 +1,4 @@
-//! Workspaces, off which all content hangs.
+//! Workspaces, to which all content belongs.
 
 mod pausing;
 pub mod seats;
@@ -16,6 +16,7 @@ pub use self::pausing::{fit_to_plan, hand_over, keep_active, over_cap};
 const PAGE: i64 = 50;
 const LONGEST_DESCRIPTION: i64 = 500;
 
+/// A workspace, which one account owns and which holds content.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
 pub struct Workspace {
     pub id: WorkspaceId,
@@ -68,7 +69,7 @@ pub fn list(tx: &mut Tx, owner: &AccountState, after: Option<Cursor>) -> Result<
     Ok(page_of(page.select(Workspace::as_select()).load(tx.conn)?))
 }
 
-/// Others' workspaces that the account is a member of, oldest first.
+/// Lists others' workspaces that the account is a member of, oldest first.
 pub fn shared_with(
     tx: &mut Tx,
     member: &AccountState,
@@ -93,7 +94,7 @@ pub fn count(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(owned_by(owner.id()).count().get_result(tx.conn)?)
 }
 
-/// Where new work goes when no workspace is named.
+/// Finds the workspace that new work goes to when none is named: the oldest, preferring an active one.
 pub fn default(tx: &mut Tx, owner: &AccountState) -> Result<Option<Workspace>> {
     let oldest_active = owned_by(owner.id()).order((workspaces::paused, workspaces::created_at));
     Ok(oldest_active.select(Workspace::as_select()).first(tx.conn).optional()?)

@@ -10,7 +10,7 @@ use crate::platform::db::schema::workspaces as rows;
 use crate::platform::{Cap, Tx, text::counted};
 use crate::types::{AccountId, Error, Limit, Result, WorkspaceId};
 
-/// Pauses or resumes as few as it can, the oldest being the last to pause.
+/// Fits the workspaces and seats to the plan. It pauses or resumes as few as it can, pausing the oldest last.
 pub fn fit_to_plan(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let by_claim = owned_by(owner.id()).order((rows::paused, rows::created_at));
     let cap = owner.limits.of(Limit::Workspaces);
@@ -24,14 +24,15 @@ pub fn fit_to_plan(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     seats::fit_to_seats(tx, owner)
 }
 
-/// The names of the active workspaces that this cap would pause.
+/// Lists the names of the active workspaces that this cap would pause.
 pub fn over_cap(tx: &mut Tx, owner: &AccountState, cap: Cap) -> Result<Vec<String>> {
     let Some(cap) = cap.finite() else { return Ok(Vec::new()) };
     let active = owned_by(owner.id()).filter(rows::paused.eq(false)).order(rows::created_at);
     Ok(active.select(rows::name).limit(1000).offset(cap).load(tx.conn)?)
 }
 
-/// The workspaces arrive paused and take what room there is, so they displace none.
+/// Moves all of one account's workspaces to another. They arrive paused and take what room there is, so they
+/// displace none.
 pub fn hand_over(tx: &mut Tx, from: AccountId, to: &AccountState) -> Result<()> {
     diesel::update(owned_by(from))
         .set((rows::account_id.eq(to.id()), rows::paused.eq(true)))
@@ -40,7 +41,7 @@ pub fn hand_over(tx: &mut Tx, from: AccountId, to: &AccountState) -> Result<()> 
     fit_to_plan(tx, to)
 }
 
-/// The owner's choice of which among `listed` stay active.
+/// Applies the owner's choice of which among `listed` stay active.
 pub fn keep_active(
     tx: &mut Tx,
     owner: &AccountState,

@@ -12,9 +12,12 @@ use crate::types::{AccountId, Error, Limit, Result, WorkspaceId};
 
 id_type!(MemberId);
 
-text_enum!(Role { Viewer = "viewer", Editor = "editor" });
+text_enum!(
+    /// A member's role in a workspace.
+    Role { Viewer = "viewer", Editor = "editor" }
+);
 
-/// One person takes one seat, in however many of the owner's workspaces they edit.
+/// An editor's seat. One person takes one, in however many of the owner's workspaces they edit.
 #[derive(PartialEq, Eq, Hash)]
 enum Seat {
     Taken(AccountId),
@@ -35,7 +38,7 @@ pub fn count_members(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(of_owner(owner.id()).count().get_result(tx.conn)?)
 }
 
-/// The owner's included.
+/// Counts the seats that are taken, the owner's included.
 pub fn seats_taken(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     Ok(text::count(all_seats(tx, owner.id())?.len()) + 1)
 }
@@ -45,7 +48,7 @@ pub fn role_of(tx: &mut Tx, account: AccountId, workspace: WorkspaceId) -> Resul
     Ok(members::table.filter(member).select(members::role).first(tx.conn).optional()?)
 }
 
-/// The latest editors past the plan's seats become viewers.
+/// Makes viewers of the latest editors past the plan's seats.
 pub(super) fn fit_to_seats(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     let mut kept = HashSet::new();
     for (id, account) in editors(tx, owner.id())? {
@@ -64,7 +67,7 @@ pub(super) fn fit_to_seats(tx: &mut Tx, owner: &AccountState) -> Result<()> {
     Ok(())
 }
 
-/// For someone who now owns a workspace that they were a member of.
+/// Removes an account's memberships of the workspaces that it now owns.
 pub(super) fn remove_owner(tx: &mut Tx, owner: AccountId) -> Result<()> {
     diesel::delete(
         members::table
@@ -90,7 +93,7 @@ fn of_owner(owner: AccountId) -> _ {
     members::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner))
 }
 
-/// Earliest first.
+/// Lists the editors of the owner's workspaces, earliest first.
 fn editors(tx: &mut Tx, owner: AccountId) -> Result<Vec<(MemberId, Option<AccountId>)>> {
     let editors = of_owner(owner)
         .filter(members::role.eq(Role::Editor))

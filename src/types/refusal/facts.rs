@@ -49,7 +49,7 @@ struct Facts {
 }
 
 impl Refusal {
-    /// The stable name that the API gives it.
+    /// Returns the stable name that the API gives it.
     pub fn code(&self) -> String {
         self.facts().code
     }
@@ -62,7 +62,7 @@ impl Refusal {
         self.facts().renews_at
     }
 
-    /// The limit, and the count that the refused request would have made.
+    /// Returns the limit, and the count that the refused request would have made.
     pub fn figures(&self) -> Option<(i64, i64)> {
         self.facts().figures
     }

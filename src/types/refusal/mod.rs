@@ -6,7 +6,7 @@ mod words;
 use crate::platform::{Time, shares::Scope};
 use crate::types::{feature::Feature, limit::Limit, spend_cap::SpendCap};
 
-/// Why work was refused. Dialog, page and JSON all speak from this.
+/// The reason why work was refused. Dialogs, pages and JSON responses are all built from it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
     /// A count of things, or a trial's cap, which never renews.

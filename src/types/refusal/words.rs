@@ -55,7 +55,7 @@ impl Refusal {
         .into()
     }
 
-    /// Which limit, and how much of it is used.
+    /// Explains the refusal: which limit it is, and how much of it is used.
     pub fn explanation(&self) -> String {
         match *self {
             Self::Cap { limit: limit @ (Limit::Messages | Limit::ModelCalls), cap, used } => {
