@@ -1,3 +1,5 @@
+//! The size of a limit: a number, or unlimited.
+
 use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -26,7 +28,7 @@ impl Cap {
         }
     }
 
-    /// As much of `wanted` as the cap allows.
+    /// Returns as much of `wanted` as the cap allows.
     pub fn trim(self, wanted: i64) -> i64 {
         self.finite().map_or(wanted, |cap| wanted.min(cap))
     }

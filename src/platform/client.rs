@@ -33,6 +33,7 @@ pub struct Origin {
     pub network: IpAddr,
 }
 
+/// Who a piece of work is for, and its priority.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Client {
     pub priority: Priority,

@@ -1,3 +1,5 @@
+//! The clock, and helpers for UTC times.
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
@@ -13,7 +15,7 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// A clock that stands still until advanced, but for a microsecond at each reading, which
+    /// Makes a clock that stands still until advanced, but for a microsecond at each reading, which
     /// keeps rows in the order they were written.
     pub fn manual(start: Time) -> Self {
         Self { manual_micros: Some(Arc::new(start.and_utc().timestamp_micros().into())) }

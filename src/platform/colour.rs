@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 /// A little above WCAG's 4.5, since the accent is also set on its own tint.
 const CONTRAST: f64 = 5.6;
 
+/// An RGB colour.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Colour(pub [u8; 3]);
 
@@ -15,7 +16,7 @@ impl Colour {
     /// The lightest ground of the dark theme.
     const NIGHT: Self = Self([0x2a, 0x2e, 0x2c]);
 
-    /// Three or six hexadecimal digits, with or without the `#`.
+    /// Parses three or six hexadecimal digits, with or without the `#`.
     pub fn parse(typed: &str) -> Result<Self, String> {
         let digits = typed.trim().trim_start_matches('#');
         let digits: String = if digits.len() == 3 {
@@ -30,7 +31,7 @@ impl Colour {
             .ok_or("Enter a colour like #0b6e62.".into())
     }
 
-    /// Darkened as little as makes it readable on a light page.
+    /// Darkens the colour as little as makes it readable on a light page.
     pub fn on_light(self) -> Self {
         self.readable(Self::WHITE, Self::BLACK)
     }

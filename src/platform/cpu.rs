@@ -1,4 +1,4 @@
-//! A limit on work that takes a core and much memory. Such work waits its turn, and past a bound is
+//! A limit on work that takes a core and much memory. Such work waits for a permit, and past a bound is
 //! refused.
 
 use std::collections::HashMap;
@@ -10,8 +10,8 @@ use crate::platform::client::{Client, Party};
 use crate::platform::db::Unavailable;
 use crate::platform::shares::{Bound, Quota};
 
-/// A network runs up to `size` tasks at once, and an account half as many. One more may run in all,
-/// so that no single network makes another wait.
+/// A limiter of CPU-heavy tasks. A network runs up to `size` at once, and an account half as many.
+/// One more may run in all, so that no single network makes another wait.
 pub struct CpuLimiter {
     size: usize,
     waiting: Quota,
@@ -38,7 +38,7 @@ impl CpuLimiter {
         }
     }
 
-    /// Waits behind the client's own tasks first, so that its backlog stands before nobody else.
+    /// Waits for a permit, behind the client's own tasks first, so that its backlog delays nobody else.
     pub async fn acquire(&self) -> Result<CpuPermit, Unavailable> {
         let _place = self.waiting.reserve(1).ok_or(Unavailable::Busy)?;
         let origin = Client::current().origin;
@@ -64,7 +64,7 @@ impl CpuLimiter {
 }
 
 impl CpuPermit {
-    /// Runs the work off the web workers. The turn lasts until it ends, even if nobody waits for it.
+    /// Runs the work off the web workers. The permit is held until it ends, even if nobody waits for it.
     pub async fn run<T: Send + 'static>(
         self,
         work: impl FnOnce() -> T + Send + 'static,

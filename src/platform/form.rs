@@ -1,9 +1,11 @@
+//! Access to a submitted form's fields.
+
 /// A filled-in form, as the layers below the web see it.
 pub trait Form {
-    /// Every value sent under this name.
+    /// Returns every value sent under this name.
     fn all(&self, name: &str) -> impl Iterator<Item = &str>;
 
-    /// Empty if it was not sent.
+    /// Returns the field's first value, which is empty if it was not sent.
     fn get(&self, name: &str) -> &str {
         self.all(name).next().unwrap_or_default()
     }

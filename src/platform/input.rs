@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 
 use crate::platform::{cap::Cap, text};
 
-/// Cleaned text of several lines, which may be empty.
+/// Cleans text of several lines, which may be empty, and checks its length.
 pub fn paragraphs(typed: &str, most: i64) -> Result<String, String> {
     let text = text::clean(typed).trim().to_owned();
     match text::length(&text) {
@@ -27,7 +27,7 @@ pub fn whole_number(typed: &str, least: i64, most: i64) -> Result<i64, String> {
     })
 }
 
-/// A date as people write it. One that reads two ways, like 03/04/2027, is refused.
+/// Parses a date as people write it. One that reads two ways, like 03/04/2027, is refused.
 pub fn date(typed: &str) -> Result<NaiveDate, String> {
     let typed = text::one_line(&typed.replace([',', '-', '.', '/'], " "));
     let formats = ["%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %B %Y", "%B %d %Y"];

@@ -89,7 +89,7 @@ fn claimable(now: Time) -> _ {
     jobs::dead.eq(false).and(jobs::run_at.le(now)).and(unleased)
 }
 
-/// Of these kinds, or with `is_among` false, of any other.
+/// Finds the longest-due job of these kinds or, with `is_among` false, of any other kind.
 pub fn next_due(tx: &mut Tx, kinds: &[&str], is_among: bool) -> QueryResult<Option<JobId>> {
     let due = jobs::table
         .filter(claimable(tx.now))
@@ -141,19 +141,19 @@ pub fn failing(tx: &mut Tx, before: Option<Cursor>) -> QueryResult<Paged<JobRow>
     Ok(Paged::cut(rows, 50, |last| Cursor::at(last.run_at, last.id.0)))
 }
 
-/// How many are due and waiting, and how many are dead.
+/// Counts the jobs that are due and waiting, and those that are dead.
 pub fn backlog(tx: &mut Tx) -> QueryResult<(i64, i64)> {
     let waiting = jobs::table.filter(claimable(tx.now)).count().get_result(tx.conn)?;
     Ok((waiting, jobs::table.filter(jobs::dead).count().get_result(tx.conn)?))
 }
 
-/// Makes it due now, with all its tries ahead of it. Returns its kind.
+/// Makes a job due now, with all its tries ahead of it. Returns its kind.
 pub fn retry(tx: &mut Tx, id: JobId) -> QueryResult<String> {
     let afresh = (jobs::run_at.eq(tx.now), jobs::dead.eq(false), jobs::attempts.eq(0));
     diesel::update(jobs::table.find(id)).set(afresh).returning(jobs::kind).get_result(tx.conn)
 }
 
-/// Only a dead job can be given up. Returns its kind.
+/// Deletes a job, which must be dead. Returns its kind.
 pub fn discard(tx: &mut Tx, id: JobId) -> QueryResult<String> {
     diesel::delete(jobs::table.find(id).filter(jobs::dead))
         .returning(jobs::kind)

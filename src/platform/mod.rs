@@ -85,7 +85,7 @@ impl Platform {
         self.run(Mode::Read, Client::current(), work).await
     }
 
-    /// Like `read`, but every query sees the same instant.
+    /// Runs read-only queries that all see the same instant.
     pub async fn snapshot<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
@@ -101,7 +101,7 @@ impl Platform {
         self.run(Mode::Write, Client::current(), work).await
     }
 
-    /// Like `read`, for work that is under way, so overload does not refuse it.
+    /// Runs read-only queries for work in flight, which overload does not refuse.
     pub async fn read_in_flight<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
@@ -109,7 +109,7 @@ impl Platform {
         self.run(Mode::Read, Client::current().with_priority(Priority::InFlight), work).await
     }
 
-    /// Like `write`, and as `read_in_flight`.
+    /// Runs one write transaction for work in flight, which overload does not refuse.
     pub async fn write_in_flight<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         work: impl FnOnce(&mut Tx) -> Result<T, E> + Send + 'static,
@@ -117,7 +117,7 @@ impl Platform {
         self.run(Mode::Write, Client::current().with_priority(Priority::InFlight), work).await
     }
 
-    /// For a result that exists only in memory, and so must outlast a short loss of the database.
+    /// Writes with retries, so that a result held only in memory outlasts a short loss of the database.
     pub async fn write_with_retry<E: TxError + std::fmt::Display>(
         self: &Arc<Self>,
         work: impl Fn(&mut Tx) -> Result<(), E> + Send + Sync + 'static,
@@ -133,7 +133,7 @@ impl Platform {
         }
     }
 
-    /// Any of these, for a client other than the current one.
+    /// Runs the work in the given mode for the given client, which need not be the current one.
     pub async fn run<T: Send + 'static, E: TxError>(
         self: &Arc<Self>,
         mode: Mode,

@@ -13,6 +13,7 @@ const MULTIPLES: [(&str, u32); 7] =
 
 const THREE_DECIMALS: &str = "BHD IQD JOD KWD LYD OMR TND";
 
+/// A three-letter currency code, which parses and formats amounts.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 pub struct Currency(String);
 
@@ -21,7 +22,7 @@ impl Currency {
         &self.0
     }
 
-    /// An amount as it is typed: "₹1,00,000", "299.5", "INR 99", "25k", "2 lakh". A decimal comma,
+    /// Parses a typed amount: "₹1,00,000", "299.5", "INR 99", "25k", "2 lakh". A decimal comma,
     /// another currency and any other word are refused, not guessed.
     pub fn read(&self, typed: &str) -> Result<i64, String> {
         let typed = typed.trim().to_lowercase();
@@ -70,7 +71,7 @@ impl Currency {
         }
     }
 
-    /// "₹1,00,000", "$0.50", "CHF 12".
+    /// Formats an amount for display: "₹1,00,000", "$0.50", "CHF 12".
     pub fn show(&self, minor: i64) -> String {
         let unit = 10_i64.pow(self.decimals());
         let whole = minor.abs() / unit;
@@ -106,21 +107,21 @@ impl From<Currency> for String {
     }
 }
 
-/// From a column, which only ever holds a parsed code.
+/// Wraps the text of a column, which only ever holds a parsed code.
 impl From<String> for Currency {
     fn from(code: String) -> Self {
         Self(code)
     }
 }
 
-/// Millionths of a dollar, with as many decimals as they need and at least two.
+/// Formats millionths of a dollar: rounded to cents from $1 up, and below that with two to six decimals.
 pub fn dollars(micros: i64) -> String {
     let shown = if micros >= 1_000_000 { (micros + 5000) / 10_000 * 10_000 } else { micros };
     let fraction = format!("{:06}", shown % 1_000_000);
     format!("${}.{:0<2}", grouped(shown / 1_000_000), fraction.trim_end_matches('0'))
 }
 
-/// A stored amount as a form shows it, for `decimals` places: "299", "0.5".
+/// Formats a stored amount as a form shows it, for `decimals` places: "299", "0.5".
 pub fn plain(amount: i64, decimals: u32) -> String {
     let unit = 10_i64.pow(decimals);
     let width = decimals as usize;
@@ -131,7 +132,7 @@ pub fn plain(amount: i64, decimals: u32) -> String {
         .into()
 }
 
-/// A number with its point moved right by `places`, unless that leaves a fraction.
+/// Parses a number and moves its point right by `places`, unless that leaves a fraction.
 fn shifted(number: &str, places: u32) -> Option<i64> {
     let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
     let whole = whole_number(&whole.replace(char::is_whitespace, ","), 0, LARGEST).ok()?;
@@ -141,7 +142,7 @@ fn shifted(number: &str, places: u32) -> Option<i64> {
     format!("{whole}{fraction:0<width$}").parse().ok().filter(|_| is_fraction)
 }
 
-/// Three digits, and then twos.
+/// Groups digits the Indian way: the last three, and then twos.
 fn in_lakhs(number: i64) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(2) {

@@ -4,7 +4,7 @@ use chrono::{Datelike, Months};
 
 use crate::platform::clock::Time;
 
-/// The first monthly anniversary after `now`. It is always counted from the start, so that an
+/// Returns the first monthly anniversary after `now`. It is always counted from the start, so that an
 /// account begun on the 31st returns to the 31st after a short month.
 pub fn next_renewal(start: Time, now: Time) -> Time {
     start + Months::new(months_over(start, now) + 1)

@@ -7,6 +7,7 @@ use tokio::sync::Mutex;
 
 use crate::platform::{Platform, site, tx::Tx};
 
+/// The state of a node's readiness check.
 #[derive(Default)]
 pub struct Readiness {
     worker_has_ended: AtomicBool,
@@ -19,7 +20,7 @@ impl Readiness {
         self.worker_has_ended.store(true, Ordering::Relaxed);
     }
 
-    /// Why the node is not ready, if it is not.
+    /// Returns why the node is not ready, if it is not.
     pub async fn problem(&self, platform: &Arc<Platform>) -> Option<&'static str> {
         if self.worker_has_ended.load(Ordering::Relaxed) {
             return Some("background jobs have stopped");
@@ -27,7 +28,7 @@ impl Readiness {
         (!self.can_write(platform).await).then_some("the database is down or its disk is full")
     }
 
-    /// Callers that wait together share one write, so a flood of them puts one in the queue.
+    /// Whether a test write is stored. Callers that wait together share one, so a flood queues only one.
     async fn can_write(&self, platform: &Arc<Platform>) -> bool {
         let asked_at = Instant::now();
         let mut latest = self.latest.lock().await;

@@ -13,6 +13,7 @@ use crate::platform::config::Config;
 
 const SHORTEST_KEY: usize = 32;
 
+/// The master key, from which the cookie, hashing and encryption keys are derived.
 pub struct Keys {
     master: Hmac<Sha512>,
 }
@@ -35,7 +36,7 @@ impl Keys {
         self.derive("cookie", "")
     }
 
-    /// A keyed hash: equal values match, but a copy of the database cannot be searched for one.
+    /// Returns a keyed hash: equal values match, but a copy of the database cannot be searched for one.
     pub fn fingerprint(&self, purpose: &str, value: &str) -> String {
         hex::encode(&self.derive(purpose, value)[..16])
     }
@@ -68,7 +69,7 @@ pub fn random_token() -> String {
     hex::encode(rand::random::<[u8; 24]>())
 }
 
-/// How a random token is stored. It needs no key, since it cannot be guessed.
+/// Hashes a random token for storage. It needs no key, since it cannot be guessed.
 pub fn token_hash(token: &str) -> String {
     hex::encode(Sha256::digest(token))
 }

@@ -12,13 +12,17 @@ use crate::platform::{cap::Cap, colour::Colour};
 
 const ROW: &str = "site";
 
-text_enum!(ProofOfWork { Off = "off", InASpike = "spike", Always = "always" });
+text_enum!(
+    /// When a browser must solve a proof-of-work challenge.
+    ProofOfWork { Off = "off", InASpike = "spike", Always = "always" }
+);
 
 text_enum!(
- /// What a site has beside chat, trials and plans.
+ /// A feature that staff can switch off, unlike chat, trials and plans.
  FeatureSwitch { Marketing = "marketing", Studio = "studio", Classroom = "classroom", Automations = "automations" }
 );
 
+/// The site's settings that staff can edit.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Site {
@@ -48,7 +52,7 @@ pub struct Site {
     pub blocks_flagged: bool,
     pub unpaid_paused: bool,
     pub demo_enabled: bool,
-    /// For each new visitor.
+    /// The operations that each new visitor to the demo gets.
     pub demo_operations: i64,
     /// By the name of the setting that would fix each.
     pub spend_caps: BTreeMap<String, Cap>,
@@ -57,7 +61,7 @@ pub struct Site {
     pub is_spiking: bool,
 }
 
-/// Many people behind few addresses, such as a campus.
+/// A network with many people behind few addresses, such as a campus.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SharedNetwork {
     pub network: IpNet,
@@ -118,7 +122,7 @@ impl Site {
         Ok(store_setting(conn, ROW, &serde_json::to_string(self)?)?)
     }
 
-    /// What is of no part is always there. The classroom teaches with the analysts.
+    /// Whether a feature switch is on. `None` is always on, and the classroom needs the analysts too.
     pub fn has(&self, switch: impl Into<Option<FeatureSwitch>>) -> bool {
         switch.into().is_none_or(|switch| {
             !self.parts_off.contains(&switch)
@@ -126,7 +130,7 @@ impl Site {
         })
     }
 
-    /// `network` is an IPv4 address or the start of a /64.
+    /// Finds the shared network that contains `network`, which is an IPv4 address or the start of a /64.
     pub fn shared_network(&self, network: IpAddr) -> Option<&SharedNetwork> {
         self.shared_networks.iter().find(|shared| shared.network.contains(&network))
     }

@@ -7,12 +7,12 @@ pub fn clean(typed: &str) -> String {
     unified.chars().filter(kept).collect()
 }
 
-/// Like `clean`, with all white space folded into single spaces.
+/// Cleans the text and folds all white space into single spaces.
 pub fn one_line(typed: &str) -> String {
     clean(typed).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// Lower-case words with one space around each, and without what cannot be seen.
+/// Returns the text's words in lower case, with one space around each and no invisible characters.
 pub fn searchable(text: &str) -> String {
     let visible =
         text.to_lowercase().replace(['\u{ad}', '\u{200b}', '\u{200c}', '\u{200d}', '\u{2060}'], "");
@@ -28,7 +28,7 @@ pub fn searchable(text: &str) -> String {
     )
 }
 
-/// At most `most` characters, cut at a word where one is near.
+/// Shortens text to at most `most` characters, cut at a word where one is near.
 pub fn shorten(text: &str, most: usize) -> String {
     if text.chars().nth(most).is_none() {
         return text.into();
@@ -58,7 +58,7 @@ pub fn count(size: usize) -> i64 {
     i64::try_from(size).unwrap_or(i64::MAX)
 }
 
-/// 1234567 as "1,234,567".
+/// Formats 1234567 as "1,234,567".
 pub fn grouped(number: i64) -> String {
     let mut digits = number.unsigned_abs().to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
@@ -67,12 +67,12 @@ pub fn grouped(number: i64) -> String {
     if number < 0 { format!("−{digits}") } else { digits }
 }
 
-/// "1 chat", "2 chats".
+/// Formats a number with its noun: "1 chat", "2 chats".
 pub fn counted(number: i64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
-/// Bytes, rounded down to a tenth of a unit.
+/// Formats a size in bytes, rounded down to a tenth of a unit.
 pub fn size(bytes: i64) -> String {
     let (unit, name) = match bytes {
         ..1000 => return counted(bytes, "byte"),

@@ -10,6 +10,7 @@ use crate::services::{completion::Failure, listing::Endpoint, transport::error_i
 /// Every row is billed, and unasked it sends a thousand.
 pub const ROWS: usize = 20;
 
+/// A keyword with its search volume, difficulty and cost per click.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Term {
     pub keyword: String,
@@ -19,7 +20,7 @@ pub struct Term {
     pub cpc_us_cents: Option<i64>,
 }
 
-/// The most searched terms that hold the seed's words.
+/// Fetches the most searched terms that contain the seed's words.
 pub async fn matching_terms(
     endpoint: &Endpoint<'_>,
     seed: &str,

@@ -17,6 +17,7 @@ const OPTIONAL: [OptionalField; 2] = [
     OptionalField { name: "thinking", signs: &["thinking"] },
 ];
 
+/// A client for Anthropic's Messages API.
 pub struct Anthropic<'a> {
     pub transport: &'a Transport,
     pub base_url: &'a str,
@@ -24,7 +25,7 @@ pub struct Anthropic<'a> {
 }
 
 impl Anthropic<'_> {
-    /// Dropping the future closes the connection, which is how a call is stopped.
+    /// Streams a reply to the listener. Dropping the future closes the connection and so stops the call.
     pub async fn complete(
         &self,
         request: &Request<'_>,
@@ -110,7 +111,7 @@ impl Reply {
         Ok(Step::Progress)
     }
 
-    /// Counts are cumulative, so a later one replaces an earlier.
+    /// Records the input token counts. They are cumulative, so a later one replaces an earlier.
     fn note_input(&mut self, usage: &Value) {
         for (count, field) in self.input.iter_mut().zip(INPUT_FIELDS) {
             *count = token_count(&usage[field]).unwrap_or(*count);

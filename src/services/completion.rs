@@ -4,8 +4,12 @@ use serde_json::{Value, json};
 
 use crate::platform::{db::text_enum, text::count};
 
-text_enum!(Role { User = "user", Assistant = "assistant" });
+text_enum!(
+    /// Who wrote a message: the user or the assistant.
+    Role { User = "user", Assistant = "assistant" }
+);
 
+/// One message of a prompt.
 #[derive(Clone, Debug)]
 pub struct Turn {
     pub role: Role,
@@ -13,6 +17,7 @@ pub struct Turn {
     pub images: Vec<Image>,
 }
 
+/// An image in a prompt, with its estimated tokens.
 #[derive(Clone, Debug)]
 pub struct Image {
     pub media_type: String,
@@ -25,7 +30,7 @@ impl Turn {
         Self { role, text, images: Vec::new() }
     }
 
-    /// As a chat format has it: plain text, or parts if there are images, which `image` spells.
+    /// Builds the API's message: plain text, or parts if there are images, which `image` encodes.
     pub(super) fn message(&self, image: impl Fn(&Image) -> Value) -> Value {
         let parts =
             self.images.iter().map(image).chain([json!({ "type": "text", "text": self.text })]);
@@ -33,6 +38,7 @@ impl Turn {
     }
 }
 
+/// The system text, messages and sampling settings that a model is sent.
 #[derive(Clone, Debug)]
 pub struct Prompt {
     pub system: String,
@@ -41,6 +47,7 @@ pub struct Prompt {
     pub sampling: Vec<(&'static str, f64)>,
 }
 
+/// One call to a text model.
 pub struct Request<'a> {
     pub model: &'a str,
     pub prompt: &'a Prompt,
@@ -52,6 +59,7 @@ pub struct Request<'a> {
     pub user_hash: &'a str,
 }
 
+/// The tokens that a call used, as the provider reports them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Usage {
     pub tokens_in: i64,
@@ -63,6 +71,7 @@ pub struct Usage {
     pub cost_micros: Option<i64>,
 }
 
+/// Something that arrives while a reply streams.
 #[derive(Debug, PartialEq)]
 pub enum Event<'a> {
     /// The provider has begun, so the call may cost money whatever follows.
@@ -73,9 +82,10 @@ pub enum Event<'a> {
     Usage(Usage),
 }
 
-/// Where a client reports what arrives.
+/// The callback to which a client reports each event.
 pub type Listener<'a> = &'a mut (dyn FnMut(Event) + Send);
 
+/// How a reply ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Finish {
     Complete,
@@ -85,7 +95,7 @@ pub enum Finish {
     Refused,
 }
 
-/// Why a call failed, in the provider's words. It is for staff and the log, never for visitors.
+/// Why a call failed, in the provider's words. It is for staff and the log, never for requesters.
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[error("{0}")]
 pub struct Failure(pub String);
@@ -93,7 +103,7 @@ pub struct Failure(pub String);
 /// What a chat format spends on marking one turn.
 const TOKENS_PER_TURN: i64 = 5;
 
-/// Leans high: four ASCII letters or spaces are a token, and any other character is one itself.
+/// Estimates tokens on the high side: four ASCII letters or spaces are one, as is any other character.
 pub fn estimate_tokens(text: &str) -> i64 {
     let plain =
         count(text.bytes().filter(|byte| byte.is_ascii_alphabetic() || *byte == b' ').count());

@@ -4,6 +4,7 @@ use crate::services::completion::Failure;
 
 const LARGEST_EVENT: usize = 1 << 20;
 
+/// An incremental parser of server-sent events.
 #[derive(Default)]
 pub struct EventStream {
     line: Vec<u8>,
@@ -12,7 +13,7 @@ pub struct EventStream {
 }
 
 impl EventStream {
-    /// The data of each event that these bytes complete.
+    /// Returns the data of each event that these bytes complete.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Vec<String>, Failure> {
         let mut events = Vec::new();
         for &byte in bytes {
@@ -29,7 +30,7 @@ impl EventStream {
         Ok(events)
     }
 
-    /// A last event that lacks its blank line.
+    /// Returns the data of a last event that lacks its blank line.
     pub fn finish(&mut self) -> Option<String> {
         self.end_line().or_else(|| self.data.take())
     }

@@ -9,12 +9,14 @@ use crate::services::{completion::Failure, listing::Endpoint, transport::error_i
 
 const PATIENCE: Duration = Duration::from_secs(300);
 
+/// A request to generate one image.
 pub struct ImageRequest<'a> {
     pub model: &'a str,
     pub description: &'a str,
     pub size: (i64, i64),
 }
 
+/// An image as a provider returned it.
 pub struct GeneratedImage {
     pub bytes: Vec<u8>,
     /// Where the provider states its own price.
@@ -82,7 +84,7 @@ fn decode(field: &Value) -> Result<Vec<u8>, Failure> {
         .ok_or(Failure("the answer holds no image".into()))
 }
 
-/// Of version 4.
+/// Returns a random UUID of version 4.
 fn uuid() -> String {
     let digits = hex::encode(rand::random::<[u8; 15]>());
     format!(

@@ -12,6 +12,7 @@ use crate::services::{anthropic, completion::Failure, transport::Transport};
 /// Fits an image.
 const LARGEST_ANSWER: usize = 12_000_000;
 
+/// A provider's address and key, with the transport that reaches it.
 pub struct Endpoint<'a> {
     pub transport: &'a Transport,
     pub base_url: &'a str,
@@ -19,7 +20,7 @@ pub struct Endpoint<'a> {
 }
 
 impl Endpoint<'_> {
-    /// Each model's id, and the day that it shuts down if one is set.
+    /// Lists each model's id, and the day that it shuts down if one is set.
     pub async fn models(
         &self,
         is_anthropic: bool,
@@ -46,7 +47,7 @@ impl Endpoint<'_> {
             .collect())
     }
 
-    /// The categories that the text is flagged for, if it is.
+    /// Returns the categories that the text is flagged for, if it is.
     pub async fn moderate(&self, text: &str) -> Result<Option<String>, Failure> {
         let body = json!({ "model": "omni-moderation-latest", "input": text });
         let verdict = self

@@ -21,6 +21,7 @@ const OPTIONAL: [OptionalField; 4] = [
     OptionalField { name: "thinking", signs: &["thinking"] },
 ];
 
+/// A client for OpenAI's chat completions API, or a compatible one.
 pub struct OpenAi<'a> {
     pub transport: &'a Transport,
     pub base_url: &'a str,
@@ -29,7 +30,7 @@ pub struct OpenAi<'a> {
 }
 
 impl OpenAi<'_> {
-    /// Dropping the future closes the connection, which is how a call is stopped.
+    /// Streams a reply to the listener. Dropping the future closes the connection and so stops the call.
     pub async fn complete(
         &self,
         request: &Request<'_>,
@@ -89,7 +90,7 @@ impl OpenAi<'_> {
         }
         match self.output_cap_field {
             OutputCapField::MaxTokens => body["max_tokens"] = request.output_cap.into(),
-            // Only OpenAI's own dialect is sure to accept the identifier.
+            // Only OpenAI's own API is sure to accept the identifier.
             OutputCapField::MaxCompletionTokens => {
                 body["max_completion_tokens"] = request.output_cap.into();
                 body["safety_identifier"] = request.user_hash.into();
@@ -134,7 +135,7 @@ struct Delta {
 }
 
 impl Delta {
-    /// The text, and the reasoning that came apart from it. Mistral sends both as a list of parts.
+    /// Returns the text, and the reasoning that came apart from it. Mistral sends both as a list of parts.
     fn text_and_reasoning(&self) -> (String, String) {
         let parts = |kind: &str| -> String {
             let all = self.content.as_array().into_iter().flatten();
@@ -151,7 +152,7 @@ impl Delta {
     }
 }
 
-/// A string, or the text of a list of parts.
+/// Returns a string, or the text of a list of parts.
 fn text_of(value: &Value) -> String {
     match value.as_array() {
         Some(parts) => parts.iter().filter_map(|part| part["text"].as_str()).collect(),
@@ -228,7 +229,7 @@ impl Reply {
     }
 }
 
-/// An event of another shape is passed over, unless it holds an error.
+/// Skips an event of another shape, unless it holds an error.
 fn unusual(data: &str) -> Result<(), Failure> {
     let event: Value = serde_json::from_str(data)
         .map_err(|error| Failure(format!("an event was not JSON: {error}")))?;

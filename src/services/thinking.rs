@@ -3,6 +3,7 @@
 const OPEN: &str = "<think>";
 const CLOSE: &str = "</think>";
 
+/// A filter that removes a leading `<think>` block from a streamed reply.
 #[derive(Default)]
 pub struct ThinkingFilter {
     undecided: String,
@@ -17,17 +18,17 @@ impl ThinkingFilter {
         Self { began_inside, ..Self::default() }
     }
 
-    /// For a server that sends the reasoning apart, and so has taken the tags out itself.
+    /// Stops waiting for a closing tag, since a server that sends the reasoning apart has removed the tags.
     pub fn expect_no_open_thought(&mut self) {
         self.began_inside = false;
     }
 
-    /// What was held back for a closing tag that never came, which was the answer after all.
+    /// Returns what was held back for a closing tag that never came, which was the answer after all.
     pub fn finish(&mut self) -> Option<String> {
         let held = std::mem::take(&mut self.undecided);
         (self.began_inside && !held.is_empty()).then(|| held.trim_start().into())
     }
-    /// The part of the answer that this piece brings.
+    /// Returns the part of the answer that this piece brings.
     pub fn push(&mut self, piece: &str) -> String {
         if self.answering {
             return piece.into();

@@ -20,10 +20,11 @@ const LARGEST_ERROR_BODY: usize = 16 * 1024;
 const OUT_OF_MONEY: [&str; 4] =
     ["insufficient_quota", "credit_balance_exhausted", "spend_limit", "usage_limit_exceeded"];
 
-/// Made at its first call, since OpenSSL and the system's certificates take megabytes that a site with
-/// no provider never needs.
+/// The shared HTTP client. It is made at its first call, since OpenSSL and the system's certificates take
+/// megabytes that a site with no provider never needs.
 pub(super) type Http = Arc<LazyLock<reqwest::Client>>;
 
+/// The HTTP client for providers, with its time-out and retry policy.
 #[derive(Clone)]
 pub struct Transport {
     pub(super) http: Http,
@@ -76,7 +77,7 @@ impl Transport {
         Self { may_retry: Arc::new(move || Box::pin(may_retry())), ..self.clone() }
     }
 
-    /// A copy that bears at least this much silence.
+    /// Returns a copy that tolerates at least this much silence.
     pub(super) fn waiting_for(&self, patience: Duration) -> Self {
         Self { silence: self.silence.max(patience), ..self.clone() }
     }
@@ -181,7 +182,7 @@ impl Transport {
         stream.finish().map_or(Ok(()), |data| take(&data).map(drop))
     }
 
-    /// An answer that is no stream, of at most `largest` bytes.
+    /// Reads a JSON answer that is not streamed, of at most `largest` bytes.
     pub(super) async fn read_json(
         &self,
         mut response: Response,
@@ -198,7 +199,7 @@ impl Transport {
             .map_err(|error| Failure(format!("the answer is not JSON: {error}")))
     }
 
-    /// The failure, and how long to wait if another try could help.
+    /// Returns a rejected request's failure, and how long to wait if another try could help.
     async fn rejection(
         &self,
         response: Response,
@@ -258,12 +259,12 @@ fn remove(body: &mut Value, field: &str) {
     body.as_object_mut().map(|body| body.remove(field));
 }
 
-/// The error that a body or an event holds.
+/// Returns the error that a body or an event holds.
 pub(super) fn error_in(json: &Value) -> Option<Failure> {
     failure_of(json.get("error").unwrap_or(&json["errors"][0]))
 }
 
-/// Servers differ on whether `code` is text or a number.
+/// Turns an error object into a failure. Servers differ on whether `code` is text or a number.
 pub(super) fn failure_of(error: &Value) -> Option<Failure> {
     if error.is_null() {
         return None;
@@ -277,7 +278,7 @@ pub(super) fn failure_of(error: &Value) -> Option<Failure> {
     Some(Failure(if text.is_empty() { error.to_string() } else { text }))
 }
 
-/// A count beyond any context window is a server's mistake, and would overflow a price.
+/// Reads a token count. One beyond any context window is a server's mistake, and would overflow a price.
 pub(super) fn token_count(json: &Value) -> Option<i64> {
     json.as_i64().filter(|count| (0..=100_000_000).contains(count))
 }

@@ -1,3 +1,5 @@
+//! Settings for AI providers and their models.
+
 use clap::{Args, ValueEnum};
 use secrecy::SecretString;
 use url::Url;
@@ -73,6 +75,7 @@ pub enum OutputCapField {
     MaxCompletionTokens,
 }
 
+/// A model that a provider's setting lists, with its class and prices if they are given.
 #[derive(Clone)]
 pub struct ListedModel {
     pub id: String,

@@ -1,3 +1,5 @@
+//! Loads the `.env` file.
+
 use std::{fs, io::ErrorKind};
 
 use anyhow::{Context, anyhow};
@@ -21,7 +23,7 @@ pub fn load() -> anyhow::Result<()> {
     })
 }
 
-/// Windows PowerShell writes UTF-16, and marks it.
+/// Decodes UTF-8, or the UTF-16 with a byte order mark that Windows PowerShell writes.
 fn decode(bytes: Vec<u8>) -> Option<String> {
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xff, 0xfe, ..] => u16::from_le_bytes,

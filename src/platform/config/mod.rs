@@ -147,7 +147,7 @@ pub struct StripeSettings {
 }
 
 impl Config {
-    /// Settings from these pairs alone, whatever the environment holds.
+    /// Builds the settings from these pairs alone, whatever the environment holds.
     pub fn from_pairs<'a>(
         pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
     ) -> anyhow::Result<Self> {
@@ -160,7 +160,7 @@ impl Config {
         Ok(Self::from_arg_matches(&command.try_get_matches_from(pairs.into_iter().map(flag))?)?)
     }
 
-    /// What cannot be judged one setting at a time, or without showing a secret.
+    /// Checks what cannot be judged one setting at a time, or without showing a secret.
     pub(crate) fn validate(&self) -> anyhow::Result<()> {
         if matches!(self.database()?, Location::Postgres(_)) {
             ensure!(self.secret_key.is_some(), "SECRET_KEY is required with PostgreSQL");
@@ -180,8 +180,8 @@ impl Config {
         Ok(())
     }
 
-    /// The kind is read off the scheme here: left to diesel, a mistyped PostgreSQL URL would open
-    /// a SQLite file of that name.
+    /// Returns the database's location. The kind is read off the scheme here: left to diesel, a mistyped
+    /// PostgreSQL URL would open a SQLite file of that name.
     pub(crate) fn database(&self) -> anyhow::Result<Location> {
         let Some(url) = &self.database_url else {
             return Ok(Location::Sqlite(self.data_dir.join("anteroom.db")));
@@ -200,7 +200,7 @@ impl Config {
         }
     }
 
-    /// The site's address, with no slash at the end.
+    /// Returns the site's address, with no slash at the end.
     pub(crate) fn base_url(&self) -> String {
         match &self.base_url {
             Some(url) => url.origin().ascii_serialization(),
@@ -208,7 +208,7 @@ impl Config {
         }
     }
 
-    /// Without SMTP no mail reaches anyone, so nothing may wait on one.
+    /// Whether SMTP is set up. Without it no mail reaches anyone, so nothing may wait on one.
     pub(crate) fn sends_mail(&self) -> bool {
         self.mail.smtp_url.is_some()
     }

@@ -1,3 +1,5 @@
+//! Settings for ad platforms, keyword look-ups and PDF reports.
+
 use clap::Args;
 use secrecy::SecretString;
 use url::Url;

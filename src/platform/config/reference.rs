@@ -16,7 +16,7 @@ working folder, and they win in that order. An empty value is no value. A bad on
 and is named. A limit is a whole number, `0` for none, or `unlimited` (`off` means the same).
 ";
 
-/// Heading, name, meaning, the value that is used, and words for a default that is no one value.
+/// Lists each setting's heading, name, meaning, default value, and words for a default that is no one value.
 fn settings() -> Vec<[String; 5]> {
     let describe = |setting: &clap::Arg| {
         let help = setting.get_help().unwrap().to_string();

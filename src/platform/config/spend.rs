@@ -1,3 +1,5 @@
+//! Settings that fix the spend caps.
+
 use clap::Args;
 
 use super::values;
@@ -46,7 +48,7 @@ pub struct SpendSettings {
 }
 
 impl SpendSettings {
-    /// By the minute, hour and day.
+    /// Returns the spend caps that the settings fix, by the minute, hour and day.
     pub fn fixed(&self, paid: bool, dollars: bool) -> [Option<Cap>; 3] {
         match (paid, dollars) {
             (false, true) => [
@@ -73,7 +75,7 @@ impl SpendSettings {
     }
 }
 
-/// In millionths of a dollar.
+/// Parses a cap in dollars into millionths of a dollar.
 pub fn dollar_cap(typed: &str) -> Result<Cap, &'static str> {
     match typed.parse() {
         Ok(Cap::Unlimited) => Ok(Cap::Unlimited),

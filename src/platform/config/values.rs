@@ -7,6 +7,7 @@ use url::Url;
 
 use crate::platform::cap::Cap;
 
+/// A list of IP networks, such as the trusted proxies.
 #[derive(Clone)]
 pub struct Networks(Vec<IpNet>);
 
@@ -41,7 +42,7 @@ pub fn service_url(typed: &str) -> Result<Url, &'static str> {
         .ok_or("expected a URL that starts with http:// or https://")
 }
 
-/// A URL that routes are added to, which therefore can have no query.
+/// Parses a URL that routes are added to, which therefore can have no query.
 pub fn model_server_url(typed: &str) -> Result<Url, &'static str> {
     Some(service_url(typed)?).filter(|url| url.query().is_none() && url.fragment().is_none()).ok_or(
         "expected a URL with no ? or #. For Azure, use https://NAME.openai.azure.com/openai/v1, which needs no api-version",
@@ -80,7 +81,7 @@ pub fn word(typed: &str) -> Result<String, &'static str> {
     if word.is_empty() { Err("expected a name") } else { Ok(word.into()) }
 }
 
-/// Dollars, such as "0.10" or "$2", as millionths.
+/// Parses dollars, such as "0.10" or "$2", into millionths.
 pub fn micro_dollars(typed: &str) -> Result<i64, &'static str> {
     let amount = typed.trim().trim_start_matches('$');
     let (whole, fraction) = amount.split_once('.').unwrap_or((amount, ""));

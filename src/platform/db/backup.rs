@@ -15,7 +15,7 @@ struct Verdict {
     quick_check: String,
 }
 
-/// The file appears whole or not at all. Returns its size.
+/// Backs up the database to a file, which appears whole or not at all. Returns its size.
 pub fn back_up(location: &Location, to: &Path) -> anyhow::Result<u64> {
     let Location::Sqlite(source) = location else {
         bail!("this backs up SQLite; for PostgreSQL use pg_dump")

@@ -1,6 +1,6 @@
 //! Lets a module give its columns types of its own.
 
-/// An id that cannot be mixed up with another table's.
+/// Defines an id type that cannot be mixed up with another table's.
 macro_rules! id_type {
     ($name:ident) => {
         #[derive(
@@ -81,7 +81,7 @@ macro_rules! id_type {
     };
 }
 
-/// An enum that is the same word in the database, in forms and in JSON.
+/// Defines an enum that is the same word in the database, in forms and in JSON.
 macro_rules! text_enum {
     ($(#[$doc:meta])* $name:ident { $($(#[$note:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
         $(#[$doc])*
@@ -139,7 +139,7 @@ macro_rules! text_enum {
     };
 }
 
-/// A value kept as JSON text. To write it, turn it into a `String`.
+/// Lets a type be stored as JSON text. To write it, turn it into a `String`.
 macro_rules! json_column {
     ($name:ty) => {
         const _: () = {

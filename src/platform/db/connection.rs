@@ -1,3 +1,5 @@
+//! Opens connections to either database, and runs transactions on them.
+
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -11,12 +13,14 @@ use crate::platform::config::Location;
 /// How long SQLite waits for a lock that another process holds.
 const LOCK_WAIT: Duration = Duration::from_secs(10);
 
+/// A connection to PostgreSQL or SQLite.
 #[derive(diesel::MultiConnection)]
 pub enum Conn {
     Postgres(PgConnection),
     Sqlite(SqliteConnection),
 }
 
+/// How work uses the database: plain reads, reads of one instant, or a write transaction.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     Read,
@@ -27,7 +31,7 @@ pub enum Mode {
 type Transactions = <Conn as Connection>::TransactionManager;
 
 impl Conn {
-    /// One connection, outside the queues.
+    /// Opens one connection, outside the connection pools.
     pub fn open(location: &Location) -> anyhow::Result<Self> {
         Self::connect(location, false)
     }
@@ -59,7 +63,7 @@ impl Conn {
         matches!(self, Self::Sqlite(_)) || self.batch_execute("SELECT 1").is_ok()
     }
 
-    /// Commits if `work` returns true, and returns that. After an error the connection must be closed.
+    /// Runs `work`, commits if it returns true, and returns that. After an error, close the connection.
     pub(super) fn within(
         &mut self,
         mode: Mode,
@@ -86,7 +90,7 @@ impl Conn {
         Ok(keep)
     }
 
-    /// It fails if SQLite has undone the whole transaction by itself, as it does on a full disk.
+    /// Runs `work` under a savepoint. Fails if SQLite has undone the whole transaction, as on a full disk.
     pub(super) fn within_savepoint(
         &mut self,
         work: impl FnOnce(&mut Self) -> bool,
@@ -97,7 +101,8 @@ impl Conn {
     }
 }
 
-/// On a new file this turns a read lock into a write lock, for which SQLite never waits by itself.
+/// Switches to WAL mode, with retries. On a new file this turns a read lock into a write lock, for which
+/// SQLite never waits by itself.
 fn switch_to_wal(conn: &mut SqliteConnection, patience: Duration) -> QueryResult<()> {
     let began = Instant::now();
     loop {

@@ -39,8 +39,8 @@ struct Column {
     kind: String,
 }
 
-/// Compares each row with what PostgreSQL stored. `progress` hears of a table, its rows so far, and
-/// whether that is all of them. Both must be in a transaction.
+/// Copies the tables, and compares each row with what PostgreSQL stored. `progress` is given a table, its
+/// rows so far, and whether that is all of them. Both connections must be in a transaction.
 pub fn copy(
     source: &mut Conn,
     target: &mut Conn,
@@ -121,7 +121,7 @@ fn copy_table(
     Ok(())
 }
 
-/// The two databases spell truth and time differently.
+/// Normalises a row for comparison, since the two databases write booleans and times differently.
 fn comparable(json: &str, columns: &[Column]) -> anyhow::Result<Map<String, Value>> {
     let mut row: Map<String, Value> = serde_json::from_str(json)?;
     for Column { name, kind } in columns {

@@ -10,7 +10,7 @@ use crate::platform::db::MultiBackend;
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
 
-/// Applies what is missing. The lock lets several nodes start at the same moment.
+/// Applies the pending migrations. The lock lets several nodes start at the same moment.
 pub fn migrate(conn: &mut Conn) -> anyhow::Result<()> {
     conn.lock(LockKey::Migrations)?;
     let source = if matches!(conn, Conn::Sqlite(_)) { SQLITE } else { POSTGRES };

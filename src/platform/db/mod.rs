@@ -44,17 +44,17 @@ pub trait TxError: From<Unavailable> + Send + 'static {}
 
 impl<E: From<Unavailable> + Send + 'static> TxError for E {}
 
-/// A column's sum as an integer, zero for no rows. PostgreSQL's own `SUM` gives a decimal.
+/// Sums a column as an integer, zero for no rows. PostgreSQL's own `SUM` gives a decimal.
 pub fn total<C: Column<SqlType = BigInt>>(_column: C) -> SqlLiteral<BigInt> {
     sql(&format!("CAST(COALESCE(SUM({}), 0) AS BIGINT)", C::NAME))
 }
 
-/// The same for a column that may be empty.
+/// Sums a nullable column as an integer, zero for no values.
 pub fn total_of_some<C: Column<SqlType = Nullable<BigInt>>>(_column: C) -> SqlLiteral<BigInt> {
     sql(&format!("CAST(COALESCE(SUM({}), 0) AS BIGINT)", C::NAME))
 }
 
-/// Random, so that it reveals no count, and below 2^53, so that JSON carries it whole.
+/// Returns an id that is random, so that it reveals no count, and below 2^53, so that JSON carries it whole.
 pub fn random_id() -> i64 {
     rand::random_range(1 << 32..1 << 53)
 }

@@ -45,13 +45,14 @@ impl fmt::Display for Cursor {
     }
 }
 
+/// One page of a list, with the key of the next page if there is one.
 pub struct Paged<T, Key = Cursor> {
     pub items: Vec<T>,
     pub next: Option<Key>,
 }
 
 impl<T, Key> Paged<T, Key> {
-    /// From a query that asked for one row more than `size`, to learn whether more follow.
+    /// Makes a page from a query that asked for one row more than `size`, to learn whether more follow.
     pub fn cut(mut items: Vec<T>, size: i64, key: impl FnOnce(&T) -> Key) -> Self {
         let size = usize::try_from(size).unwrap_or_default();
         let has_more = items.len() > size;

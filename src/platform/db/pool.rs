@@ -22,6 +22,7 @@ const LONGEST_GROUP: Duration = Duration::from_millis(10);
 /// PostgreSQL may have restarted while a connection rested.
 const CHECK_AFTER_IDLE: Duration = Duration::from_millis(250);
 
+/// Why work could not be run or finished, such as a full queue or a lost connection.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Unavailable {
     #[error("the database's queue is full")]
@@ -34,7 +35,7 @@ pub enum Unavailable {
     Abandoned,
 }
 
-/// Returns whether to keep what it did.
+/// Work to run on a connection, which returns whether to keep what it did.
 type Work = Box<dyn FnOnce(&mut Conn) -> bool + Send>;
 
 type Answer = oneshot::Sender<Result<(), Unavailable>>;
@@ -45,7 +46,7 @@ struct Task {
     answer: Answer,
 }
 
-/// Readers and writers queue apart, so that pages stay quick while writes wait on a lock.
+/// The connection pools. Readers and writers queue apart, so pages stay quick while writes wait on a lock.
 pub struct Database {
     readers: Arc<ConnectionPool>,
     writers: Arc<ConnectionPool>,
@@ -123,7 +124,7 @@ struct PooledConnection {
 }
 
 impl ConnectionPool {
-    /// Says whether to start another thread.
+    /// Queues the task, and returns whether to start another thread.
     fn enqueue(&self, client: Client, task: Task) -> Result<bool, Unavailable> {
         let mut state = self.state();
         if !state.waiting.join(client, Instant::now(), task) {
@@ -152,7 +153,7 @@ impl ConnectionPool {
         }
     }
 
-    /// With `None` the thread is to end, and its connection has been put to rest.
+    /// Waits for a task. With `None` the thread is to end, and its connection is back in the pool.
     fn await_task(&self, link: &mut Option<PooledConnection>) -> Option<Task> {
         let mut state = self.state();
         loop {
@@ -184,7 +185,7 @@ impl ConnectionPool {
             .map_err(|error| Unavailable::Connection(error.to_string()))
     }
 
-    /// A connection whose transaction broke is closed, which undoes whatever is left of that.
+    /// Runs a task. A connection whose transaction broke is closed, which undoes whatever is left of that.
     fn serve(&self, mut conn: Conn, Task { mode, work, answer }: Task) -> Option<PooledConnection> {
         let mut answers = vec![answer];
         let kept = match (&conn, mode) {
@@ -197,7 +198,7 @@ impl ConnectionPool {
         Some(PooledConnection { conn, worked_at: kept.ok()?.then(Instant::now) })
     }
 
-    /// Writes that are waiting share one commit. Each is undone alone, and none is answered before the commit.
+    /// Runs the waiting writes in one commit. Each is undone alone, and none is answered before the commit.
     fn commit_group(
         &self,
         conn: &mut Conn,
@@ -223,13 +224,13 @@ impl ConnectionPool {
 }
 
 impl PoolState {
-    /// Passes over tasks that nobody waits for any more.
+    /// Takes the next task, skipping those that nobody waits for any more.
     fn next(&mut self) -> Option<Task> {
         self.waiting.find(|task| !task.answer.is_closed())
     }
 }
 
-/// A panic fails its own task, and not the lane.
+/// Runs the work so that a panic fails its own task, and not the connection pool.
 fn without_panic(work: Work, conn: &mut Conn) -> bool {
     catch_unwind(AssertUnwindSafe(|| work(conn))).unwrap_or(false)
 }

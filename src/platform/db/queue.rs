@@ -14,6 +14,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 /// faster than those can be stored.
 const TURNS_IN_A_ROUND: usize = 4;
 
+/// The tasks that wait for a connection, in one line for guests and one for all other work.
 pub(super) struct Queue<T> {
     guests: Line<T>,
     users: Line<T>,

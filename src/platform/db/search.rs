@@ -25,7 +25,7 @@ struct Found {
     id: i64,
 }
 
-/// In lower case and without accents. Where a script has no spaces, each character is one.
+/// Splits text into lower-case terms without accents. Where a script has no spaces, each character is one.
 pub fn terms(text: &str) -> BTreeSet<String> {
     let plain = if text.is_ascii() {
         searchable(text)
@@ -60,7 +60,7 @@ pub fn add(conn: &mut Conn, message: i64, workspace: i64, text: &str) -> QueryRe
     diesel::insert_into(search_terms::table).values(row).execute(conn).map(drop)
 }
 
-/// The latest messages that have a word beginning with each of `terms`. Neither list may be empty.
+/// Finds the latest messages that have a word beginning with each of `terms`. Neither list may be empty.
 pub fn find(
     conn: &mut Conn,
     workspaces: &[i64],

@@ -1,3 +1,5 @@
+//! Delivers queued mail.
+
 use std::{sync::Arc, time::Duration};
 
 use anyhow::{Context, anyhow};
@@ -24,7 +26,7 @@ struct Html<'a> {
     colour: Colour,
 }
 
-/// Sends by SMTP, or with none set up, writes `.eml` files.
+/// The mail sender, which uses SMTP or, with none set up, writes `.eml` files.
 pub struct Mailer {
     platform: Arc<Platform>,
     from: Mailbox,
@@ -80,7 +82,7 @@ impl Mailer {
     }
 }
 
-/// Mail that leaves this machine is encrypted, unless the URL says `?tls=none`.
+/// Builds the SMTP transport. Mail that leaves this machine is encrypted, unless the URL says `?tls=none`.
 fn smtp(url: &str, own_domain: &str) -> Option<Smtp> {
     let mut url = Url::parse(url.trim()).ok()?;
     let is_local = matches!(url.host_str()?, "localhost" | "127.0.0.1" | "[::1]");

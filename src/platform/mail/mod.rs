@@ -11,7 +11,7 @@ use crate::platform::tx::Tx;
 
 pub use self::mailer::Mailer;
 
-/// Plain text, from which both the text and the HTML part are made.
+/// A mail's content as plain text, from which both the text and the HTML part are made.
 #[derive(Serialize, Deserialize)]
 pub struct Mail {
     subject: String,
@@ -64,7 +64,7 @@ impl Mail {
         self
     }
 
-    /// `path` is joined to `BASE_URL`, never to a request's host.
+    /// Adds a button. `path` is joined to `BASE_URL`, never to a request's host.
     pub fn button(self, label: &str, path: impl Into<String>) -> Self {
         Self { button: Some((label.into(), path.into())), ..self }
     }
@@ -81,7 +81,7 @@ impl Mail {
         Self { pdf: Some((name.into(), BASE64_STANDARD.encode(bytes))), ..self }
     }
 
-    /// It waits encrypted, since its link may open an account.
+    /// Queues the mail. It waits encrypted, since its link may open an account.
     pub fn send(mut self, tx: &mut Tx, to: &str) -> anyhow::Result<()> {
         if let Some((_, path)) = &mut self.button {
             path.insert_str(0, &tx.config.base_url());

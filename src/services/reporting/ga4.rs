@@ -1,3 +1,5 @@
+//! Properties and daily figures from Google Analytics 4.
+
 use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};

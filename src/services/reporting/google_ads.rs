@@ -1,3 +1,5 @@
+//! Ad accounts and daily campaign figures from Google Ads.
+
 use chrono::NaiveDate;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -10,7 +12,7 @@ const MOST_ROOTS: usize = 50;
 const CLIENTS: &str = "SELECT customer_client.id, customer_client.descriptive_name, customer_client.currency_code, customer_client.manager, \
     customer_client.status, customer_client.test_account FROM customer_client";
 
-/// Those that the person can open, and those under their managers. A manager has no figures itself.
+/// Lists the accounts that the person can open, and those under their managers. A manager has no figures.
 pub async fn accounts(client: &Reporting, tokens: &Tokens) -> Result<Vec<Account>, ReportingError> {
     let request = client.request(
         Method::GET,

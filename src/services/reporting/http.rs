@@ -88,14 +88,14 @@ pub async fn pages(
     Err(ReportingError::TooMuch)
 }
 
-/// Without those that are empty.
+/// Encodes a query string, leaving out empty values.
 pub fn query(pairs: &[(&str, &str)]) -> String {
     url::form_urlencoded::Serializer::new(String::new())
         .extend_pairs(pairs.iter().filter(|(_, value)| !value.is_empty()))
         .finish()
 }
 
-/// Services leave an empty list out.
+/// Returns an array's elements, or none if it is missing, since services leave an empty list out.
 pub fn list(json: &Value) -> &[Value] {
     json.as_array().map_or(&[], Vec::as_slice)
 }
@@ -112,7 +112,7 @@ pub fn text(json: &Value) -> String {
     }
 }
 
-/// Numbers often come as text, and a zero is often left out.
+/// Reads a number, which often comes as text. A missing one is zero, since services often leave that out.
 pub fn number(json: &Value) -> f64 {
     text(json).parse().ok().filter(|number: &f64| number.abs() <= 1e18).unwrap_or_default()
 }

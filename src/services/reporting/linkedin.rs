@@ -1,3 +1,5 @@
+//! Ad accounts and daily campaign figures from LinkedIn.
+
 use std::collections::HashMap;
 
 use chrono::NaiveDate;

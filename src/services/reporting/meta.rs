@@ -1,3 +1,5 @@
+//! Ad accounts and daily campaign figures from Meta.
+
 use chrono::NaiveDate;
 use hmac::{Hmac, KeyInit, Mac};
 use reqwest::Method;

@@ -18,11 +18,15 @@ use crate::services::transport::{Http, Transport};
 
 pub use self::oauth::{CALLBACK, Tokens};
 
-text_enum!(Service { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin" });
+text_enum!(
+    /// An analytics or ad platform that figures are imported from.
+    Service { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin" }
+);
 
 /// Ends a service whose pages never do.
 const MOST_PAGES: usize = 200;
 
+/// An ad account or analytics property at a service.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Account {
     pub id: String,
@@ -33,6 +37,7 @@ pub struct Account {
     via: Option<String>,
 }
 
+/// One day's figures for one campaign or channel.
 pub struct Row {
     pub date: NaiveDate,
     pub name: String,
@@ -40,6 +45,7 @@ pub struct Row {
     pub figures: Vec<(&'static str, f64)>,
 }
 
+/// Why a request to a reporting service failed.
 #[derive(Debug, thiserror::Error)]
 pub enum ReportingError {
     /// A refresh may help.
@@ -56,6 +62,7 @@ pub enum ReportingError {
     Other(String),
 }
 
+/// The client for all four reporting services.
 pub struct Reporting {
     platform: Arc<Platform>,
     http: Http,
@@ -66,7 +73,7 @@ impl Reporting {
         Self { platform, http: transport.http.clone() }
     }
 
-    /// By name.
+    /// Lists the accounts that the tokens can read, sorted by name.
     pub async fn accounts(
         &self,
         service: Service,

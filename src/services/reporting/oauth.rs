@@ -10,7 +10,7 @@ use crate::platform::Time;
 
 pub const CALLBACK: &str = "/connections/callback";
 
-/// It has no `Debug`, so that no log can show it.
+/// The OAuth tokens for one service. It has no `Debug`, so that no log can show it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Tokens {
     pub(super) access: String,
@@ -19,7 +19,7 @@ pub struct Tokens {
 }
 
 impl Reporting {
-    /// `None` if the operator has set up no client for the service.
+    /// Returns the URL of the service's consent page, or `None` if the operator has set up no client for it.
     pub fn consent_url(&self, service: Service, state: &str) -> Option<String> {
         let settings = self.settings();
         let (url, scope) = match service {
@@ -108,7 +108,7 @@ impl Reporting {
         }
     }
 
-    /// Its id and its secret.
+    /// Returns the id and secret of the service's OAuth client.
     pub(super) fn client(&self, service: Service) -> Option<(&str, &str)> {
         let settings = self.settings();
         let (id, secret) = match service {

@@ -5,6 +5,7 @@ use anyhow::{Context, Result};
 use super::objects::{Amount, Subscription};
 use super::{Price, Stripe, http::Rejection};
 
+/// A move of a subscription to another price.
 pub struct PriceChange<'a> {
     pub subscription: &'a Subscription,
     pub price: &'a Price<'a>,
@@ -12,6 +13,7 @@ pub struct PriceChange<'a> {
     pub prorated: bool,
 }
 
+/// The result of a price change.
 pub enum ChangeOutcome {
     /// With what was charged for it.
     Made(Option<Amount>),
@@ -21,7 +23,7 @@ pub enum ChangeOutcome {
 }
 
 impl PriceChange<'_> {
-    /// Between monthly and yearly a new period begins, which Stripe does not start by itself.
+    /// Whether a new period begins, as it does between monthly and yearly. Stripe does not start it unasked.
     fn starts_a_period(&self) -> bool {
         self.price.yearly != (self.subscription.months == 12)
     }
@@ -36,7 +38,7 @@ impl PriceChange<'_> {
 }
 
 impl Stripe {
-    /// What the change would charge now, in minor units. It makes nothing at Stripe.
+    /// Returns what the change would charge now, in minor units. It creates nothing at Stripe.
     pub async fn preview_change(&self, change: &PriceChange<'_>) -> Result<i64> {
         if !change.bills_now() {
             return Ok(0);

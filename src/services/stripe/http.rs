@@ -14,6 +14,7 @@ use crate::platform::text::{one_line, shorten, without_addresses};
 pub const VERSION: &str = "2026-08-26.dahlia";
 const TRIES: u64 = 3;
 
+/// A request's parameters, as names and values.
 pub type Parameters<'a> = &'a [(&'a str, &'a str)];
 
 /// Stripe's own refusal, as against a failure to reach it.
@@ -24,6 +25,7 @@ pub struct Rejection {
     message: String,
 }
 
+/// An HTTP client that holds Stripe's address and key.
 pub struct StripeHttp {
     http: reqwest::Client,
     base_url: String,
@@ -51,7 +53,7 @@ impl StripeHttp {
         self.send(Method::POST, path, parameters).await
     }
 
-    /// Every page of a list. An object that cannot be read fails it: acting on part of the truth
+    /// Fetches every page of a list. An object that cannot be read fails it: acting on part of the truth
     /// could end a plan that is paid for.
     pub async fn list<T>(
         &self,
@@ -84,7 +86,7 @@ impl StripeHttp {
         }
     }
 
-    /// All tries share one idempotency key, so a post that did arrive is not carried out twice.
+    /// Sends a request, with retries. All tries share one idempotency key, so no post takes effect twice.
     pub async fn send(
         &self,
         method: Method,
@@ -141,7 +143,7 @@ fn may_pass(response: &reqwest::Response) -> bool {
         .map_or(matches!(response.status().as_u16(), 409 | 429 | 500..), |advice| advice == "true")
 }
 
-/// Stripe's message may quote an address or a key, which no log may hold.
+/// Removes mail addresses and keys from Stripe's message, since no log may hold them.
 fn redacted(message: &str) -> String {
     let is_key = |word: &str| {
         ["sk_", "rk_", "whsec_"]

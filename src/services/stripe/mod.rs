@@ -22,6 +22,7 @@ const PLAN_TAG: &str = "anteroom_plan";
 const CREDITS_TAG: &str = "anteroom_credits";
 const REPLACES_TAG: &str = "anteroom_replaces";
 
+/// A client for Stripe's API.
 pub struct Stripe(StripeHttp);
 
 /// A plan at one price.
@@ -38,6 +39,7 @@ pub struct ReturnUrls<'a> {
     pub cancelled: &'a str,
 }
 
+/// A Checkout page that Stripe hosts.
 pub struct HostedPage {
     pub id: String,
     pub url: String,
@@ -51,7 +53,7 @@ pub struct Snapshot {
     pub charges: Vec<Charge>,
 }
 
-/// How the payment of a Checkout stands.
+/// The state of a Checkout's payment.
 #[derive(Clone, Copy, PartialEq)]
 pub enum CheckoutState {
     Paid,
@@ -146,7 +148,7 @@ impl Stripe {
         id_of(&self.0.post("prices", &new).await?)
     }
 
-    /// `replaces` is a subscription that is to end once this one is paid.
+    /// Creates a Checkout for a subscription. `replaces` is one that is to end once this one is paid.
     pub async fn subscription_checkout(
         &self,
         customer: &str,
@@ -185,7 +187,7 @@ impl Stripe {
         self.checkout(customer, return_urls, &purchase).await
     }
 
-    /// One that is already complete or expired is left as it is.
+    /// Expires a Checkout. One that is already complete or expired is left as it is.
     pub async fn expire_checkout(&self, id: &str) -> Result<()> {
         rejected(self.0.post(&format!("checkout/sessions/{id}/expire"), &[]).await).map(drop)
     }
@@ -208,7 +210,7 @@ impl Stripe {
         self.0.send(Method::DELETE, &format!("subscriptions/{subscription}"), &[]).await.map(drop)
     }
 
-    /// Like `cancel_now`, and credits the unused time to the customer's next bills.
+    /// Cancels a subscription at once, and credits the unused time to the customer's next bills.
     pub async fn cancel_with_credit(&self, subscription: &str) -> Result<()> {
         let credit = [("prorate", "true"), ("invoice_now", "true")];
         self.0
@@ -217,7 +219,8 @@ impl Stripe {
             .map(drop)
     }
 
-    /// Brings its own portal configuration, since a live account has none until one is saved.
+    /// Opens a customer portal session and returns its URL. It brings its own portal configuration, since a
+    /// live account has none until one is saved.
     pub async fn portal(&self, customer: &str, return_url: &str) -> Result<String> {
         let ours = |configuration: &Value| {
             Some(
@@ -254,7 +257,7 @@ impl Stripe {
         self.0.list("subscriptions", &all, Subscription::read).await
     }
 
-    /// Subscriptions are read first, so that any invoice that paid for one is seen too.
+    /// Fetches a customer's snapshot. Subscriptions are read first, so any invoice that paid one is seen.
     pub async fn snapshot(&self, customer: &str) -> Result<Snapshot> {
         let subscriptions = self.subscriptions(customer).await?;
         let of = ("customer", customer);
@@ -269,7 +272,7 @@ impl Stripe {
         Ok(Snapshot { subscriptions, invoices, checkouts, charges })
     }
 
-    /// Whose an event's object is. A dispute names only its charge.
+    /// Finds the customer that an event's object belongs to. A dispute names only its charge.
     pub async fn customer_of(&self, object: &Value) -> Result<Option<String>> {
         let is_id =
             |id: &String| id.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::{CREDITS_TAG, PLAN_TAG, REPLACES_TAG};
 use crate::platform::{Time, money::Currency};
 
+/// A Stripe subscription.
 pub struct Subscription {
     pub id: String,
     pub item_id: String,
@@ -32,6 +33,7 @@ pub struct Subscription {
     pub(super) product: String,
 }
 
+/// A Stripe invoice that has been paid.
 pub struct PaidInvoice {
     pub id: String,
     pub subscription: String,
@@ -41,6 +43,7 @@ pub struct PaidInvoice {
     pub paid_at: Time,
 }
 
+/// A Stripe Checkout session.
 pub struct Checkout {
     pub id: String,
     pub is_paid: bool,
@@ -51,6 +54,7 @@ pub struct Checkout {
     pub subscription: Option<String>,
 }
 
+/// A Stripe charge, with whether it was refunded, disputed or failed.
 pub struct Charge {
     pub payment_intent: String,
     pub refunded: i64,
@@ -58,7 +62,7 @@ pub struct Charge {
     pub has_failed: bool,
 }
 
-/// In the currency's own minor unit.
+/// An amount of money, in the currency's own minor unit.
 pub struct Amount {
     pub minor: i64,
     pub currency: Currency,
@@ -178,7 +182,7 @@ impl Amount {
     }
 }
 
-/// Stripe counts these two in hundredths, though they have none.
+/// Returns Stripe's units per minor unit. It counts ISK and UGX in hundredths, though they have none.
 fn scale(currency: &Currency) -> i64 {
     if matches!(currency.code(), "ISK" | "UGX") { 100 } else { 1 }
 }

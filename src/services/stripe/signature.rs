@@ -1,3 +1,5 @@
+//! Verifies the signatures of Stripe's webhooks.
+
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
