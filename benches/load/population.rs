@@ -1,4 +1,4 @@
-//! Fills the database through a side door, since signing up 100,000 people would take an hour.
+//! Fills the database directly, since signing up 100,000 people would take an hour.
 
 use std::ops::Range;
 

@@ -31,8 +31,8 @@ pub fn site() -> Arc<Site> {
 }
 
 /// Whether the named feature switch is on, for a template's `if`.
-pub fn has(part: &str) -> bool {
-    site().has(FeatureSwitch::parse(part))
+pub fn has(switch: &str) -> bool {
+    site().has(FeatureSwitch::parse(switch))
 }
 
 /// Returns the path for a custom site colour: add `.css` for its stylesheet, or `.svg` for its icon.

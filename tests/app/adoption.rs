@@ -101,11 +101,11 @@ async fn sign_up_sent_twice_makes_one_account_and_one_grant() {
 #[tokio::test]
 async fn a_trial_can_be_left_behind_at_either_door() {
     let site = Site::start().await;
-    for door in ["/signup", "/login"] {
+    for path in ["/signup", "/login"] {
         let (guest, chat) = site.guest().await;
         let old_cookie = guest.copy();
         let fields = [&ANA[..], &[("leave_trial", "on"), ("return_to", &chat)]].concat();
-        assert_eq!(guest.post(door, &fields).await.redirect(), "/");
+        assert_eq!(guest.post(path, &fields).await.redirect(), "/");
         guest.get(&chat).await.is(404);
         old_cookie.get(&chat).await.is(200);
     }

@@ -40,7 +40,7 @@ async fn a_declined_change_leaves_a_cancellation_standing_and_a_paid_one_lifts_i
         } else {
             ("agency active", vec![299, 700, 999])
         };
-        assert_eq!((user.standing().await.as_str(), charges(&site)), expected);
+        assert_eq!((user.plan_and_status().await.as_str(), charges(&site)), expected);
     }
 }
 
@@ -70,10 +70,13 @@ async fn cancelling_while_overdue_says_that_it_ends_at_once_and_stops_the_collec
     user.submit(page.says("ends your plan at once").lacks("runs until"), "#choose", &[])
         .await
         .redirect();
-    assert_eq!(user.standing().await, "free cancelled");
+    assert_eq!(user.plan_and_status().await, "free cancelled");
     site.stripe.books().declines_cards = false;
     pass_days(&site, 2).await;
-    assert_eq!((user.standing().await.as_str(), charges(&site)), ("free cancelled", vec![299]));
+    assert_eq!(
+        (user.plan_and_status().await.as_str(), charges(&site)),
+        ("free cancelled", vec![299])
+    );
 }
 
 #[tokio::test]
@@ -149,14 +152,14 @@ async fn an_indian_card_upgrades_by_a_new_checkout_so_that_its_renewals_go_throu
     let old = site.stripe.latest("sub");
     user.get("/account/plan?plan=agency").await.says("You pay ₹999 at Stripe");
     let checkout = user.choose_plan("agency").await;
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
 
     assert!(site.stripe.pay(&checkout));
     site.stripe.deliver_all().await;
     assert_eq!(site.stripe.books().get(&old)["credited"], true);
     pass_days(&site, 30).await;
     assert_eq!(
-        (user.standing().await.as_str(), charges(&site)),
+        (user.plan_and_status().await.as_str(), charges(&site)),
         ("agency active", vec![299, 999, 999])
     );
     assert_eq!((site.stripe.live_subscriptions().len(), site.db.count("notices")), (1, 0));

@@ -91,7 +91,7 @@ async fn a_term_runs_from_joining_to_a_grade_and_ends_read_only() {
     let second = class.assign("bigger-bill").await;
     let (ana, chat) = site.guest().await;
     class.join(&ana, "=Ana").await.redirect();
-    assert_eq!(ana.standing().await, "student trial");
+    assert_eq!(ana.plan_and_status().await, "student trial");
     ana.get(&chat).await.says("My first question");
     assert_eq!(
         ana.get("/account/export").await.json()["account"]["education"]["institution"],

@@ -53,7 +53,7 @@ async fn the_main_journey_works_within_the_default_rate_limits() {
 
     let invoice = guest.choose_plan("professional").await.redirect();
     site.mark_paid(&invoice).await.redirect();
-    assert_eq!(guest.standing().await, "professional active");
+    assert_eq!(guest.plan_and_status().await, "professional active");
     guest.converse(&chat, "As a customer").await.says("149 of 150");
     site.settled().await;
 

@@ -33,7 +33,7 @@ async fn an_invoice_changes_only_the_status_until_staff_mark_it_paid_once() {
         .says("Acme <Ltd>")
         .says("UPI: acme@bank");
     assert_eq!(
-        (user.standing().await.as_str(), site.db.count("invoices")),
+        (user.plan_and_status().await.as_str(), site.db.count("invoices")),
         ("free pending_payment", 1)
     );
 
@@ -44,7 +44,7 @@ async fn an_invoice_changes_only_the_status_until_staff_mark_it_paid_once() {
 
     assert_eq!(with_status(&burst(5, |_| mark_paid(&staff, &invoice)).await, 303), 1);
     assert_eq!(
-        (user.standing().await.as_str(), user.me().await["credits"].as_i64()),
+        (user.plan_and_status().await.as_str(), user.me().await["credits"].as_i64()),
         ("agency active", Some(5000))
     );
     user.get("/account/billing").await.says("Renews10 Apr 2027").says("Agency plan, 1 month");
@@ -63,13 +63,13 @@ async fn cancelling_or_lapsing_harms_no_plan_and_numbers_have_no_gap() {
     user.post(&format!("{}/cancel", user.choose_plan("agency").await.redirect()), &[])
         .await
         .redirect();
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
 
     let late = user.post("/account/credits", &[("credits", "2000")]).await.redirect();
     site.pass(TimeDelta::days(13)).await;
-    assert_eq!(user.standing().await, "professional pending_payment");
+    assert_eq!(user.plan_and_status().await, "professional pending_payment");
     site.pass(TimeDelta::days(1)).await;
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
     assert_eq!(
         site.db.column("number || status", "invoices ORDER BY number"),
         ["1paid", "2cancelled", "3lapsed"]
@@ -131,7 +131,7 @@ async fn a_renewal_goes_out_early_at_the_subscribers_price_and_has_its_grace() {
     for (days, invoices) in [(23, 1), (1, 2), (1, 2)] {
         site.pass(TimeDelta::days(days)).await;
         assert_eq!(
-            (site.db.count("invoices"), user.standing().await.as_str()),
+            (site.db.count("invoices"), user.plan_and_status().await.as_str()),
             (invoices, "professional active")
         );
     }
@@ -147,7 +147,7 @@ async fn a_renewal_goes_out_early_at_the_subscribers_price_and_has_its_grace() {
         (1, "free cancelled"),
     ] {
         site.pass(TimeDelta::days(days)).await;
-        assert_eq!(user.standing().await, standing);
+        assert_eq!(user.plan_and_status().await, standing);
     }
     site.settled().await;
 }
@@ -165,11 +165,11 @@ async fn a_cancelled_plan_is_not_billed_again_and_a_change_keeps_its_worth() {
     site.pass(TimeDelta::days(133)).await;
     user.log_in(ANA).await.redirect();
     assert_eq!(
-        (user.standing().await.as_str(), site.db.count("invoices")),
+        (user.plan_and_status().await.as_str(), site.db.count("invoices")),
         ("professional active", 2)
     );
     site.pass(TimeDelta::days(1)).await;
-    assert_eq!(user.standing().await, "free cancelled");
+    assert_eq!(user.plan_and_status().await, "free cancelled");
 }
 
 #[tokio::test]
@@ -193,9 +193,9 @@ async fn an_institutions_seats_are_claimed_by_code_exactly_and_end_together() {
             .await;
     assert_eq!((with_status(&pages, 303), with_status(&pages, 403)), (2, 4));
     buyer.get("/account/billing").await.says("3 of 3 claimed");
-    assert_eq!(first.standing().await, "student-pro active");
+    assert_eq!(first.plan_and_status().await, "student-pro active");
     site.pass(TimeDelta::days(61)).await;
-    assert_eq!(first.standing().await, "student cancelled");
+    assert_eq!(first.plan_and_status().await, "student cancelled");
     claim(&first).await.is(422).says("have ended");
 }
 

@@ -11,7 +11,7 @@ use crate::support::*;
 const PROXY: (&str, &str) = ("TRUSTED_PROXIES", "127.0.0.0/8, 10.0.0.1");
 const TEN_A_MINUTE: (&str, &str) = ("RATE_LIMIT_POSTS_PER_MINUTE", "10");
 
-/// How many of `posts` were not refused for their pace. Each is an empty message, which stores nothing.
+/// How many of `posts` were not refused by the rate limit. Each is an empty message, which stores nothing.
 async fn let_through(browser: &Browser, posts: usize) -> usize {
     with_status(&burst(posts, |_| browser.ask("")).await, 422)
 }

@@ -97,12 +97,12 @@ async fn staff_manage_an_account_without_seeing_its_chats() {
     act("try-out", &[("days", "3")]).await.redirect();
     user.get(&chat).await.says("10 days left");
     act("type", &[("account_type", "education")]).await.redirect();
-    assert_eq!(user.standing().await, "student trial");
+    assert_eq!(user.plan_and_status().await, "student trial");
     act("plan", &[("plan", "enterprise")]).await.redirect();
     act("suspension", &[("on", "1")]).await.redirect();
     user.say(&chat, "More").await.is(403);
     act("suspension", &[]).await.redirect();
-    assert_eq!(user.standing().await, "enterprise active");
+    assert_eq!(user.plan_and_status().await, "enterprise active");
 
     let link = act("reset-link", &[]).await.texts("#reset-link")[0].replace(&site.url, "");
     user.post(&link, &[("password", "a brand new password")]).await.redirect();
@@ -187,7 +187,7 @@ async fn a_previewed_set_is_grandfathered_before_its_plan_is_lowered() {
         .redirect();
     site.pass(TimeDelta::zero()).await;
     assert_eq!(
-        (late.standing().await.as_str(), early.standing().await.as_str()),
+        (late.plan_and_status().await.as_str(), early.plan_and_status().await.as_str()),
         ("student-pro active", "student trial")
     );
 }

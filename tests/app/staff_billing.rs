@@ -42,11 +42,11 @@ async fn a_subscriber_moved_to_a_copy_is_billed_on_and_loses_it_unpaid() {
         let [renewal] = &open_invoices(&site)[..] else { panic!("not one renewal") };
         user.get(renewal).await.says("₹299");
         site.mark_paid(renewal).await.redirect();
-        for (days, standing) in
+        for (days, expected) in
             [(30, "classic active"), (6, "classic pending_payment"), (7, "free cancelled")]
         {
             site.pass(TimeDelta::days(days)).await;
-            assert_eq!(user.standing().await, standing);
+            assert_eq!(user.plan_and_status().await, expected);
         }
     }
 }
@@ -66,13 +66,13 @@ async fn a_plan_set_for_a_subscriber_ends_with_their_subscription_whichever_come
             }
         }
         site.pass(TimeDelta::days(29)).await;
-        assert_eq!(user.standing().await, "agency active");
+        assert_eq!(user.plan_and_status().await, "agency active");
         site.pass(TimeDelta::days(2)).await;
-        assert_eq!(user.standing().await, "free cancelled");
+        assert_eq!(user.plan_and_status().await, "free cancelled");
 
         site.app.set_plan(ANA, "agency").await.unwrap();
         site.pass(TimeDelta::days(50)).await;
-        assert_eq!(user.standing().await, "agency active", "a gift has no end");
+        assert_eq!(user.plan_and_status().await, "agency active", "a gift has no end");
     }
 }
 
@@ -87,7 +87,7 @@ async fn a_subscriber_set_to_free_is_billed_no_more_and_gets_the_plan_that_they_
     assert_eq!(open_invoices(&site), [""; 0]);
 
     site.mark_paid(&user.choose_plan("professional").await.redirect()).await.redirect();
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
     user.get("/account/billing").await.says("Renews10 May 2027");
 }
 
@@ -98,10 +98,10 @@ async fn setting_a_card_subscriber_to_free_stops_stripe_renewing() {
     site.app.set_plan(ANA, "free").await.unwrap();
     site.pass(TimeDelta::zero()).await;
     assert_eq!(site.stripe.live_subscriptions()[0]["cancel_at_period_end"], true);
-    assert_eq!(user.standing().await, "free cancelled");
+    assert_eq!(user.plan_and_status().await, "free cancelled");
 
     user.choose_plan("professional").await.redirect();
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
 }
 
 #[tokio::test]
@@ -166,5 +166,8 @@ async fn an_overdue_subscriber_by_invoice_is_told_no_past_date_on_cancelling() {
 
     let page = user.get("/account/plan?plan=free").await;
     user.submit(page.says("at once").lacks("10 Apr"), "#choose", &[]).await.redirect();
-    assert_eq!((user.standing().await.as_str(), open_invoices(&site).len()), ("free cancelled", 0));
+    assert_eq!(
+        (user.plan_and_status().await.as_str(), open_invoices(&site).len()),
+        ("free cancelled", 0)
+    );
 }

@@ -75,7 +75,7 @@ async fn a_plan_is_copied_sold_and_retired() {
     staff.post("/admin/plans/studio-2027/retirement?on=1", &[]).await.redirect();
     site.browser().get("/pricing").await.lacks("Studio");
     site.user("bo@example.com").await.choose_plan("studio-2027").await.is(422).says("not on offer");
-    assert_eq!(user.standing().await, "studio-2027 trial");
+    assert_eq!(user.plan_and_status().await, "studio-2027 trial");
     staff.post("/admin/plans/free/retirement?on=1", &[]).await.is(422);
     staff
         .post("/admin/plans/free", &[("monthly_price", "5"), ("lasts_days", "3")])

@@ -17,7 +17,7 @@ async fn a_subscription_shows_under_billing_and_renews() {
     let site = Site::with_stripe(&[]).await;
     let user = subscriber(&site, "ana@example.com", "professional").await;
     assert_eq!(
-        (user.standing().await.as_str(), user.me().await["credits"].as_i64()),
+        (user.plan_and_status().await.as_str(), user.me().await["credits"].as_i64()),
         ("professional active", Some(1000))
     );
     user.get("/account/billing")
@@ -77,11 +77,11 @@ async fn the_way_back_from_checkout_asks_stripe_and_believes_no_redirect() {
         .is(200)
         .says("No payment was made")
         .lacks("on its way");
-    assert_eq!(user.standing().await, "free trial");
+    assert_eq!(user.plan_and_status().await, "free trial");
 
     site.stripe.pay(&checkout);
     assert_eq!(user.submit(&page, "#confirm", &[]).await.redirect(), "/workspaces");
-    assert_eq!(user.standing().await, "agency active");
+    assert_eq!(user.plan_and_status().await, "agency active");
 }
 
 #[tokio::test]
@@ -91,7 +91,7 @@ async fn a_change_of_plan_is_prorated_on_the_one_subscription() {
     user.choose_plan("professional").await.is(422).says("your plan already");
     site.stripe.books().declines_cards = true;
     assert_eq!(user.choose_plan("agency").await.redirect(), "https://invoice.stripe.com/i/1");
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
 
     site.stripe.books().declines_cards = false;
     assert_eq!(user.choose_plan("agency").await.redirect(), "/");
@@ -125,7 +125,7 @@ async fn checkout_in_many_tabs_ends_in_one_live_subscription() {
     site.stripe.books().complete(&expired, true);
     site.stripe.deliver_all().await;
     assert_eq!(
-        (site.stripe.live_subscriptions().len(), user.standing().await.as_str()),
+        (site.stripe.live_subscriptions().len(), user.plan_and_status().await.as_str()),
         (1, "agency active")
     );
     site.staff().await.get("/admin/inbox").await.says("A second subscription was cancelled");
@@ -170,10 +170,10 @@ async fn cancelling_runs_to_the_periods_end_and_can_be_undone() {
         assert_eq!(user.me().await["plan_ends_at"].is_null(), resumes);
     }
     site.pass(TimeDelta::days(29)).await;
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
     site.pass(TimeDelta::days(1)).await;
     assert_eq!(
-        (user.standing().await.as_str(), site.db.count("workspaces WHERE paused")),
+        (user.plan_and_status().await.as_str(), site.db.count("workspaces WHERE paused")),
         ("free cancelled", 1)
     );
 }
@@ -236,7 +236,7 @@ async fn deleting_a_paying_account_cancels_its_subscription_first() {
         .await
         .is(502)
         .says("did not answer");
-    assert_eq!(user.standing().await, "professional active");
+    assert_eq!(user.plan_and_status().await, "professional active");
 
     site.stripe.traffic().is_down = false;
     user.post("/account/delete", &[("delete_password", PASSWORD)]).await.redirect();
@@ -270,7 +270,7 @@ async fn a_contract_paid_by_invoice_ends_the_card_subscription() {
     site.pass(TimeDelta::zero()).await;
     site.stripe.deliver_all().await;
     assert_eq!(
-        (user.standing().await.as_str(), site.stripe.live_subscriptions().len()),
+        (user.plan_and_status().await.as_str(), site.stripe.live_subscriptions().len()),
         ("enterprise active", 0)
     );
 }
@@ -317,7 +317,7 @@ async fn a_checkout_that_settles_over_a_contract_does_not_replace_it() {
     site.stripe.books().announce("charge.refunded", &surplus);
     site.stripe.deliver_all().await;
     assert_eq!(
-        (user.standing().await.as_str(), user.me().await["credits"].as_i64()),
+        (user.plan_and_status().await.as_str(), user.me().await["credits"].as_i64()),
         ("enterprise active", Some(50_000))
     );
     assert!(user.choose_plan("agency").await.redirect().starts_with("/account/invoices/"));
@@ -340,12 +340,12 @@ async fn a_failed_first_debit_or_a_subscription_given_up_in_its_grace_can_be_bou
         site.stripe.books().get(&id)["status"] = status.into();
         site.stripe.books().announce("customer.subscription.updated", &id);
         site.stripe.deliver_all().await;
-        assert_eq!(user.standing().await, "agency pending_payment");
+        assert_eq!(user.plan_and_status().await, "agency pending_payment");
     }
     assert!(site.stripe.pay(&user.choose_plan("agency").await));
     site.stripe.deliver_all().await;
     assert_eq!(
-        (user.standing().await.as_str(), site.stripe.live_subscriptions().len()),
+        (user.plan_and_status().await.as_str(), site.stripe.live_subscriptions().len()),
         ("agency active", 1)
     );
 }

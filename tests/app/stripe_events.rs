@@ -37,7 +37,7 @@ async fn one_subscriptions_events_in_every_order_end_in_the_same_plan() {
             site.stripe.deliver(&events[at]).await.is(200);
         }
         assert_eq!(
-            (user.standing().await.as_str(), user.me().await["credits"].as_i64()),
+            (user.plan_and_status().await.as_str(), user.me().await["credits"].as_i64()),
             ("agency active", Some(5000)),
             "{order:?}"
         );
@@ -90,7 +90,7 @@ async fn a_webhook_with_no_secret_or_a_bad_signature_is_refused() {
             site.stripe.deliver_signed(&event, signed_with, time).await.is(400);
         }
         site.browser().post("/webhooks/stripe", &[]).await.is(400);
-        assert_eq!(user.standing().await, "free trial");
+        assert_eq!(user.plan_and_status().await, "free trial");
     }
 }
 
@@ -125,10 +125,10 @@ async fn a_failed_write_is_a_5xx_and_the_retry_succeeds() {
     let event = site.stripe.take_events().remove(0);
     site.db.execute("ALTER TABLE payments RENAME TO away");
     site.stripe.deliver(&event).await.is(500);
-    assert_eq!(user.standing().await, "free trial");
+    assert_eq!(user.plan_and_status().await, "free trial");
     site.db.execute("ALTER TABLE away RENAME TO payments");
     site.stripe.deliver(&event).await.is(200);
-    assert_eq!(user.standing().await, "agency active");
+    assert_eq!(user.plan_and_status().await, "agency active");
 }
 
 #[tokio::test]
@@ -155,7 +155,7 @@ async fn the_daily_job_finds_what_no_webhook_told() {
     site.stripe.books().get(&id)["status"] = "canceled".into();
     site.pass(TimeDelta::days(1)).await;
     assert_eq!(
-        (user.standing().await.as_str(), user.me().await["credits"].as_i64()),
+        (user.plan_and_status().await.as_str(), user.me().await["credits"].as_i64()),
         ("free cancelled", Some(1100))
     );
 }
@@ -171,7 +171,7 @@ async fn a_failed_renewal_has_one_mail_and_seven_days_of_grace() {
             site.stripe.renew();
             site.stripe.deliver_all().await;
             site.pass(TimeDelta::days(days)).await;
-            assert_eq!(user.standing().await, "professional pending_payment");
+            assert_eq!(user.plan_and_status().await, "professional pending_payment");
         }
         user.get("/").await.says("Your renewal has not been paid");
         assert_eq!(
@@ -183,7 +183,7 @@ async fn a_failed_renewal_has_one_mail_and_seven_days_of_grace() {
             1
         );
         site.pass(TimeDelta::days(1)).await;
-        assert_eq!(user.standing().await, "free cancelled");
+        assert_eq!(user.plan_and_status().await, "free cancelled");
 
         site.stripe.books().declines_cards = false;
         if way_back == "retry" {
@@ -193,7 +193,7 @@ async fn a_failed_renewal_has_one_mail_and_seven_days_of_grace() {
         }
         site.stripe.deliver_all().await;
         assert_eq!(
-            (user.standing().await.as_str(), site.stripe.live_subscriptions().len()),
+            (user.plan_and_status().await.as_str(), site.stripe.live_subscriptions().len()),
             ("professional active", 1)
         );
     }

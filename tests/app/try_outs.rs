@@ -23,7 +23,7 @@ async fn billing_has_a_link_that_ends_a_try_out() {
     let page = user.get(&link).await;
     assert_eq!(page.texts("h1"), ["End your try-out"]);
     user.submit(&page, "#choose", &[]).await.redirect();
-    assert_eq!(user.standing().await, "free trial");
+    assert_eq!(user.plan_and_status().await, "free trial");
 }
 
 #[tokio::test]
@@ -69,6 +69,6 @@ async fn staff_can_allow_a_former_payer_another_try_out_and_are_told_when_they_c
     start_try_out(&user).await.redirect();
     user.get("/account/billing").await.says("Try-out");
     site.pass(TimeDelta::days(7)).await;
-    assert_eq!(user.standing().await, "free cancelled");
+    assert_eq!(user.plan_and_status().await, "free cancelled");
     start_try_out(&user).await.is(422);
 }

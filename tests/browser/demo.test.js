@@ -8,7 +8,7 @@ test("two visitors share the demo, and one takes her chat into an account", asyn
   const [first, second] = [await openPage(t, site), await openPage(t, site)];
   for (const [{ page }, email] of [[first, "ana@example.com"], [second, "ben@example.com"]]) {
     await page.goto("/");
-    if (page === first.page) await audit(page, "demo-door");
+    if (page === first.page) await audit(page, "demo-entrance");
     await page.getByLabel("E-mail").fill(email);
     await page.keyboard.press("Enter");
     await page.getByText("50 of 50 demo operations left").waitFor();

@@ -20,7 +20,7 @@ type Counted = (SpendSpan, i64, i64);
 /// Returns what each of a pool's spend caps has counted in its present span, running calls at their worst.
 pub fn used(tx: &mut Tx, pool: SpendPool) -> Result<Vec<(SpendCap, i64)>> {
     let rows = spend::table.filter(windows(pool, tx.now));
-    Ok(by_guard(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))
+    Ok(by_spend_cap(pool, &rows.select((spend::span, spend::micros, spend::calls)).load(tx.conn)?))
 }
 
 /// Selects a pool's rows for the minute, the hour and the day that `time` lies in.
@@ -41,7 +41,7 @@ fn window(span: SpendSpan, time: Time) -> Window {
     spend::span.eq(span).and(spend::ends_at.eq(span.end(time)))
 }
 
-fn by_guard(pool: SpendPool, rows: &[Counted]) -> Vec<(SpendCap, i64)> {
+fn by_spend_cap(pool: SpendPool, rows: &[Counted]) -> Vec<(SpendCap, i64)> {
     let of = |spend_cap: SpendCap| {
         let row = rows.iter().find(|(span, ..)| *span == spend_cap.span);
         (
@@ -58,7 +58,7 @@ pub(super) fn take(tx: &mut Tx, hold: &HoldRow, micros: i64, calls: i64) -> Resu
     if hold.pool == SpendPool::Unpaid && tx.site.unpaid_paused {
         return Err(Refusal::UnpaidPaused.into());
     }
-    let mut used = by_guard(hold.pool, &add(tx, hold.pool, tx.now, micros, calls)?);
+    let mut used = by_spend_cap(hold.pool, &add(tx, hold.pool, tx.now, micros, calls)?);
     used.retain(|(spend_cap, _)| if spend_cap.is_cost { micros > 0 } else { calls > 0 });
     // The longest wait is the one to tell of.
     used.sort_by_key(|(spend_cap, _)| Reverse(spend_cap.span));

@@ -49,7 +49,7 @@ pub struct ExerciseContext {
 impl ExerciseContext {
     /// Whether the student may see the answer key. Classmates share the cause, so an assignment's key is
     /// shown only after its due day.
-    pub fn shows_truth(&self, today: NaiveDate) -> bool {
+    pub fn shows_answer_key(&self, today: NaiveDate) -> bool {
         self.exercise.answer.is_some()
             && (self.exercise.assignment_id.is_none()
                 || self.class.as_ref().is_some_and(|(_, assignment)| today > assignment.due_on))

@@ -50,7 +50,7 @@ pub struct Config {
     /// The same for each signed-in browser, shared network or enrolling class, and for anyone's stopping and deleting
     #[arg(long, env, default_value = "120", value_parser = values::rate)]
     pub(crate) rate_limit_user_posts_per_minute: Cap,
-    /// The same for each API key. Making and rotating keys counts as a login does
+    /// The same for each API key. Making and rotating keys by the API counts as a login does
     #[arg(long, env, default_value = "1200", value_parser = values::rate)]
     pub(crate) rate_limit_key_posts_per_minute: Cap,
     /// Keeps the staff pages from staff who have no two-step login

@@ -13,7 +13,7 @@ use crate::types::{Error, Result};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
 
 const SAVED: &str = "/admin/models?done=saved";
-const DIALECTS: [(&str, &str); 4] = [
+const API_KINDS: [(&str, &str); 4] = [
     ("compatible", "OpenAI-compatible"),
     ("openai", "OpenAI"),
     ("anthropic", "Anthropic"),

@@ -33,10 +33,10 @@ pub fn sections() -> [(&'static str, Vec<Endpoint>); 8] {
 
 /// Lists the sections for the reference and the spec, leaving out those whose feature switch is off.
 pub fn sections_of(site: &Site) -> Vec<(&'static str, Vec<Endpoint>)> {
-    sections().into_iter().filter(|(title, _)| site.has(part_of(title))).collect()
+    sections().into_iter().filter(|(title, _)| site.has(switch_of(title))).collect()
 }
 
-fn part_of(section: &str) -> Option<FeatureSwitch> {
+fn switch_of(section: &str) -> Option<FeatureSwitch> {
     match section {
         "Documents" | "Automations" => Some(FeatureSwitch::Automations),
         "Metrics and reports" => Some(FeatureSwitch::Marketing),

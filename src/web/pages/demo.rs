@@ -12,7 +12,7 @@ use crate::types::Error;
 use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 
 #[derive(Template)]
-#[template(path = "demo/door.html")]
+#[template(path = "demo/entrance.html")]
 struct EntrancePage {
     signed_in: bool,
     operations: i64,

@@ -101,7 +101,7 @@ impl Browser {
     }
 
     /// Plan and status, such as "free trial".
-    pub async fn standing(&self) -> String {
+    pub async fn plan_and_status(&self) -> String {
         let me = self.me().await;
         format!("{} {}", me["plan"].as_str().unwrap(), me["status"].as_str().unwrap())
     }

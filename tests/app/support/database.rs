@@ -19,7 +19,7 @@ struct Cell {
     cell: Option<String>,
 }
 
-/// One test's own database, and a side door into it.
+/// One test's own database, and a direct connection to it.
 pub struct Database {
     pub url: String,
     conn: Mutex<Conn>,

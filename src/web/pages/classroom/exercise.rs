@@ -24,7 +24,7 @@ struct ExercisePage {
     closure: Option<Refusal>,
     /// The student's name, when their instructor reads it.
     student: Option<String>,
-    shows_truth: bool,
+    shows_answer_key: bool,
     offers_comments: bool,
     form: FormData,
 }
@@ -37,7 +37,7 @@ pub async fn show(ctx: RequestContext, id: Path<ExerciseId>, form: FormData) -> 
             .map(|id| accounts::find(tx, id))
             .transpose()?;
         Ok(ExercisePage {
-            shows_truth: student.is_some() || setting.shows_truth(tx.now.date()),
+            shows_answer_key: student.is_some() || setting.shows_answer_key(tx.now.date()),
             offers_comments: student.is_none() && comments::are_on_offer(tx, &reader)?,
             closure: setting
                 .class

@@ -113,7 +113,7 @@ impl DataPage {
         self.links.iter().flat_map(|link| &link.connection).any(Connection::is_syncing)
     }
 
-    fn standing_of(&self, import: &Import) -> Option<&'static str> {
+    fn state_of(&self, import: &Import) -> Option<&'static str> {
         import.hidden_by(&self.imports).next().map(|_| {
             if import.times_replaced(&self.imports) > 0 { "Replaced" } else { "Partly replaced" }
         })
