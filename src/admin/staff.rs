@@ -21,7 +21,7 @@ pub fn perform<T>(
     requester: &Requester,
     act: impl FnOnce(&mut Tx) -> Result<(AuditEntry, T)>,
 ) -> Result<T> {
-    let staff = auth::state(tx, &requester).and_then(|state| auth::require_staff(tx, state))?;
+    let staff = auth::state(tx, requester).and_then(|state| auth::require_staff(tx, state))?;
     let (entry, outcome) = act(tx)?;
     audit::record(tx, staff.account.email.as_deref().unwrap_or_default(), &entry)?;
     Ok(outcome)

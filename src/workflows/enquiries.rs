@@ -18,7 +18,7 @@ pub fn send(tx: &mut Tx, requester: &Requester, form: &impl Form) -> Result<()> 
         return Err(Error::Invalid(errors));
     };
     attempts::admit_enquiry(tx, requester)?;
-    let account = auth::state(tx, &requester)?.map(|state| state.id());
+    let account = auth::state(tx, requester)?.map(|state| state.id());
     let body = format!("{} <{}> writes:\n\n{message}", name.as_str(), email.as_str());
     notices::notify_staff(tx, account, &format!("An enquiry from {}", organisation.as_str()), &body)
 }

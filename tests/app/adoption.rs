@@ -99,7 +99,7 @@ async fn sign_up_sent_twice_makes_one_account_and_one_grant() {
 }
 
 #[tokio::test]
-async fn a_trial_can_be_left_behind_at_either_door() {
+async fn a_trial_can_be_left_behind_at_sign_up_or_login() {
     let site = Site::start().await;
     for path in ["/signup", "/login"] {
         let (guest, chat) = site.guest().await;

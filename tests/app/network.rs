@@ -62,7 +62,7 @@ async fn an_ipv6_network_is_its_first_64_bits() {
 }
 
 #[tokio::test]
-async fn a_paced_guest_keeps_the_text_and_can_still_stop_delete_and_sign_up() {
+async fn a_rate_limited_guest_keeps_the_text_and_can_still_stop_delete_and_sign_up() {
     let site = Site::with(&[TEN_A_MINUTE]).await;
     let (guest, chat) = site.guest().await;
     assert_eq!(let_through(&guest, 20).await, 9);

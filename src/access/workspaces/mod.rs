@@ -136,7 +136,7 @@ pub fn describe(tx: &mut Tx, workspace: &mut Workspace, typed: &str) -> Result<(
 
 pub fn rename(tx: &mut Tx, owner: &AccountState, id: WorkspaceId, name: &str) -> Result<()> {
     let workspace = find(tx, owner, id)?;
-    workspace.admit_change(&owner)?;
+    workspace.admit_change(owner)?;
     let name = Name::field(name)?;
     let row = workspaces::table.find(id);
     diesel::update(row).set(workspaces::name.eq(name.as_str())).execute(tx.conn)?;

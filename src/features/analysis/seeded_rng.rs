@@ -50,8 +50,8 @@ impl SeededRng {
         let mut chance = (-mean).exp();
         let mut left = self.between(0.0, 0.999_999_999);
         while left > chance {
-            events = events + 1.0;
-            left = left - chance;
+            events += 1.0;
+            left -= chance;
             chance *= mean / events;
         }
         events

@@ -57,7 +57,7 @@ pub fn find(tx: &mut Tx, reader: &AccountState, typed: &str) -> Result<Vec<Hit>>
                 by_owner.entry(workspace.account_id).or_default().push(workspace.id.0)
             });
             page = listed.next.map(Some);
-            seen = seen + listed.items.len();
+            seen += listed.items.len();
         }
     }
     if let Some(pass) = reader.pass.as_ref().filter(|_| !terms.is_empty()) {

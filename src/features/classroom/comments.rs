@@ -68,7 +68,7 @@ pub async fn ask(runner: &Arc<Runner>, requester: Requester, exercise: ExerciseI
 }
 
 fn admit(tx: &mut Tx, requester: &Requester, id: ExerciseId) -> Result<Admitted<CompletionTask>> {
-    let student = auth::lock_user(tx, &requester)?;
+    let student = auth::lock_user(tx, requester)?;
     let exercise = exercises::find_own(tx, &student, id)?.exercise;
     let is_wanted = exercise.comments.is_none()
         && !exercise.awaits_comments(tx.now)

@@ -19,7 +19,7 @@ pub fn enter(tx: &mut Tx, requester: &Requester, email: &str) -> Result<()> {
         return Err(Error::NotFound);
     }
     let email = Email::field(email)?;
-    let known = auth::lock(tx, &requester)?;
+    let known = auth::lock(tx, requester)?;
     let access = workspace::lock(tx)?;
     let guest = match known {
         Some(user) if !user.is_guest() => {

@@ -107,7 +107,7 @@ fn copy_table(
             );
         }
         after = last.place;
-        copied = copied + rows.len();
+        copied += rows.len();
         progress(table, copied, false);
     }
     let counted: Cell = sql_query(format!("SELECT CAST(COUNT(*) AS TEXT) AS text FROM {table}"))

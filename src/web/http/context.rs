@@ -139,7 +139,7 @@ impl RequestContext {
         change: impl FnOnce(&mut Tx, &Locked<AccountState>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.write(rate_limit, |tx, requester| {
-            auth::lock_owner(tx, &requester).and_then(|owner| change(tx, &owner))
+            auth::lock_owner(tx, requester).and_then(|owner| change(tx, &owner))
         })
         .await
     }
@@ -166,7 +166,7 @@ impl RequestContext {
     ) -> Result<T> {
         let form = form.clone();
         self.write(RateLimit::Work, move |tx, requester| {
-            auth::lock_user(tx, &requester).and_then(|user| change(tx, &user, &form))
+            auth::lock_user(tx, requester).and_then(|user| change(tx, &user, &form))
         })
         .await
     }

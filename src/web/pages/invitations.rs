@@ -41,7 +41,7 @@ pub async fn show(ctx: RequestContext, token: Path<String>) -> Reply {
 
 pub async fn accept(ctx: RequestContext, token: Path<String>) -> Reply {
     let joined = ctx.write(RateLimit::Work, move |tx, requester| {
-        let user = auth::registered(auth::state(tx, &requester)?)?;
+        let user = auth::registered(auth::state(tx, requester)?)?;
         events::join(tx, &user, &token)
     });
     ctx.redirect(format!("/workspaces/{}", joined.await?))

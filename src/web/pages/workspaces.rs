@@ -42,7 +42,7 @@ pub async fn create(ctx: RequestContext, form: FormData) -> Reply {
     let ctx = ctx.with_proof(form.get("altcha"));
     let name = form.get("name").to_owned();
     let create = move |tx: &mut Tx, requester: &Requester| {
-        let owner = guests::lock_or_start(tx, &requester)?;
+        let owner = guests::lock_or_start(tx, requester)?;
         workspaces::create(tx, &owner, &Name::field(&name)?)
     };
     let created = ctx.write(RateLimit::Work, create).await;

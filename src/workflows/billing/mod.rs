@@ -166,7 +166,7 @@ fn decide(
     has_stripe: bool,
     return_to: String,
 ) -> Result<Next> {
-    let user = auth::lock_user(tx, &requester)?;
+    let user = auth::lock_user(tx, requester)?;
     let order = match purchase {
         PurchaseRequest::Credits(credits) => PurchaseOrder::credits(&user, credits)?,
         PurchaseRequest::Plan { plan, yearly } => match plans::named(tx, plan)? {

@@ -66,7 +66,7 @@ pub fn verification(
 
 /// Uses a verification link. It logs nobody in: it proves an address, not who holds the account.
 pub fn verify(tx: &mut Tx, requester: &Requester, token: &str) -> Result<()> {
-    let user = auth::state(tx, &requester)?.filter(|user| !user.is_guest());
+    let user = auth::state(tx, requester)?.filter(|user| !user.is_guest());
     let Verification { is_change, is_own, .. } = verification(tx, user.as_ref(), token)?;
     if is_change && !is_own {
         let problem = "This link is for another account. Log out, and open it again.";

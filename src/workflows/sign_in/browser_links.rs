@@ -21,7 +21,7 @@ pub fn unopened(tx: &mut Tx, token: &str) -> Result<Key> {
 /// trial or a login is refused, so that nothing is lost.
 pub fn let_browser_in(tx: &mut Tx, requester: &Requester, token: &str) -> Result<Credential> {
     let account = unopened(tx, token)?.account_id;
-    if auth::principal(tx, &requester)?.is_some() {
+    if auth::principal(tx, requester)?.is_some() {
         let advice = "This browser holds a trial or a login already. Open the link in a private window, or log out first.";
         return Err(Error::invalid(ValidationErrors::FORM, advice));
     }

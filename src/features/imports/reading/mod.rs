@@ -200,7 +200,7 @@ impl ParsedImport {
             }
             taken.extend(fresh.into_iter().map(|metric| (*metric, span)));
             self.span = Span::around(self.span.into_iter().chain([span]));
-            self.rows = self.rows + part.rows;
+            self.rows += part.rows;
             // The largest table comes first, and is not copied.
             if self.facts.is_empty() {
                 self.facts = part.facts;

@@ -51,7 +51,7 @@ impl<'a> Sheet<'a> {
     pub fn make_room(&mut self, height: f32) -> bool {
         let is_full = self.y + height > BOTTOM && self.y > TOP;
         if is_full {
-            self.page = self.page + 1;
+            self.page += 1;
             self.y = TOP;
         }
         is_full

@@ -91,7 +91,7 @@ pub async fn join(ctx: RequestContext, code: Path<String>, form: FormData) -> Re
             ctx.reload_credential();
         }
         ctx.write(RateLimit::Work, move |tx, requester| {
-            auth::lock_user(tx, &requester)
+            auth::lock_user(tx, requester)
                 .and_then(|user| enrolling::join(tx, &user, &joining, &details))
         })
         .await

@@ -65,7 +65,7 @@ pub async fn submit(ctx: RequestContext, form: FormData) -> Reply {
         let base = base(&ctx, &form).await?;
         let typed = form.clone();
         ctx.write(RateLimit::Exempt, move |tx, requester| {
-            auth::lock_user(tx, &requester).and_then(|user| {
+            auth::lock_user(tx, requester).and_then(|user| {
                 scenarios::save(tx, &user, typed.optional("scenario")?, base, &typed)
             })
         })

@@ -74,7 +74,7 @@ pub async fn index(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) -
 pub async fn begin(ctx: RequestContext, form: FormData) -> Reply {
     let ctx = ctx.with_proof(form.get("altcha"));
     let find = |tx: &mut Tx, requester: &Requester| {
-        guests::lock_or_start(tx, &requester)
+        guests::lock_or_start(tx, requester)
             .and_then(|owner| workspaces::default_or_first(tx, &owner))
     };
     let workspace = ctx.write(RateLimit::Work, find).await?;
