@@ -49,8 +49,8 @@ impl Source {
                 return Ok(study(&sample(seed, today)));
             }
             let imports = layers.iter().map(|(import, _)| import.clone()).collect::<Vec<_>>();
-            let mut data = Dataset::default();
-            data.is_practice = imports.iter().any(|import| import.origin == Origin::Scenario);
+            let is_practice = imports.iter().any(|import| import.origin == Origin::Scenario);
+            let mut data = Dataset { is_practice, ..Dataset::default() };
             for (import, packed) in layers {
                 let hidden: Vec<_> = import.hidden_by(&imports).map(Import::span).collect();
                 let mut facts = unpack(&packed, import.platform)?;
