@@ -6,7 +6,7 @@ use crate::types::{Feature, Limit, Refusal};
 
 /// Admits one more item under a limit on how many may exist at once.
 pub fn admit_one(owner: &Locked<AccountState>, limit: Limit, present: i64) -> Result<(), Refusal> {
-    admit_any_work(owner)?;
+    admit_unless_read_only(owner)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if present >= cap => Err(Refusal::Cap { limit, cap, used: present }),
         _ => Ok(()),
@@ -15,7 +15,7 @@ pub fn admit_one(owner: &Locked<AccountState>, limit: Limit, present: i64) -> Re
 
 /// Refuses an account whose plan has none of something.
 pub fn admit_any(owner: &AccountState, limit: Limit) -> Result<(), Refusal> {
-    admit_any_work(owner)?;
+    admit_unless_read_only(owner)?;
     if owner.limits.of(limit) == Cap::NONE {
         Err(Refusal::Cap { limit, cap: 0, used: 0 })
     } else {
@@ -40,7 +40,7 @@ pub fn admit_many(
 }
 
 pub fn admit_feature(owner: &AccountState, feature: Feature) -> Result<(), Refusal> {
-    admit_any_work(owner)?;
+    admit_unless_read_only(owner)?;
     admit_reading(owner, feature)
 }
 
@@ -50,7 +50,7 @@ pub fn admit_reading(owner: &AccountState, feature: Feature) -> Result<(), Refus
 }
 
 /// Checks a bound on one workspace that no plan lifts.
-pub fn admit_within(noun: &'static str, cap: i64, wanted: i64) -> Result<(), Refusal> {
+pub fn admit_workspace_bound(noun: &'static str, cap: i64, wanted: i64) -> Result<(), Refusal> {
     if wanted <= cap { Ok(()) } else { Err(Refusal::WorkspaceBound { noun, cap, wanted }) }
 }
 
@@ -67,7 +67,7 @@ pub(super) fn admit_use(owner: &AccountState, limit: Limit) -> Result<(), Refusa
 }
 
 /// Refuses any new work if the account is read-only.
-pub fn admit_any_work(owner: &AccountState) -> Result<(), Refusal> {
+pub fn admit_unless_read_only(owner: &AccountState) -> Result<(), Refusal> {
     owner.read_only.clone().map_or(Ok(()), Err)
 }
 

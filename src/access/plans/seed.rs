@@ -20,7 +20,7 @@ const LIMITS: &[(Limit, [i64; 9])] = {
     use Limit::*;
     const U: i64 = NO_LIMIT;
     &[
-        //                   guest    free student     pro   prof.     agency instruct.  enter.    demo
+        //                   guest    free student  s.-pro   prof.     agency instruct.  enter.    demo
         (Workspaces,        [    1,      2,      5,     10,      10,        25,     10,      U,      1]),
         (Chats,             [    1,      U,      U,      U,       U,         U,      U,      U,      U]),
         (Messages,          [    6,      U,     50,    150,     150,       300,    150,      U,      U]),

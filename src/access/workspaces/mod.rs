@@ -39,7 +39,7 @@ impl Workspace {
     /// Refuses a write where the account can only read, or the workspace is paused. Stopping and
     /// deleting do not ask.
     pub fn admit_change(&self, owner: &AccountState) -> Result<(), Refusal> {
-        limits::admit_any_work(owner)?;
+        limits::admit_unless_read_only(owner)?;
         if self.paused {
             let cap = owner.limits.of(Limit::Workspaces).finite().unwrap_or_default();
             return Err(Refusal::WorkspacePaused { cap });

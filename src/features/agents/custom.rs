@@ -78,7 +78,7 @@ pub fn save(
         Some(id) if all.iter().all(|known| known.id != id) => return Err(Error::NotFound),
         Some(id) => diesel::update(agents::table.find(id)).set(agent).execute(tx.conn)?,
         None => {
-            limits::admit_within("agent", MOST, count(all.len()) + 1)?;
+            limits::admit_workspace_bound("agent", MOST, count(all.len()) + 1)?;
             diesel::insert_into(agents::table).values(agent).execute(tx.conn)?
         }
     };

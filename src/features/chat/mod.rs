@@ -2,7 +2,6 @@
 
 pub mod agent;
 pub mod answer;
-pub mod arranging;
 pub mod attachments;
 pub mod chats;
 pub mod completions;
@@ -12,6 +11,7 @@ pub mod markdown;
 pub mod messages;
 mod pdf;
 pub mod pending;
+pub mod pins_and_moves;
 pub mod posting;
 mod prompt;
 pub mod replies;

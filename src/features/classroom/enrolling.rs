@@ -56,7 +56,7 @@ pub fn join(
     if course.is_taught_by(user) || courses::is_enrolled(tx, course.id, user.id())? {
         return Ok(course.id);
     }
-    limits::admit_any_work(user)?;
+    limits::admit_unless_read_only(user)?;
     let student_id = Some(Education::parse(form)?.student_id).filter(|typed| !typed.is_empty());
     let details = Education {
         student_id: student_id

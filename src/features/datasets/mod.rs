@@ -153,8 +153,8 @@ pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Re
     };
     let (spent, kept): (Vec<_>, Vec<_>) = all.iter().cloned().partition(is_spent);
     spent.iter().try_for_each(|old| files::delete(tx, old.file_id))?;
-    limits::admit_within("import", MOST_IMPORTS, count(kept.len()))?;
-    limits::admit_within(
+    limits::admit_workspace_bound("import", MOST_IMPORTS, count(kept.len()))?;
+    limits::admit_workspace_bound(
         "row",
         MOST_ROWS,
         kept.iter()

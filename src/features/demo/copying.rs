@@ -3,7 +3,7 @@
 use super::workspace;
 use crate::access::passes::items::{self, DemoItemKind};
 use crate::access::{AccountState, Locked, workspaces};
-use crate::features::chat::{arranging, chats::ChatId};
+use crate::features::chat::{chats::ChatId, pins_and_moves};
 use crate::features::datasets::{self, Origin};
 use crate::features::studio::copying;
 use crate::platform::Tx;
@@ -23,7 +23,7 @@ pub fn collect(tx: &mut Tx, recipient: &Locked<AccountState>) -> Result<Vec<(Cha
     let mut chats = Vec::new();
     for item in items {
         let copied = match item.kind {
-            DemoItemKind::Chat => arranging::copy(tx, ChatId(item.id), to, recipient.id())
+            DemoItemKind::Chat => pins_and_moves::copy(tx, ChatId(item.id), to, recipient.id())
                 .map(|copy| chats.push((ChatId(item.id), copy))),
             DemoItemKind::Keyword => copying::keyword(tx, item.id, to),
             DemoItemKind::Idea => copying::idea(tx, item.id, from, to),

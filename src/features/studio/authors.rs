@@ -83,7 +83,7 @@ pub fn save(
             Limit::AuthorProfiles,
             count(tx, &access.owner)?,
         )?;
-        limits::admit_within(
+        limits::admit_workspace_bound(
             "author",
             MOST_IN_A_WORKSPACE,
             text::count(list(tx, workspace_id)?.len()) + 1,

@@ -82,7 +82,11 @@ pub fn add(tx: &mut Tx, access: &Locked<WorkspaceAccess>, list: &List) -> Result
     if more > 0 {
         let present = count(tx, &access.owner)?;
         limits::admit_many(&access.locked_owner(), Limit::Keywords, present, more)?;
-        limits::admit_within("keyword", MOST_IN_A_WORKSPACE, text::count(known.len()) + more)?;
+        limits::admit_workspace_bound(
+            "keyword",
+            MOST_IN_A_WORKSPACE,
+            text::count(known.len()) + more,
+        )?;
     }
     for (phrase, &lists::Figures { volume, difficulty }) in list {
         if !known.contains(phrase) {

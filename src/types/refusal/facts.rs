@@ -99,16 +99,16 @@ impl Refusal {
         let fixed = |code: &str| forbidden(code).remedy(Remedy::Other);
         let of = |limit: Limit| format!("{limit}_limit");
         match *self {
-            Self::Cap { limit, cap, used } => forbidden(&of(limit)).needs_room(limit, cap, used + 1).ends_trial(),
+            Self::Cap { limit, cap, used } => forbidden(&of(limit)).needs_room(limit, cap, used + 1).counts_in_funnel(),
             Self::Batch { limit, cap, used, more } => forbidden(&of(limit)).needs_room(limit, cap, used + more),
             Self::Allowance { limit, cap, used, renews_at } => {
-                used_up(&of(limit)).needs_room(limit, cap, used + 1).until(renews_at).ends_trial()
+                used_up(&of(limit)).needs_room(limit, cap, used + 1).until(renews_at).counts_in_funnel()
             }
             Self::Monthly { limit, cap, used, renews_at } => {
-                used_up(&of(limit)).needs_room(limit, cap, used + 1).until(renews_at).ends_trial()
+                used_up(&of(limit)).needs_room(limit, cap, used + 1).until(renews_at).counts_in_funnel()
             }
             Self::Storage { limit, cap, wanted, .. } => {
-                used_up("storage_limit").figures(cap, wanted).needs(Requirement::More(limit)).ends_trial()
+                used_up("storage_limit").figures(cap, wanted).needs(Requirement::More(limit)).counts_in_funnel()
             }
             Self::Documents { cap } => {
                 used_up("documents_limit").figures(cap, cap + 1).needs(Requirement::More(Limit::JsonStorageMb))
@@ -137,7 +137,7 @@ impl Refusal {
             Self::Suspended => forbidden("suspended"),
             Self::SecondFactorNeeded => forbidden("second_factor_needed"),
             Self::SeatsTaken { .. } => forbidden("seats_taken"),
-            Self::TrialExpired { .. } => forbidden("trial_expired").ends_trial(),
+            Self::TrialExpired { .. } => forbidden("trial_expired").counts_in_funnel(),
             Self::TrialsOff => forbidden("trials_off"),
             Self::NetworkTrials { cap, renews_at } => {
                 forbidden("network_trials_limit").figures(cap, cap + 1).until(renews_at)
@@ -164,7 +164,7 @@ impl Refusal {
             Self::ProofNeeded => fixed("proof_needed"),
             Self::CourseClosed { .. } => fixed("course_closed"),
 
-            Self::DemoUsedUp { cap, used } => used_up("demo_limit").figures(cap, used + 1).ends_trial(),
+            Self::DemoUsedUp { cap, used } => used_up("demo_limit").figures(cap, used + 1).counts_in_funnel(),
             Self::DemoPoolEmpty { renews_at } => used_up("demo_pool_empty").until(renews_at),
             Self::DemoFull => used_up("demo_full"),
             Self::DemoShared(limit) => forbidden(&of(limit)),
@@ -209,7 +209,7 @@ impl Facts {
         Self { renews_at: renews_at.into(), ..self }
     }
 
-    fn ends_trial(self) -> Self {
+    fn counts_in_funnel(self) -> Self {
         Self { is_trial_limit: true, ..self }
     }
 }

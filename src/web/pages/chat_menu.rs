@@ -8,7 +8,7 @@ use super::sidebar::Sidebar;
 use crate::access::{WorkspaceAccess, throttle::RateLimit, workspaces::Workspace};
 use crate::features::agents;
 use crate::features::chat::chats::{self, Chat, ChatId};
-use crate::features::chat::{arranging, messages::Message, sharing, transcript, versions};
+use crate::features::chat::{messages::Message, pins_and_moves, sharing, transcript, versions};
 use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::Tx;
 use crate::types::Error;
@@ -67,7 +67,7 @@ pub async fn rename(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> 
 pub async fn pin(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Reply {
     let id = *path;
     ctx.write(RateLimit::Work, move |tx, requester| {
-        arranging::pin(tx, requester, id, form.is_on("pinned"))
+        pins_and_moves::pin(tx, requester, id, form.is_on("pinned"))
     })
     .await?;
     ctx.redirect(format!("/chats/{id}"))
@@ -76,7 +76,7 @@ pub async fn pin(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Rep
 pub async fn move_to(ctx: RequestContext, path: Path<ChatId>, form: FormData) -> Reply {
     let id = *path;
     ctx.write(RateLimit::Work, move |tx, requester| {
-        arranging::move_to(tx, requester, id, form.optional("workspace")?)
+        pins_and_moves::move_to(tx, requester, id, form.optional("workspace")?)
     })
     .await?;
     ctx.redirect(format!("/chats/{id}"))

@@ -3,7 +3,7 @@
 use crate::access::workspaces::{self, Workspace};
 use crate::access::{AccountState, WorkspaceAccess};
 use crate::features::chat::chats::{Chat, ChatId};
-use crate::features::{chat::arranging, classroom};
+use crate::features::{chat::pins_and_moves, classroom};
 use crate::platform::text::{count, counted};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{Limit, Result, WorkspaceId};
@@ -37,8 +37,8 @@ impl Sidebar {
         let mut shared = workspaces::shared_with(tx, &state, None)?.items;
         let demo = within.filter(|access| access.owner.is_demo());
         shared.extend(demo.map(|access| access.workspace.clone()));
-        let chats =
-            within.map(|access| arranging::pinned_first(tx, &access.owner, access.workspace.id));
+        let chats = within
+            .map(|access| pins_and_moves::pinned_first(tx, &access.owner, access.workspace.id));
         Ok(Self {
             chats: chats.transpose()?.unwrap_or_default(),
             workspaces: workspaces::list(tx, &state, None)?,

@@ -94,7 +94,7 @@ impl Billing {
         let locally = move |tx: &mut Tx| {
             let owner = locking::lock_account(tx, account)?;
             if !cancelling {
-                limits::admit_any_work(&owner)?;
+                limits::admit_unless_read_only(&owner)?;
             }
             let held = subscriptions::live(tx, &owner)?
                 .ok_or(Error::invalid("plan", "You have no subscription."))?;

@@ -40,7 +40,7 @@ pub fn pin(tx: &mut Tx, requester: &Requester, id: ChatId, is_pinned: bool) -> R
         access.admit_change()?;
         if is_pinned && chat.pinned_at.is_none() {
             let present = pinned(tx, &access.owner, chat.workspace_id)?.len();
-            limits::admit_within("pinned chat", MOST_PINNED, text::count(present) + 1)?;
+            limits::admit_workspace_bound("pinned chat", MOST_PINNED, text::count(present) + 1)?;
         }
         diesel::update(rows::table.find(id))
             .set(rows::pinned_at.eq(is_pinned.then_some(tx.now)))
