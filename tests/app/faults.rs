@@ -310,19 +310,20 @@ async fn a_customers_key_does_not_wait_with_the_guests_and_one_guest_cannot_fill
         Browser::new(&server.url).with("x-forwarded-for", &format!("203.0.113.{network}"))
     };
 
-    for (networks, a_visitor_gets) in [(1, 303), (100, 503)] {
+    // Each round has its own networks, since the first uses up its network's trials.
+    for (first, networks, a_visitor_gets) in [(0, 1, 303), (1, 100, 503)] {
         install.db.execute(if install.db.is_postgres() {
             "BEGIN; LOCK accounts IN EXCLUSIVE MODE"
         } else {
             "BEGIN IMMEDIATE"
         });
         let mut crowd: FuturesUnordered<_> = (0..600)
-            .map(async |index| from(index % networks).ask("How is traffic?").await)
+            .map(async |index| from(first + index % networks).ask("How is traffic?").await)
             .collect();
         for _ in 0..50 {
             crowd.next().await.unwrap().is(503);
         }
-        let visitor = from(200 + networks % 50);
+        let visitor = from(200 + first);
         let (asked, created, ()) = tokio::join!(
             visitor.ask("How is traffic?"),
             program.call("POST", "/api/projects", json!({ "name": "Shop" })),
