@@ -4,6 +4,7 @@ WORKDIR /source
 COPY Cargo.toml Cargo.lock build.rs README.md ./
 COPY .cargo .cargo
 COPY benches benches
+COPY fonts fonts
 COPY migrations migrations
 COPY src src
 COPY static static

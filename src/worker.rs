@@ -187,7 +187,9 @@ impl Worker {
             SyncConnection::KIND => {
                 syncing::run_job(platform, reporting, Job::decode(payload)?).await
             }
-            DeliverReport::KIND => delivery::run_job(platform, Job::decode(payload)?).await,
+            DeliverReport::KIND => {
+                crate::features::reports::run_job(platform, Job::decode(payload)?).await
+            }
             AskAgent::KIND => asking::ask(platform, runner, Job::decode(payload)?).await,
             ApplyBulkChange::KIND => self.write_job(payload, bulk::advance).await,
             RewardReferral::KIND => self.write_job(payload, upkeep::reward_referral).await,

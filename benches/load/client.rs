@@ -70,16 +70,20 @@ impl Client {
 
     /// Returns the chat's path once its first reply has ended.
     pub async fn start_chat(&self) -> String {
-        let chat = self.post("/chats", &[("message", "instant")]).await.headers()["hx-redirect"]
-            .to_str()
-            .unwrap()
-            .to_owned();
+        let (chat, reply) = self.ask("instant").await;
+        assert!(is_whole(&reply));
+        chat
+    }
+
+    /// Starts a chat, and returns its path with the page or the stream that has its whole reply.
+    pub async fn ask(&self, message: &str) -> (String, String) {
+        let sent = self.post("/chats", &[("message", message)]).await;
+        let chat = sent.headers()["hx-redirect"].to_str().unwrap().to_owned();
         let page = self.page(&chat).await;
         match stream_in(&page) {
-            Some(stream) => assert!(is_whole(&self.page(stream).await)),
-            None => assert!(is_whole(&page)),
+            Some(stream) => (chat, self.page(stream).await),
+            None => (chat, page),
         }
-        chat
     }
 
     /// Sends a message, and opens its reply's stream.

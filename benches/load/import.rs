@@ -1,4 +1,4 @@
-//! A large export, from its upload to the dashboard.
+//! A large export, from its upload to the dashboard and a question.
 
 use std::time::{Duration, Instant};
 
@@ -43,5 +43,21 @@ pub async fn report(install: &Install) {
         "200,000 rows ({} MB) uploaded, previewed and imported in {imported:.1?}, {peak} MiB at the peak; their dashboard took {:.2?}",
         file.len() / 1_000_000,
         began.elapsed() - imported
+    );
+
+    drop(server);
+    let server = install.start_with_no_model().await;
+    let user = user.at(&server.url);
+    let mut times = Vec::new();
+    for month in ["March", "April", "May", "June", "July", "August", "September"] {
+        let asked = Instant::now();
+        let answer = user.ask(&format!("Top 3 campaigns by ROAS in {month} 2025")).await.1;
+        assert!(answer.contains("had the highest ROAS of 500 campaigns"), "{answer}");
+        times.push(asked.elapsed());
+    }
+    times.sort();
+    println!(
+        "A question about them, from sending it to its whole answer: median {:.0?}",
+        times[times.len() / 2]
     );
 }

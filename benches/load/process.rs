@@ -61,6 +61,12 @@ impl Install {
         Server::start(command).await
     }
 
+    pub async fn start_with_no_model(&self) -> Server {
+        let mut command = self.command(env!("CARGO_BIN_EXE_anteroom"));
+        command.env_remove("AI_BASE_URL").env_remove("AI_API_KEY").env_remove("AI_MODEL");
+        Server::start(command).await
+    }
+
     pub async fn enterprise_user(&self, server: &Server, email: &str) -> Client {
         let user = Client::sign_up(&server.url, email).await;
         self.run(&["plan", "set", email, "enterprise"]).await;

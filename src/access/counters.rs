@@ -14,6 +14,9 @@ use crate::types::{AccountId, Limit, Result};
 /// plan that the account moves to on the same day.
 pub const CREDIT_MESSAGES: &str = "credit_messages";
 
+/// Replies that were not counted as messages.
+pub(super) const FREE_REPLIES: &str = "free_replies";
+
 /// The time over which an allowance is counted.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Period {
@@ -67,7 +70,7 @@ impl Counts {
         self.0.push((name.into(), change));
     }
 
-    fn named(&self, wanted: &str) -> i64 {
+    pub(super) fn named(&self, wanted: &str) -> i64 {
         self.0.iter().filter(|(name, _)| name == wanted).map(|(_, used)| used).sum()
     }
 }

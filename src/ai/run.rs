@@ -9,6 +9,7 @@ use crate::access::meter::{Hold, Used};
 use crate::ai::gateway::Gateway;
 use crate::ai::moderation::{self, Flagged};
 use crate::platform::Platform;
+use crate::services::completion::tools::ToolUse;
 use crate::services::completion::{Event, Failure, Finish, Prompt, Role, Usage, estimate_tokens};
 use crate::services::images::GeneratedImage;
 
@@ -16,7 +17,7 @@ use crate::services::images::GeneratedImage;
 pub struct ModelRun {
     pub(super) gateway: Arc<Gateway>,
     pub(super) hold: Hold,
-    /// The text of the present call, which reply streams watch.
+    /// The text of the present call after that of earlier steps, which reply streams watch.
     pub(super) text: watch::Sender<String>,
     pub(super) stop: CancellationToken,
     pub(super) shutdown: CancellationToken,
@@ -36,8 +37,13 @@ pub enum RunError {
 #[derive(Default)]
 pub(super) struct RunProgress {
     calls: i64,
-    /// The cost of the calls before the present one, which is the operator's alone.
+    /// The cost of the calls before the present one.
     earlier_micros: i64,
+    /// The tokens of earlier steps. Those of a call that was made again are the operator's alone.
+    earlier_tokens: Usage,
+    is_estimate: bool,
+    /// The length of the text that earlier steps wrote.
+    earlier_text: usize,
     /// `None` until a call begins, and after one that the provider never accepted.
     call: Option<CallProgress>,
     pub flags: Vec<Flagged>,
@@ -51,6 +57,7 @@ struct CallProgress {
     /// Whether the provider has begun, so that the call may cost money whatever follows.
     is_accepted: bool,
     reported: Option<Usage>,
+    tool_use: Option<ToolUse>,
 }
 
 impl ModelRun {
@@ -62,7 +69,7 @@ impl ModelRun {
         &self.hold
     }
 
-    /// Returns the text of the latest call, as far as it came.
+    /// Returns the text of the steps so far, as far as it came.
     pub fn text(&self) -> String {
         self.text.borrow().clone()
     }
@@ -86,6 +93,7 @@ impl ModelRun {
         let mut listener = |event: Event| match event {
             Event::Accepted => call.is_accepted = true,
             Event::Reasoning(piece) => call.reasoning_tokens += estimate_tokens(piece),
+            Event::ToolUse(asked) => call.tool_use = Some(asked),
             Event::Usage(usage) => call.reported = Some(usage),
             Event::Text(piece) => self.text.send_modify(|text| text.extend(piece.split('\0'))),
         };
@@ -94,6 +102,29 @@ impl ModelRun {
         let was_free = !call.is_accepted && matches!(finish, Err(RunError::Failed(_)));
         self.progress.call = (!was_free).then_some(call);
         finish
+    }
+
+    /// Returns the tools that the latest call asked for.
+    pub fn take_tool_use(&mut self) -> Option<ToolUse> {
+        self.progress.call.as_mut()?.tool_use.take()
+    }
+
+    /// Asks the meter for a further step with this prompt, and says whether it is admitted. If so, the next
+    /// call adds to the text and to the tokens of those before.
+    pub async fn admit_step(&mut self, prompt: &Prompt) -> Result<bool, RunError> {
+        self.until_stopped(async { Ok(()) }).await?;
+        let used = self.used();
+        let step = self.hold.next_step(used.usage, prompt.estimate());
+        let Ok(step) = self.platform().write_in_flight(move |tx| step.admit(tx)).await else {
+            return Ok(false);
+        };
+        self.hold.extend(step);
+        self.close_call();
+        self.progress.earlier_tokens = used.usage;
+        self.progress.is_estimate = used.is_estimate;
+        self.text.send_modify(|text| text.extend((!text.trim().is_empty()).then_some("\n\n")));
+        self.progress.earlier_text = self.text.borrow().len();
+        Ok(true)
     }
 
     /// Generates one image with the hold's model.
@@ -116,24 +147,36 @@ impl ModelRun {
         image
     }
 
-    /// Returns what the present call has used, with the cost of all the calls so far.
+    /// Returns the tokens of the steps so far, with the cost of all of the calls.
     pub(super) fn used(&self) -> Used {
-        let call = self.progress.call.as_ref();
-        let usage = call.map(|call| call.usage(&self.hold, &self.text.borrow()));
-        let cost = self.progress.earlier_micros
-            + usage.map_or(0, |usage| self.hold.model().cost_of(usage));
+        let progress = &self.progress;
+        let call = progress.call.as_ref();
+        let usage =
+            call.map(|call| call.usage(&self.hold, &self.text.borrow()[progress.earlier_text..]));
+        let cost =
+            progress.earlier_micros + usage.map_or(0, |usage| self.hold.model().cost_of(usage));
+        let usage = usage.unwrap_or_default();
         Used {
-            usage: Usage { cost_micros: Some(cost), ..usage.unwrap_or_default() },
-            is_estimate: call.is_some_and(|call| call.reported.is_none()),
-            calls: self.progress.calls,
+            usage: Usage {
+                tokens_in: progress.earlier_tokens.tokens_in + usage.tokens_in,
+                tokens_out: progress.earlier_tokens.tokens_out + usage.tokens_out,
+                cost_micros: Some(cost),
+                ..usage
+            },
+            is_estimate: progress.is_estimate || call.is_some_and(|call| call.reported.is_none()),
+            calls: progress.calls,
         }
     }
 
     fn begin_call(&mut self) {
+        self.close_call();
+        self.progress.calls += 1;
+        self.text.send_modify(|text| text.truncate(self.progress.earlier_text));
+    }
+
+    fn close_call(&mut self) {
         self.progress.earlier_micros = self.used().usage.cost_micros.unwrap_or_default();
         self.progress.call = None;
-        self.progress.calls += 1;
-        self.text.send_modify(String::clear);
     }
 
     /// Awaits a call. Dropping it closes the connection, which is how it is stopped.

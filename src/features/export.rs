@@ -16,6 +16,7 @@ use crate::features::classroom::courses::{self, Course};
 use crate::features::classroom::exercises::{self, Exercise};
 use crate::features::classroom::{assignments, scenarios};
 use crate::features::datasets::{self, Import};
+use crate::features::reports::{budgets::Budget, recipients::Recipient, saved::SavedReport};
 use crate::features::studio::{articles::Article, authors::Author, ideas::Idea, keywords::Keyword};
 use crate::platform::Tx;
 use crate::platform::db::schema::{self, chats, documents, files};
@@ -41,7 +42,7 @@ macro_rules! by_id {
 
 type Section = fn(&mut Tx, &AccountState, Option<Cursor>) -> Result<Paged<Value>>;
 
-const SECTIONS: [(&str, Section); 20] = [
+const SECTIONS: [(&str, Section); 23] = [
     ("workspaces", |tx, owner, from| Ok(as_json(workspaces::list(tx, owner, from)?))),
     ("chats", next_chat),
     ("members", |tx, owner, from| Ok(as_json(members::list_all(tx, owner, from)?))),
@@ -57,6 +58,20 @@ const SECTIONS: [(&str, Section); 20] = [
         Ok(as_json(Paged::cut(triggers, PAGE, |last| Cursor::at(last.created_at, last.id.0))))
     }),
     ("imports", next_import),
+    ("budgets", |tx, owner, from| {
+        let rows: Vec<Budget> = by_id!(tx, budgets, owner, from, PAGE, Budget::as_select());
+        Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id))))
+    }),
+    ("saved_reports", |tx, owner, from| {
+        let rows: Vec<SavedReport> =
+            by_id!(tx, saved_reports, owner, from, PAGE, SavedReport::as_select());
+        Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id))))
+    }),
+    ("report_recipients", |tx, owner, from| {
+        let rows: Vec<Recipient> =
+            by_id!(tx, recipients, owner, from, PAGE, Recipient::as_select());
+        Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id))))
+    }),
     ("agents", |tx, owner, from| {
         let agents: Vec<CustomAgent> =
             by_id!(tx, agents, owner, from, PAGE, CustomAgent::as_select());

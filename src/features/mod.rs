@@ -11,5 +11,6 @@ pub mod documents;
 pub mod export;
 pub mod files;
 pub mod imports;
+pub mod questions;
 pub mod reports;
 pub mod studio;

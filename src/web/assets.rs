@@ -60,7 +60,6 @@ async fn show(request: HttpRequest, path: Path<(String, String)>) -> Reply {
     response.insert_header((header::VARY, "accept-encoding"));
     if header_text(&request, "accept-encoding")
         .is_some_and(|accepted| accepted.split(',').any(|coding| coding.trim() == "gzip"))
-        && !name.ends_with(".ttf")
     {
         return Ok(response
             .insert_header(header::ContentEncoding::Gzip)

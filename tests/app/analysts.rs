@@ -36,12 +36,12 @@ async fn a_model_is_given_the_findings_and_the_figures_shown_are_the_calculated_
     )
     .await;
     site.provider.next(&[text("You spent €999."), finish()]);
-    let chat = user.start_chat("What did the ads cost?").await;
-    assert!(system_prompt(&site).contains("Altogether €50 brought 100 clicks"));
+    let chat = user.start_chat("What did the ads cost, by campaign?").await;
+    assert!(system_prompt(&site).contains("Spend was €50 for"));
     let page = user.get(&chat).await;
     let calculated = page.says("You spent €999.").texts(".calculated").concat();
     assert!(
-        calculated.contains("<b>A</b> has a cost per click (CPC) of €0.50")
+        calculated.contains("Spend was €50 for <b>A</b>, on 1 Mar 2027")
             && !calculated.contains("999"),
         "{calculated}"
     );

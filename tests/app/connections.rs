@@ -48,6 +48,10 @@ impl Scene {
 
     async fn connect(&self) {
         self.consent().await;
+        self.choose_account().await;
+    }
+
+    async fn choose_account(&self) {
         let data = self.data().await;
         let accounts = data.attributes("select[name=account] option", "value");
         assert_eq!(accounts.len(), 2, "{}", self.service);
@@ -74,7 +78,7 @@ async fn each_platform_is_backfilled_through_its_pages_and_then_synced_daily() {
             "ga4" => ["Sessions 73,000", "Site conversions 1,460", "Site revenue ₹29,200"],
             _ => ["Ad spend ₹7,665", "Conversions from ads 1,460", "Revenue from ads ₹29,200"],
         };
-        assert_eq!(scene.user.totals(&scene.workspace).await, expected, "{service}");
+        assert_eq!(scene.user.totals(&scene.workspace).await[..3], expected, "{service}");
         scene.user.get(&format!("{}/report", scene.workspace)).await.says("Line 1").says("Line 2");
         scene.data().await.says(": Shop").says("Fetched up to 9 Mar 2027").lacks("access-");
         assert_eq!(
@@ -203,4 +207,27 @@ async fn with_no_client_the_page_says_so_and_offers_upload() {
         page.says("has not set it up. Upload an export instead").has("#upload")
             && !page.has("#meta a")
     );
+}
+
+#[tokio::test]
+async fn a_connection_warns_of_the_uploads_that_it_replaces_and_syncs_on_request_once_in_15_minutes()
+ {
+    let scene = Scene::start("meta").await;
+    let file = "Day,Campaign name,Amount spent (INR)\n2027-03-01,Not on the account,1000";
+    scene.user.import(&scene.workspace, file, &[]).await;
+    scene.consent().await;
+    scene.data().await.says("its figures replace those of “Février <1>.csv”");
+    scene.choose_account().await;
+    assert_eq!(scene.user.totals(&scene.workspace).await[0], "Ad spend ₹8,665");
+
+    let sync = format!("{}/connections/meta/sync", scene.workspace);
+    scene.fake.script().reports.clear();
+    burst(4, |_| scene.user.post(&sync, &[])).await;
+    scene.site.pass(TimeDelta::minutes(14)).await;
+    scene.user.post(&sync, &[]).await.is(422).says("once in 15 minutes");
+    assert_eq!(scene.fake.script().reports.len(), 1);
+    scene.site.pass(TimeDelta::minutes(1)).await;
+    scene.user.post(&sync, &[]).await.redirect();
+    scene.site.pass(TimeDelta::zero()).await;
+    assert_eq!(scene.fake.script().reports.len(), 2);
 }

@@ -128,7 +128,7 @@ async fn findings_are_context_only_for_a_question_about_the_data() {
     guest.converse(&chat, "Why did traffic change this week?").await;
     assert!(
         instructions().contains("| Organic Search |")
-            && instructions().contains("3 Mar to 9 Mar 2027")
+            && instructions().contains("8 Mar to 9 Mar 2027")
     );
 }
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::{fake_provider::*, *};
 
-async fn site_with(model: &str) -> Site {
+pub async fn site_with(model: &str) -> Site {
     let priced = [("AI_USD_PER_MTOK_IN", "1"), ("AI_USD_PER_MTOK_OUT", "1")];
     let no_main = [("AI_BASE_URL", ""), ("AI_API_KEY", "")];
     let listed = format!("{model} basic 1 1");

@@ -9,6 +9,8 @@ async fn agency(site: &Site) -> (Browser, String) {
     let user = site.verified_user(OWNER).await;
     site.app.set_plan(OWNER, "agency").await.unwrap();
     let workspace = user.workspace().await;
+    let days: String = (1..=31).map(|day| format!("\n2027-03-{day:02},Spring,10,20")).collect();
+    user.import(&workspace, format!("Day,Campaign,Cost (USD),Clicks{days}"), &[]).await;
     (user, workspace)
 }
 
@@ -120,7 +122,7 @@ async fn a_white_label_report_carries_the_brand_and_no_mark_of_the_site() {
     }
     assert_eq!(
         (site.db.count("files"), user.get(&at("/logo")).await.header("content-type")),
-        (1, "image/png")
+        (2, "image/png")
     );
     assert!(user.get(&at("/colour.css")).await.body.contains("#aa3300"));
     let page = user.get(&at("")).await;

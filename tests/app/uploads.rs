@@ -176,7 +176,7 @@ async fn a_stranger_previews_imports_asks_and_keeps_it_all_through_sign_up() {
     guest
         .get(&chat)
         .await
-        .says("Thé vert – Recherche (Google Ads) has a return on ad spend (ROAS) of 1.92×")
+        .says("Thé vert – Recherche (Google Ads) had the highest ROAS of 1 campaign from 25 Feb to 26 Feb 2027, at 1.92×")
         .says("From your data, 25 Feb to 26 Feb 2027");
     guest.converse(&chat, "How is traffic?").await.says("Upload GA4’s Traffic acquisition report");
 

@@ -80,12 +80,34 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
   await page.getByRole("progressbar", { name: "Imported so far" }).waitFor();
   await page.getByText("The data is imported.").waitFor();
   await tab(page, "Data");
-  await upload(page, adExport(60));
-  await page.getByRole("button", { name: "Import it" }).click();
-  await page.getByText("The data is imported.").waitFor();
-  await tab(page, "Data");
+  await page.getByRole("button", { name: "Undo" }).click();
+  await page.getByText("That import is gone").waitFor();
+  for (const days of [50, 60]) {
+    await upload(page, adExport(days));
+    await page.getByRole("button", { name: "Import it" }).click();
+    await page.getByText("The data is imported.").waitFor();
+    await tab(page, "Data");
+  }
   await page.getByText("Replaced", { exact: true }).waitFor();
   await audit(page, "data");
+
+  await tab(page, "Dashboard");
+  await page.getByText("Other dates, and comparison").click();
+  await page.getByLabel("First day", { exact: true }).fill("2026-02-01");
+  await page.getByLabel("Last day", { exact: true }).fill("2026-02-28");
+  await page.getByRole("button", { name: "Show these dates" }).click();
+  await page.getByRole("heading", { name: "1 Feb to 28 Feb 2026" }).waitFor();
+  await page.getByText("Set a monthly budget").click();
+  await page.getByLabel("Each month").fill("6 lakh");
+  await page.getByRole("button", { name: "Save the budget" }).click();
+  await page.getByText("Within budget").waitFor();
+  await page.getByRole("link", { name: "ROAS", exact: true }).click();
+  await page.locator("th[aria-sort=descending]", { hasText: "ROAS" }).waitFor();
+  await page.getByText("Other dates, and comparison").click();
+  await audit(page, "dashboard-own");
+  await page.goto("/overview");
+  await audit(page, "overview");
+  await page.getByRole("table").getByRole("link").click();
 
   await tab(page, "Agents");
   await page.getByLabel("Name").fill("Board briefing");
@@ -106,6 +128,16 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
   await page.getByText("Saved.").waitFor();
   await audit(page, "report-settings");
   await tab(page, "Report");
+  await page.getByText("Add commentary").click();
+  await page.getByLabel("Commentary for").fill("A steady two months.\nWe paused one campaign for three days.");
+  await page.getByRole("button", { name: "Save the commentary" }).click();
+  await page.getByText("Saved.").waitFor();
+  await page.getByText("Share by link").click();
+  await page.getByRole("button", { name: "Make a link" }).click();
+  const client = await openPage(t, site, {});
+  await client.page.goto(new URL(await page.locator("#links .secret").innerText()).pathname);
+  await client.page.getByText("A steady two months.").waitFor();
+  await audit(client.page, "report-public");
   await audit(page, "report");
   const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "Download PDF" }).click()]);
   const pdf = join(process.env.SCREENSHOTS ?? site.folder, "report.pdf");
@@ -116,7 +148,7 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
 
   await page.getByRole("link", { name: "New chat" }).first().click();
   await page.getByLabel("Agent").selectOption("Board briefing");
-  await page.getByLabel("Message").fill("What should the board know?");
+  await page.getByLabel("Message").fill("What should we know?");
   await page.keyboard.press("Enter");
   await page.getByText("Calculated from the data").waitFor();
   await audit(page, "explained");

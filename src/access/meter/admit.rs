@@ -78,11 +78,10 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
     let own_key = own_keys::in_force(tx, owner, &work.model.provider)?;
     let quote = price(tx, owner, &work, own_key.is_some())?;
 
-    // No token is shorter than a byte and no estimated one longer than four, so this is a true bound.
     let worst_micros = if own_key.is_some() {
         0
     } else {
-        work.model.cost_micros(quote.tokens_in * 4, quote.tokens_out) * work.most_calls
+        work.model.most_micros(quote.tokens_in, quote.tokens_out) * work.most_calls
     };
 
     let row = HoldRow {
@@ -118,6 +117,7 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
     Ok(Hold {
         row,
         most_calls: work.most_calls,
+        settled_micros: 0,
         model: work.model.clone(),
         provider,
         moderator: moderator.cloned(),
@@ -136,18 +136,33 @@ pub fn most_credits(tx: &mut Tx, owner: &AccountState, work: &CallRequest) -> Re
 /// Returns the terms for quoting the work, as if the balance were unlimited.
 fn terms(owner: &AccountState, work: &CallRequest, has_own_key: bool) -> Terms {
     let of = |limit| owner.limits.of(limit);
-    let most_credits = match work.operation.is_message() {
-        _ if has_own_key || of(Limit::MonthlyCredits) == Cap::Unlimited => Cap::NONE,
-        true => of(Limit::CreditsPerMessage),
-        false => Cap::Unlimited,
-    };
     Terms {
         tokens_in: of(Limit::TokensIn),
         tokens_out: of(Limit::TokensOut).min(work.tokens_out),
-        most_credits,
+        most_credits: most_credits_of(owner, work.operation, has_own_key),
         available_credits: i64::MAX,
         may_shrink: work.operation.is_message(),
     }
+}
+
+/// Returns the cap on what one operation may cost the account.
+pub(super) fn most_credits_of(
+    owner: &AccountState,
+    operation: Operation,
+    has_own_key: bool,
+) -> Cap {
+    match operation.is_message() {
+        _ if has_own_key || owner.limits.of(Limit::MonthlyCredits) == Cap::Unlimited => Cap::NONE,
+        true => owner.limits.of(Limit::CreditsPerMessage),
+        false => Cap::Unlimited,
+    }
+}
+
+/// Returns the credits that are neither spent nor held, and those that are held.
+pub(super) fn available_credits(tx: &mut Tx, owner: &AccountState) -> Result<(i64, i64)> {
+    let running = holds::table.filter(holds::account_id.eq(owner.id()));
+    let held: i64 = running.select(total(holds::credits)).first(tx.conn)?;
+    Ok(((owner.month_total() - owner.spent() - held).max(0), held))
 }
 
 fn price(
@@ -158,10 +173,8 @@ fn price(
 ) -> Result<Quote> {
     let terms = terms(owner, work, has_own_key);
     let costs_credits = terms.most_credits != Cap::NONE;
-    let running = holds::table.filter(holds::account_id.eq(owner.id()));
-    let held: i64 =
-        if costs_credits { running.select(total(holds::credits)).first(tx.conn)? } else { 0 };
-    let available_credits = (owner.month_total() - owner.spent() - held).max(0);
+    let (available_credits, held) =
+        if costs_credits { available_credits(tx, owner)? } else { (0, 0) };
     let terms = Terms { available_credits, ..terms };
     quote(work.model, work.prompt, terms).map_err(|shortfall| match shortfall {
         Shortfall::Tokens { cap } => too_many_tokens(work, cap),

@@ -4,9 +4,16 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use crate::access::models::{self, Model, ModelId, providers::Provider};
-use crate::access::{accounts::Locked, counters, passes::VisitorId, state::AccountState, trials};
+use crate::access::{
+    accounts::Locked,
+    counters,
+    passes::{self, VisitorId},
+    state::AccountState,
+    trials,
+};
 use crate::platform::db::{id_type, schema::holds};
 use crate::platform::{Time, Tx};
+use crate::services::completion::Usage;
 use crate::types::{AccountId, Limit, Operation, Result, SpendPool, WorkspaceId};
 
 id_type!(HoldId);
@@ -19,6 +26,8 @@ pub(super) const LEASE: TimeDelta = TimeDelta::seconds(30);
 pub struct Hold {
     /// How many calls it allows.
     pub(super) most_calls: i64,
+    /// The cost of its earlier steps, which the spend caps have counted as it was.
+    pub(super) settled_micros: i64,
     pub(super) row: HoldRow,
     pub(super) model: Model,
     /// With the key to call it by. The built-in analyst has none, nor has an abandoned hold.
@@ -109,9 +118,20 @@ impl Hold {
     pub fn tokens_in(&self) -> i64 {
         self.row.tokens_in
     }
+
+    /// Returns what the use costs the operator.
+    pub(super) fn cost_of(&self, usage: Usage) -> i64 {
+        if self.row.own_key { 0 } else { self.model.cost_of(usage) }
+    }
 }
 
 impl HoldRow {
+    /// Gives back what admitting the work counted.
+    pub(super) fn refund(&self, tx: &mut Tx, owner: &mut Locked<AccountState>) -> Result<()> {
+        self.count(tx, owner, -1)?;
+        self.visitor_id.map_or(Ok(()), |visitor| passes::refund(tx, visitor))
+    }
+
     /// Adds to the counters that the work counts towards, for the period that it was admitted in. That may
     /// be yesterday, or a trial that has since been adopted.
     pub(super) fn count(
@@ -151,6 +171,7 @@ pub fn abandoned(tx: &mut Tx) -> Result<Vec<Hold>> {
                 model: models::find(tx, row.model_id)?,
                 row,
                 most_calls: 1,
+                settled_micros: 0,
                 provider: None,
                 moderator: None,
             })

@@ -1,7 +1,7 @@
 //! The meter, which counts use and refuses what is over a limit.
 //!
 //! Model work is admitted, run and settled. `admit` gives a `Hold`, which is the only way to a provider,
-//! and `Hold::finish` turns it into a `Settlement`.
+//! `Hold::next_step` asks for a further call, and `Hold::finish` turns it into a `Settlement`.
 
 pub mod activity;
 mod admit;
@@ -11,6 +11,7 @@ mod quote;
 mod settle;
 mod shares;
 pub mod spend;
+mod step;
 pub mod storage;
 pub mod usage;
 

@@ -6,11 +6,18 @@ use super::hold::{Hold, HoldRow};
 use super::{shares::ShareChange, spend};
 use crate::access::credits::{self, referrals};
 use crate::access::journal::totals::{self, Total};
-use crate::access::{accounts, locking, passes};
+use crate::access::{
+    accounts::{self, Locked},
+    counters, locking,
+    state::AccountState,
+};
 use crate::platform::Tx;
 use crate::platform::db::schema::{holds, usages};
 use crate::services::completion::Usage;
 use crate::types::{Error, Result};
+
+/// So many replies are free in a day, or in a whole trial.
+const FREE_REPLIES: i64 = 20;
 
 /// What the calls under a hold used.
 #[derive(Clone, Copy)]
@@ -28,6 +35,8 @@ pub enum Outcome {
     Charged,
     /// The work is refunded. The cause is for staff.
     Failed(String),
+    /// It called no model and found nothing, so within a bound it does not count.
+    Free,
 }
 
 /// A hold whose work is over. It can only be committed.
@@ -72,10 +81,11 @@ impl Settlement {
             return Ok(());
         }
         let failure = match store(tx, &self.hold)? {
-            Outcome::Charged => None,
+            Outcome::Free if self.waive(tx)? => return Ok(()),
+            Outcome::Charged | Outcome::Free => None,
             Outcome::Failed(cause) => Some(cause),
         };
-        let cost = if row.own_key { 0 } else { self.hold.model.cost_of(self.used.usage) };
+        let cost = self.hold.cost_of(self.used.usage);
         self.charge(tx, cost, failure.as_deref())?;
 
         // Admission may take the totals' lock before the spend's, so this keeps to that order.
@@ -85,7 +95,7 @@ impl Settlement {
         // Work that is done with no model counts as one call.
         let calls = self.used.calls.max(failure.is_none().into());
         let change = ShareChange {
-            micros: cost - row.cost_micros,
+            micros: cost - self.hold.settled_micros - row.cost_micros,
             calls: if row.own_key { 0 } else { calls - self.hold.most_calls },
             answered: failure.is_none().into(),
             failed: failure.is_some().into(),
@@ -93,14 +103,42 @@ impl Settlement {
         spend::correct(tx, row, change)
     }
 
+    /// Gives everything back, unless the account has had its free replies. It says which.
+    fn waive(&self, tx: &mut Tx) -> Result<bool> {
+        let row = &self.hold.row;
+        let Some(mut owner) = self.owner(tx)? else { return Ok(false) };
+        if owner.used.named(counters::FREE_REPLIES) >= FREE_REPLIES {
+            return Ok(false);
+        }
+        counters::add(
+            tx,
+            &owner.locked_id(),
+            &owner.period.to_string(),
+            counters::FREE_REPLIES,
+            1,
+        )?;
+        row.refund(tx, &mut owner)?;
+        spend::correct(
+            tx,
+            row,
+            ShareChange { calls: -self.hold.most_calls, ..ShareChange::default() },
+        )?;
+        Ok(true)
+    }
+
+    /// Reads the account under its lock, unless it has been deleted.
+    fn owner(&self, tx: &mut Tx) -> Result<Option<Locked<AccountState>>> {
+        match self.hold.row.account_id.map(|account| locking::lock_account(tx, account)) {
+            Some(Err(Error::NotFound)) | None => Ok(None),
+            Some(owner) => owner.map(Some),
+        }
+    }
+
     /// Takes the credits or gives the allowance back, and writes the usage row.
     fn charge(&self, tx: &mut Tx, cost: i64, failure: Option<&str>) -> Result<()> {
         let Hold { row, model, .. } = &self.hold;
         let usage = self.used.usage;
-        let mut owner = match row.account_id.map(|account| locking::lock_account(tx, account)) {
-            Some(Err(Error::NotFound)) | None => None,
-            Some(owner) => Some(owner?),
-        };
+        let mut owner = self.owner(tx)?;
         let charged = match (&mut owner, failure) {
             (Some(owner), None) => {
                 let price = model.credits(usage.tokens_in + usage.tokens_out).min(row.credits);
@@ -109,8 +147,7 @@ impl Settlement {
                 credits::spend(tx, owner, price, &description, &format!("usage:{}", row.id))?
             }
             (Some(owner), Some(_)) => {
-                row.count(tx, owner, -1)?;
-                row.visitor_id.map(|id| passes::refund(tx, id)).transpose()?;
+                row.refund(tx, owner)?;
                 0
             }
             (None, _) => 0,

@@ -180,6 +180,12 @@ impl Model {
         usage.cost_micros.unwrap_or_else(|| self.cost_micros(tokens_in, usage.tokens_out))
     }
 
+    /// Returns the most that a call can cost. No token is shorter than a byte and no estimated one longer
+    /// than four, so this is a true bound.
+    pub fn most_micros(&self, estimated_tokens_in: i64, tokens_out: i64) -> i64 {
+        self.cost_micros(estimated_tokens_in * 4, tokens_out)
+    }
+
     /// Returns the operator's cost in millionths of a dollar, rounded up.
     pub fn cost_micros(&self, tokens_in: i64, tokens_out: i64) -> i64 {
         let per_million = i128::from(tokens_in) * i128::from(self.micros_per_mtok_in)

@@ -1,14 +1,16 @@
 //! The agents that chat is given: the general assistant, the analysts, and a workspace's own.
 
 pub mod custom;
-mod tool;
+mod data_tools;
+mod tool_arguments;
 
-use self::tool::AnalysisTool;
+use self::data_tools::DataTools;
 use crate::access::{WorkspaceAccess, limits};
-use crate::features::analysis::{Analyst, Findings, Question};
-use crate::features::chat::agent::{ChatAgent, Tool, ToolRequest};
+use crate::features::analysis::{Analyst, Findings};
+use crate::features::chat::agent::{ChatAgent, ToolRequest, Toolbox};
 use crate::features::chat::messages::Message;
-use crate::features::datasets::Source;
+use crate::features::datasets::{self, Source};
+use crate::features::questions;
 use crate::platform::Tx;
 use crate::types::{Error, Feature, Result};
 
@@ -76,49 +78,61 @@ impl ChatAgent for AgentChoice {
         if let Self::Custom(agent) = self { &agent.instructions } else { "" }
     }
 
-    fn tool(
+    fn toolbox(
         &self,
-        tx: &Tx,
+        tx: &mut Tx,
         access: &WorkspaceAccess,
         request: &ToolRequest,
-    ) -> Result<Option<Box<dyn Tool>>> {
+    ) -> Result<Option<Box<dyn Toolbox>>> {
         let mut allowed = analysts_of(access);
         if !request.has_model && allowed.is_empty() {
             return Err(Error::invalid(request.field, NO_MODEL));
         } else if !request.has_model && request.has_files {
             return Err(Error::invalid(request.field, NO_FILES));
         }
-        let mut question = Question::read_last(request.questions, tx.now.date());
-        match self {
-            // A question about a file is not about the workspace's data, whatever its words.
-            Self::Automatic
-                if request.has_model && (request.has_files || request.had_files_before) =>
-            {
+        let chosen = match self {
+            Self::Automatic if request.has_model && !may_need_data(tx, access, request)? => {
                 return Ok(None);
             }
-            Self::Automatic => {}
+            Self::Automatic => Vec::new(),
             Self::General => {
-                question.analysts.clear();
                 allowed.clear();
+                Vec::new()
             }
-            Self::Analyst(analyst) => question.analysts = vec![*analyst],
+            Self::Analyst(analyst) => vec![*analyst],
             Self::Custom(agent) => {
                 allowed.retain(|analyst| agent.analysts.0.contains(analyst));
-                question.analysts.retain(|analyst| allowed.contains(analyst));
-                if question.analysts.is_empty() {
-                    question.analysts.clone_from(&allowed);
-                }
+                allowed.clone()
             }
-        }
-        if request.has_model && !question.analysts.iter().any(|analyst| allowed.contains(analyst)) {
+        };
+        if request.has_model && allowed.is_empty() {
             return Ok(None);
         }
-        let has_model = request.has_model;
-        Ok(Some(Box::new(AnalysisTool {
+        let recent = request.questions.iter().rev().take(questions::MOST_QUESTIONS).rev();
+        Ok(Some(Box::new(DataTools {
             source: Source::of(access),
-            question,
+            questions: recent.map(|question| (*question).into()).collect(),
+            today: tx.now.date(),
             allowed,
-            has_model,
+            chosen,
+            has_model: request.has_model,
         })))
     }
+}
+
+/// Whether a model is to be told of the data, which costs tokens. It is, where the workspace has its own, or
+/// where one of the last questions has a marketer's words.
+fn may_need_data(tx: &mut Tx, access: &WorkspaceAccess, request: &ToolRequest) -> Result<bool> {
+    // A question about a file is not about the workspace's data, whatever its words.
+    if request.has_files || request.had_files_before {
+        return Ok(false);
+    }
+    let today = tx.now.date();
+    Ok(request
+        .questions
+        .iter()
+        .rev()
+        .take(3)
+        .any(|question| questions::mentions_data(question, today))
+        || datasets::has_any(tx, access.workspace.id)?)
 }

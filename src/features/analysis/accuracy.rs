@@ -3,6 +3,7 @@
 
 use super::analysts::{anomalies, budget::Advice};
 use super::sample::{CAMPAIGNS, DAYS, Generator, SampleAnomaly, Target};
+use super::scope::Scope;
 use super::seeded_rng::SeededRng;
 use crate::features::analysis::*;
 
@@ -17,7 +18,7 @@ fn span() -> Span {
 
 fn anomalies_in(rng: SeededRng, faults: Vec<SampleAnomaly>, span: Span) -> Vec<anomalies::Anomaly> {
     let data = Generator { rng, faults }.generate(span);
-    anomalies::find(&Scope::of(data.facts.iter().collect(), Period::Dates(span), false).unwrap())
+    anomalies::find(&Scope::of(data.facts.iter().collect(), Period::Dates(span), None).unwrap())
 }
 
 /// Whether the injected anomaly is found on one of its days, in the right direction, place and metric.
@@ -85,7 +86,7 @@ fn budget_advice_beats_the_present_split_on_the_true_curves() {
         let generator = Generator { rng, faults: vec![] };
         let data = generator.generate(span());
         let advice =
-            Advice::of(&Scope::of(data.ads().collect(), Period::Usual, false).unwrap()).unwrap();
+            Advice::of(&Scope::of(data.ads().collect(), Period::Usual, None).unwrap()).unwrap();
         let mut before = 0.0;
         let mut after = 0.0;
         let mut moved = 0.0;

@@ -1,6 +1,6 @@
 //! Marketing data, whatever it came from.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use super::span::Span;
 use crate::platform::{db::text_enum, text::rounded};
@@ -10,7 +10,20 @@ pub const UNIT: i64 = 10_000;
 
 text_enum!(
     /// The ad or analytics platform that data comes from.
-    Vendor { Ga4 = "ga4", GoogleAds = "google_ads", Meta = "meta", LinkedIn = "linkedin", Other = "other" }
+    Vendor {
+        Ga4 = "ga4",
+        GoogleAds = "google_ads",
+        Meta = "meta",
+        LinkedIn = "linkedin",
+        TikTok = "tiktok",
+        Microsoft = "microsoft_ads",
+        Other = "other",
+    }
+);
+
+text_enum!(
+    /// Who counted: the ad platforms or the site. Both count the same sales, so they are never added.
+    Side { Ads = "ads", Site = "site" }
 );
 
 text_enum!(
@@ -36,8 +49,14 @@ impl Vendor {
             Self::GoogleAds => "Google Ads",
             Self::Meta => "Meta",
             Self::LinkedIn => "LinkedIn",
+            Self::TikTok => "TikTok",
+            Self::Microsoft => "Microsoft Ads",
             Self::Other => "Other",
         }
+    }
+
+    pub fn sells_ads(self) -> bool {
+        !matches!(self, Self::Ga4 | Self::Other)
     }
 }
 
@@ -94,6 +113,16 @@ impl Values {
         self.present |= 1 << metric as u16;
     }
 
+    pub fn remove(&mut self, metric: Metric) {
+        self.amounts[metric as usize] = 0;
+        self.present &= !(1 << metric as u16);
+    }
+
+    /// Lists the metrics that are present.
+    pub fn metrics(self) -> impl Iterator<Item = Metric> {
+        Metric::ALL.iter().copied().filter(move |metric| self.has(*metric))
+    }
+
     pub fn add(&mut self, more: &Self) {
         self.amounts
             .iter_mut()
@@ -136,24 +165,33 @@ pub struct Fact {
 
 impl Fact {
     pub fn is_ad(&self) -> bool {
-        [Metric::Spend, Metric::Impressions, Metric::Clicks]
-            .iter()
-            .any(|metric| self.values.has(*metric))
+        self.platform.sells_ads()
+            || [Metric::Spend, Metric::Impressions, Metric::Clicks]
+                .iter()
+                .any(|metric| self.values.has(*metric))
     }
 
-    /// Whether it is site data. A site's conversions and an ad platform's count the same sales,
-    /// so the two are never added.
+    /// Whether it is site data. A row with both sessions and spend is on both sides.
     pub fn is_of_site(&self) -> bool {
         self.values.has(Metric::Sessions) || !self.is_ad()
     }
 
+    pub fn is_on(&self, side: Side) -> bool {
+        if side == Side::Ads { self.is_ad() } else { self.is_of_site() }
+    }
+
     pub fn label(&self) -> String {
-        match (&*self.name, self.platform) {
-            ("", Vendor::Ga4 | Vendor::Other) => "Not broken down".into(),
-            ("", platform) => platform.label().into(),
-            (name, Vendor::Ga4 | Vendor::Other) => name.into(),
-            (name, platform) => format!("{name} ({})", platform.label()),
-        }
+        label(self.platform, &self.name)
+    }
+}
+
+/// Names a campaign or a channel, with its platform if that sells ads.
+pub(super) fn label(platform: Vendor, name: &str) -> String {
+    match (name, platform.sells_ads()) {
+        ("", false) => "Not broken down".into(),
+        ("", true) => platform.label().into(),
+        (name, false) => name.into(),
+        (name, true) => format!("{name} ({})", platform.label()),
     }
 }
 
@@ -164,11 +202,29 @@ pub struct Dataset {
     pub is_sample: bool,
     /// A student is to find something in it, so analysts only hint.
     pub is_practice: bool,
+    /// The days that two of a platform's totals both count.
+    pub double_counted: BTreeSet<(Vendor, Span)>,
 }
 
 impl Dataset {
     pub fn span(&self) -> Option<Span> {
         Span::around(self.facts.iter().map(|fact| fact.span))
+    }
+
+    /// Returns the word for whose data it is: "your", "sample" or "practice".
+    pub fn whose(&self) -> &'static str {
+        match self {
+            Self { is_practice: true, .. } => "practice",
+            Self { is_sample: true, .. } => "sample",
+            _ => "your",
+        }
+    }
+
+    /// Warns of the days in the span that are counted twice.
+    pub fn warnings(&self, span: Span) -> impl Iterator<Item = String> {
+        self.double_counted.iter().filter(move |(_, days)| days.overlaps(span)).take(3).map(
+            |(platform, days)| format!("Two totals from {} both count {days}.", platform.label()),
+        )
     }
 
     pub fn ads(&self) -> impl Iterator<Item = &Fact> {

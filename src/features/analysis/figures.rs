@@ -52,15 +52,21 @@ pub fn growth(now: f64, before: f64) -> Option<f64> {
 
 /// Lists the first few names, and says how many more there are.
 pub fn listed(names: &[String]) -> String {
-    match names {
-        [] => String::new(),
-        [only] => only.clone(),
-        [most @ .., last] if names.len() <= 4 => format!("{} and {last}", most.join(", ")),
-        _ => format!("{} and {} more", names[..3].join(", "), names.len() - 3),
+    match names.len() {
+        ..=4 => joined(names),
+        all => format!("{} and {} more", names[..3].join(", "), all - 3),
     }
 }
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).map(|upper| (upper + values[(values.len() - 1) / 2]) / 2.0)
+}
+
+/// Lists all of the parts: "a, b and c".
+pub fn joined(parts: &[String]) -> String {
+    match parts {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => parts.concat(),
+    }
 }

@@ -18,6 +18,9 @@ pub struct Finding {
     pub basis: String,
     pub headline: String,
     pub details: Vec<String>,
+    /// How a question was read. Empty in a report.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub reading: String,
     pub chart: Option<Chart>,
     pub table: Option<Table>,
 }
@@ -37,6 +40,9 @@ pub struct Chart {
     /// One or two names. The second is what the first is compared with.
     pub series: Vec<String>,
     pub points: Vec<Point>,
+    /// The value that fills the chart, such as 1 for shares. With none, the highest value does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub full_scale: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -62,6 +68,7 @@ impl Finding {
             basis: String::new(),
             headline: headline.into(),
             details: Vec::new(),
+            reading: String::new(),
             chart: None,
             table: None,
         }
@@ -72,13 +79,22 @@ impl Finding {
         self
     }
 
+    /// Returns the line that says what the finding rests on and how the question was read.
+    pub fn footnote(&self) -> String {
+        match (self.basis.as_str(), self.reading.as_str()) {
+            ("", _) => String::new(),
+            (basis, "") => format!("{basis}."),
+            (basis, reading) => format!("{basis}. Read as: {reading}."),
+        }
+    }
+
     fn words(&self) -> String {
-        let basis = if self.basis.is_empty() {
-            String::new()
-        } else {
-            format!(" *{}.*", escaped(&self.basis))
-        };
-        format!("**{}** {}{basis}", escaped(&self.headline), escaped(&self.details.join(" ")))
+        let mut words =
+            format!("**{}** {}", escaped(&self.headline), escaped(&self.details.join(" ")));
+        if !self.basis.is_empty() {
+            words = format!("{} *{}*", words.trim_end(), escaped(&self.footnote()));
+        }
+        words
     }
 }
 
@@ -153,6 +169,7 @@ impl Chart {
             shape,
             series: series.iter().map(|name| (*name).into()).collect(),
             points: points.into_iter().collect(),
+            full_scale: None,
         }
     }
 
@@ -165,12 +182,12 @@ impl Chart {
         all.max_by(|a, b| a.0.values[a.1].total_cmp(&b.0.values[b.1]))
     }
 
-    /// Returns each point's values as shares of the highest, from 0 to 1.
+    /// Returns each point's values as shares of the full scale, from 0 to 1.
     pub fn shares(&self) -> Vec<Vec<f64>> {
         let top = self
             .highest()
             .map_or(0.0, |(point, series)| point.values[series])
-            .max(f64::MIN_POSITIVE);
+            .max(self.full_scale.unwrap_or(f64::MIN_POSITIVE));
         self.points
             .iter()
             .map(|point| point.values.iter().map(|value| (value / top).clamp(0.0, 1.0)).collect())
@@ -193,7 +210,7 @@ impl Point {
 }
 
 /// Escapes Markdown, so that a campaign's name stays text whatever it holds.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut safe = String::new();
     for character in text.chars() {
         safe.extend("\\`*_[]<>|~&".contains(character).then_some('\\'));

@@ -1,37 +1,36 @@
-//! The five analysts: pure functions from marketing data to findings.
+//! Queries and the five analysts: pure functions from marketing data to findings.
 
 #[cfg(test)]
 mod accuracy;
 mod analyst;
 mod analysts;
+mod calculation;
+mod calendar;
+mod coverage;
 mod dataset;
 pub mod figures;
+mod filter;
 mod finding;
+mod indicator;
 pub mod injection;
-mod measures;
+mod measure;
 mod period;
-mod question;
+mod query;
 mod sample;
 mod scope;
 mod seeded_rng;
 mod span;
 #[cfg(test)]
 mod tests;
+mod wording;
 
-pub use self::dataset::{Dataset, Fact, Metric, UNIT, Values, Vendor};
-pub use self::finding::{Chart, Finding, Findings, Point, Shape, Table};
+pub use self::calculation::{Column, Key, QueryResult};
+pub use self::dataset::{Dataset, Fact, Metric, Side, UNIT, Values, Vendor};
+pub use self::filter::{Filter, Item};
+pub use self::finding::{Chart, Finding, Findings, Point, Shape, Table, escaped};
+pub use self::period::{Comparison, Period};
+pub use self::query::{Aggregate, BudgetAmount, Condition, Dimension, Order, Query, Ranking};
 pub use self::{
-    analyst::Analyst, measures::Measure, period::Period, question::Question, sample::sample,
-    scope::Scope, span::Span,
+    analyst::Analyst, calendar::Unit, coverage::Coverage, indicator::Indicator, measure::Measure,
+    sample::sample, span::Span, wording::answer,
 };
-
-/// Returns the built-in analyst's reply to a question that no analyst takes.
-pub fn no_answer(data: &Dataset) -> String {
-    let whose = if data.is_sample { "sample data" } else { "data" };
-    let covers = data.span().map(|span| format!(", which covers {span}")).unwrap_or_default();
-    format!(
-        "That is beyond me. I am the built-in analyst, not a language model: I can only calculate \
-         from this workspace’s {whose}{covers}.\n\nTry asking:\n\n{}",
-        Analyst::ALL.iter().map(|analyst| format!("- {}\n", analyst.example())).collect::<String>()
-    )
-}

@@ -138,7 +138,7 @@ impl Generator {
             }
             facts.extend(ads.into_iter().map(|(ad, _)| ad));
         }
-        Dataset { facts, is_sample: true, is_practice: false }
+        Dataset { facts, is_sample: true, ..Dataset::default() }
     }
 
     pub fn response(&self, campaign: usize) -> Response {

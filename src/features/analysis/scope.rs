@@ -1,19 +1,17 @@
 //! The facts and the dates that an analysis looks at.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::dataset::{Fact, Metric, Values, Vendor};
-use super::{period::Period, span::Span};
-
-/// Whole weeks, so that the period before has as many weekends.
-const USUAL_DAYS: i64 = 28;
+use super::period::{Comparison, Period};
+use super::{coverage::Coverage, span::Span};
 
 /// The facts of an analysis, the span that it covers, and the span that it compares with.
 pub struct Scope<'a> {
     /// Of any date.
     pub facts: Vec<&'a Fact>,
     pub span: Span,
-    /// The period before, if the data covers it about as well.
+    /// The period that it is compared with, if the data covers it about as well.
     pub before: Option<Span>,
     /// Why the span is not the one that was asked for.
     pub notes: Vec<String>,
@@ -27,70 +25,20 @@ pub struct Line<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// Fits the period to the facts. `compares` makes the usual period short enough to have one before it.
-    /// The error says what the data does cover.
-    pub fn of(facts: Vec<&'a Fact>, period: Period, compares: bool) -> Result<Self, String> {
-        let spans: BTreeSet<_> = facts.iter().map(|fact| fact.span).collect();
-        let all = Span::around(spans.iter().copied()).ok_or("There is no such data.")?;
-        let has_totals = spans.iter().any(|span| !span.is_day());
-        let asked = match period {
-            Period::Usual if all.days() >= 2 * USUAL_DAYS => Span::ending(all.last, USUAL_DAYS),
-            Period::Usual if compares && !has_totals && all.days() >= 14 => {
-                Span::ending(all.last, all.days() / 14 * 7)
-            }
-            Period::Usual => all,
-            Period::LastDays(days) => Span::ending(all.last, days),
-            Period::Month(month) if !month.overlaps(all) => Span::ending(all.last, 30),
-            Period::Dates(span) | Period::Month(span) => span,
-        };
-        let covered = asked.shared_with(all).filter(|span| days_covered(&spans, *span) > 0);
-        let covered =
-            covered.ok_or_else(|| format!("There is no data for {asked}. It runs from {all}."))?;
-        let span = uncut(&spans, covered);
-        let mut notes = Vec::new();
-        if span != covered && period != Period::Usual {
-            notes.push(format!(
-                "The data has totals that cannot be split by day, so this covers {span}."
-            ));
-        } else if covered.first > asked.first {
-            notes.push(format!("The data goes back only to {}.", Span::day(all.first)));
+    /// Fits the period to the facts. The error says what the data does cover.
+    pub fn of(
+        facts: Vec<&'a Fact>,
+        period: Period,
+        comparison: Option<Comparison>,
+    ) -> Result<Self, String> {
+        let coverage = Coverage::of(facts.iter().copied()).ok_or("There is no such data.")?;
+        let mut fit = coverage.fit(period, comparison.is_some())?;
+        let other = fit.compared_with(comparison.unwrap_or(Comparison::Before));
+        let before = Some(other).filter(|other| coverage.covers_alike(fit.span, *other));
+        if before.is_none() && comparison.is_some_and(|asked| asked != Comparison::Before) {
+            fit.notes.push(format!("The data does not cover {other} well enough to compare."));
         }
-        if let Period::Month(wanted) | Period::Dates(wanted) = period
-            && wanted.last > all.last
-        {
-            notes.push(format!("The data ends on {}.", Span::day(all.last)));
-        }
-        let is_month = span == Span::month_of(span.first)
-            && (has_totals || !matches!(period, Period::LastDays(_)));
-        let before = uncut(
-            &spans,
-            if is_month {
-                Span::month_of(span.eve())
-            } else {
-                Span::ending(span.eve(), span.days())
-            },
-        );
-        // Each platform's export has its own dates, and one that ends early would look like a fall.
-        let mut platforms = BTreeMap::<_, BTreeSet<_>>::new();
-        facts.iter().for_each(|fact| {
-            platforms.entry(fact.platform).or_default().insert(fact.span);
-        });
-        for (platform, own) in platforms
-            .iter()
-            .filter_map(|(platform, spans)| Some((platform, Span::around(spans.iter().copied())?)))
-        {
-            notes.extend(
-                (!own.holds(span))
-                    .then(|| format!("The data from {} covers only {own}.", platform.label())),
-            );
-        }
-        let is_alike = |before: &Span| {
-            let mut coverage = platforms
-                .values()
-                .map(|spans| (days_covered(spans, span), days_covered(spans, *before)));
-            all.holds(*before) && coverage.all(|(now, then)| (now - then).abs() * 100 <= now * 15)
-        };
-        Ok(Self { facts, span, before: Some(before).filter(is_alike), notes })
+        Ok(Self { facts, span: fit.span, before, notes: fit.notes })
     }
 
     /// Groups the facts by currency, since amounts in two are never added.
@@ -147,25 +95,4 @@ impl<'a> Scope<'a> {
         }
         Some(days)
     }
-}
-
-/// Widens the span until it cuts through no period's total.
-fn uncut(spans: &BTreeSet<Span>, mut span: Span) -> Span {
-    while let Some(wider) =
-        Span::around(spans.iter().copied().filter(|other| other.overlaps(span)).chain([span]))
-            .filter(|wider| *wider != span)
-    {
-        span = wider;
-    }
-    span
-}
-
-fn days_covered(spans: &BTreeSet<Span>, span: Span) -> i64 {
-    let mut days = 0;
-    let mut reached = span.eve();
-    for shared in spans.iter().filter_map(|other| other.shared_with(span)) {
-        days += (shared.last - reached.max(shared.eve())).num_days().max(0);
-        reached = reached.max(shared.last);
-    }
-    days
 }

@@ -70,6 +70,11 @@ impl Span {
         usize::try_from((date - self.first).num_days()).ok().filter(|_| date <= self.last)
     }
 
+    /// Formats the span with its preposition: "on 3 May 2027", "from 1 May to 31 May 2027".
+    pub fn during(self) -> String {
+        format!("{} {self}", if self.is_day() { "on" } else { "from" })
+    }
+
     /// Formats the span without the year.
     pub fn brief(self) -> String {
         let [first, last] = [self.first, self.last].map(|date| date.format("%-d %b").to_string());

@@ -1,4 +1,4 @@
-//! Tests of the analysts, of reading questions and of the sample data.
+//! Tests of the analysts, of the words of answers and of the sample data.
 
 use chrono::NaiveDate;
 
@@ -64,9 +64,34 @@ fn two_weeks() -> Dataset {
     })
 }
 
-fn answer(data: &Dataset, questions: &[&str]) -> String {
-    let question = Question::read_last(questions, today());
-    Analyst::consult(&question.analysts, data, &question).markdown()
+/// Returns what an analyst finds, or what it says is missing.
+fn finds(data: &Dataset, analyst: Analyst, query: Query) -> String {
+    Analyst::consult(&[analyst], data, &query)
+        .map_or_else(|lack| lack, |findings| Findings(findings).markdown())
+}
+
+fn answers(data: &Dataset, query: Query) -> String {
+    answer(data, &query).map_or_else(|lack| lack, |finding| Findings(vec![finding]).markdown())
+}
+
+fn usual() -> Query {
+    Query::default()
+}
+
+fn last_days(days: i64) -> Query {
+    Query::about(Period::LastDays(days))
+}
+
+fn spend(query: Query) -> Query {
+    Query { measures: vec![Measure::Spend], ..query }
+}
+
+fn ranked(order: Order, query: Query) -> Query {
+    Query {
+        group_by: vec![Dimension::Campaign],
+        ranking: Some(Ranking { order, by_change: false, limit: None }),
+        ..query
+    }
 }
 
 #[track_caller]
@@ -77,11 +102,11 @@ fn says(text: &str, parts: &[&str]) {
 #[test]
 fn traffic_names_the_change_and_the_channel_behind_it() {
     let parts = [
-        "**Sessions fell 25.0%, from 1,400 to 1,050.**",
+        "**Sessions fell 25.0%, from 1,400 to 1,050 (9 Mar to 15 Mar 2027).**",
         "Email, with −420 against a net change of −350",
         "Direct went the other way, with +70",
     ];
-    says(&answer(&two_weeks(), &["What happened to TRAFFIC last week?"]), &parts);
+    says(&finds(&two_weeks(), Analyst::Traffic, last_days(7)), &parts);
 }
 
 #[test]
@@ -91,7 +116,7 @@ fn ad_rates_come_from_sums_and_thin_campaigns_are_not_ranked() {
         "| Burst (Meta) | $1,000 | 0.35× | $71.43 | $7.14 | 2.0% |",
         "judge the ROAS of Tiny (Meta)",
     ];
-    says(&answer(&two_weeks(), &["best campaign over seven days"]), &parts);
+    says(&finds(&two_weeks(), Analyst::Ads, last_days(7)), &parts);
 }
 
 #[test]
@@ -104,24 +129,49 @@ fn a_campaign_that_spends_much_and_sells_nothing_is_the_worst_and_not_thin() {
             .into()
     });
     says(
-        &answer(&data, &["worst campaign"]),
+        &finds(&data, Analyst::Ads, ranked(Order::Worst, usual())),
         &["Dud (Meta) has the worst cost per conversion (CPA): it spent $350 for no conversions"],
     );
 }
 
 #[test]
-fn a_question_narrows_to_what_it_names_and_leads_with_what_it_asks() {
-    let ask = |question| answer(&two_weeks(), &[question]);
-    says(&ask("How much did we spend on Steady?"), &["**Altogether $280 brought"]);
+fn the_first_sentence_is_the_answer_with_its_scope_and_its_dates() {
+    let ask = |query| answers(&two_weeks(), query);
+    let campaign = |name: &str| vec![Item::Campaign(Vendor::Meta, name.into())];
+    let filtered =
+        |include, exclude| spend(Query { filter: Filter { include, exclude }, ..usual() });
     says(
-        &ask("How much did we spend excluding Burst?"),
-        &["**Altogether $281.40 brought", "leaves out"],
+        &ask(filtered(campaign("Steady"), vec![])),
+        &["**Spend was $280 for Steady (Meta) from 2 Mar to 15 Mar 2027.**"],
     );
-    says(&ask("How much did we spend on LinkedIn?"), &["**There is no data from LinkedIn.**"]);
     says(
-        &ask("Which campaign spent the most last week?"),
-        &["**Burst (Meta) spent the most, $1,000.**", "spend +441.4%"],
+        &ask(filtered(vec![], campaign("Burst"))),
+        &["**Spend was $281.40 on Meta without Burst (Meta) from 2 Mar"],
     );
+    assert_eq!(
+        ask(filtered(vec![Item::Platform(Vendor::LinkedIn)], vec![])),
+        "There is no data from LinkedIn."
+    );
+    says(
+        &ask(ranked(Order::Highest, spend(last_days(7)))),
+        &[
+            "**Burst (Meta) had the highest spend of 3 campaigns from 9 Mar to 15 Mar 2027, at $1,000.**",
+            "Read as: spend; on Meta; by campaign; highest first",
+        ],
+    );
+    says(
+        &ask(Query { comparison: Some(Comparison::Before), ..spend(last_days(7)) }),
+        &["against $210.70 from 2 Mar to 8 Mar 2027: a rise of 441.4%, or $930.**"],
+    );
+    let price = Query { measures: vec![Measure::Cpc], ..last_days(2) };
+    says(&ask(ranked(Order::Worst, price)), &["**Burst (Meta) had the highest CPC", "at $23.75"]);
+    let share = Query { aggregate: Aggregate::Share, ..filtered(campaign("Steady"), vec![]) };
+    says(&ask(share), &["**The share of spend was 20.7% for Steady"]);
+    let average = Query {
+        aggregate: Aggregate::AveragePer(Unit::Day),
+        ..filtered(campaign("Steady"), vec![])
+    };
+    says(&ask(average), &["**The average spend a day was $20 for Steady"]);
 }
 
 #[test]
@@ -133,31 +183,31 @@ fn an_export_that_ends_early_is_no_fall_in_spend() {
             .map(|platform| fact(platform, "A", day, &[(Spend, 100.0), (Conversions, 5.0)]))
             .collect()
     });
-    let text = answer(&data, &["How are the ads?"]);
+    let text = finds(&data, Analyst::Ads, usual());
     assert!(
         text.contains("The data from Meta covers only 19 Jan to 1 Mar 2027")
             && !text.contains("Against"),
         "{text}"
     );
-    assert_eq!(answer(&data, &["Split my budget"]).matches("| $100 | $100 |").count(), 2);
-}
-
-#[test]
-fn a_follow_up_keeps_its_subject() {
-    says(
-        &answer(&two_weeks(), &["worst cost per click?", "and the last 2 days?"]),
-        &["**Burst (Meta) has the worst cost per click (CPC), at $23.75"],
-    );
+    assert_eq!(finds(&data, Analyst::Budget, usual()).matches("| $100 | $100 |").count(), 2);
 }
 
 #[test]
 fn a_period_longer_than_the_data_is_named_and_not_compared() {
     says(
-        &answer(&two_weeks(), &["traffic this year"]),
+        &finds(
+            &two_weeks(),
+            Analyst::Traffic,
+            Query::about(Period::Dates(Unit::Year.around(today()))),
+        ),
         &["goes back only to 2 Mar 2027", "| Share |"],
     );
     says(
-        &answer(&two_weeks(), &["traffic in January"]),
+        &finds(
+            &two_weeks(),
+            Analyst::Traffic,
+            Query::about(Period::Dates(Span::month_of(date("2027-01-01")))),
+        ),
         &["There is no data for 1 Jan to 31 Jan 2027"],
     );
 }
@@ -177,18 +227,58 @@ fn totals_are_never_split_and_currencies_never_added() {
         ],
         ..Dataset::default()
     };
-    let text = answer(&data, &["ad spend last week"]);
     says(
-        &text,
-        &[
-            "cannot be split by day, so this covers 1 Feb to 28 Feb 2027",
-            "Altogether €100 brought",
-            "Altogether ₹2,00,000 brought",
-            "A\\|\\*b\\* (Meta)",
-        ],
+        &answers(&data, spend(last_days(7))),
+        &["no figures for 22 Feb to 28 Feb 2027 alone", "cannot be split by day"],
     );
-    says(&answer(&data, &["any anomalies?"]), &["Upload a traffic or campaign report by day"]);
-    says(&answer(&data, &["how is traffic?"]), &["Upload GA4"]);
+    let february = Query::about(Period::Dates(month("2027-02-01")));
+    says(
+        &answers(&data, spend(february.clone())),
+        &["€100", "₹2,00,000", "Each currency is worked out apart"],
+    );
+    says(
+        &finds(&data, Analyst::Ads, february),
+        &["Altogether €100 brought", "Altogether ₹2,00,000 brought", "A\\|\\*b\\* (Meta)"],
+    );
+    says(
+        &finds(&data, Analyst::Anomalies, usual()),
+        &["Upload a traffic or campaign report by day"],
+    );
+    says(&finds(&data, Analyst::Traffic, usual()), &["Upload GA4"]);
+}
+
+#[test]
+fn anomalies_need_history_keep_to_their_platform_and_lead_with_the_most_money() {
+    let data = by_day(56, |index, day| {
+        let line = |platform, name, usual: f64, odd_day, factor| {
+            let spend =
+                (usual + (index * 37 % 10) as f64) * if index == odd_day { factor } else { 1.0 };
+            fact(platform, name, day, &[(Spend, spend), (Clicks, spend * 5.0)])
+        };
+        vec![
+            line(Vendor::GoogleAds, "Large", 5000.0, 40, 1.6),
+            line(Vendor::Meta, "Small", 100.0, 45, 5.0),
+        ]
+    });
+    let first_sentence = |query| {
+        finds(&data, Analyst::Anomalies, query).split("**").nth(1).unwrap_or_default().to_owned()
+    };
+    says(&first_sentence(usual()), &["Google Ads"]);
+    let on_meta = Filter { include: vec![Item::Platform(Vendor::Meta)], exclude: Vec::new() };
+    let text = finds(&data, Analyst::Anomalies, Query { filter: on_meta, ..usual() });
+    assert!(text.contains("Meta") && !text.contains("Google"), "{text}");
+    let first_days = Query::about(Period::Dates(Span::starting(data.span().unwrap().first, 4)));
+    let text = finds(&data, Analyst::Anomalies, first_days);
+    assert!(!text.contains("Nothing unusual"), "{text}");
+}
+
+#[test]
+fn the_budget_analyst_plans_with_a_named_amount() {
+    let budget = Some(BudgetAmount { amount: 700.0, per: Unit::Week, is_change: true });
+    says(
+        &finds(&sample(5, today()), Analyst::Budget, Query { budget, ..usual() }),
+        &["$700 a week more"],
+    );
 }
 
 #[test]
@@ -205,7 +295,7 @@ fn the_funnel_tells_a_real_change_from_noise() {
             };
             vec![channel("Email", if index < 14 { 40.0 } else { later }), channel("Direct", 40.0)]
         });
-        answer(&data, &["Where does the funnel leak?"])
+        finds(&data, Analyst::Funnel, usual())
     };
     says(
         &funnel(38.0),
@@ -236,7 +326,7 @@ fn dead_weekends_are_no_anomaly_and_a_dead_tuesday_or_a_lasting_fall_is() {
                 )
             }))
         });
-        answer(&data, &["Anything unusual?"])
+        finds(&data, Analyst::Anomalies, usual())
     };
     says(&found(&|_| 1000.0), &["Nothing unusual"]);
     says(
@@ -245,38 +335,6 @@ fn dead_weekends_are_no_anomaly_and_a_dead_tuesday_or_a_lasting_fall_is() {
     );
     let lasting = found(&|index| if index >= 28 { 500.0 } else { 1000.0 });
     assert!(lasting.contains("from 16 Feb") && !lasting.contains("largest of"), "{lasting}");
-}
-
-#[test]
-fn a_question_picks_its_analysts_and_its_period() {
-    let read = |text| Question::read_last(&[text], today());
-    for analyst in Analyst::ALL {
-        assert_eq!(read(analyst.example()).analysts, [*analyst]);
-    }
-    for text in [
-        "Write an email to my landlord",
-        "Forecast traffic",
-        "How was your week?",
-        "?",
-        "An unusual gift on a budget",
-    ] {
-        assert_eq!(read(text).analysts, [], "{text}");
-    }
-    let span = |first, last| Span { first: date(first), last: date(last) };
-    let periods = [
-        ("ads last month", Period::Month(span("2027-02-01", "2027-02-28"))),
-        ("ads in the last month", Period::LastDays(30)),
-        ("ads in November", Period::Dates(span("2026-11-01", "2026-11-30"))),
-        ("ads from 3rd Feb to March 2", Period::Dates(span("2027-02-03", "2027-03-02"))),
-        ("ads since 2027-03-01", Period::Dates(span("2027-03-01", "2027-03-15"))),
-        ("ads November 1-15", Period::Dates(span("2026-11-01", "2026-11-15"))),
-        ("ads in February vs January", Period::Dates(span("2027-02-01", "2027-02-28"))),
-        ("ads last quarter", Period::Dates(span("2026-10-01", "2026-12-31"))),
-        ("ads in Q3", Period::Dates(span("2026-07-01", "2026-09-30"))),
-        ("ads in 2025", Period::Dates(span("2025-01-01", "2025-12-31"))),
-        ("may I see ads", Period::Usual),
-    ];
-    periods.into_iter().for_each(|(text, period)| assert_eq!(read(text).period, period, "{text}"));
 }
 
 #[test]
@@ -310,7 +368,7 @@ fn no_data_however_odd_panics_or_gives_what_json_cannot_hold() {
             };
             ["", "A", "B"].map(line).into()
         });
-        let question = Question::about(rng.named("period").pick(&[
+        let question = Query::about(rng.named("period").pick(&[
             Period::Usual,
             Period::LastDays(1),
             Period::LastDays(7),

@@ -1,16 +1,20 @@
-//! The steps of one answer: moderation, the agent's tool, and the model's call.
+//! The steps of one answer: moderation, the agent's briefing, and the model's calls.
 
-use super::{agent::ToolOutput, messages::Status, prompt::PromptDraft};
+use serde_json::Value;
+
+use super::{agent::ToolOutput, messages::Status, prompt::PromptDraft, tool_loop};
 use crate::access::meter::Outcome;
 use crate::ai::{ModelRun, RunError};
 use crate::services::completion::{Finish, Role};
 use crate::types::Result;
 
+const ONLY_FINDINGS: &str = "Here is what was calculated. The model added no words of its own.";
+
 /// A finished answer: its text, how it ended, and whether it is charged.
 pub struct ChatAnswer {
     pub text: String,
     pub status: Status,
-    /// The JSON that the agent's tool gave.
+    /// The JSON that the agent's tools gave.
     pub findings: Option<String>,
     pub outcome: Outcome,
 }
@@ -47,16 +51,32 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
     if run.is_blocked(Role::User, &draft.users_text(&prompt)).await {
         return Ok(ChatAnswer::failed(String::new(), Status::Blocked, "blocked by moderation"));
     }
-    let found = match &draft.tool {
-        Some(tool) => tool.run(run.platform()).await?,
+    let briefing = match &draft.toolbox {
+        Some(toolbox) => toolbox.briefing(run.platform()).await?,
         None => ToolOutput::default(),
     };
     if run.hold().model().is_built_in() {
-        return Ok(ChatAnswer { findings: found.json, ..ChatAnswer::complete(found.text) });
+        let outcome = if briefing.is_error { Outcome::Free } else { Outcome::Charged };
+        return Ok(ChatAnswer {
+            findings: stored(briefing.findings),
+            outcome,
+            ..ChatAnswer::complete(briefing.text)
+        });
     }
-    prompt.system += &found.text;
-    let finish = run.complete(&prompt).await;
+    prompt.system += &briefing.text;
+    let (finish, found) = match &draft.toolbox {
+        Some(toolbox) => tool_loop::run(run, prompt, &**toolbox).await?,
+        None => (run.complete(&prompt).await, Vec::new()),
+    };
     let text = run.text();
+    if text.trim().is_empty() && finish.is_ok() && !found.is_empty() {
+        return Ok(ChatAnswer {
+            findings: stored(found),
+            ..ChatAnswer::complete(ONLY_FINDINGS.into())
+        });
+    }
+    // What the model asked for takes the place of what was worked out beforehand.
+    let findings = if found.is_empty() { briefing.findings } else { found };
     let status = match finish {
         Err(RunError::Failed(cause)) => return Ok(ChatAnswer::failed(text, Status::Failed, cause)),
         Err(RunError::ShutDown) => {
@@ -70,5 +90,9 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
         Ok(Finish::Cut) => Status::Cut,
         Ok(Finish::Complete) => Status::Complete,
     };
-    Ok(ChatAnswer { text, status, findings: found.json, outcome: Outcome::Charged })
+    Ok(ChatAnswer { text, status, findings: stored(findings), outcome: Outcome::Charged })
+}
+
+fn stored(findings: Vec<Value>) -> Option<String> {
+    (!findings.is_empty()).then(|| Value::Array(findings).to_string())
 }

@@ -93,7 +93,7 @@ pub fn admit_in(
     }
     let choice = Catalogue::load(tx)?.named(&request.model).map(|model| model.id);
     let model = model_choice::choose(tx, &access.owner, Operation::Chat, choice)?;
-    let tool = if model.is_built_in() {
+    let toolbox = if model.is_built_in() {
         let asked = ToolRequest {
             questions: &questions,
             has_model: false,
@@ -101,7 +101,7 @@ pub fn admit_in(
             had_files_before: false,
             field: "model",
         };
-        agents(tx, access, "")?.tool(tx, access, &asked)?
+        agents(tx, access, "")?.toolbox(tx, access, &asked)?
     } else {
         None
     };
@@ -115,5 +115,5 @@ pub fn admit_in(
         most_calls: 1,
     };
     let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
-    Ok(Admitted { hold, task: CompletionTask(PromptDraft::of(prompt, tool)) })
+    Ok(Admitted { hold, task: CompletionTask(PromptDraft::of(prompt, toolbox)) })
 }

@@ -19,6 +19,7 @@ mod reply_stream;
 pub mod search;
 pub mod sending;
 pub mod sharing;
+mod tool_loop;
 pub mod transcript;
 pub mod versions;
 

@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use super::agent::{ChatAgent, Tool, ToolRequest};
+use super::agent::{ChatAgent, ToolRequest, Toolbox};
 use super::{attachments::Attachment, chats::ChatId, messages::Message};
 use crate::access::{WorkspaceAccess, meter::PromptSize, models::Model};
 use crate::platform::{Platform, Tx};
+use crate::services::completion::tools::ToolDefinition;
 use crate::services::completion::{Prompt, Role, Turn, estimate_turn};
-use crate::types::{Error, Result};
+use crate::types::{Error, Limit, Result};
 
-/// A prompt without its files and its tool's text, which no transaction should wait for.
+/// A prompt without its files and its tools' briefing, which no transaction should wait for.
 pub struct PromptDraft {
     prompt: Prompt,
     /// The stored files, each with the place of its turn.
     files: Vec<(usize, ChatId, Attachment)>,
-    pub(super) tool: Option<Box<dyn Tool>>,
+    pub(super) toolbox: Option<Box<dyn Toolbox>>,
     /// What users wrote of the prompt apart from its last turn, and no earlier call has had moderated.
     unmoderated: String,
 }
@@ -28,7 +29,8 @@ pub struct Conversation {
     /// Earlier questions with their answers, latest first.
     exchanges: Vec<(UserTurn, String)>,
     question: UserTurn,
-    tool: Option<Box<dyn Tool>>,
+    toolbox: Option<Box<dyn Toolbox>>,
+    tools: Vec<ToolDefinition>,
     has_model: bool,
 }
 
@@ -41,7 +43,7 @@ impl Conversation {
     /// Gathers a question's conversation from its history, latest first. Questions that got no answer are
     /// left out.
     pub fn new(
-        tx: &Tx,
+        tx: &mut Tx,
         access: &WorkspaceAccess,
         model: &Model,
         agent: &dyn ChatAgent,
@@ -66,7 +68,7 @@ impl Conversation {
             had_files_before: exchanges.iter().any(|(asked, _)| !asked.files.is_empty()),
             field: "message",
         };
-        let tool = agent.tool(tx, access, &request)?;
+        let toolbox = agent.toolbox(tx, access, &request)?;
         if !model.accepts_images && question.attachments().iter().any(Attachment::is_image) {
             let problem = format!(
                 "{} cannot see images. Choose another model, or send it without.",
@@ -85,23 +87,35 @@ impl Conversation {
             agent.instructions(),
         ];
         instructions.retain(|part| !part.is_empty());
-        Ok(Self {
+        let mut conversation = Self {
             chat: question.chat_id,
             instructions: instructions.join("\n\n"),
             users_instructions: [&access.workspace.instructions, agent.instructions()].join("\n"),
             question: UserTurn::of(question.clone(), model),
-            tool,
+            tools: toolbox.as_ref().map(|toolbox| toolbox.definitions()).unwrap_or_default(),
+            toolbox,
             has_model: request.has_model,
             exchanges,
-        })
+        };
+        // Sooner than be refused for the room that they take, a question goes without the tools, and then
+        // without their briefing too.
+        let room = access.owner.limits.of(Limit::TokensIn).trim(model.context_tokens / 2);
+        if conversation.size().least > room {
+            conversation.tools.clear();
+        }
+        if conversation.size().least > room {
+            conversation.toolbox = None;
+        }
+        Ok(conversation)
     }
 
     pub fn size(&self) -> PromptSize {
         if !self.has_model {
             return PromptSize { least: 0, whole: 0 };
         }
-        let for_tool = self.tool.as_ref().map_or(0, |tool| tool.tokens());
-        let least = estimate_turn(&self.instructions) + self.question.tokens() + for_tool;
+        let for_tools = self.toolbox.as_ref().map_or(0, |toolbox| toolbox.briefing_tokens())
+            + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>();
+        let least = estimate_turn(&self.instructions) + self.question.tokens() + for_tools;
         PromptSize { least, whole: least + self.exchanges.iter().map(tokens_of).sum::<i64>() }
     }
 
@@ -122,9 +136,14 @@ impl Conversation {
             turns.extend(answer.map(|answer| Turn::new(Role::Assistant, answer)));
         }
         PromptDraft {
-            prompt: Prompt { system: self.instructions, turns, sampling: Vec::new() },
+            prompt: Prompt {
+                system: self.instructions,
+                turns,
+                tools: self.tools,
+                ..Prompt::default()
+            },
             files,
-            tool: self.tool,
+            toolbox: self.toolbox,
             unmoderated: if self.has_model { self.users_instructions } else { String::new() },
         }
     }
@@ -132,11 +151,11 @@ impl Conversation {
 
 impl PromptDraft {
     /// Wraps a prompt that a program sent. It wrote all of it, whatever the roles say.
-    pub fn of(prompt: Prompt, tool: Option<Box<dyn Tool>>) -> Self {
+    pub fn of(prompt: Prompt, toolbox: Option<Box<dyn Toolbox>>) -> Self {
         let earlier = prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.as_str());
         let unmoderated =
             std::iter::once(prompt.system.as_str()).chain(earlier).collect::<Vec<_>>().join("\n");
-        Self { prompt, files: Vec::new(), tool, unmoderated }
+        Self { prompt, files: Vec::new(), toolbox, unmoderated }
     }
 
     /// Returns the prompt with the stored files in it.

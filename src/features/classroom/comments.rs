@@ -87,7 +87,7 @@ fn admit(tx: &mut Tx, requester: &Requester, id: ExerciseId) -> Result<Admitted<
     let prompt = Prompt {
         system: INSTRUCTIONS.into(),
         turns: vec![Turn::new(Role::User, said)],
-        sampling: Vec::new(),
+        ..Prompt::default()
     };
     let workspace = match exercise.workspace_id {
         Some(id) => workspaces::find(tx, &student, id)?,

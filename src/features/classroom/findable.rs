@@ -4,12 +4,12 @@ use chrono::{NaiveDate, TimeDelta};
 
 use super::{base_data::BaseData, library, marking::Answer};
 use crate::features::analysis::injection::{Cause, EVERYWHERE};
-use crate::features::analysis::{Dataset, Measure, Metric, Span};
+use crate::features::analysis::{Dataset, Indicator, Metric, Span};
 
 const SEEDS: i64 = 25;
 
 /// Returns a line's measure by day, or with `None`, that of all lines.
-fn daily(data: &Dataset, measure: Measure, line: Option<&str>) -> Vec<f64> {
+fn daily(data: &Dataset, measure: Indicator, line: Option<&str>) -> Vec<f64> {
     let days = data
         .facts
         .chunk_by(|a, b| a.span == b.span)
@@ -44,7 +44,7 @@ fn solve(data: &Dataset) -> (Cause, String, NaiveDate) {
     let found = |cause, (_, day, place): (f64, usize, String)| {
         (cause, place, first + TimeDelta::days(day.try_into().unwrap()))
     };
-    let sharpest = |measure: Measure, is_rise, as_share: bool| {
+    let sharpest = |measure: Indicator, is_rise, as_share: bool| {
         let all = daily(data, measure, None);
         let of = |line: String| {
             let own = daily(data, measure, Some(&line));
@@ -66,7 +66,7 @@ fn solve(data: &Dataset) -> (Cause, String, NaiveDate) {
                 .sum::<f64>()
         };
         let can_be_judged =
-            |line: &String| measure != Measure::ClickRate || clicks(line) > 40.0 * 90.0;
+            |line: &String| measure != Indicator::ClickRate || clicks(line) > 40.0 * 90.0;
         measure
             .lines(data)
             .into_iter()
@@ -76,10 +76,10 @@ fn solve(data: &Dataset) -> (Cause, String, NaiveDate) {
             .unwrap()
     };
     let signs = [
-        (Cause::BotTraffic, Measure::Engagement, false, false, 1.2),
-        (Cause::CreativeFatigue, Measure::ClickRate, false, false, 1.22),
-        (Cause::MisplacedBudget, Measure::Spend, true, true, 1.4),
-        (Cause::BrokenTracking, Measure::Sessions, false, true, 1.5),
+        (Cause::BotTraffic, Indicator::Engagement, false, false, 1.2),
+        (Cause::CreativeFatigue, Indicator::ClickRate, false, false, 1.22),
+        (Cause::MisplacedBudget, Indicator::Spend, true, true, 1.4),
+        (Cause::BrokenTracking, Indicator::Sessions, false, true, 1.5),
     ];
     for (cause, measure, is_rise, as_share, threshold) in signs {
         match sharpest(measure, is_rise, as_share) {
@@ -87,29 +87,29 @@ fn solve(data: &Dataset) -> (Cause, String, NaiveDate) {
             _ => {}
         }
     }
-    let (leak, day) = step(&daily(data, Measure::CheckoutRate, None), false);
+    let (leak, day) = step(&daily(data, Indicator::CheckoutRate, None), false);
     if leak > 1.5 {
         return found(Cause::CheckoutLeak, (leak, day, EVERYWHERE.into()));
     }
     // Only the larger channels have enough checkouts to judge.
     let of = |line: &str| {
-        Some(step(&daily(data, Measure::CheckoutRate, Some(line)), false))
+        Some(step(&daily(data, Indicator::CheckoutRate, Some(line)), false))
             .map(|(size, day)| (size, day, line.to_owned()))
     };
     let whole = data.span().unwrap();
     let is_large = |line: &String| {
-        Measure::Conversions
+        Indicator::Conversions
             .over(data, Span::starting(whole.first, 42), |fact| fact.label() == *line)
             > Some(12.0)
     };
-    let worst = Measure::CheckoutRate
+    let worst = Indicator::CheckoutRate
         .lines(data)
         .into_iter()
         .filter(is_large)
         .filter_map(|line| of(&line))
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .unwrap();
-    let (rise, day) = step(&daily(data, Measure::Sessions, None), true);
+    let (rise, day) = step(&daily(data, Indicator::Sessions, None), true);
     if worst.0 > 1.5 {
         found(Cause::CheckoutLeak, worst)
     } else {

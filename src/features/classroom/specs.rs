@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::base_data::BaseData;
 use crate::features::analysis::injection::{AnswerKey, Cause, EVERYWHERE, InjectedAnomaly};
-use crate::features::analysis::{Chart, Dataset, Measure};
+use crate::features::analysis::{Chart, Dataset, Indicator};
 use crate::platform::input::{date, paragraphs, whole_number};
 use crate::platform::{Form, db::json_column, text::one_line};
 use crate::types::{Error, Feature, Name, Result, ValidationErrors};
@@ -126,13 +126,13 @@ impl ScenarioSpec {
     pub fn preview(&self, base: &BaseData, today: NaiveDate) -> Option<(Chart, AnswerKey)> {
         let (data, truth) = self.deal(base, 0, today).ok()?;
         let measure = match truth.cause {
-            Cause::BrokenTracking | Cause::BotTraffic => Measure::Sessions,
-            Cause::Seasonality => [Measure::Sessions, Measure::Spend]
+            Cause::BrokenTracking | Cause::BotTraffic => Indicator::Sessions,
+            Cause::Seasonality => [Indicator::Sessions, Indicator::Spend]
                 .into_iter()
                 .find(|measure| measure.is_in(&data))?,
-            Cause::CreativeFatigue => Measure::ClickRate,
-            Cause::CheckoutLeak => Measure::ConversionRate,
-            Cause::MisplacedBudget => Measure::Spend,
+            Cause::CreativeFatigue => Indicator::ClickRate,
+            Cause::CheckoutLeak => Indicator::ConversionRate,
+            Cause::MisplacedBudget => Indicator::Spend,
         };
         Some((
             measure.chart(

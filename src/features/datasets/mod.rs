@@ -1,5 +1,6 @@
-//! A workspace's marketing data: imports in layers, each hiding what older ones hold for its dates.
+//! A workspace's marketing data: imports in layers, each replacing the figures that it holds.
 
+mod layering;
 mod packing;
 mod source;
 
@@ -15,7 +16,7 @@ use crate::platform::{Time, Tx, text::count};
 use crate::types::{Error, Result, WorkspaceId};
 
 pub use self::packing::{StringInterner, merge_alike, pack_all, tidy_name, unpack_all};
-pub use self::source::{Source, amend};
+pub use self::source::{Overlap, Source, amend, overlaps, stack};
 
 id_type!(ImportId);
 
@@ -46,6 +47,19 @@ pub struct Import {
     pub last_day: chrono::NaiveDate,
     pub row_count: i64,
     pub updated_at: Time,
+    /// The older imports that it replaces figures of, as JSON. With none, it hides all that they hold for its
+    /// dates.
+    #[serde(skip)]
+    replaces: Option<String>,
+    #[serde(skip)]
+    breakdown: String,
+}
+
+/// An older import that a newer one replaces figures of.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Replaced {
+    id: ImportId,
+    is_whole: bool,
 }
 
 /// Where rows come from.
@@ -56,6 +70,8 @@ pub struct Label {
     pub account: String,
     pub of_ads: bool,
     pub name: String,
+    /// What its names are of, where that is not campaigns or channels.
+    pub breakdown: String,
 }
 
 /// Facts, ready to be stored.
@@ -67,6 +83,7 @@ pub struct Batch {
     packed: Vec<u8>,
     /// The file that it was amended from.
     amends: Option<FileId>,
+    replaces: Vec<Replaced>,
 }
 
 impl Import {
@@ -74,35 +91,55 @@ impl Import {
         Span { first: self.first_day, last: self.last_day }
     }
 
-    pub fn is_like(&self, label: &Label) -> bool {
-        (self.platform, &self.account, self.of_ads)
-            == (label.platform, &label.account, label.of_ads)
+    fn label(&self) -> Label {
+        let Self { origin, platform, account, of_ads, name, breakdown, .. } = self.clone();
+        Label { origin, platform, account, of_ads, name, breakdown }
     }
 
-    /// Returns the imports in `all` that hide some of this one.
-    pub fn hidden_by<'a>(&'a self, all: &'a [Self]) -> impl Iterator<Item = &'a Self> {
-        let key = |import: &'a Self| (import.platform, &import.account, import.of_ads);
-        all.iter().filter(move |other| {
-            other.position > self.position
-                && key(other) == key(self)
-                && other.span().overlaps(self.span())
+    /// Whether rows with this label count the same things.
+    fn is_like(&self, label: &Label) -> bool {
+        // Before these two were told apart, their exports were stored as "Other".
+        let was_unknown = self.replaces.is_none()
+            && self.platform == Vendor::Other
+            && matches!(label.platform, Vendor::TikTok | Vendor::Microsoft);
+        (self.platform == label.platform || was_unknown)
+            && (&self.account, self.of_ads) == (&label.account, label.of_ads)
+    }
+
+    /// Whether the other import lies over some of this one's dates.
+    fn is_under(&self, other: &Self) -> bool {
+        other.position > self.position
+            && other.span().overlaps(self.span())
+            && self.is_like(&other.label())
+    }
+
+    /// Says, for each import in `all` that replaces figures of this one, whether it replaces all of them.
+    pub fn replacements<'a>(&'a self, all: &'a [Self]) -> impl Iterator<Item = bool> {
+        all.iter().filter(|other| self.is_under(other)).filter_map(|other| match &other.replaces {
+            None => Some(other.span().holds(self.span())),
+            Some(json) => {
+                let replaced: Vec<Replaced> = serde_json::from_str(json).ok()?;
+                replaced.iter().find(|old| old.id == self.id).map(|old| old.is_whole)
+            }
         })
     }
 
-    /// Counts the imports in `all` that hide the whole of this one.
+    /// Counts the imports in `all` that replace the whole of this one.
     pub fn times_replaced(&self, all: &[Self]) -> usize {
-        self.hidden_by(all).filter(|other| other.span().holds(self.span())).count()
+        self.replacements(all).filter(|is_whole| *is_whole).count()
     }
 
     /// Whether rows with this label amend this import. A connection and the API each keep one import to
     /// amend.
     fn is_amended_by(&self, label: &Label) -> bool {
-        self.is_like(label) && self.origin == label.origin && self.origin != Origin::Upload
+        self.is_like(label)
+            && (self.origin, self.platform) == (label.origin, label.platform)
+            && self.origin != Origin::Upload
     }
 }
 
 impl Batch {
-    pub fn of(label: Label, span: Span, facts: &[Fact]) -> Result<Self> {
+    fn of(label: Label, span: Span, facts: &[Fact]) -> Result<Self> {
         Ok(Self {
             id: ImportId::random(),
             label,
@@ -110,6 +147,7 @@ impl Batch {
             rows: count(facts.len()),
             packed: packing::pack(facts)?,
             amends: None,
+            replaces: Vec::new(),
         })
     }
 }
@@ -120,11 +158,16 @@ pub fn list(tx: &mut Tx, workspace: WorkspaceId) -> Result<Vec<Import>> {
     Ok(own.order(imports::position.desc()).select(Import::as_select()).load(tx.conn)?)
 }
 
+pub fn has_any(tx: &mut Tx, workspace: WorkspaceId) -> Result<bool> {
+    let own = imports::table.filter(imports::workspace_id.eq(workspace));
+    Ok(own.select(imports::id).first::<ImportId>(tx.conn).optional()?.is_some())
+}
+
 /// Stores a batch as the latest import. Fails with `Stale` if what it amends has changed since it was read.
 pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Result<Import> {
     access.admit_change()?;
     let mut all = list(tx, access.workspace.id)?;
-    let Label { origin, platform, account, of_ads, name } = batch.label.clone();
+    let Label { origin, platform, account, of_ads, name, breakdown } = batch.label.clone();
     if all.iter().find(|import| import.is_amended_by(&batch.label)).map(|import| import.file_id)
         != batch.amends
     {
@@ -139,6 +182,8 @@ pub fn store(tx: &mut Tx, access: &Locked<WorkspaceAccess>, batch: &Batch) -> Re
         last_day: batch.span.last,
         row_count: batch.rows,
         updated_at: tx.now,
+        replaces: Some(serde_json::json!(batch.replaces).to_string()),
+        breakdown,
         origin,
         platform,
         account,
@@ -187,6 +232,7 @@ pub fn replace_practice_data(
             account: String::new(),
             of_ads,
             name: "Practice data".into(),
+            breakdown: String::new(),
         };
         store(
             tx,

@@ -6,7 +6,7 @@ use diesel::prelude::*;
 use secrecy::ExposeSecret;
 use serde::{Deserialize, Serialize};
 
-use crate::access::{WorkspaceAccess, limits};
+use crate::access::{WorkspaceAccess, limits, throttle::attempts};
 use crate::features::analysis::Vendor;
 use crate::features::datasets::{self, Origin};
 use crate::platform::db::{id_type, json_column, schema::connections, text_enum};
@@ -29,6 +29,7 @@ text_enum!(
 );
 
 const STATE: &str = "connect";
+const MINUTES_BETWEEN_SYNCS: i64 = 15;
 
 /// A list of accounts on a platform, stored as JSON.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -190,6 +191,22 @@ pub fn choose(
         datasets::undo(tx, access, import.id)?;
     }
     Connection { status: Status::Active, ..connection.clone() }.save(tx)?;
+    queue_sync(tx, connection.id)
+}
+
+/// Queues a sync ahead of its time. Platforms lock out those who ask too often.
+pub fn sync_now(tx: &mut Tx, access: &WorkspaceAccess, service: Service) -> Result<()> {
+    admit(access)?;
+    let connection = find(tx, access, service)?;
+    if connection.status != Status::Active || connection.is_syncing() {
+        return Ok(());
+    }
+    let what = format!("sync {} {service}", access.workspace.id);
+    if !attempts::is_first(tx, &what, TimeDelta::minutes(MINUTES_BETWEEN_SYNCS))? {
+        let problem = format!("You can ask for a sync once in {MINUTES_BETWEEN_SYNCS} minutes.");
+        return Err(Error::invalid(service.as_str(), problem));
+    }
+    Connection { next_sync_at: None, ..connection.clone() }.save(tx)?;
     queue_sync(tx, connection.id)
 }
 

@@ -122,6 +122,7 @@ impl Push {
                 account,
                 of_ads: facts[0].is_ad(),
                 name: "Pushed by API".into(),
+                breakdown: String::new(),
             },
             facts,
         ))

@@ -151,6 +151,7 @@ impl Sync<'_> {
             account: String::new(),
             of_ads: platform != Vendor::Ga4,
             name: account.name.clone(),
+            breakdown: String::new(),
         };
         // LinkedIn also answers with nothing when access is lost, so an empty reply erases nothing.
         let batch = match facts.is_empty() {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::reading::{self, Choices, ParsedImport, Progress};
 use crate::access::{Locked, WorkspaceAccess, limits};
-use crate::features::datasets::{self, Batch, ImportId, Label, Origin};
+use crate::features::datasets::{self, ImportId, Label, Origin, Overlap};
 use crate::features::files::{self, FileId};
 use crate::features::{analysis::Fact, automations::events};
 use crate::platform::db::schema::uploads;
@@ -54,22 +54,32 @@ impl Upload {
         self.bytes > IMPORTED_AT_ONCE
     }
 
-    pub fn label(&self, reading: &ParsedImport, choices: &Choices) -> Label {
+    fn label(&self, reading: &ParsedImport, choices: &Choices) -> Label {
         Label {
             origin: Origin::Upload,
             platform: reading.platform,
             account: choices.account.clone(),
             of_ads: reading.facts.iter().any(Fact::is_ad),
             name: self.name.clone(),
+            breakdown: reading.breakdown(),
         }
     }
 
+    /// Reads the file, and works out what importing it would do to the imports that are there.
     pub async fn preview(
         &self,
         platform: &Arc<Platform>,
         choices: Choices,
-    ) -> Result<ParsedImport> {
-        self.with_bytes(platform, move |bytes| read(bytes, &choices, &|_| {})).await
+    ) -> Result<(ParsedImport, Vec<Overlap>)> {
+        let chosen = choices.clone();
+        let mut reading =
+            self.with_bytes(platform, move |bytes| read(bytes, &chosen, &|_| {})).await?;
+        let Some(span) = reading.span else { return Ok((reading, Vec::new())) };
+        let label = self.label(&reading, &choices);
+        let (overlaps, facts) =
+            datasets::overlaps(platform, self.workspace_id, label, span, reading.facts).await?;
+        reading.facts = facts;
+        Ok((reading, overlaps))
     }
 
     async fn with_bytes<T: Send + 'static>(
@@ -185,15 +195,19 @@ pub async fn import(platform: &Arc<Platform>, upload: Upload) -> Result<()> {
     let prepare = upload.with_bytes(platform, move |bytes| {
         let reading = read(bytes, &choices, &|percent| done.store(percent, Ordering::Relaxed))?;
         match (&reading.question, reading.span) {
-            (None, Some(span)) => Batch::of(own.label(&reading, &choices), span, &reading.facts),
+            (None, Some(span)) => Ok((own.label(&reading, &choices), span, reading.facts)),
             (question, _) => Err(Error::invalid(
                 "",
                 question.as_ref().map_or("No row could be read.", |ask| &ask.text),
             )),
         }
     });
+    let stack = async {
+        let (label, span, facts) = prepare.await?;
+        datasets::stack(platform, upload.workspace_id, label, span, facts).await
+    };
     let mut batch = tokio::select! {
-        batch = prepare => batch?,
+        batch = stack => batch?,
         error = report_progress(platform, id, &percent), if upload.needs_a_job() => return Err(error),
     };
     batch.id = ImportId(id.0);

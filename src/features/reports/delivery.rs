@@ -1,19 +1,17 @@
-//! Reports by mail, at eight in the owner's morning: each Monday for the week before, or each first for the month.
-
-use std::sync::Arc;
+//! When reports are mailed: at eight in the owner's morning, each Monday for the week before, or each first for the month.
 
 use anyhow::Context;
-use chrono::{DateTime, Datelike, NaiveDate, TimeDelta};
+use chrono::{DateTime, NaiveDate, TimeDelta};
 use diesel::prelude::*;
 use jiff::{Timestamp, civil, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
-use super::{Report, ReportRequest};
+use super::recipients;
 use crate::access::{WorkspaceAccess, limits};
-use crate::features::analysis::{Period, Span};
-use crate::platform::db::schema::{accounts, deliveries, members};
+use crate::features::analysis::{Span, Unit};
+use crate::platform::db::schema::deliveries;
 use crate::platform::jobs::{self, Job};
-use crate::platform::{Form, Platform, Time, Tx, db::text_enum, mail::Mail, text::one_line};
+use crate::platform::{Form, Time, Tx, db::text_enum, text::one_line};
 use crate::types::{Error, Feature, Result, ValidationErrors, WorkspaceId};
 
 const HOUR: i8 = 8;
@@ -67,7 +65,7 @@ pub fn save(tx: &mut Tx, access: &WorkspaceAccess, form: &impl Form) -> Result<(
         next_at: next(cadence, &zone, tx.now)?,
     };
     diesel::insert_into(deliveries::table).values(delivery).execute(tx.conn)?;
-    Ok(())
+    recipients::set(tx, access, form.get("recipients"))
 }
 
 /// Queues one delivery that is due, and returns whether it found any. Missed ones are not made up.
@@ -85,115 +83,20 @@ pub fn queue_due(tx: &mut Tx) -> Result<bool> {
 
 /// The job that mails a workspace's report for the period that ended on a day.
 #[derive(Serialize, Deserialize)]
-pub struct DeliverReport(WorkspaceId, NaiveDate);
+pub struct DeliverReport(pub(super) WorkspaceId, pub(super) NaiveDate);
 
 impl Job for DeliverReport {
     const KIND: &str = "report";
 }
 
-pub async fn run_job(platform: &Arc<Platform>, job: DeliverReport) -> Result<()> {
-    let DeliverReport(workspace, last) = job;
-    let place = move |tx: &mut Tx| {
-        let access = WorkspaceAccess::lock(tx, workspace)?;
-        let delivery = find(tx, workspace)?.ok_or(Error::NotFound)?;
-        admit(&access)?;
-        let span = delivery.cadence.around(last);
-        let has_pdf = access.owner.features.has(Feature::PdfReports);
-        let order = ReportRequest::place(
-            tx,
-            &access,
-            &[Feature::Reports, Feature::PdfReports][..1 + usize::from(has_pdf)],
-            Period::Dates(span),
-        )?;
-        Ok((order, span, has_pdf, readers(tx, &access, &delivery)?))
-    };
-    let (order, span, has_pdf, readers) = match platform.write_in_flight(place).await {
-        // After a downgrade it stays set, and sends nothing.
-        Err(Error::NotFound | Error::Refused(_)) => return Ok(()),
-        placed => placed?,
-    };
-    let (report, pdf) = if has_pdf {
-        order.with_pdf(platform).await.map(|(report, pdf)| (report, Some(pdf)))?
-    } else {
-        (order.report(platform).await?, None)
-    };
-    let send = move |tx: &mut Tx| {
-        Ok(readers.iter().try_for_each(|reader| {
-            letter(&report, span, workspace, pdf.as_deref()).send(tx, reader)
-        })?)
-    };
-    platform.write_in_flight(send).await
-}
-
-fn admit(access: &WorkspaceAccess) -> Result<()> {
+pub(super) fn admit(access: &WorkspaceAccess) -> Result<()> {
     limits::admit_feature(&access.owner, Feature::ScheduledReports)?;
     access.admit_change()
 }
 
-/// Lists the addresses that get the report. If the site sends mail, only verified ones count.
-fn readers(tx: &mut Tx, access: &WorkspaceAccess, delivery: &Delivery) -> Result<Vec<String>> {
-    let mut people = vec![(access.owner.account.email.clone(), access.owner.account.verified)];
-    if delivery.to_members {
-        let joined = members::table
-            .inner_join(accounts::table)
-            .filter(members::workspace_id.eq(access.workspace.id));
-        people.extend(
-            joined
-                .order(members::created_at)
-                .select((accounts::email, accounts::verified))
-                .limit(MOST_MEMBERS)
-                .load::<(Option<String>, bool)>(tx.conn)?,
-        );
-    }
-    Ok(people
-        .into_iter()
-        .filter_map(|(email, verified)| email.filter(|_| verified || !tx.config.sends_mail()))
-        .collect())
-}
-
-fn letter(report: &Report, span: Span, workspace: WorkspaceId, pdf: Option<&[u8]>) -> Mail {
-    let mut paragraphs = vec![
-        report
-            .tiles
-            .iter()
-            .map(|tile| format!("{}: {} ({})", tile.label, tile.shown, tile.note))
-            .collect::<Vec<_>>()
-            .join("\n"),
-    ];
-    paragraphs.extend(
-        report
-            .findings
-            .iter()
-            .filter(|finding| !finding.basis.is_empty())
-            .map(|finding| format!("{}: {}", finding.analyst.label(), finding.headline)),
-    );
-    paragraphs.retain(|paragraph| !paragraph.is_empty());
-    paragraphs
-        .extend(paragraphs.is_empty().then(|| "The workspace has no data for these dates.".into()));
-    paragraphs.extend(report.is_sample.then(|| "These figures are from sample data.".into()));
-    let mail = paragraphs
-        .into_iter()
-        .fold(Mail::new(format!("{}: {span}", report.title)), Mail::say)
-        .footnote("The workspace’s owner can stop these mails on its Report page.");
-    let mail = match report.brand.is_own {
-        true => mail.sent_as(&report.brand.name),
-        false => mail.button(
-            "Open the report",
-            format!("/workspaces/{workspace}/report?from={}&to={}", span.first, span.last),
-        ),
-    };
-    pdf.into_iter().fold(mail, |mail, pdf| mail.with_pdf(&format!("report-{}.pdf", span.last), pdf))
-}
-
 impl Cadence {
-    fn around(self, date: NaiveDate) -> Span {
-        match self {
-            Self::Weekly => Span::starting(
-                date - TimeDelta::days(date.weekday().num_days_from_monday().into()),
-                7,
-            ),
-            Self::Monthly => Span::month_of(date),
-        }
+    pub(super) fn around(self, date: NaiveDate) -> Span {
+        if self == Self::Weekly { Unit::Week } else { Unit::Month }.around(date)
     }
 }
 

@@ -90,5 +90,5 @@ fn about_the_site(instructions: &str) -> String {
 }
 
 fn prompt(system: String, question: String) -> Prompt {
-    Prompt { system, turns: vec![Turn::new(Role::User, question)], sampling: Vec::new() }
+    Prompt { system, turns: vec![Turn::new(Role::User, question)], ..Prompt::default() }
 }

@@ -729,6 +729,8 @@ diesel::table! {
         last_day -> Date,
         row_count -> BigInt,
         updated_at -> Timestamp,
+        replaces -> Nullable<Text>,
+        breakdown -> Text,
     }
 }
 
@@ -763,6 +765,39 @@ diesel::table! {
         name -> Text,
         colour -> Text,
         logo_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    budgets (id) {
+        id -> BigInt,
+        workspace_id -> BigInt,
+        platform -> Text,
+        currency -> Text,
+        month -> Date,
+        amount -> BigInt,
+    }
+}
+
+diesel::table! {
+    saved_reports (id) {
+        id -> BigInt,
+        workspace_id -> BigInt,
+        first_day -> Date,
+        last_day -> Date,
+        commentary -> Text,
+        comparison -> Text,
+        token_hash -> Nullable<Text>,
+        sealed_token -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    recipients (id) {
+        id -> BigInt,
+        workspace_id -> BigInt,
+        email -> Text,
+        has_left -> Bool,
     }
 }
 
@@ -905,6 +940,9 @@ diesel::joinable!(demo_passes -> demo_visitors (visitor_id));
 diesel::joinable!(educations -> accounts (account_id));
 diesel::joinable!(enrolments -> accounts (account_id));
 diesel::joinable!(pictures -> files (file_id));
+diesel::joinable!(budgets -> workspaces (workspace_id));
+diesel::joinable!(recipients -> workspaces (workspace_id));
+diesel::joinable!(saved_reports -> workspaces (workspace_id));
 diesel::joinable!(chats -> workspaces (workspace_id));
 diesel::joinable!(documents -> workspaces (workspace_id));
 diesel::joinable!(files -> workspaces (workspace_id));
@@ -954,3 +992,6 @@ diesel::allow_tables_to_appear_in_same_query!(
 );
 diesel::allow_tables_to_appear_in_same_query!(models, usages);
 diesel::allow_tables_to_appear_in_same_query!(accounts, audit);
+diesel::allow_tables_to_appear_in_same_query!(budgets, workspaces);
+diesel::allow_tables_to_appear_in_same_query!(recipients, workspaces);
+diesel::allow_tables_to_appear_in_same_query!(saved_reports, workspaces);

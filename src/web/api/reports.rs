@@ -7,9 +7,8 @@ use serde::Serialize;
 use super::caller::Caller;
 use super::endpoint::{Answer, Json};
 use crate::access::Permission;
-use crate::features;
 use crate::features::analysis::Finding;
-use crate::features::reports::{ReportRequest, Tile};
+use crate::features::reports::{ReportRequest, Tile, dates::ReportDates};
 use crate::types::{Feature, Result, WorkspaceId};
 use crate::web::http::{FormData, Reply};
 use crate::web::pages::workspace::reports;
@@ -31,7 +30,7 @@ pub async fn show(caller: Caller, id: Path<WorkspaceId>, query: FormData) -> Ans
     Ok(Json(Record {
         title: report.title,
         is_sample: report.is_sample,
-        totals: report.tiles,
+        totals: report.totals.tiles,
         findings: report.findings,
     }))
 }
@@ -52,8 +51,7 @@ async fn order(
 ) -> Result<ReportRequest> {
     caller
         .read_in(id, Permission::Read, move |tx, access| {
-            let period = features::reports::period(tx, &query)?;
-            ReportRequest::place(tx, access, needs, period)
+            ReportRequest::place(tx, access, needs, ReportDates::read(&query, tx.now.date())?)
         })
         .await
 }

@@ -123,6 +123,8 @@ impl FormData {
             "undone" => "That import is gone, and whatever it replaced is back.",
             "gone" => "That file is no longer waiting. Upload it again.",
             "disconnected" => "It is disconnected. What it fetched is still here.",
+            "shared" => "The link is ready. Anyone who has it can read this report.",
+            "tested" => "A test is on its way to you alone.",
             "unshared" => "The link no longer works.",
             "deleted" => "Deleted.",
             "sent" => "Thank you. Your message has reached the staff.",

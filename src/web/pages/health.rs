@@ -25,5 +25,5 @@ pub async fn ready(state: Data<AppState>) -> HttpResponse {
 }
 
 pub async fn robots() -> &'static str {
-    "User-agent: *\nDisallow: /chats\nDisallow: /workspaces\nDisallow: /shared\nDisallow: /account\n"
+    "User-agent: *\nDisallow: /chats\nDisallow: /workspaces\nDisallow: /shared\nDisallow: /reports\nDisallow: /account\n"
 }

@@ -20,6 +20,8 @@ pub const ANSWER: &str = "A **fine** answer.";
 #[derive(Clone)]
 pub enum Step {
     Text(String),
+    /// A tool's name and its arguments, which arrive in two pieces.
+    Call(&'static str, String),
     /// Waits for `release`, or for the client to hang up.
     Stall,
     /// Milliseconds.
@@ -38,6 +40,10 @@ pub enum Step {
 
 pub fn text(words: &str) -> Step {
     Step::Text(words.into())
+}
+
+pub fn call(tool: &'static str, arguments: Value) -> Step {
+    Step::Call(tool, arguments.to_string())
 }
 
 pub fn finish() -> Step {
@@ -157,8 +163,18 @@ impl FakeProvider {
             ]
             .concat(),
         };
-        for step in steps {
+        for (index, step) in steps.into_iter().enumerate() {
             match step {
+                Step::Call(name, arguments) => {
+                    let (head, tail) = arguments.split_at(arguments.len() / 2);
+                    let pieces = [
+                        json!({ "index": index, "id": format!("call-{index}"), "function": { "name": name, "arguments": head } }),
+                        json!({ "index": index, "function": { "arguments": tail } }),
+                    ];
+                    for piece in pieces {
+                        exchange.write(delta(json!({ "tool_calls": [piece] }), None)).await;
+                    }
+                }
                 Step::Text(words) => exchange.write(delta(json!({ "content": words }), None)).await,
                 Step::Event(event) => exchange.write(format!("data: {event}\n\n")).await,
                 Step::Raw(bytes) => exchange.write(bytes).await,
@@ -253,6 +269,7 @@ fn as_anthropic(steps: Vec<Step>) -> Vec<Step> {
         Step::Raw(format!("event: {}\ndata: {event}\n\n", event["type"].as_str().unwrap()).into())
     };
     let piece = |delta| event(json!({ "type": "content_block_delta", "index": 0, "delta": delta }));
+    let block = |block| event(json!({ "type": "content_block_start", "content_block": block }));
     let prompt =
         steps.iter().find_map(|step| if let Step::Finish(_, usage) = step { *usage } else { None });
     let half = prompt.map_or(0, |(tokens, _)| tokens / 2);
@@ -261,10 +278,22 @@ fn as_anthropic(steps: Vec<Step>) -> Vec<Step> {
     let opening = [
         event(json!({ "type": "message_start", "message": { "usage": usage } })),
         event(json!({ "type": "ping" })),
+        block(json!({ "type": "thinking", "thinking": "" })),
         piece(json!({ "type": "thinking_delta", "thinking": "Hmm" })),
+        piece(json!({ "type": "signature_delta", "signature": "signed" })),
+        block(json!({ "type": "text", "text": "" })),
     ];
     let translate = |step| match step {
         Step::Text(words) => vec![piece(json!({ "type": "text_delta", "text": words }))],
+        Step::Call(name, arguments) => {
+            let (head, tail) = arguments.split_at(arguments.len() / 2);
+            let json = |part| piece(json!({ "type": "input_json_delta", "partial_json": part }));
+            vec![
+                block(json!({ "type": "tool_use", "id": "call-1", "name": name, "input": {} })),
+                json(head),
+                json(tail),
+            ]
+        }
         Step::Finish(reason, usage) => {
             let so_far = |reason: Option<&str>, tokens: i64| {
                 event(
@@ -274,6 +303,7 @@ fn as_anthropic(steps: Vec<Step>) -> Vec<Step> {
             let reason = match reason {
                 "length" => "max_tokens",
                 "content_filter" => "refusal",
+                "tool_calls" => "tool_use",
                 _ => "end_turn",
             };
             vec![
@@ -352,6 +382,13 @@ fn models_objection(request: &Value) -> Option<Step> {
         () if (is("gpt-6.1-sol") || is("deepseek-v4")) && request["reasoning_effort"] == "none" => {
             "reasoning_effort does not support 'none'"
         }
+        () if is("gpt-6")
+            && request["tools"].is_array()
+            && request["reasoning_effort"] != "none" =>
+        {
+            "function tools need reasoning_effort to be none"
+        }
+        () if is("gemma") && request["tools"].is_array() => "gemma does not support tools",
         () if is("gpt-6") && has_full_size_image => "the image has too many patches",
         () => return None,
     };

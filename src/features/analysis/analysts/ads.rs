@@ -1,12 +1,13 @@
 //! Campaigns compared by rates that are worked out from sums, never averaged over days.
 
 use super::{AnalysisRequest, MOST_LINES};
-use crate::features::analysis::dataset::{Metric, Values, Vendor};
+use crate::features::analysis::dataset::{Fact, Metric, Values};
 use crate::features::analysis::figures::{
     NONE, growth, listed, money, number, percent, signed_percent,
 };
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
-use crate::features::analysis::{analyst::Analyst, question::Question, scope::Scope, span::Span};
+use crate::features::analysis::query::{Order, Query};
+use crate::features::analysis::{analyst::Analyst, measure::Measure, scope::Scope, span::Span};
 
 /// Below these, chance alone moves a rate by a fifth or more.
 const ENOUGH_CLICKS: f64 = 30.0;
@@ -14,85 +15,55 @@ const ENOUGH_CONVERSIONS: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Rate {
-    short: &'static str,
+    measure: Measure,
     name: &'static str,
     part: Metric,
     whole: Metric,
-    asked_by: &'static str,
 }
 
 /// The most telling first.
 const RATES: [Rate; 4] = [
     Rate {
-        short: "ROAS",
+        measure: Measure::Roas,
         name: "return on ad spend",
         part: Metric::Revenue,
         whole: Metric::Spend,
-        asked_by: "roas|roi|return",
     },
     Rate {
-        short: "CPA",
+        measure: Measure::Cpa,
         name: "cost per conversion",
         part: Metric::Spend,
         whole: Metric::Conversions,
-        asked_by: "cpa|per conversion|per acquisition|per sale|per lead",
     },
     Rate {
-        short: "CPC",
+        measure: Measure::Cpc,
         name: "cost per click",
         part: Metric::Spend,
         whole: Metric::Clicks,
-        asked_by: "cpc|per click|cheapest click",
     },
     Rate {
-        short: "CTR",
+        measure: Measure::Ctr,
         name: "click-through rate",
         part: Metric::Clicks,
         whole: Metric::Impressions,
-        asked_by: "ctr|click through|clickthrough|click rate",
     },
 ];
 
 type Campaign = (String, Values);
 
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
-    let (facts, note) = brief.narrowed(brief.data.ads());
-    let is_absent = |platform: &Vendor| {
-        brief.question.names_platform(*platform)
-            && brief
-                .data
-                .ads()
-                .all(|fact| fact.platform != *platform && fact.platform != Vendor::Other)
-    };
-    let absent = [Vendor::GoogleAds, Vendor::Meta, Vendor::LinkedIn].into_iter().find(is_absent);
-    let mut findings = brief.study_by_currency(facts.into_iter(), |scope, currency| {
-        Some(analyse(scope, currency, brief.question))
-    });
-    if let Some(first) = findings.first_mut() {
-        first.details.extend(note.map(String::from));
-        if let Some(platform) = absent {
-            first.details.insert(
-                0,
-                format!(
-                    "In the other data: {}",
-                    std::mem::replace(
-                        &mut first.headline,
-                        format!("There is no data from {}.", platform.label())
-                    )
-                ),
-            );
-        }
-    }
-    findings
+    brief.study_by_currency(brief.facts(Fact::is_ad), |scope, currency| {
+        Some(analyse(scope, currency, brief.query))
+    })
 }
 
-fn analyse(scope: &Scope, currency: &str, question: &Question) -> Finding {
+fn analyse(scope: &Scope, currency: &str, query: &Query) -> Finding {
     let mut campaigns: Vec<Campaign> =
         scope.lines(scope.span).into_iter().map(|(name, line)| (name, line.sums)).collect();
     campaigns.sort_by(|(_, a), (_, b)| b.get(Metric::Spend).total_cmp(&a.get(Metric::Spend)));
     let all = sum(&campaigns);
 
-    let asked = RATES.into_iter().find(|rate| question.has(rate.asked_by));
+    let asked = RATES.into_iter().find(|rate| query.measures.contains(&rate.measure));
     let is_known = |rate: &Rate| rate.of(&all).is_some_and(|value| value > 0.0);
     let can_rank = |rate: &Rate| {
         is_known(rate) && campaigns.iter().any(|(_, sums)| rate.can_judge(sums, &all))
@@ -106,18 +77,11 @@ fn analyse(scope: &Scope, currency: &str, question: &Question) -> Finding {
         campaigns.iter().partition(|(_, sums)| rate.can_judge(sums, &all));
     judged.sort_by(|(_, a), (_, b)| rate.rank(a).total_cmp(&rate.rank(b)));
 
-    let mut sentences = verdicts(&judged, rate, currency, question);
-    let leads_with_sums = asked.is_none() && question.asks_for_a_total();
-    let place = if leads_with_sums { 0 } else { sentences.len() };
-    sentences.splice(
-        place..place,
-        [altogether(&all, currency)]
-            .into_iter()
-            .chain(scope.before.and_then(|before| movement(&all, &scope.sums(before), before))),
-    );
-    if let Some((name, sums)) = campaigns.first().filter(|_| question.has("spent the most|spends the most|spend the most|most spend|biggest spender|highest spend")) {
-        sentences.insert(0, format!("{name} spent the most, {}.", money(sums.get(Metric::Spend), currency)));
-    }
+    let worst_first =
+        query.ranking.is_some_and(|ranking| matches!(ranking.order, Order::Worst | Order::Lowest));
+    let mut sentences = verdicts(&judged, rate, currency, worst_first);
+    sentences.push(altogether(&all, currency));
+    sentences.extend(scope.before.and_then(|before| movement(&all, &scope.sums(before), before)));
     let names = |campaigns: Vec<&Campaign>| {
         listed(&campaigns.into_iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())
     };
@@ -130,33 +94,47 @@ fn analyse(scope: &Scope, currency: &str, question: &Question) -> Finding {
         (!losing.is_empty()).then(|| format!("{} brought in less than was spent.", names(losing))),
     );
     sentences.extend((!thin.is_empty()).then(|| {
-        format!("There is too little data to judge the {} of {}.", rate.short, names(thin))
+        format!(
+            "There is too little data to judge the {} of {}.",
+            rate.measure.label(),
+            names(thin)
+        )
     }));
     sentences.extend(
-        asked
-            .filter(|asked| *asked != rate)
-            .map(|asked| format!("The data has nothing to work out {} from.", asked.short)),
+        asked.filter(|asked| *asked != rate).map(|asked| {
+            format!("The data has nothing to work out {} from.", asked.measure.label())
+        }),
     );
 
-    let shown = &campaigns[..campaigns.len().min(MOST_LINES)];
+    // The two that the sentences name are always shown, however little they spent.
+    let is_named = |campaign: &Campaign| [judged.first(), judged.last()].contains(&Some(&campaign));
+    let mut shown: Vec<_> = campaigns.iter().collect();
+    shown.sort_by_key(|campaign| !is_named(campaign));
+    let rest = shown.split_off(shown.len().min(MOST_LINES));
+    shown.sort_by(|(_, a), (_, b)| b.get(Metric::Spend).total_cmp(&a.get(Metric::Spend)));
     let mut charted: Vec<_> = shown.iter().filter(|(_, sums)| rate.of(sums).is_some()).collect();
     charted.sort_by(|(_, a), (_, b)| rate.rank(a).total_cmp(&rate.rank(b)));
     let bars = charted.into_iter().map(|(name, sums)| {
         Point::new(name, &[rate.of(sums).unwrap_or_default()], |_| rate.show(sums, currency))
     });
-    let chart = Chart::new(Shape::Bars, format!("{} by campaign", rate.short), &[rate.short], bars);
+    let chart = Chart::new(
+        Shape::Bars,
+        format!("{} by campaign", rate.measure.label()),
+        &[rate.measure.label()],
+        bars,
+    );
     let first = Finding::new(Analyst::Ads, sentences.remove(0));
     Finding {
         details: sentences,
         chart: Some(chart).filter(|chart| !chart.points.is_empty()),
-        table: Some(table(&campaigns, rate, currency)),
+        table: Some(table(&shown, &rest, all, rate, currency)),
         ..first
     }
 }
 
 /// Describes the best and the worst campaign. `judged` is sorted best first.
-fn verdicts(judged: &[&Campaign], rate: Rate, currency: &str, question: &Question) -> Vec<String> {
-    let title = format!("{} ({})", rate.name, rate.short);
+fn verdicts(judged: &[&Campaign], rate: Rate, currency: &str, worst_first: bool) -> Vec<String> {
+    let title = format!("{} ({})", rate.name, rate.measure.label());
     let show = |sums| rate.show(sums, currency);
     let extreme = |(name, sums), which, of: &str| match rate.of(sums) {
         Some(_) => format!("{name} has the {which}{of}, at {}.", show(sums)),
@@ -171,11 +149,7 @@ fn verdicts(judged: &[&Campaign], rate: Rate, currency: &str, question: &Questio
         [(name, sums)] => vec![format!("{name} has a {title} of {}.", show(sums))],
         [best, .., worst] => {
             let mut ends = [(best, "best"), (worst, "worst")];
-            ends.rotate_left(
-                question
-                    .has("worst|waste|wasted|wasting|wasteful|weakest|losing|cut|pause|expensive")
-                    .into(),
-            );
+            ends.rotate_left(worst_first.into());
             ends.into_iter()
                 .zip([format!(" {title}"), String::new()])
                 .map(|(((name, sums), which), of)| extreme((name, sums), which, &of))
@@ -218,12 +192,18 @@ fn movement(now: &Values, then: &Values, before: Span) -> Option<String> {
     (!changes.is_empty()).then(|| format!("Against {before}: {}.", listed(&changes)))
 }
 
-fn table(campaigns: &[Campaign], first: Rate, currency: &str) -> Table {
+fn table(
+    shown: &[&Campaign],
+    rest: &[&Campaign],
+    all: Values,
+    first: Rate,
+    currency: &str,
+) -> Table {
     // The rate that was asked for comes first, where a phone shows it.
     let mut rates = RATES;
     rates.sort_by_key(|rate| *rate != first);
-    let (shown, rest) = campaigns.split_at(campaigns.len().min(MOST_LINES));
-    let rest = (!rest.is_empty()).then(|| (format!("{} more", rest.len()), sum(rest)));
+    let rest =
+        (!rest.is_empty()).then(|| (format!("{} more", rest.len()), sum(rest.iter().copied())));
     let row = |(name, sums): &Campaign| {
         let spend = if sums.has(Metric::Spend) {
             money(sums.get(Metric::Spend), currency)
@@ -232,13 +212,13 @@ fn table(campaigns: &[Campaign], first: Rate, currency: &str) -> Table {
         };
         [&[name.clone(), spend][..], &rates.map(|rate| rate.show(sums, currency))].concat()
     };
-    let header = [&["Campaign", "Spend"][..], &rates.map(|rate| rate.short)].concat();
-    Table::new(&header, shown.iter().chain(&rest).chain([&("All".into(), sum(campaigns))]).map(row))
+    let header = [&["Campaign", "Spend"][..], &rates.map(|rate| rate.measure.label())].concat();
+    Table::new(&header, shown.iter().copied().chain(&rest).chain([&("All".into(), all)]).map(row))
 }
 
-fn sum(campaigns: &[Campaign]) -> Values {
+fn sum<'a>(campaigns: impl IntoIterator<Item = &'a Campaign>) -> Values {
     let mut all = Values::default();
-    campaigns.iter().for_each(|(_, sums)| all.add(sums));
+    campaigns.into_iter().for_each(|(_, sums)| all.add(sums));
     all
 }
 

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::shifts::{self, LEAST_DAYS};
 use super::{AnalysisRequest, MOST_LINES, over_time};
 use crate::features::analysis::dataset::{Fact, Metric, Values, Vendor};
-use crate::features::analysis::figures::{amount, percent, signed_percent};
+use crate::features::analysis::figures::{NONE, amount, listed, money, percent, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Shape, Table};
 use crate::features::analysis::{
-    analyst::Analyst, period::Period, question::Question, scope::Scope, span::Span,
+    analyst::Analyst, coverage::LONGEST_SILENCE, period::Period, scope::Scope, span::Span,
 };
 use crate::platform::text::count;
 
@@ -27,8 +27,6 @@ const USUAL_DAYS: i64 = 90;
 const MOST_DAYS: i64 = 730;
 /// Of each platform, the largest so many campaigns or channels are examined one by one.
 const MOST_SERIES: usize = 50;
-/// Platforms leave out a day on which nothing happened. A longer gap is data that nobody uploaded.
-const LONGEST_SILENCE: usize = 6;
 
 /// A run of days on which a metric left its usual level.
 pub struct Anomaly {
@@ -41,6 +39,8 @@ pub struct Anomaly {
     currency: String,
     actual: f64,
     expected: f64,
+    /// The revenue that it gained or lost, or with no revenue the spend. `None` if the data has neither.
+    at_stake: Option<f64>,
     /// Its share of the platform's usual day, summed over its days.
     weight: f64,
     /// For each day examined: what happened, and what was expected.
@@ -48,28 +48,66 @@ pub struct Anomaly {
 }
 
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
-    let daily: Vec<_> = brief.data.facts.iter().filter(|fact| fact.span.is_day()).collect();
-    let days = Span::around(daily.iter().map(|fact| fact.span)).map_or(0, Span::days);
-    let period = Some(brief.question.period)
-        .filter(|period| *period != Period::Usual)
-        .unwrap_or(Period::LastDays(USUAL_DAYS.min(days)));
-    let brief = AnalysisRequest { question: &Question::about(period), ..*brief };
-    Vec::from_iter(
-        brief
-            .study(daily, |scope| (days >= count(LEAST_DAYS)).then(|| report(scope, &find(scope)))),
-    )
+    let of_side = |fact: &Fact| brief.query.implied_side().is_none_or(|side| fact.is_on(side));
+    let daily = brief.facts(|fact| fact.span.is_day() && of_side(fact));
+    let has_enough = days_of(&daily) >= count(LEAST_DAYS);
+    Vec::from_iter(brief.study(daily, |scope| {
+        let unjudged = unjudged(scope);
+        has_enough.then(|| match &unjudged[..] {
+            _ if unjudged.len() == platforms(scope).len() => Finding::new(
+                Analyst::Anomalies,
+                "There is too little history to tell what is unusual.",
+            )
+            .and(format!("It takes {LEAST_DAYS} days of data up to the end of the period.")),
+            [] => report(scope, &find(scope)),
+            names => report(scope, &find(scope))
+                .and(format!("{} has too little history, and was not examined.", listed(names))),
+        })
+    }))
 }
 
-/// Finds the anomalies that overlap the scope's span, the greatest weight first.
-pub fn find(scope: &Scope) -> Vec<Anomaly> {
+pub(super) fn usual_period(facts: &[&Fact]) -> Period {
+    Period::LastDays(USUAL_DAYS.min(days_of(facts)))
+}
+
+fn days_of(facts: &[&Fact]) -> i64 {
+    Span::around(facts.iter().map(|fact| fact.span)).map_or(0, Span::days)
+}
+
+/// Groups the facts that are examined by platform, side and currency. A group that has none in the
+/// scope's span is left out.
+fn platforms<'a>(scope: &Scope<'a>) -> Vec<Vec<&'a Fact>> {
     let mut platforms = BTreeMap::<_, Vec<_>>::new();
     for fact in scope.within(examined(scope)) {
         platforms.entry((fact.platform, fact.is_ad(), &fact.currency)).or_default().push(fact);
     }
-    let mut found: Vec<_> =
-        platforms.into_values().flat_map(|facts| in_platform(&facts, examined(scope))).collect();
+    platforms
+        .into_values()
+        .filter(|facts| facts.iter().any(|fact| scope.span.holds(fact.span)))
+        .collect()
+}
+
+/// Names the platforms that have too few days for their usual level to be known.
+fn unjudged(scope: &Scope) -> Vec<String> {
+    let is_short = |facts: &Vec<&Fact>| {
+        days_known(facts, examined(scope)).iter().filter(|known| **known).count() < LEAST_DAYS
+    };
+    platforms(scope)
+        .into_iter()
+        .filter(is_short)
+        .map(|facts| facts[0].platform.label().into())
+        .collect()
+}
+
+/// Finds the anomalies that overlap the scope's span: the most money at stake first, and then the greatest weight.
+pub fn find(scope: &Scope) -> Vec<Anomaly> {
+    let mut found: Vec<_> = platforms(scope)
+        .into_iter()
+        .flat_map(|facts| in_platform(&facts, examined(scope)))
+        .collect();
     found.retain(|anomaly| anomaly.span.overlaps(scope.span));
-    found.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    let stake = |anomaly: &Anomaly| anomaly.at_stake.unwrap_or_default();
+    found.sort_by(|a, b| stake(b).total_cmp(&stake(a)).then(b.weight.total_cmp(&a.weight)));
     found
 }
 
@@ -151,6 +189,10 @@ fn in_line(
             Metric::Revenue => sums.rate(metric, Metric::Conversions).map(|order| order * 1.3),
             _ => Some(1.0),
         };
+        let worth = [Metric::Revenue, Metric::Spend]
+            .into_iter()
+            .filter(|money| sums.get(*money) > 0.0)
+            .find_map(|money| if metric.is_money() { Some(1.0) } else { sums.rate(money, metric) });
         let reading = shifts::read(&values, lump.unwrap_or_default());
         for shift in &reading.shifts {
             let span = Span { first: dates[shift.days.start], last: dates[shift.days.end - 1] };
@@ -169,6 +211,7 @@ fn in_line(
                 currency: facts[0].currency.to_string(),
                 actual: shift.actual,
                 expected: shift.expected,
+                at_stake: worth.map(|worth| worth * (shift.actual - shift.expected).abs()),
                 weight: (shift.actual - shift.expected).abs() / platform.get(metric)
                     * known.iter().filter(|known| **known).count() as f64,
                 series: [
@@ -187,7 +230,7 @@ fn days_known(facts: &[&Fact], span: Span) -> Vec<bool> {
     seen.sort_unstable();
     seen.iter().for_each(|day| known[*day] = true);
     seen.windows(2)
-        .filter(|pair| pair[1] - pair[0] <= LONGEST_SILENCE + 1)
+        .filter(|pair| pair[1] - pair[0] <= usize::from(LONGEST_SILENCE) + 1)
         .for_each(|pair| known[pair[0]..pair[1]].fill(true));
     known
 }
@@ -232,6 +275,7 @@ fn report(scope: &Scope, found: &[Anomaly]) -> Finding {
         first.show(first.expected),
         first.source().to_lowercase()
     ));
+    finding.details.extend(first.stake().map(|stake| format!("About {stake} is at stake.")));
     finding.details.extend(
         (found.len() > 1).then(|| format!("It is the largest of {} anomalies.", found.len())),
     );
@@ -257,16 +301,17 @@ fn report(scope: &Scope, found: &[Anomaly]) -> Finding {
     ));
     let row = |anomaly: &Anomaly| {
         vec![
-            anomaly.span.brief(),
+            anomaly.span.to_string(),
             format!("{}, {}", anomaly.metric.label(), anomaly.place()),
             anomaly.source().into(),
             signed_percent(anomaly.change),
+            anomaly.stake().unwrap_or(NONE.into()),
         ]
     };
     finding.table = Some(Table {
         text_columns: 3,
         ..Table::new(
-            &["When", "What", "Likely source", "Size"],
+            &["When", "What", "Likely source", "Size", "At stake"],
             found.iter().take(MOST_LINES).map(row),
         )
     });
@@ -274,6 +319,10 @@ fn report(scope: &Scope, found: &[Anomaly]) -> Finding {
 }
 
 impl Anomaly {
+    fn stake(&self) -> Option<String> {
+        self.at_stake.map(|stake| money(stake.round(), &self.currency))
+    }
+
     fn place(&self) -> String {
         self.line.clone().unwrap_or_else(|| match self.platform {
             Vendor::Ga4 => "the whole site".into(),

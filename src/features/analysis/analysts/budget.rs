@@ -1,4 +1,4 @@
-//! The same total, moved to where one more unit of it brings the most.
+//! The same total, or a named one, moved to where one more unit of it brings the most.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,9 @@ use super::{AnalysisRequest, MOST_LINES};
 use crate::features::analysis::dataset::{Metric, Values};
 use crate::features::analysis::figures::{amount, listed, money, percent, signed, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
-use crate::features::analysis::{analyst::Analyst, scope::Scope, span::Span};
+use crate::features::analysis::{
+    analyst::Analyst, calendar::Unit, query::BudgetAmount, scope::Scope, span::Span,
+};
 
 /// The curves are known only near the spend that was seen.
 const FURTHEST_MOVE: f64 = 0.3;
@@ -30,12 +32,19 @@ pub struct Advice {
     /// The largest spend first.
     pub moves: Vec<Move>,
     too_thin: Vec<String>,
+    /// What the campaigns that are too thin spend a day, and go on spending.
+    fixed: f64,
 }
 
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
-    let usable =
-        brief.data.ads().filter(|fact| fact.span.is_day() && fact.values.has(Metric::Spend));
-    brief.study_by_currency(usable, |scope, currency| Some(Advice::of(scope)?.finding(currency)))
+    let usable = brief.facts(|fact| fact.span.is_day() && fact.values.has(Metric::Spend));
+    brief.study_by_currency(usable, |scope, currency| {
+        let mut advice = Advice::of(scope)?;
+        Some(match brief.query.budget {
+            Some(budget) if advice.moves.len() > 1 => advice.finding_for(budget, currency),
+            _ => advice.finding(currency),
+        })
+    })
 }
 
 impl Advice {
@@ -71,7 +80,7 @@ impl Advice {
         };
         total.has(outcome).then_some(())?;
 
-        let mut advice = Self { outcome, moves: Vec::new(), too_thin: Vec::new() };
+        let mut advice = Self { outcome, moves: Vec::new(), too_thin: Vec::new(), fixed: 0.0 };
         let mut reach = BTreeMap::new();
         for (campaign, line) in running {
             let history = histories
@@ -91,6 +100,7 @@ impl Advice {
                     >= LEAST_CONVERSIONS;
             if days.len() < LEAST_DAYS || !sold || days.iter().all(|day| day.outcome == 0.0) {
                 advice.too_thin.push(campaign);
+                advice.fixed += line.sums.get(Metric::Spend) / scope.span.days() as f64;
                 continue;
             }
             // Fitted at a running day's spend, since a day off is not a day of low spend.
@@ -113,13 +123,18 @@ impl Advice {
                 factor: 1.0,
             }));
         }
-        advice.balance();
+        advice.balance(1.0);
         Some(advice)
     }
 
-    /// Finds the one return on a last unit at which the campaigns' spends add up to the present total.
-    fn balance(&mut self) {
-        let total: f64 = self.moves.iter().map(|step| step.curve.spend).sum();
+    fn present(&self) -> f64 {
+        self.moves.iter().map(|step| step.curve.spend).sum()
+    }
+
+    /// Finds the one return on a last unit at which the campaigns' spends add up to `scale` times the
+    /// present total.
+    fn balance(&mut self, scale: f64) {
+        let total = self.present() * scale;
         let mut low = -60.0_f64;
         let mut high = 60.0;
         for _ in 0..80 {
@@ -128,7 +143,7 @@ impl Advice {
                 step.factor = step
                     .curve
                     .factor_for(middle.exp())
-                    .clamp(1.0 - FURTHEST_MOVE, 1.0 + FURTHEST_MOVE);
+                    .clamp(scale * (1.0 - FURTHEST_MOVE), scale * (1.0 + FURTHEST_MOVE));
             }
             let spent: f64 = self.moves.iter().map(|step| step.curve.spend * step.factor).sum();
             if spent > total { low = middle } else { high = middle }
@@ -152,6 +167,56 @@ impl Advice {
                     .sum::<f64>()
                     .sqrt(),
         )
+    }
+
+    /// Splits a named amount, in place of the present total.
+    fn finding_for(&mut self, budget: BudgetAmount, currency: &str) -> Finding {
+        let cash = |value| money(value, currency);
+        let days = match budget.per {
+            Unit::Day => 1.0,
+            Unit::Week => 7.0,
+            Unit::Month => 365.0 / 12.0,
+            Unit::Quarter => 365.0 / 4.0,
+            Unit::Year => 365.0,
+        };
+        let present = self.present() + self.fixed;
+        let wanted = budget.amount / days + if budget.is_change { present } else { 0.0 };
+        let named = format!(
+            "{} a {}{}",
+            cash(budget.amount.abs()),
+            budget.per,
+            match budget.is_change {
+                true if budget.amount < 0.0 => " less",
+                true => " more",
+                false => "",
+            }
+        );
+        let daily =
+            format!("That is {} a day in all, against {} now.", cash(wanted), cash(present));
+        let scale = (wanted - self.fixed) / self.present();
+        if scale <= 0.0 {
+            return Finding::new(
+                Analyst::Budget,
+                format!("With {named}, nothing is left to split."),
+            )
+            .and(daily);
+        }
+        self.balance(scale);
+        let share =
+            |step: &Move| step.curve.spend * (step.factor - f64::from(budget.is_change)) * days;
+        let mut moves: Vec<_> = self.moves.iter().collect();
+        moves.sort_by(|a, b| (share(b) * budget.amount).total_cmp(&(share(a) * budget.amount)));
+        let parts: Vec<_> = moves
+            .iter()
+            .map(|step| format!("{} for {}", cash(share(step)), step.campaign))
+            .collect();
+        let mut finding = self.finding(currency);
+        finding.headline = format!("With {named}, the best split is {}.", listed(&parts));
+        finding.details.insert(0, daily);
+        finding.details.extend(((scale - 1.0).abs() > FURTHEST_MOVE).then(|| {
+            "That is far from any spend in the data, so take the expected change as a rough guess.".into()
+        }));
+        finding
     }
 
     fn finding(&self, currency: &str) -> Finding {
@@ -203,7 +268,7 @@ impl Advice {
             show(gain - doubt),
             show(gain + doubt)
         ));
-        details.push("The total stays the same, and no campaign moves by more than 30%. This takes each platform’s own count of what its ads caused at face value.".into());
+        details.push("No campaign’s share of the total moves by more than 30%. This takes each platform’s own count of what its ads caused at face value.".into());
         details.extend(thin);
 
         let shown = || self.moves.iter().take(MOST_LINES);

@@ -3,7 +3,12 @@
 use super::AnalysisRequest;
 use crate::features::analysis::figures::{NONE, listed, number, percent, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
-use crate::features::analysis::{analyst::Analyst, dataset::Metric, scope::Scope, span::Span};
+use crate::features::analysis::{
+    analyst::Analyst,
+    dataset::{Metric, Side},
+    scope::Scope,
+    span::Span,
+};
 
 const SITE: [Metric; 5] =
     [Metric::Sessions, Metric::Engaged, Metric::Carts, Metric::Checkouts, Metric::Conversions];
@@ -22,15 +27,15 @@ struct Step {
 /// Analyses the site's funnel, or else the ads'. A question about ads tries theirs first.
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     let mut funnels: [(_, &[Metric]); 2] = [
-        (brief.narrowed(brief.data.site().filter(|fact| fact.values.has(Metric::Sessions))), &SITE),
-        (brief.narrowed(brief.data.ads().filter(|fact| fact.values.has(Metric::Clicks))), &ADS),
+        (brief.facts(|fact| fact.values.has(Metric::Sessions)), &SITE),
+        (brief.facts(|fact| fact.values.has(Metric::Clicks)), &ADS),
     ];
-    funnels.rotate_left(brief.question.has("ad|campaign|click|impression").into());
-    Vec::from_iter(funnels.into_iter().find_map(|((facts, note), stages)| {
-        brief.study(facts, |scope| {
-            Some(note.into_iter().fold(analyse(scope, stages)?, Finding::and))
-        })
-    }))
+    funnels.rotate_left((brief.query.implied_side() == Some(Side::Ads)).into());
+    Vec::from_iter(
+        funnels
+            .into_iter()
+            .find_map(|(facts, stages)| brief.study(facts, |scope| analyse(scope, stages))),
+    )
 }
 
 fn analyse(scope: &Scope, stages: &[Metric]) -> Option<Finding> {
@@ -108,8 +113,8 @@ fn analyse(scope: &Scope, stages: &[Metric]) -> Option<Finding> {
             percent,
         )
     };
-    finding.chart =
-        Some(Chart::new(Shape::Bars, "Share who go on", &["Rate"], steps.iter().map(bar)));
+    let chart = Chart::new(Shape::Bars, "Share who go on", &["Rate"], steps.iter().map(bar));
+    finding.chart = Some(Chart { full_scale: Some(1.0), ..chart });
     let row = |stage: &Metric| {
         let step = steps.iter().find(|step| step.to == *stage);
         let (before, change) = step.and_then(|step| Some((step, step.before?))).map_or(

@@ -9,30 +9,55 @@ mod hints;
 mod shifts;
 mod traffic;
 
-use std::collections::HashMap;
-
+use super::calculation::absent_platform;
 use super::dataset::{Dataset, Fact};
-use super::finding::{Finding, Findings, Point};
-use super::{analyst::Analyst, question::Question, scope::Scope, span::Span};
+use super::finding::{Finding, Point};
+use super::period::{Comparison, Period};
+use super::{analyst::Analyst, query::Query, scope::Scope, span::Span};
 
 /// A table or a chart shows the largest so many lines.
 const MOST_LINES: usize = 12;
 const MOST_CURRENCIES: usize = 6;
 
 impl Analyst {
-    /// Runs several analysts. If any has its data, those that lack theirs are left out.
-    pub fn consult(analysts: &[Self], data: &Dataset, question: &Question) -> Findings {
-        let mut all: Vec<_> =
-            analysts.iter().flat_map(|analyst| analyst.analyse(data, question)).collect();
-        if all.iter().any(|finding| !finding.basis.is_empty()) {
-            all.retain(|finding| !finding.basis.is_empty());
+    /// Runs several analysts for a question, and gives each first sentence its scope and dates. Those that
+    /// lack their data are left out. If all do, the error says what is missing.
+    pub fn consult(
+        analysts: &[Self],
+        data: &Dataset,
+        query: &Query,
+    ) -> Result<Vec<Finding>, String> {
+        absent_platform(data, query).map_or(Ok(()), Err)?;
+        if query.filter.names_weekdays() {
+            return Err(
+                "The analysts look at whole weeks, so they cannot single out weekdays.".into()
+            );
         }
-        Findings(all)
+        let (mut found, lacking): (Vec<_>, Vec<_>) = analysts
+            .iter()
+            .flat_map(|analyst| analyst.analyse(data, query))
+            .partition(|finding| !finding.basis.is_empty());
+        if let ([], [first, ..]) = (&found[..], &lacking[..]) {
+            return Err(format!("{} {}", first.headline, first.details.join(" "))
+                .trim_end()
+                .into());
+        }
+        let scope = query.filter.words();
+        for finding in &mut found {
+            let dates = finding.basis.split_once(", ").map_or("", |(_, dates)| dates);
+            let setting = if scope.is_empty() { dates.into() } else { format!("{scope}, {dates}") };
+            if let Some(sentence) = finding.headline.strip_suffix('.') {
+                finding.headline = format!("{sentence} ({setting}).");
+            }
+            finding.reading =
+                format!("{} analysis; {setting}", finding.analyst.label().to_lowercase());
+        }
+        Ok(found)
     }
 
     /// Returns one finding, or one for each currency. Without its data, the finding says what to upload.
-    pub fn analyse(self, data: &Dataset, question: &Question) -> Vec<Finding> {
-        let brief = AnalysisRequest { analyst: self, data, question };
+    pub fn analyse(self, data: &Dataset, query: &Query) -> Vec<Finding> {
+        let brief = AnalysisRequest { analyst: self, data, query };
         let mut findings = match self {
             Self::Traffic => traffic::findings(&brief),
             Self::Ads => ads::findings(&brief),
@@ -41,7 +66,8 @@ impl Analyst {
             Self::Anomalies => anomalies::findings(&brief),
         };
         if findings.is_empty() {
-            findings.push(Finding::new(self, "The data for this is missing.").and(self.needs()));
+            let lack = format!("The data for this is missing {}", query.filter.words());
+            findings.push(Finding::new(self, format!("{}.", lack.trim_end())).and(self.needs()));
         }
         if data.is_practice {
             findings.into_iter().map(hints::in_place_of).collect()
@@ -73,7 +99,7 @@ impl Analyst {
 struct AnalysisRequest<'a> {
     analyst: Analyst,
     data: &'a Dataset,
-    question: &'a Question,
+    query: &'a Query,
 }
 
 impl<'a> AnalysisRequest<'a> {
@@ -86,55 +112,33 @@ impl<'a> AnalysisRequest<'a> {
         if facts.is_empty() {
             return None;
         }
-        let scope = match Scope::of(
-            facts,
-            self.question.period,
-            matches!(self.analyst, Analyst::Traffic | Analyst::Funnel)
-                && !self.question.asks_for_a_total(),
-        ) {
+        let compares = matches!(self.analyst, Analyst::Traffic | Analyst::Funnel);
+        let comparison = self.query.comparison.or(compares.then_some(Comparison::Before));
+        let period = match self.query.period {
+            Period::Usual if self.analyst == Analyst::Anomalies => anomalies::usual_period(&facts),
+            period => period,
+        };
+        let scope = match Scope::of(facts, period, comparison) {
             Ok(scope) => scope,
             Err(lack) => return Some(Finding::new(self.analyst, lack)),
         };
         let mut finding = analyse(&scope)?;
-        finding.basis = format!(
-            "From {} data, {}",
-            match self.data {
-                data if data.is_practice => "practice",
-                data if data.is_sample => "sample",
-                _ => "your",
-            },
-            scope.span
-        );
-        finding.details.extend(scope.notes);
+        finding.basis = format!("From {} data, {}", self.data.whose(), scope.span);
+        finding.details.extend(scope.notes.into_iter().chain(self.data.warnings(scope.span)));
         Some(finding)
     }
 
-    /// Keeps the facts that the question names, or leaves after "except". Keeps all if it names none.
-    fn narrowed(
-        &self,
-        facts: impl Iterator<Item = &'a Fact>,
-    ) -> (Vec<&'a Fact>, Option<&'static str>) {
-        let mut known = HashMap::new();
-        let excludes = self.question.has("except|excluding|without|other than|apart from");
-        let (named, others): (Vec<_>, Vec<_>) = facts.partition(|fact| {
-            *known
-                .entry((fact.platform, &fact.name))
-                .or_insert_with(|| self.question.is_about(fact))
-        });
-        match (named.is_empty(), others.is_empty()) {
-            (true, _) => (others, None),
-            (_, true) => (named, None),
-            _ if excludes => (others, Some("This leaves out what the question names.")),
-            _ => (named, Some("This looks only at what the question names.")),
-        }
+    /// Returns the facts that pass the query's filter and `is_usable`.
+    fn facts(&self, is_usable: impl Fn(&Fact) -> bool) -> Vec<&'a Fact> {
+        self.query.filter.select(self.data.facts.iter().filter(|fact| is_usable(fact)))
     }
 
     fn study_by_currency(
         &self,
-        facts: impl Iterator<Item = &'a Fact>,
+        facts: Vec<&'a Fact>,
         analyse: impl Fn(&Scope<'a>, &str) -> Option<Finding>,
     ) -> Vec<Finding> {
-        let groups: Vec<_> = Scope::by_currency(facts).collect();
+        let groups: Vec<_> = Scope::by_currency(facts.into_iter()).collect();
         let note = match groups.len() {
             ..=1 => None,
             2..=MOST_CURRENCIES => Some("Each currency is worked out apart.".into()),

@@ -4,12 +4,13 @@ use super::{AnalysisRequest, MOST_LINES, over_time};
 use crate::features::analysis::figures::{NONE, amount, growth, percent, signed, signed_percent};
 use crate::features::analysis::finding::{Chart, Finding, Point, Shape, Table};
 use crate::features::analysis::{
-    analyst::Analyst, dataset::Metric, question::Question, scope::Scope,
+    analyst::Analyst,
+    dataset::{Metric, Side},
+    scope::Scope,
 };
 
 struct Channel {
     name: String,
-    is_named: bool,
     now: f64,
     before: f64,
 }
@@ -23,21 +24,18 @@ struct Comparison<'a> {
 }
 
 pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
-    let asked = match brief.question {
-        question if question.has("revenue|sale|income") => Metric::Revenue,
-        question if question.is_about_sales() || question.has("lead|purchase|order") => {
-            Metric::Conversions
-        }
-        question if question.has("user") => Metric::Users,
-        _ => Metric::Sessions,
-    };
-    let with = |metric| brief.data.site().filter(move |fact| fact.values.has(metric));
+    let asked = brief
+        .query
+        .measures
+        .first()
+        .map_or(Metric::Sessions, |measure| measure.metrics(Side::Site).0);
+    let with = |metric| brief.facts(|fact| fact.is_of_site() && fact.values.has(metric));
     let choices = [asked, Metric::Sessions, Metric::Users, Metric::Conversions, Metric::Revenue];
-    let Some(metric) = choices.into_iter().find(|metric| with(*metric).next().is_some()) else {
+    let Some(metric) = choices.into_iter().find(|metric| !with(*metric).is_empty()) else {
         return Vec::new();
     };
     let analyse = |scope: &Scope, currency: &str| {
-        let finding = Comparison::of(scope, metric, currency, brief.question).finding(scope);
+        let finding = Comparison::of(scope, metric, currency).finding(scope);
         Some(if metric == asked {
             finding
         } else {
@@ -46,7 +44,7 @@ pub(super) fn findings(brief: &AnalysisRequest) -> Vec<Finding> {
     };
     match metric.is_money() {
         true => brief.study_by_currency(with(metric), analyse),
-        false => Vec::from_iter(brief.study(with(metric).collect(), |scope| analyse(scope, ""))),
+        false => Vec::from_iter(brief.study(with(metric), |scope| analyse(scope, ""))),
     }
 }
 
@@ -57,25 +55,20 @@ impl Channel {
 
     fn sum(name: String, channels: &[Self]) -> Self {
         let sum = |part: fn(&Self) -> f64| channels.iter().map(part).sum();
-        Self {
-            name,
-            is_named: false,
-            now: sum(|channel| channel.now),
-            before: sum(|channel| channel.before),
-        }
+        Self { name, now: sum(|channel| channel.now), before: sum(|channel| channel.before) }
     }
 }
 
 impl<'a> Comparison<'a> {
-    fn of(scope: &Scope, metric: Metric, currency: &'a str, question: &Question) -> Self {
+    fn of(scope: &Scope, metric: Metric, currency: &'a str) -> Self {
         let now = scope.lines(scope.span);
         let before = scope.before.map(|span| scope.lines(span)).unwrap_or_default();
         let gone = before.iter().filter(|(name, _)| !now.contains_key(*name));
         let mut channels: Vec<_> = (now.iter().chain(gone))
-            .map(|(name, line)| {
+            .map(|(name, _)| {
                 let [now, before] = [&now, &before]
                     .map(|lines| lines.get(name).map_or(0.0, |line| line.sums.get(metric)));
-                Channel { name: name.clone(), is_named: question.is_about(line.fact), now, before }
+                Channel { name: name.clone(), now, before }
             })
             .collect();
         channels.sort_by(|a, b| b.now.total_cmp(&a.now));
@@ -83,20 +76,12 @@ impl<'a> Comparison<'a> {
     }
 
     fn finding(&self, scope: &Scope) -> Finding {
-        let label = self.metric.label();
-        let named = self.channels.iter().filter(|channel| channel.is_named).take(3);
-        let mut sentences: Vec<_> = named
-            .map(|channel| self.movement(&format!("{label} from {}", channel.name), channel))
-            .collect();
-        sentences.push(self.movement(
-            &format!("{label}{}", if sentences.is_empty() { "" } else { " in all" }),
-            &self.all,
-        ));
+        let mut sentences = vec![self.movement()];
         match scope.before {
             Some(before) => {
                 sentences.extend(self.causes());
                 sentences.push(format!(
-                    "The period before is {before}{}.",
+                    "It is compared with {before}{}.",
                     if before.days() == scope.span.days() {
                         String::new()
                     } else {
@@ -125,7 +110,9 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    fn movement(&self, subject: &str, channel: &Channel) -> String {
+    fn movement(&self) -> String {
+        let subject = self.metric.label();
+        let channel = &self.all;
         let now = self.show(channel.now);
         let before = self.show(channel.before);
         match growth(channel.now, channel.before) {

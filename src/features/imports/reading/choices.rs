@@ -51,8 +51,10 @@ impl Choices {
         }
         let choices = Self {
             platform: optional(form, &mut errors, "platform", |typed| {
-                Vendor::parse(typed)
-                    .ok_or("Choose ga4, google_ads, meta, linkedin or other.".into())
+                Vendor::parse(typed).ok_or(
+                    "Choose ga4, google_ads, meta, linkedin, tiktok, microsoft_ads or other."
+                        .into(),
+                )
             }),
             account: optional(form, &mut errors, "account", Name::parse)
                 .map(|name| name.as_str().to_lowercase())

@@ -16,11 +16,14 @@ pub const RESULTS: &str = "results resultados ergebnisse";
 pub const RESULT_KINDS: &str = "resultindicator resulttype";
 pub const CHANNELS: &str = "sessionprimarychannelgroup sessiondefaultchannelgroup sessiondefaultchannelgrouping defaultchannelgroup channelgroup channel canal kanal";
 
+const PARTS_OF_CAMPAIGNS: &str = "adsetname adgroup adgroupname adname nombredelconjuntodeanuncios";
+const SOURCES: &str = "sessionsourcemedium sessionsource sessionmedium sessioncampaign sessionmanualsource firstuserprimarychannelgroup firstuserdefaultchannelgroup sourcemedium source";
+
 /// Lists the role's known headers as `key` spells them, the likeliest first.
 fn names(role: ColumnRole) -> &'static [&'static str] {
     match role {
         ColumnRole::Date => &[
-            "datecomparison daterange day date segmentsdate día dia fecha data tag datum jour",
+            "datecomparison daterange day date segmentsdate byday gregoriandate timeperiod día dia fecha data tag datum jour",
             NTH_DAY,
             NTH_WEEK,
             FIRST_DAYS,
@@ -31,9 +34,10 @@ fn names(role: ColumnRole) -> &'static [&'static str] {
         ColumnRole::End => &["reportingends enddate to periodend findelinforme berichtsende"],
         ColumnRole::Name => &[
             "campaignname campaign campaña nombredelacampaña campanha nomedacampanha kampagne kampagnenname campagne",
-            "adsetname adgroup adname nombredelconjuntodeanuncios",
+            PARTS_OF_CAMPAIGNS,
             CHANNELS,
-            "sessionsourcemedium sessionsource sessionmedium sessioncampaign sessionmanualsource firstuserprimarychannelgroup firstuserdefaultchannelgroup sourcemedium source platform name",
+            SOURCES,
+            "platform name",
         ],
         ColumnRole::Currency => &[
             "currencycode currency accountcurrency moneda divisa códigodemoneda moeda währung währungscode devise",
@@ -42,29 +46,31 @@ fn names(role: ColumnRole) -> &'static [&'static str] {
             "cost amountspent totalspent spend adspend spent totalcost totalspend coste costo importegastado totalgastado gastototal custo valorusado kosten gesamtausgaben ausgegebenerbetrag coût montantdépensé",
         ],
         ColumnRole::Figure(Metric::Impressions) => {
-            &["impressions impr impresiones impressões impressionen"]
+            &["impressions impr impression impresiones impressões impressionen"]
         }
-        ColumnRole::Figure(Metric::Clicks) => {
-            &["linkclicks clicks clics clicsenelenlace cliques klicks linkklicks interactions"]
-        }
+        ColumnRole::Figure(Metric::Clicks) => &[
+            "linkclicks clicks click clics clicsenelenlace cliques klicks linkklicks interactions",
+        ],
         ColumnRole::Figure(Metric::Sessions) => &["sessions visits sesiones sessões sitzungen"],
         ColumnRole::Figure(Metric::Users) => &["activeusers totalusers users usuariosactivos"],
         ColumnRole::Figure(Metric::Engaged) => &["engagedsessions sesionesconinteracción"],
         ColumnRole::Figure(Metric::Carts) => &["addtocarts addstocart"],
         ColumnRole::Figure(Metric::Checkouts) => &["checkouts checkoutsinitiated"],
         ColumnRole::Figure(Metric::Conversions) => &[
-            "conversions keyevents purchases websitepurchases ecommercepurchases transactions orders conversiones conversões eventosclave compras",
+            "conversions conversion conv keyevents purchases websitepurchases ecommercepurchases transactions orders conversiones conversões eventosclave compras",
             RESULTS,
             "leads",
         ],
         ColumnRole::Figure(Metric::Revenue) => &[
-            "convvalue conversionvalue totalconversionvalue purchasesconversionvalue purchaseconversionvalue websitepurchasesconversionvalue totalconvvalue totalrevenue purchaserevenue revenue valordeconv valortotaldeconversión ingresos ingresostotales receita umsatz convwert conversionwert valeurdeconv valordeconversão",
+            "convvalue conversionvalue totalconversionvalue purchasesconversionvalue purchaseconversionvalue websitepurchasesconversionvalue totalconvvalue totalcompletepaymentvalue totalpurchasevalue totalrevenue purchaserevenue revenue valordeconv valortotaldeconversión ingresos ingresostotales receita umsatz convwert conversionwert valeurdeconv valordeconversão",
         ],
     }
 }
 
-/// Headers that only one platform uses. LinkedIn shares some with Google Ads, so it comes first.
-const SIGNS: [(Vendor, &str); 4] = [
+/// Headers that only one platform uses. LinkedIn and Microsoft share some with Google Ads, so they come first.
+const SIGNS: [(Vendor, &str); 6] = [
+    (Vendor::TikTok, "byday primarystatus totalcompletepaymentvalue"),
+    (Vendor::Microsoft, "gregoriandate timeperiod accountnumber"),
     (
         Vendor::Meta,
         "amountspent reportingstarts resultindicator importegastado valorusado ausgegebenerbetrag montantdépensé",
@@ -160,6 +166,13 @@ pub fn platform_of(header: &[String]) -> Vendor {
         .into_iter()
         .find(|(_, signs)| keys.iter().any(|key| is_among(key, signs)))
         .map_or(Vendor::Other, |(platform, _)| platform)
+}
+
+/// Returns the key of a column of names, unless they are the usual campaigns or channels.
+pub fn breakdown(header: &str) -> String {
+    Some(key(header))
+        .filter(|key| is_among(key, PARTS_OF_CAMPAIGNS) || is_among(key, SOURCES))
+        .unwrap_or_default()
 }
 
 fn has_remark(header: &str) -> bool {

@@ -122,6 +122,13 @@ impl ParsedImport {
         totals
     }
 
+    /// Returns what the names are of. It is empty for campaigns, for channels, and where that is not known.
+    pub fn breakdown(&self) -> String {
+        self.mapping
+            .get(&ColumnRole::Name)
+            .map_or(String::new(), |header| columns::breakdown(header))
+    }
+
     /// Collects the tables' facts. Where tables repeat a metric for the same dates,
     /// only the most detailed gives it.
     fn take(

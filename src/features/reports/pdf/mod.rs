@@ -12,8 +12,8 @@ use krilla::image::Image;
 
 use self::sheet::{Drawing, INK, LEFT, MUTED, RIGHT, Sheet, WIDTH};
 use self::typeface::{Style, Typeface};
-use super::{Report, tiles::Tile};
-use crate::features::analysis::Finding;
+use super::{Report, Tile, Totals};
+use crate::features::analysis::{Finding, Side};
 
 const LONGEST_LOGO_SIDE: u32 = 2000;
 const SMALL: Style = Style { size: 8.0, is_bold: false, colour: MUTED };
@@ -32,7 +32,21 @@ pub fn write(
         .context("cannot read PDF_FONTS")?;
     let mut sheet = Sheet::new(Typeface::load(&fonts)?, report.brand.rgb());
     heading(&mut sheet, report, logo.map(image).transpose().map_err(|problem| anyhow!(problem))?);
-    report.tiles.chunks(3).for_each(|row| tiles(&mut sheet, row));
+    for paragraph in report.commentary.lines() {
+        sheet.paragraph(paragraph, BODY, WIDTH);
+        sheet.y += 4.0;
+    }
+    sheet.paragraph(&report.totals.remarks(), SMALL, WIDTH);
+    sheet.y += 8.0;
+    for side in Side::ALL {
+        report
+            .totals
+            .of_side(*side)
+            .collect::<Vec<_>>()
+            .chunks(4)
+            .for_each(|row| tiles(&mut sheet, &report.totals, row));
+    }
+    report.budgets.pacing.iter().for_each(|pacing| sheet.paragraph(&pacing.summary(), BODY, WIDTH));
     report.findings.iter().for_each(|finding| section(&mut sheet, finding));
     sheet.finish(&report.title, &report.brand.name)
 }
@@ -83,11 +97,7 @@ fn heading(sheet: &mut Sheet, report: &Report, logo: Option<Image>) {
     }
     sheet.paragraph(&report.brand.name, Style { colour: MUTED, ..STRONG }, WIDTH - 150.0);
     sheet.paragraph(&report.title, Style { size: 20.0, ..STRONG }, WIDTH - 150.0);
-    sheet.paragraph(
-        if report.is_sample { "Marketing report, from sample data" } else { "Marketing report" },
-        Style { colour: MUTED, ..BODY },
-        WIDTH,
-    );
+    sheet.paragraph(&report.heading(), Style { colour: MUTED, ..BODY }, WIDTH);
     sheet.put(Drawing::Box {
         x: LEFT,
         y: sheet.y + 8.0,
@@ -98,14 +108,14 @@ fn heading(sheet: &mut Sheet, report: &Report, logo: Option<Image>) {
     sheet.y += 22.0;
 }
 
-fn tiles(sheet: &mut Sheet, row: &[Tile]) {
+fn tiles(sheet: &mut Sheet, totals: &Totals, row: &[&Tile]) {
     sheet.make_room(58.0);
     for (place, tile) in row.iter().enumerate() {
-        let x = LEFT + WIDTH / 3.0 * place as f32;
+        let x = LEFT + WIDTH / 4.0 * place as f32;
         for (text, style, down) in [
             (tile.label, SMALL, 0.0),
             (&tile.shown, Style { size: 15.0, ..STRONG }, 11.0),
-            (&tile.note, SMALL, 33.0),
+            (totals.short_note(tile), SMALL, 33.0),
         ] {
             sheet.text(x, sheet.y + down, text, style);
         }

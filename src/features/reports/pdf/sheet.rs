@@ -126,7 +126,11 @@ fn paint(surface: &mut Surface, mark: &Drawing) -> Option<()> {
                     style.size,
                     &run.text,
                     false,
-                    TextDirection::Auto,
+                    if run.is_right_to_left {
+                        TextDirection::RightToLeft
+                    } else {
+                        TextDirection::LeftToRight
+                    },
                 );
                 x += run.width;
             }

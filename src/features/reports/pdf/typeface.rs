@@ -3,21 +3,26 @@
 use anyhow::Context;
 use krilla::{Data, text::Font};
 use rustybuzz::{Face, UnicodeBuffer};
+use unicode_bidi::{Level, ParagraphBidiInfo};
 
-macro_rules! noto {
-    ($name:literal) => {
-        include_bytes!(concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/static/vendor/noto-20201225/NotoSans",
-            $name,
-            ".ttf"
-        ))
+macro_rules! font {
+    ($path:literal) => {
+        include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/fonts/", $path))
     };
 }
 
-/// Regular and bold of each script.
-static BUILT_IN: [&[u8]; 4] =
-    [noto!("-Regular"), noto!("-Bold"), noto!("Devanagari-Regular"), noto!("Devanagari-Bold")];
+/// Regular and bold of Latin and of Devanagari, and then the scripts that have one weight.
+static BUILT_IN: [&[u8]; 8] = [
+    font!("noto-20201225/NotoSans-Regular.ttf"),
+    font!("noto-20201225/NotoSans-Bold.ttf"),
+    font!("noto-20201225/NotoSansDevanagari-Regular.ttf"),
+    font!("noto-20201225/NotoSansDevanagari-Bold.ttf"),
+    font!("noto-20201225/NotoSansArabic-Regular.ttf"),
+    font!("noto-20201225/NotoSansHebrew-Regular.ttf"),
+    font!("noto-20201225/NotoSansThai-Regular.ttf"),
+    font!("noto-cjk-20220127/NotoSansCJK-Subset.otf"),
+];
+const FIRST_OF_ONE_WEIGHT: usize = 4;
 
 /// The size, weight and colour of text.
 #[derive(Clone, Copy)]
@@ -27,11 +32,12 @@ pub struct Style {
     pub colour: Colour,
 }
 
-/// Text in one font.
+/// Text in one font and one direction.
 pub struct Run {
     pub font: Font,
     pub text: String,
     pub width: f32,
+    pub is_right_to_left: bool,
 }
 
 /// The built-in fonts, followed by any configured fallback fonts.
@@ -53,7 +59,20 @@ impl<'a> Typeface<'a> {
         Ok(Self(fonts.collect::<Option<_>>().context("a file in PDF_FONTS is not a font")?))
     }
 
+    /// Splits a line into runs, in the order in which they stand from left to right.
     pub fn runs(&self, text: &str, style: Style) -> Vec<Run> {
+        let line = ParagraphBidiInfo::new(text, Some(Level::ltr()));
+        if !line.has_rtl() {
+            return self.runs_in_one_direction(text, style, false);
+        }
+        let (levels, ranges) = line.visual_runs(0..text.len());
+        let runs = |range: std::ops::Range<usize>| {
+            self.runs_in_one_direction(&text[range.clone()], style, levels[range.start].is_rtl())
+        };
+        ranges.into_iter().flat_map(runs).collect()
+    }
+
+    fn runs_in_one_direction(&self, text: &str, style: Style, is_right_to_left: bool) -> Vec<Run> {
         let mut runs = Vec::<(usize, String)>::new();
         for character in text.chars() {
             let (font, character) =
@@ -76,8 +95,12 @@ impl<'a> Typeface<'a> {
                 width: advance as f32 * style.size / font.units_per_em(),
                 font: font.clone(),
                 text,
+                is_right_to_left,
             }
         };
+        if is_right_to_left {
+            runs.reverse();
+        }
         runs.into_iter().map(measured).collect()
     }
 
@@ -128,7 +151,7 @@ impl<'a> Typeface<'a> {
         let found = first
             .into_iter()
             .chain([latin, devanagari])
-            .chain(BUILT_IN.len()..self.0.len())
+            .chain(FIRST_OF_ONE_WEIGHT..self.0.len())
             .find(has);
         found.map_or((latin, '\u{fffd}'), |font| (font, character))
     }

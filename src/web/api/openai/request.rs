@@ -76,7 +76,7 @@ impl Request {
                 most => tokens_out = tokens_out.min(most.map_or(Cap::Unlimited, Cap::At)),
             }
         }
-        let mut prompt = Prompt { system: String::new(), turns: Vec::new(), sampling: Vec::new() };
+        let mut prompt = Prompt::default();
         for (name, value, most) in
             [("temperature", self.temperature, 2.0), ("top_p", self.top_p, 1.0)]
         {

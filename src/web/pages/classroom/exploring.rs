@@ -4,7 +4,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::{AccountState, WorkspaceAccess};
-use crate::features::analysis::{Chart, Dataset, Measure, Table};
+use crate::features::analysis::{Chart, Dataset, Indicator, Table};
 use crate::features::classroom::exercises::{self, Exercise, ExerciseId};
 use crate::features::datasets::Source;
 use crate::platform::Tx;
@@ -22,7 +22,7 @@ struct ExplorePage {
 
 struct View {
     measures: Vec<(&'static str, &'static str)>,
-    measure: Measure,
+    measure: Indicator,
     lines: Vec<(String, String)>,
     line: String,
     chart: Chart,
@@ -58,9 +58,12 @@ pub async fn show(ctx: RequestContext, path: Path<ExerciseId>, form: FormData) -
 impl View {
     fn of(data: &Dataset, asked: &FormData) -> Option<Self> {
         let span = data.span().filter(|_| data.is_practice)?;
-        let present =
-            Measure::ALL.iter().copied().filter(|measure| measure.is_in(data)).collect::<Vec<_>>();
-        let measure = Measure::parse(asked.get("measure"))
+        let present = Indicator::ALL
+            .iter()
+            .copied()
+            .filter(|measure| measure.is_in(data))
+            .collect::<Vec<_>>();
+        let measure = Indicator::parse(asked.get("measure"))
             .filter(|asked| present.contains(asked))
             .or(present.first().copied())?;
         let lines = measure.lines(data);

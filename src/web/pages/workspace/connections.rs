@@ -1,4 +1,4 @@
-//! Coming back from a platform's consent page, choosing an account, and disconnecting.
+//! Coming back from a platform's consent page, choosing an account, syncing, and disconnecting.
 
 use actix_web::web::Path;
 use askama::Template;
@@ -75,6 +75,25 @@ pub async fn choose(
         .await;
     ctx.redirect_or_render(
         chosen.map(|()| format!("/workspaces/{id}/data")),
+        form,
+        async |ctx, form| data::index(ctx, id.into(), form).await,
+    )
+    .await
+}
+
+pub async fn sync(
+    ctx: RequestContext,
+    path: Path<(WorkspaceId, Service)>,
+    form: FormData,
+) -> Reply {
+    let (id, service) = *path;
+    let queued = ctx
+        .write_in(RateLimit::Work, id, Permission::Write, move |tx, access| {
+            connections::sync_now(tx, access, service)
+        })
+        .await;
+    ctx.redirect_or_render(
+        queued.map(|()| format!("/workspaces/{id}/data")),
         form,
         async |ctx, form| data::index(ctx, id.into(), form).await,
     )

@@ -4,6 +4,7 @@ use actix_web::web::Path;
 use askama::Template;
 
 use crate::access::{Permission, WorkspaceAccess, meter::storage, throttle::RateLimit, workspaces};
+use crate::features::analysis::figures;
 use crate::features::datasets::{self, Import, ImportId, Origin};
 use crate::features::imports::connections::{self, Connection, Status};
 use crate::features::imports::reading::LARGEST_FILE;
@@ -114,9 +115,25 @@ impl DataPage {
     }
 
     fn state_of(&self, import: &Import) -> Option<&'static str> {
-        import.hidden_by(&self.imports).next().map(|_| {
-            if import.times_replaced(&self.imports) > 0 { "Replaced" } else { "Partly replaced" }
-        })
+        let is_whole = import.replacements(&self.imports).max()?;
+        Some(if is_whole { "Replaced" } else { "Partly replaced" })
+    }
+
+    /// Names the imports whose figures a connection to the platform would replace.
+    fn replaced_by(&self, link: &Link) -> Option<String> {
+        let is_replaced = |import: &&Import| {
+            import.origin != Origin::Connection
+                && import.platform == connections::vendor(link.service)
+                && import.account.is_empty()
+                && import.times_replaced(&self.imports) == 0
+        };
+        let names: Vec<_> = self
+            .imports
+            .iter()
+            .filter(is_replaced)
+            .map(|import| format!("“{}”", import.name))
+            .collect();
+        (!names.is_empty()).then(|| figures::listed(&names))
     }
 }
 

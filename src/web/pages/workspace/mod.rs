@@ -1,13 +1,17 @@
 //! The pages inside one workspace.
 
 mod agents;
+mod all_workspaces;
 mod automations;
 mod connections;
+mod dashboard;
 mod data;
+mod date_picker;
 mod documents;
 mod editor;
 mod members;
 mod overview;
+mod public_report;
 mod report_settings;
 pub mod reports;
 mod studio;
@@ -39,7 +43,10 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/workspaces/{id}/keys", get(keys::of_workspace))
         .configure(studio::routes);
     let routes = [
-        ("/workspaces/{id}/dashboard", get(reports::dashboard)),
+        ("/overview", get(all_workspaces::show)),
+        ("/workspaces/{id}/dashboard", get(dashboard::show)),
+        ("/workspaces/{id}/campaigns.csv", get(dashboard::campaigns)),
+        ("/workspaces/{id}/budgets", post(dashboard::save_budget)),
         ("/data", post(data::begin)),
         ("/workspaces/{id}/data", get(data::index)),
         ("/workspaces/{id}/uploads", get(data::index)),
@@ -52,10 +59,21 @@ pub fn routes(config: &mut ServiceConfig) {
         (CALLBACK, post(connections::connect)),
         ("/workspaces/{id}/connections/{service}", post(connections::choose)),
         ("/workspaces/{id}/connections/{service}/delete", post(connections::disconnect)),
+        ("/workspaces/{id}/connections/{service}/sync", post(connections::sync)),
         ("/workspaces/{id}/report", get(reports::show)),
         ("/workspaces/{id}/report.pdf", get(reports::pdf)),
         ("/workspaces/{id}/report/logo", get(reports::logo)),
         ("/workspaces/{id}/report/colour.css", get(reports::colour)),
+        ("/workspaces/{id}/report/commentary", post(reports::comment)),
+        ("/workspaces/{id}/report/share", post(reports::share)),
+        ("/workspaces/{id}/report/share/delete", post(reports::revoke)),
+        ("/workspaces/{id}/report/test", post(report_settings::send_test)),
+        ("/reports/{token}", get(public_report::show)),
+        ("/reports/{token}/pdf", get(public_report::pdf)),
+        ("/reports/{token}/logo", get(public_report::logo)),
+        ("/reports/{token}/colour.css", get(public_report::colour)),
+        ("/unsubscribe/{ticket}", get(public_report::unsubscribe_form)),
+        ("/unsubscribe/{ticket}", post(public_report::unsubscribe)),
         ("/workspaces/{id}/report/settings", get(report_settings::show)),
         ("/workspaces/{id}/report/delivery", post(report_settings::save_delivery)),
         ("/workspaces/{id}/report/brand", post(report_settings::save_brand)),

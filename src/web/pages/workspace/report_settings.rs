@@ -6,6 +6,10 @@ use askama::Template;
 use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
 use crate::features::reports::brand::{self, Brand, LARGEST_LOGO, Logo};
 use crate::features::reports::delivery::{self, Delivery};
+use crate::features::reports::{
+    Mailing,
+    recipients::{self, Recipient},
+};
 use crate::platform::{Tx, colour::Colour};
 use crate::types::{Feature, WorkspaceId};
 use crate::web::http::multipart::{FileField, Incoming};
@@ -15,7 +19,7 @@ use crate::web::pages::sidebar::Sidebar;
 const CADENCES: [(&str, &str); 3] = [
     ("", "Never"),
     ("weekly", "Each Monday, for the week before"),
-    ("monthly", "Each first, for the month before"),
+    ("monthly", "On the 1st, for the month before"),
 ];
 
 #[derive(Template)]
@@ -24,6 +28,7 @@ struct SettingsPage {
     sidebar: Sidebar,
     access: WorkspaceAccess,
     delivery: Option<Delivery>,
+    clients: Vec<Recipient>,
     brand: Option<Brand>,
     form: FormData,
 }
@@ -33,6 +38,7 @@ pub async fn show(ctx: RequestContext, id: Path<WorkspaceId>, form: FormData) ->
         let access = access.requiring(Permission::Own)?;
         Ok(SettingsPage {
             delivery: delivery::find(tx, access.workspace.id)?,
+            clients: recipients::list(tx, access.workspace.id)?,
             brand: brand::stored(tx, &access)?,
             sidebar,
             access,
@@ -55,6 +61,18 @@ pub async fn save_delivery(ctx: RequestContext, path: Path<WorkspaceId>, form: F
         show(ctx, path, form).await
     })
     .await
+}
+
+pub async fn send_test(ctx: RequestContext, path: Path<WorkspaceId>, form: FormData) -> Reply {
+    let id = *path;
+    let send = async {
+        let mailing = ctx
+            .write_in(RateLimit::Work, id, Permission::Own, |tx, access| Mailing::test(tx, access))
+            .await?;
+        mailing.send(&ctx.app.platform).await
+    };
+    let sent = send.await.map(|()| format!("/workspaces/{id}/report/settings?done=tested"));
+    ctx.redirect_or_render(sent, form, async |ctx, form| show(ctx, path, form).await).await
 }
 
 pub async fn save_brand(ctx: RequestContext, path: Path<WorkspaceId>, body: Incoming) -> Reply {
@@ -103,6 +121,12 @@ impl SettingsPage {
         self.delivery.as_ref().map_or(("", "", false), |delivery| {
             (delivery.cadence.as_str(), &delivery.time_zone, delivery.to_members)
         })
+    }
+
+    /// Lists the addresses of the recipients who have unsubscribed, or of those who have not.
+    fn addresses(&self, has_left: bool) -> String {
+        let chosen = self.clients.iter().filter(|client| client.has_left == has_left);
+        chosen.map(|client| client.email.as_str()).collect::<Vec<_>>().join(", ")
     }
 
     /// Returns the stored brand's name and colour.

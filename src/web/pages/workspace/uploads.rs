@@ -5,8 +5,11 @@ use askama::Template;
 
 use super::data;
 use crate::access::{Permission, WorkspaceAccess, throttle::RateLimit};
-use crate::features::analysis::{Metric, Values, Vendor, figures::amount};
-use crate::features::datasets::{self, Import};
+use crate::features::analysis::{
+    Metric, Values, Vendor,
+    figures::{amount, joined, listed},
+};
+use crate::features::datasets::{self, Overlap};
 use crate::features::files::FileId;
 use crate::features::imports::reading::{self, Choices, ColumnRole, ParsedImport};
 use crate::features::imports::uploads::{self, Upload};
@@ -26,7 +29,7 @@ struct UploadPage {
     upload: Upload,
     /// `None` while it is being imported.
     reading: Option<ParsedImport>,
-    replaced: Vec<Import>,
+    replaced: Vec<String>,
     form: FormData,
 }
 
@@ -68,9 +71,9 @@ pub async fn show(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>, form: 
         let upload = uploads::waiting(tx, id)?.filter(|upload| upload.file_id == file);
         Ok((sidebar, access.requiring(Permission::Write)?, upload, datasets::list(tx, id)?))
     };
-    let (sidebar, access, upload, mut replaced) = super::open(&ctx, id, load).await?;
+    let (sidebar, access, upload, imports) = super::open(&ctx, id, load).await?;
     let Some(upload) = upload else {
-        let is_imported = replaced.iter().any(|import| import.id.0 == file.0);
+        let is_imported = imports.iter().any(|import| import.id.0 == file.0);
         return ctx.redirect(format!(
             "/workspaces/{id}/{}",
             if is_imported { "dashboard?done=imported" } else { "data?done=gone" }
@@ -80,18 +83,15 @@ pub async fn show(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>, form: 
         Err(Error::Invalid(errors)) => (Choices::default(), form.with_errors(errors)),
         choices => (choices?, form),
     };
-    let reading = if upload.is_importing() {
-        None
-    } else {
-        Some(upload.preview(&ctx.app.platform, choices.clone()).await?)
+    let (reading, overlaps) = match upload.is_importing() {
+        true => (None, Vec::new()),
+        false => upload
+            .preview(&ctx.app.platform, choices)
+            .await
+            .map(|(read, overlaps)| (Some(read), overlaps))?,
     };
-    let all = replaced.clone();
-    let new =
-        reading.as_ref().and_then(|reading| Some((upload.label(reading, &choices), reading.span?)));
-    replaced.retain(|old| {
-        new.as_ref().is_some_and(|(label, span)| old.is_like(label) && old.span().overlaps(*span))
-            && old.times_replaced(&all) == 0
-    });
+    let shown = overlaps.iter().filter(|old| old.import.times_replaced(&imports) == 0);
+    let replaced = shown.filter_map(describe).collect();
     let page = UploadPage { sidebar, access, upload, reading, replaced, form: form.filled([]) };
     form_page(&page, &page.form)
 }
@@ -130,6 +130,39 @@ pub async fn discard(ctx: RequestContext, path: Path<(WorkspaceId, FileId)>) -> 
 /// Treats `NotFound` as success, since a second click finds the file imported already.
 fn unless_gone(error: Error) -> Result<()> {
     if matches!(error, Error::NotFound) { Ok(()) } else { Err(error) }
+}
+
+/// Says what importing the file would do to an older import, if anything.
+fn describe(Overlap { import, effect, is_whole }: &Overlap) -> Option<String> {
+    let old = &import.name;
+    let replaced = effect.span.map(|span| {
+        let metrics: Vec<_> =
+            effect.metrics.iter().map(|metric| metric.label().to_lowercase()).collect();
+        let names: Vec<_> = effect
+            .names
+            .iter()
+            .filter(|name| !name.is_empty())
+            .map(|name| format!("“{name}”"))
+            .collect();
+        let whose =
+            if names.is_empty() { String::new() } else { format!(" of {}", listed(&names)) };
+        match is_whole {
+            true => format!("It replaces all of “{old}”."),
+            false => format!(
+                "In “{old}” it replaces the {}{whose} {}, and keeps the rest.",
+                joined(&metrics),
+                span.during()
+            ),
+        }
+    });
+    let sentences = [
+        replaced.map(|words| words + " If it is from another account, name the account below, and both are kept."),
+        effect.splits_a_total.then(|| format!("Where it or “{old}” has a total of the other’s rows, those count once.")),
+        effect.double_counted.first().map(|days| {
+            format!("Its totals and those of “{old}” both count {days}. Both are kept, so those dates count twice.")
+        }),
+    ];
+    sentences.into_iter().flatten().reduce(|text, next| format!("{text} {next}"))
 }
 
 /// Returns each metric's label and total. Money is totalled for each currency.

@@ -1,7 +1,10 @@
 //! What all text providers are asked, and what they answer.
 
+pub mod tools;
+
 use serde_json::{Value, json};
 
+use self::tools::{ToolDefinition, ToolStep, ToolUse};
 use crate::platform::{db::text_enum, text::count};
 
 text_enum!(
@@ -39,12 +42,17 @@ impl Turn {
 }
 
 /// The system text, messages and sampling settings that a model is sent.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Prompt {
     pub system: String,
     pub turns: Vec<Turn>,
     /// `temperature` and `top_p`, for the models that take them.
     pub sampling: Vec<(&'static str, f64)>,
+    pub tools: Vec<ToolDefinition>,
+    /// The tool calls since the last turn, with their results.
+    pub steps: Vec<ToolStep>,
+    /// The model is to call no more tools.
+    pub must_answer: bool,
 }
 
 /// One call to a text model.
@@ -80,6 +88,8 @@ pub enum Event<'a> {
     /// Billed as output, and not shown.
     Reasoning(&'a str),
     Usage(Usage),
+    /// The reply ended by asking for tools.
+    ToolUse(ToolUse),
 }
 
 /// The callback to which a client reports each event.
@@ -117,6 +127,8 @@ pub fn estimate_turn(text: &str) -> i64 {
 impl Prompt {
     pub fn estimate(&self) -> i64 {
         estimate_turn(&self.system)
+            + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>()
+            + self.steps.iter().map(ToolStep::estimate).sum::<i64>()
             + self
                 .turns
                 .iter()

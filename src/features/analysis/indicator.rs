@@ -10,7 +10,7 @@ use crate::platform::db::text_enum;
 
 text_enum!(
     /// A figure or a rate that can be charted over time.
-    Measure {
+    Indicator {
         Sessions = "sessions",
         Engagement = "engagement",
         Conversions = "conversions",
@@ -26,7 +26,7 @@ text_enum!(
 /// The table shows at most this many fortnights.
 const COLUMNS: i64 = 6;
 
-impl Measure {
+impl Indicator {
     pub fn label(self) -> &'static str {
         match self {
             Self::Sessions => "Sessions",

@@ -1,10 +1,13 @@
 //! Streams chat completions from OpenAI, and from servers that speak its API.
 
+mod tool_calls;
+
 use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use self::tool_calls::PendingCalls;
 use crate::platform::{config::OutputCapField, text::length};
 use crate::services::completion::{Event, Failure, Finish, Image, Listener, Request, Usage};
 use crate::services::thinking::ThinkingFilter;
@@ -14,7 +17,8 @@ use crate::services::transport::{
 
 /// No honest reply averages this many characters a token; past it, the server is ignoring the cap.
 const MOST_CHARACTERS_PER_TOKEN: i64 = 6;
-const OPTIONAL: [OptionalField; 4] = [
+const OPTIONAL: [OptionalField; 5] = [
+    OptionalField { name: "tools", signs: &["tool", "function call", "jinja"] },
     OptionalField { name: "stream_options", signs: &["stream_options"] },
     OptionalField { name: "safety_identifier", signs: &["safety_identifier"] },
     OptionalField { name: "reasoning_effort", signs: &["reasoning", "think"] },
@@ -57,6 +61,10 @@ impl OpenAi<'_> {
         });
         let on_the_wire = read.await;
         in_events?;
+        if let Some(asked) = reply.calls.finish().filter(|_| reply.finish == Some(Finish::Complete))
+        {
+            listener(Event::ToolUse(asked));
+        }
         // Once the finish reason is in, a broken connection can only have cost the usage chunk.
         match reply.finish {
             Some(finish) => Ok(finish),
@@ -72,7 +80,8 @@ impl OpenAi<'_> {
             // Left to itself, OpenAI keeps the full size, and bills or refuses that.
             json!({ "type": "image_url", "image_url": { "url": url, "detail": "high" } })
         };
-        let turns = turns.map(|turn| turn.message(image));
+        let steps = request.prompt.steps.iter().flat_map(tool_calls::messages);
+        let turns = turns.map(|turn| turn.message(image)).chain(steps);
         let mut body = json!({
             "model": request.model,
             "messages": Some(system).filter(|_| !request.prompt.system.is_empty()).into_iter().chain(turns).collect::<Vec<_>>(),
@@ -87,6 +96,15 @@ impl OpenAi<'_> {
         };
         if takes_sampling {
             request.prompt.sampling.iter().for_each(|(name, value)| body[name] = (*value).into());
+        }
+        // These take tools only while they do not reason.
+        let takes_tools =
+            !request.model.starts_with("gpt-6") || request.reasoning_effort == Some("none");
+        if takes_tools && !request.prompt.tools.is_empty() {
+            body["tools"] = request.prompt.tools.iter().map(tool_calls::definition).collect();
+            if request.prompt.must_answer {
+                body["tool_choice"] = "none".into();
+            }
         }
         match self.output_cap_field {
             OutputCapField::MaxTokens => body["max_tokens"] = request.output_cap.into(),
@@ -132,6 +150,7 @@ struct Delta {
     refusal: Value,
     reasoning: Value,
     reasoning_content: Value,
+    tool_calls: Value,
 }
 
 impl Delta {
@@ -165,6 +184,7 @@ struct Reply {
     thinking: ThinkingFilter,
     characters_left: i64,
     has_refusal: bool,
+    calls: PendingCalls,
     finish: Option<Finish>,
 }
 
@@ -225,7 +245,12 @@ impl Reply {
             _ if !written.is_empty() => listener(Event::Reasoning(&written)),
             _ => {}
         }
-        length(&written) + length(&reasoning)
+        let arguments =
+            self.calls.add(&delta.tool_calls, &written, &text_of(&delta.reasoning_content));
+        if !arguments.is_empty() {
+            listener(Event::Reasoning(&arguments));
+        }
+        length(&written) + length(&reasoning) + length(&arguments)
     }
 }
 

@@ -1,0 +1,124 @@
+//! Tools in the form of OpenAI's chat completions.
+
+use serde_json::{Value, json};
+
+use crate::services::completion::tools::{ToolCall, ToolDefinition, ToolStep, ToolUse, as_object};
+
+/// The calls of a reply that is still arriving, with what else its turn must be sent back with.
+#[derive(Default)]
+pub(super) struct PendingCalls {
+    calls: Vec<PendingCall>,
+    text: String,
+    /// DeepSeek refuses a turn of calls that comes back without it.
+    reasoning: String,
+}
+
+#[derive(Default)]
+struct PendingCall {
+    index: Option<u64>,
+    call: ToolCall,
+    /// Gemini's signature of its reasoning.
+    extra_content: Value,
+}
+
+impl PendingCalls {
+    /// Takes one delta's pieces, and returns what they added to the calls.
+    pub fn add(&mut self, pieces: &Value, text: &str, reasoning: &str) -> String {
+        self.text += text;
+        self.reasoning += reasoning;
+        let mut added = String::new();
+        for piece in pieces.as_array().into_iter().flatten() {
+            let index = piece["index"].as_u64();
+            let id = piece["id"].as_str().unwrap_or_default();
+            // Some servers give every call the same index, or none.
+            let is_same =
+                |own: &PendingCall| own.index == index && (id.is_empty() || id == own.call.id);
+            let place = self.calls.iter().rposition(is_same).unwrap_or_else(|| {
+                let call = ToolCall { id: id.into(), ..ToolCall::default() };
+                self.calls.push(PendingCall { index, call, ..PendingCall::default() });
+                added.push(' ');
+                self.calls.len() - 1
+            });
+            let pending = &mut self.calls[place];
+            if let Some(name) = piece["function"]["name"].as_str().filter(|name| !name.is_empty()) {
+                pending.call.name = name.into();
+            }
+            let arguments = match &piece["function"]["arguments"] {
+                Value::Null => String::new(),
+                Value::String(text) => text.clone(),
+                whole => whole.to_string(),
+            };
+            pending.call.arguments += &arguments;
+            added += &arguments;
+            if !piece["extra_content"].is_null() {
+                pending.extra_content = piece["extra_content"].clone();
+            }
+        }
+        added
+    }
+
+    /// Returns the turn, if it called anything.
+    pub fn finish(mut self) -> Option<ToolUse> {
+        let mut sent = Vec::new();
+        for (number, PendingCall { call, extra_content, .. }) in self.calls.iter_mut().enumerate() {
+            if call.id.is_empty() {
+                call.id = format!("call_{number}");
+            }
+            let function =
+                json!({ "name": call.name, "arguments": as_object(&call.arguments).to_string() });
+            sent.push(json!({ "id": call.id, "type": "function", "function": function }));
+            if !extra_content.is_null() {
+                sent[number]["extra_content"] = extra_content.take();
+            }
+        }
+        let mut message = json!({ "role": "assistant", "content": self.text, "tool_calls": sent });
+        if !self.reasoning.is_empty() {
+            message["reasoning_content"] = self.reasoning.into();
+        }
+        let calls: Vec<_> = self.calls.into_iter().map(|pending| pending.call).collect();
+        (!calls.is_empty()).then_some(ToolUse { calls, message })
+    }
+}
+
+pub(super) fn definition(tool: &ToolDefinition) -> Value {
+    let function = json!({ "name": tool.name, "description": tool.description, "parameters": tool.parameters });
+    json!({ "type": "function", "function": function })
+}
+
+/// Returns a step's messages: the model's turn, and then each result.
+pub(super) fn messages(step: &ToolStep) -> impl Iterator<Item = Value> {
+    let results = step.answers().map(
+        |(call, result)| json!({ "role": "tool", "tool_call_id": call.id, "content": result.text }),
+    );
+    [step.asked.message.clone()].into_iter().chain(results)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn calls_of(pieces: &[Value]) -> Vec<String> {
+        let mut pending = PendingCalls::default();
+        for piece in pieces {
+            pending.add(&json!([piece]), "", "");
+        }
+        let calls = pending.finish().map(|asked| asked.calls).unwrap_or_default();
+        calls.iter().map(|call| format!("{} {} {}", call.id, call.name, call.arguments)).collect()
+    }
+
+    #[test]
+    fn pieces_are_joined_however_a_server_marks_its_calls() {
+        let first = |index: Value, id: &str, arguments: Value| json!({ "index": index, "id": id, "function": { "name": "sum", "arguments": arguments } });
+        let rest = |index: i64| json!({ "index": index, "function": { "arguments": "}" } });
+        let interleaved =
+            [first(json!(0), "a", json!("{")), first(json!(1), "b", json!("{")), rest(0), rest(1)];
+        assert_eq!(calls_of(&interleaved), ["a sum {}", "b sum {}"]);
+        let one_index = [first(json!(0), "a", json!("{}")), first(json!(0), "b", json!("{}"))];
+        assert_eq!(calls_of(&one_index), ["a sum {}", "b sum {}"]);
+        assert_eq!(
+            calls_of(&[first(Value::Null, "", json!({ "x": 1 }))]),
+            [r#"call_0 sum {"x":1}"#]
+        );
+        assert_eq!(calls_of(&[]), [""; 0]);
+    }
+}
