@@ -109,3 +109,39 @@ async fn the_overview_has_each_workspaces_own_totals_and_no_sample_figures() {
     assert!(rows[1].starts_with("My workspace 1 Feb to 28 Feb 2027 €840"), "{rows:?}");
     site.user("other@example.com").await.get("/overview").await.lacks("€");
 }
+
+#[tokio::test]
+async fn a_workspace_keeps_500_budgets_and_200_saved_reports_under_a_burst() {
+    let site = Site::start().await;
+    let (user, workspace) = with_ads(&site).await;
+    let id = workspace.rsplit('/').next().unwrap();
+    let rows = |count: i32, rest: &dyn Fn(String) -> String| {
+        let row =
+            |number| format!("({number}, {id}, {})", rest(format!("'{}-01-01'", 1000 + number)));
+        (1..=count).map(row).collect::<Vec<_>>().join(", ")
+    };
+    site.db.execute(&format!(
+        "INSERT INTO budgets VALUES {}",
+        rows(498, &|day| format!("'', 'USD', {day}, 1"))
+    ));
+    let saved = rows(198, &|day| format!("{day}, {day}, 'Words', '[]', NULL, NULL"));
+    site.db.execute(&format!("INSERT INTO saved_reports VALUES {saved}"));
+    for (path, table, most) in [("budgets", "budgets", 500), ("report/share", "saved_reports", 200)]
+    {
+        let path = &format!("{workspace}/{path}");
+        let user = &user;
+        let sent = burst(5, |number| async move {
+            let day = &*format!("2026-0{}-01", number + 1);
+            user.post(
+                path,
+                &[("scope", ":EUR"), ("amount", "5"), ("month", day), ("from", day), ("to", day)],
+            )
+            .await
+        })
+        .await;
+        assert_eq!(
+            (with_status(&sent, 303), with_status(&sent, 403), site.db.count(table)),
+            (2, 3, most)
+        );
+    }
+}

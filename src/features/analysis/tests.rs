@@ -396,3 +396,29 @@ fn sample_data_differs_by_seed_and_keeps_each_day_as_time_passes() {
     assert_eq!(early, within(late));
     assert_ne!(early, within(sample(8, today())));
 }
+
+#[test]
+fn a_funnel_is_drawn_to_full_scale_and_the_best_campaign_is_in_the_table() {
+    let site = by_day(7, |_, day| {
+        vec![fact(Vendor::Ga4, "Direct", day, &[(Sessions, 1000.0), (Conversions, 23.0)])]
+    });
+    let chart = Analyst::Funnel.analyse(&site, &usual()).remove(0).chart.unwrap();
+    assert!(chart.shares().iter().all(|shares| (shares[0] - 0.023).abs() < 1e-9), "{chart:?}");
+
+    let ads = by_day(7, |_, day| {
+        let campaign = |size: i32| {
+            let values = [
+                (Spend, f64::from(size) * 10.0),
+                (Clicks, 50.0),
+                (Conversions, 5.0),
+                (Revenue, 400.0),
+            ];
+            fact(Vendor::Meta, &format!("Size {size}"), day, &values)
+        };
+        (1..=36).map(campaign).collect()
+    });
+    says(
+        &finds(&ads, Analyst::Ads, usual()),
+        &["**Size 1 (Meta) has the best", "| Size 1 (Meta) |"],
+    );
+}
