@@ -115,10 +115,13 @@ impl ModelRun {
         self.until_stopped(async { Ok(()) }).await?;
         let used = self.used();
         let step = self.hold.next_step(used.usage, prompt.estimate());
-        let Ok(step) = self.platform().write_in_flight(move |tx| step.admit(tx)).await else {
-            return Ok(false);
-        };
-        self.hold.extend(step);
+        match self.platform().write_in_flight(move |tx| step.admit(tx)).await {
+            Ok(step) => self.hold.extend(step),
+            Err(error) => {
+                tracing::info!(hold = %self.hold.id(), "a further step was not admitted: {error:#}");
+                return Ok(false);
+            }
+        }
         self.close_call();
         self.progress.earlier_tokens = used.usage;
         self.progress.is_estimate = used.is_estimate;

@@ -13,8 +13,7 @@ pub(super) const VERSION: &str = "2026-10-21";
 const INPUT_FIELDS: [&str; 3] =
     ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
 /// Older models have no effort to set.
-const OPTIONAL: [OptionalField; 3] = [
-    OptionalField { name: "tools", signs: &["tools"] },
+const OPTIONAL: [OptionalField; 2] = [
     OptionalField { name: "output_config", signs: &["output_config", "effort"] },
     OptionalField { name: "thinking", signs: &["thinking"] },
 ];

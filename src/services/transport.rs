@@ -250,7 +250,8 @@ impl Transport {
 impl OptionalField {
     fn is_refused_by(&self, Failure(cause): &Failure) -> bool {
         let cause = cause.to_lowercase();
-        (cause.starts_with("400:") || cause.starts_with("422:"))
+        // OpenRouter says 404 where none of a model's hosts takes the field.
+        ["400:", "404:", "422:"].iter().any(|status| cause.starts_with(status))
             && self.signs.iter().any(|sign| cause.contains(sign))
     }
 }

@@ -33,7 +33,7 @@ async fn an_import_keeps_the_campaigns_days_and_measures_that_it_does_not_hold()
     let january = total("2027-01-01", "2027-01-31", 500);
     let meta_days = "Day,Campaign name,Amount spent (EUR)\n2027-01-30,A,1\n2027-01-31,A,10";
     let channels = "Date,Session default channel group,Sessions,Key events\n20270130,Direct,10,1\n20270130,Email,20,2";
-    let cases: [(&str, &str, &[&str], &str); 11] = [
+    let cases: [(&str, &str, &[&str], &str); 14] = [
         (
             TWO_CAMPAIGNS,
             "Day,Campaign,Cost (EUR),Impr.\n2027-01-31,A,20,1",
@@ -95,6 +95,24 @@ async fn an_import_keeps_the_campaigns_days_and_measures_that_it_does_not_hold()
             &["Ad spend €12"],
             "TikTok",
         ),
+        (
+            &january,
+            "Day,Campaign name,Amount spent (EUR)\n2027-01-01,A,10\n2027-01-31,A,10",
+            &["Ad spend €500"],
+            "those count once",
+        ),
+        (
+            channels,
+            "Date,Campaign,Sessions,Key events\n20270130,Spring,31,3",
+            &["Sessions 31"],
+            "It replaces all of",
+        ),
+        (
+            meta_days,
+            "Day,Campaign name,Amount spent (EUR)\n2027-01-31,B,5",
+            &["Ad spend €16"],
+            "the two add up",
+        ),
     ];
     for (older, newer, totals, says) in cases {
         let (preview, after) = one_over(&site, &user, older, newer).await;
@@ -116,4 +134,25 @@ async fn an_import_from_before_this_rule_still_hides_all_of_its_dates() {
     user.import(&workspace, "Day,Campaign,Cost (EUR),Impr.\n2027-01-31,A renamed,20,1", &[]).await;
     site.db.execute("UPDATE imports SET replaces = NULL");
     assert_eq!(user.totals(&workspace).await[0], "Ad spend €21");
+}
+
+#[tokio::test]
+async fn a_total_among_overlapping_imports_stays_the_total_in_any_order() {
+    let site = Site::start().await;
+    let user = site.user("ana@example.com").await;
+    let days = |days: std::ops::RangeInclusive<u32>| {
+        let rows: String = days.map(|day| format!("\n2027-01-{day:02},A,10")).collect();
+        format!("Day,Campaign name,Amount spent (EUR){rows}")
+    };
+    let total = "Reporting starts,Reporting ends,Campaign name,Amount spent (EUR)\n2027-01-01,2027-01-31,A,310";
+    let mut files = [days(1..=15), days(10..=20), total.into()];
+    for _ in 0..files.len() {
+        site.db.execute("DELETE FROM files");
+        let workspace = user.workspace().await;
+        for file in &files {
+            user.import(&workspace, file, &[]).await;
+        }
+        assert_eq!(user.totals(&workspace).await, ["Ad spend €310"], "{files:?}");
+        files.rotate_left(1);
+    }
 }

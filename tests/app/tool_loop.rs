@@ -184,9 +184,14 @@ async fn stop_works_in_a_later_step_and_a_failure_there_is_refunded() {
 
 #[tokio::test]
 async fn a_model_that_takes_no_tools_gets_the_parsers_result() {
-    for model in ["gemma3:4b", "gpt-6.1-sol"] {
+    for model in ["gemma-3", "gemma3:4b", "gpt-6.1-sol", "at-openrouter"] {
         let site = site_with(model).await;
         let user = marketer(&site).await;
+        if model == "at-openrouter" {
+            let refusal =
+                json!({ "error": { "message": "No endpoints found that support tool use" } });
+            site.provider.next(&[Step::Reject(404, "", refusal)]);
+        }
         user.get(&user.start_chat("Spend in February?").await)
             .await
             .says("answer")
@@ -212,4 +217,23 @@ async fn a_question_about_something_else_gets_no_findings() {
         assert!(!page.has(".finding") && !request["messages"].to_string().contains("findings"));
         assert_eq!(request["tools"].is_array(), has_tools);
     }
+}
+
+#[tokio::test]
+async fn a_chat_that_fills_its_token_limit_leaves_room_for_a_tools_result() {
+    let site = Site::start().await;
+    let user = marketer(&site).await;
+    site.provider.always(&[text(&"word ".repeat(160)), finish()]);
+    let chat = user.start_chat("Hello").await;
+    site.set_limit("free", "tokens_in", 4000);
+    for _ in 0..9 {
+        user.converse(&chat, "Go on").await;
+    }
+    site.provider.next(&asks(
+        json!({ "measures": ["spend", "clicks", "cpc"], "group_by": ["campaign", "day"] }),
+        (40, 10),
+    ));
+    let page = user.converse(&chat, QUESTION).await;
+    assert!(page.texts(".reply:last-child .prose")[0].starts_with("word") && page.has(".finding"));
+    assert!(!site.provider.last_request()["messages"].to_string().contains("Hello"));
 }

@@ -229,7 +229,7 @@ async fn importing_again_replaces_those_dates_and_undoing_brings_them_back() {
     );
     user.get(&user.upload(&workspace, spend(&[(3, 1)])).await.redirect())
         .await
-        .says("For these dates it replaces");
+        .says("it replaces the spend of “A” on 3 Feb 2027");
     user.import(&workspace, spend(&[(3, 200), (4, 400)]), &[]).await;
     assert_eq!(user.totals(&workspace).await, ["Ad spend €611"]);
 

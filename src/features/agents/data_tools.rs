@@ -16,7 +16,7 @@ use crate::services::completion::tools::{ToolCall, ToolDefinition};
 use crate::types::Result;
 
 /// The tokens that are set aside for the briefing, which is worked out only after a reply is admitted.
-const BRIEFING_TOKENS: i64 = 1400;
+const BRIEFING_TOKENS: i64 = 1200;
 const RESULT_TOKENS: i64 = 900;
 const ABOUT_DATA: &str = "\n\nThis workspace has marketing data, which your tools calculate from. If the question is \
     not about it, answer as usual and do not mention it. If it is, begin with the answer, its scope and its dates. \

@@ -69,7 +69,10 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
         None => (run.complete(&prompt).await, Vec::new()),
     };
     let text = run.text();
-    if text.trim().is_empty() && finish.is_ok() && !found.is_empty() {
+    if text.trim().is_empty()
+        && matches!(finish, Ok(Finish::Complete | Finish::Cut))
+        && !found.is_empty()
+    {
         return Ok(ChatAnswer {
             findings: stored(found),
             ..ChatAnswer::complete(ONLY_FINDINGS.into())

@@ -116,12 +116,22 @@ impl Conversation {
         let for_tools = self.toolbox.as_ref().map_or(0, |toolbox| toolbox.briefing_tokens())
             + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>();
         let least = estimate_turn(&self.instructions) + self.question.tokens() + for_tools;
-        PromptSize { least, whole: least + self.exchanges.iter().map(tokens_of).sum::<i64>() }
+        PromptSize {
+            least,
+            whole: least
+                + self.room_for_results()
+                + self.exchanges.iter().map(tokens_of).sum::<i64>(),
+        }
+    }
+
+    /// Returns the tokens that history must leave free, since none of it can be dropped between steps.
+    fn room_for_results(&self) -> i64 {
+        if self.tools.is_empty() { 0 } else { 500 }
     }
 
     /// Drops the oldest exchanges, whole, until the rest fits.
     pub fn within(self, tokens: i64) -> PromptDraft {
-        let mut room = tokens - self.size().least;
+        let mut room = tokens - self.size().least - self.room_for_results();
         let fits = |exchange: &(UserTurn, String)| {
             room -= tokens_of(exchange);
             room >= 0

@@ -23,6 +23,8 @@ pub struct Effect {
     pub names: BTreeSet<Arc<str>>,
     pub metrics: BTreeSet<Metric>,
     pub span: Option<Span>,
+    /// None of its names is in the older one, so the two add up.
+    pub has_other_names: bool,
     /// One has a total of which the other has parts.
     pub splits_a_total: bool,
     /// The days that a total of each counts, which cannot be told apart.
@@ -54,11 +56,22 @@ impl Layer {
         self.facts.retain(|fact| !span.overlaps(fact.span));
     }
 
+    /// Removes the older figures that this layer has its own of, and leaves totals and their parts alone.
+    pub fn replace_in(&mut self, older: &mut Self) {
+        self.meet(older, false);
+    }
+
     pub fn lay_over(&mut self, older: &mut Self) -> Effect {
+        self.meet(older, true)
+    }
+
+    fn meet(&mut self, older: &mut Self, splits_totals: bool) -> Effect {
         let mut effect = Effect::default();
         let mut meeting = Meeting {
             effect: &mut effect,
+            splits_totals,
             newer_span: self.span,
+            newer_spans: self.facts.iter().map(|fact| fact.span).collect(),
             has_newer_names: self.has_names(),
             has_older_names: older.has_names(),
         };
@@ -67,14 +80,16 @@ impl Layer {
             meeting.resolve(cells(&mut self.facts), cells(&mut older.facts));
             return effect;
         }
+        let mut shares_a_name = false;
         for newer in self.facts.chunk_by_mut(|a, b| a.name == b.name) {
             let first = older.facts.partition_point(|fact| fact.name < newer[0].name);
             let end = older.facts.partition_point(|fact| fact.name <= newer[0].name);
             if first < end {
+                shares_a_name = true;
                 meeting.resolve(cells(newer), cells(&mut older.facts[first..end]));
             }
         }
-        effect
+        Effect { has_other_names: !shares_a_name, ..effect }
     }
 
     fn has_names(&self) -> bool {
@@ -85,7 +100,9 @@ impl Layer {
 /// A newer layer and an older one that count the same things.
 struct Meeting<'a> {
     effect: &'a mut Effect,
+    splits_totals: bool,
     newer_span: Span,
+    newer_spans: BTreeSet<Span>,
     has_newer_names: bool,
     has_older_names: bool,
 }
@@ -95,6 +112,7 @@ impl Meeting<'_> {
         let totals: Vec<_> = newer.keys().copied().filter(|span| !span.is_day()).collect();
         let is_older_wider = self.has_newer_names && !self.has_older_names;
         let is_newer_wider = self.has_older_names && !self.has_newer_names;
+        let splits_totals = self.splits_totals;
         let mut parts = Cells::new();
         for (span, mut facts) in older {
             let own = Values::sum(facts.iter().map(|fact| &**fact));
@@ -113,7 +131,10 @@ impl Meeting<'_> {
                     .flat_map(|(_, facts)| facts)
                     .map(|fact| &**fact),
             );
-            let is_covered = self.newer_span.holds(span) && !is_older_wider;
+            let is_covered = !is_older_wider && (same.is_some() || self.covers(span));
+            if !is_covered && !self.splits_totals {
+                continue;
+            }
             for metric in inside.metrics().filter(|metric| own.has(*metric)) {
                 if is_covered || (facts.len() == 1 && !self.take_from(facts[0], metric, &inside)) {
                     self.replace(&mut facts, metric);
@@ -129,7 +150,7 @@ impl Meeting<'_> {
                     .extend(span.shared_with(*total).filter(|_| shares_a_metric));
             }
         }
-        for (span, mut facts) in parts {
+        for (span, mut facts) in parts.into_iter().filter(|_| splits_totals) {
             let Some(totals) = newer.get_mut(&span) else { continue };
             let sums = Values::sum(facts.iter().map(|fact| &**fact));
             let held = Values::sum(totals.iter().map(|fact| &**fact));
@@ -145,6 +166,13 @@ impl Meeting<'_> {
                 }
             }
         }
+    }
+
+    /// Whether the newer layer has rows for most days of an older total, and so speaks for all of it.
+    fn covers(&self, total: Span) -> bool {
+        let near = self.newer_spans.range(Span::day(total.first)..=Span::day(total.last));
+        let days: i64 = near.filter(|span| total.holds(**span)).map(|span| span.days()).sum();
+        self.newer_span.holds(total) && days * 4 >= total.days() * 3
     }
 
     /// Takes the parts out of a total. It fails if they come to more, since one of the two is then outdated.

@@ -73,13 +73,19 @@ fn combine(stored: Vec<Stored>) -> Result<Dataset> {
     let mut layers = Vec::<(Import, Layer)>::new();
     for (import, packed) in stored {
         let mut layer = layer_of(&import, &packed)?;
-        for (newer, over) in layers.iter_mut().filter(|(newer, _)| import.is_under(newer)) {
+        let mut above: Vec<_> =
+            layers.iter_mut().filter(|(newer, _)| import.is_under(newer)).collect();
+        // No total may have rows taken out of it that another import replaces.
+        for (newer, over) in &mut above {
             if newer.replaces.is_none() {
-                layer.clear(newer.span());
+                layer.clear(newer.span())
             } else {
-                let twice = over.lay_over(&mut layer).double_counted;
-                data.double_counted.extend(twice.into_iter().map(|days| (newer.platform, days)));
+                over.replace_in(&mut layer)
             }
+        }
+        for (newer, over) in above.into_iter().filter(|(newer, _)| newer.replaces.is_some()) {
+            let twice = over.lay_over(&mut layer).double_counted;
+            data.double_counted.extend(twice.into_iter().map(|days| (newer.platform, days)));
         }
         layers.push((import, layer));
     }

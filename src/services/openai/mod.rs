@@ -17,6 +17,7 @@ use crate::services::transport::{
 
 /// No honest reply averages this many characters a token; past it, the server is ignoring the cap.
 const MOST_CHARACTERS_PER_TOKEN: i64 = 6;
+/// The tools come first. A model that has called one takes them, so from then on they are not optional.
 const OPTIONAL: [OptionalField; 5] = [
     OptionalField { name: "tools", signs: &["tool", "function call", "jinja"] },
     OptionalField { name: "stream_options", signs: &["stream_options"] },
@@ -45,7 +46,8 @@ impl OpenAi<'_> {
             Some(key) => post.bearer_auth(key.expose_secret().trim()),
             None => post,
         };
-        let response = self.transport.post(&url, self.body(request), &OPTIONAL, sign).await?;
+        let optional = &OPTIONAL[request.prompt.steps.len().min(1)..];
+        let response = self.transport.post(&url, self.body(request), optional, sign).await?;
         listener(Event::Accepted);
 
         let characters_left = request.output_cap * MOST_CHARACTERS_PER_TOKEN;
@@ -150,6 +152,7 @@ struct Delta {
     refusal: Value,
     reasoning: Value,
     reasoning_content: Value,
+    reasoning_details: Value,
     tool_calls: Value,
 }
 
@@ -245,8 +248,7 @@ impl Reply {
             _ if !written.is_empty() => listener(Event::Reasoning(&written)),
             _ => {}
         }
-        let arguments =
-            self.calls.add(&delta.tool_calls, &written, &text_of(&delta.reasoning_content));
+        let arguments = self.calls.add(delta, &written);
         if !arguments.is_empty() {
             listener(Event::Reasoning(&arguments));
         }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::Delta;
 use crate::services::completion::tools::{ToolCall, ToolDefinition, ToolStep, ToolUse, as_object};
 
 /// The calls of a reply that is still arriving, with what else its turn must be sent back with.
@@ -9,8 +10,10 @@ use crate::services::completion::tools::{ToolCall, ToolDefinition, ToolStep, Too
 pub(super) struct PendingCalls {
     calls: Vec<PendingCall>,
     text: String,
-    /// DeepSeek refuses a turn of calls that comes back without it.
-    reasoning: String,
+    /// DeepSeek refuses a turn of calls that comes back without it, even where it was empty.
+    reasoning: Option<String>,
+    /// Signatures of reasoning, as OpenRouter passes them on.
+    signatures: Vec<Value>,
 }
 
 #[derive(Default)]
@@ -23,16 +26,24 @@ struct PendingCall {
 
 impl PendingCalls {
     /// Takes one delta's pieces, and returns what they added to the calls.
-    pub fn add(&mut self, pieces: &Value, text: &str, reasoning: &str) -> String {
+    pub fn add(&mut self, delta: &Delta, text: &str) -> String {
         self.text += text;
-        self.reasoning += reasoning;
+        if let Some(reasoning) = delta.reasoning_content.as_str() {
+            *self.reasoning.get_or_insert_default() += reasoning;
+        }
+        let details = delta.reasoning_details.as_array().into_iter().flatten();
+        self.signatures
+            .extend(details.filter(|detail| detail["type"] == "reasoning.encrypted").cloned());
         let mut added = String::new();
-        for piece in pieces.as_array().into_iter().flatten() {
+        for piece in delta.tool_calls.as_array().into_iter().flatten() {
             let index = piece["index"].as_u64();
             let id = piece["id"].as_str().unwrap_or_default();
             // Some servers give every call the same index, or none.
-            let is_same =
-                |own: &PendingCall| own.index == index && (id.is_empty() || id == own.call.id);
+            let is_unmarked_start =
+                index.is_none() && id.is_empty() && piece["function"]["name"].is_string();
+            let is_same = |own: &PendingCall| {
+                !is_unmarked_start && own.index == index && (id.is_empty() || id == own.call.id)
+            };
             let place = self.calls.iter().rposition(is_same).unwrap_or_else(|| {
                 let call = ToolCall { id: id.into(), ..ToolCall::default() };
                 self.calls.push(PendingCall { index, call, ..PendingCall::default() });
@@ -72,8 +83,11 @@ impl PendingCalls {
             }
         }
         let mut message = json!({ "role": "assistant", "content": self.text, "tool_calls": sent });
-        if !self.reasoning.is_empty() {
-            message["reasoning_content"] = self.reasoning.into();
+        if let Some(reasoning) = self.reasoning {
+            message["reasoning_content"] = reasoning.into();
+        }
+        if !self.signatures.is_empty() {
+            message["reasoning_details"] = self.signatures.into();
         }
         let calls: Vec<_> = self.calls.into_iter().map(|pending| pending.call).collect();
         (!calls.is_empty()).then_some(ToolUse { calls, message })
@@ -100,7 +114,7 @@ mod tests {
     fn calls_of(pieces: &[Value]) -> Vec<String> {
         let mut pending = PendingCalls::default();
         for piece in pieces {
-            pending.add(&json!([piece]), "", "");
+            pending.add(&Delta { tool_calls: json!([piece]), ..Delta::default() }, "");
         }
         let calls = pending.finish().map(|asked| asked.calls).unwrap_or_default();
         calls.iter().map(|call| format!("{} {} {}", call.id, call.name, call.arguments)).collect()
@@ -119,6 +133,8 @@ mod tests {
             calls_of(&[first(Value::Null, "", json!({ "x": 1 }))]),
             [r#"call_0 sum {"x":1}"#]
         );
+        let unmarked = [first(Value::Null, "", json!("{}")), first(Value::Null, "", json!("{}"))];
+        assert_eq!(calls_of(&unmarked), ["call_0 sum {}", "call_1 sum {}"]);
         assert_eq!(calls_of(&[]), [""; 0]);
     }
 }

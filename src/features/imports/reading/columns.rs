@@ -16,6 +16,7 @@ pub const RESULTS: &str = "results resultados ergebnisse";
 pub const RESULT_KINDS: &str = "resultindicator resulttype";
 pub const CHANNELS: &str = "sessionprimarychannelgroup sessiondefaultchannelgroup sessiondefaultchannelgrouping defaultchannelgroup channelgroup channel canal kanal";
 
+const CAMPAIGNS: &str = "campaignname campaign campaña nombredelacampaña campanha nomedacampanha kampagne kampagnenname campagne";
 const PARTS_OF_CAMPAIGNS: &str = "adsetname adgroup adgroupname adname nombredelconjuntodeanuncios";
 const SOURCES: &str = "sessionsourcemedium sessionsource sessionmedium sessioncampaign sessionmanualsource firstuserprimarychannelgroup firstuserdefaultchannelgroup sourcemedium source";
 
@@ -32,13 +33,7 @@ fn names(role: ColumnRole) -> &'static [&'static str] {
             MONTHS,
         ],
         ColumnRole::End => &["reportingends enddate to periodend findelinforme berichtsende"],
-        ColumnRole::Name => &[
-            "campaignname campaign campaña nombredelacampaña campanha nomedacampanha kampagne kampagnenname campagne",
-            PARTS_OF_CAMPAIGNS,
-            CHANNELS,
-            SOURCES,
-            "platform name",
-        ],
+        ColumnRole::Name => &[CAMPAIGNS, PARTS_OF_CAMPAIGNS, CHANNELS, SOURCES, "platform name"],
         ColumnRole::Currency => &[
             "currencycode currency accountcurrency moneda divisa códigodemoneda moeda währung währungscode devise",
         ],
@@ -169,10 +164,9 @@ pub fn platform_of(header: &[String]) -> Vendor {
 }
 
 /// Returns the key of a column of names, unless they are the usual campaigns or channels.
-pub fn breakdown(header: &str) -> String {
-    Some(key(header))
-        .filter(|key| is_among(key, PARTS_OF_CAMPAIGNS) || is_among(key, SOURCES))
-        .unwrap_or_default()
+pub fn breakdown(header: &str, of_ads: bool) -> String {
+    let usual = if of_ads { CAMPAIGNS } else { CHANNELS };
+    Some(key(header)).filter(|key| key != "name" && !is_among(key, usual)).unwrap_or_default()
 }
 
 fn has_remark(header: &str) -> bool {

@@ -122,11 +122,11 @@ impl ParsedImport {
         totals
     }
 
-    /// Returns what the names are of. It is empty for campaigns, for channels, and where that is not known.
+    /// Returns what the names are of. It is empty for the ads' campaigns and the site's channels.
     pub fn breakdown(&self) -> String {
-        self.mapping
-            .get(&ColumnRole::Name)
-            .map_or(String::new(), |header| columns::breakdown(header))
+        self.mapping.get(&ColumnRole::Name).map_or(String::new(), |header| {
+            columns::breakdown(header, self.facts.iter().any(Fact::is_ad))
+        })
     }
 
     /// Collects the tables' facts. Where tables repeat a metric for the same dates,

@@ -158,6 +158,9 @@ fn describe(Overlap { import, effect, is_whole }: &Overlap) -> Option<String> {
     let sentences = [
         replaced.map(|words| words + " If it is from another account, name the account below, and both are kept."),
         effect.splits_a_total.then(|| format!("Where it or “{old}” has a total of the other’s rows, those count once.")),
+        effect.has_other_names.then(|| {
+            format!("It has none of the names in “{old}”, so the two add up. If they count the same things, delete that one.")
+        }),
         effect.double_counted.first().map(|days| {
             format!("Its totals and those of “{old}” both count {days}. Both are kept, so those dates count twice.")
         }),
