@@ -58,6 +58,7 @@ async fn everything_is_copied_into_postgresql_once_or_not_at_all() {
     let user = Browser::new(&server.url);
     user.sign_up("ana@example.com").await.redirect();
     let chat = user.start_chat("Quotes ' \" \\ and 🙂").await;
+    user.converse(&chat, "How is traffic?").await;
     user.choose_plan("professional").await.redirect();
     let project =
         format!("/api/projects/{}", user.get("/api/projects").await.json()["items"][0]["id"]);
@@ -94,6 +95,6 @@ async fn everything_is_copied_into_postgresql_once_or_not_at_all() {
     let server = target.serve().await;
     let user = user.at(&server.url);
     assert_eq!(user.get("/account/export").await.json(), export);
-    user.converse(&chat, "And now?").await.says("98 credits");
+    user.converse(&chat, "And the ad spend?").await.says("98 credits");
     target.settled().await;
 }

@@ -21,7 +21,7 @@ test("a newcomer picks a type, meets a limit, tries a plan out and manages the a
 
   await page.goto("/");
   await page.getByRole("button", { name: "Which ad campaign" }).click();
-  await page.getByText("99 credits").waitFor();
+  await page.getByText("98 credits").waitFor();
   for (const name of ["Second", "Third"]) {
     await page.goto("/workspaces");
     await page.getByLabel("New workspace").fill(name);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 
 import { fillSignUp } from "./support.js";
 
-export const KEPT = "The message that met the limit";
+export const KEPT = "Which campaign spent the most?";
 
 /** Signs up, sends until the limit dialog opens, and follows it to the plan. Returns the chat's URL. */
 export async function meetTheLimit(page, email, sendsAllowed, accountType) {

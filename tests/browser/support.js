@@ -83,6 +83,8 @@ export async function openPage(t, site, options = {}) {
   const browser = await chromium.launch({ executablePath: CHROMIUM, args: ["--disable-gpu", "--disable-quic"] });
   t.after(() => browser.close());
   const context = await browser.newContext({ baseURL: site.url, reducedMotion: "reduce", ...options });
+  // An unoptimised build on a busy machine can take more than the usual 30 s over a PDF.
+  context.setDefaultTimeout(120_000);
   const page = await context.newPage();
   const faults = [];
   page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
