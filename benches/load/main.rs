@@ -1,4 +1,4 @@
-//! Measures the release binary against two floors. Linux only, since it reads `/proc`.
+//! Measures the optimised binary against two floors. Linux only, since it reads `/proc`.
 //! `BENCH_DATABASE_URL` names an empty PostgreSQL database; without it, SQLite is used.
 //! The arguments `speed`, `floods`, `import` and `growth` choose parts; with none, all run.
 

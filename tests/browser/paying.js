@@ -13,7 +13,8 @@ export async function meetTheLimit(page, email, sendsAllowed, accountType) {
   if (accountType) await page.request.post("/welcome", { form: { account_type: accountType } });
   let chat;
   for (let sent = 0; sent < sendsAllowed; sent += 1) {
-    chat = (await page.request.post("/chats", { form: { message: "How is traffic?" } })).url();
+    // The built-in analyst answers this, and a model is sent no tools with it, so it costs one credit either way.
+    chat = (await page.request.post("/chats", { form: { message: "How much did we spend?" } })).url();
   }
   await page.goto(chat);
   await page.locator(".reply[data-status=complete]").waitFor();
