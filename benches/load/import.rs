@@ -51,7 +51,7 @@ pub async fn report(install: &Install) {
     let mut times = Vec::new();
     for month in ["March", "April", "May", "June", "July", "August", "September"] {
         let asked = Instant::now();
-        let answer = user.ask(&format!("Top 3 campaigns by ROAS in {month} 2025")).await.1;
+        let answer = user.ask(&format!("Best campaigns by ROAS in {month} 2025")).await.1;
         assert!(answer.contains("had the highest ROAS of 500 campaigns"), "{answer}");
         times.push(asked.elapsed());
     }

@@ -80,7 +80,9 @@ fn is_meant_as_name(words: &[Word], is_shouted: bool) -> bool {
         return !is_shouted && word.typed.len() > 1 && word.typed == word.typed.to_uppercase();
     }
     let terms_of = |words| vocabulary::phrase(words).map(|(terms, _)| terms).unwrap_or_default();
-    matches!(terms_of(&words[1..])[..], [Term::Dimension(Dimension::Campaign)])
+    // "The top 3 campaigns" does not name "Region 3".
+    word.number().is_none()
+        && matches!(terms_of(&words[1..])[..], [Term::Dimension(Dimension::Campaign)])
         && matches!(
             terms_of(&words[..1])[..],
             [] | [Term::Measure(_) | Term::Vague(_) | Term::Analyst(_) | Term::Unknown(_)]

@@ -9,7 +9,7 @@ const CAMPAIGNS: [(Vendor, &str); 9] = [
     (Vendor::GoogleAds, "Brand Search"),
     (Vendor::GoogleAds, "Generic Search - Trainers"),
     (Vendor::GoogleAds, "Performance Max"),
-    (Vendor::GoogleAds, "Shopping - Boots"),
+    (Vendor::GoogleAds, "Shopping - Boots 3"),
     (Vendor::GoogleAds, "YouTube Awareness"),
     (Vendor::Meta, "Prospecting - Broad"),
     (Vendor::Meta, "Retargeting 30d"),
