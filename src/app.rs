@@ -12,7 +12,9 @@ use crate::access::journal::audit::{self, COMMAND_LINE};
 use crate::access::models::{self, Catalogue, Kind, Model};
 use crate::access::{AccountState, accounts, locking, plans};
 use crate::admin::{self, consistency, settings, staff};
+use crate::ai::Gateway;
 use crate::example;
+use crate::features::assistants;
 use crate::platform::config::{Config, Location};
 use crate::platform::db::{self, Conn};
 use crate::platform::{Platform, Tx, clock::Clock};
@@ -41,11 +43,16 @@ impl App {
             .write(|tx| {
                 plans::seed(tx)?;
                 models::set_up(tx)?;
+                assistants::site::seed(tx)?;
                 worker::schedule(tx)
             })
             .await?;
         settings::refresh_site(&platform).await?;
         Ok(Self { state: Arc::new(AppState::new(platform)?) })
+    }
+
+    pub(crate) fn gateway(&self) -> &Gateway {
+        &self.state.gateway
     }
 
     pub(crate) fn listen(&self) -> anyhow::Result<TcpListener> {

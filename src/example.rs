@@ -11,7 +11,7 @@ use crate::access::credentials::password::Passwords;
 use crate::access::journal::{funnel, notices};
 use crate::access::{auth, plans};
 use crate::features::chat::sending::{self, Destination, Submission};
-use crate::features::{agents, chat::replies};
+use crate::features::{assistants, chat::replies};
 use crate::platform::db::schema::{accounts, jobs};
 use crate::platform::{Platform, Tx, jobs::Job, mail::SendMail, secrets::random_token};
 use crate::services::completion::Usage;
@@ -104,7 +104,7 @@ async fn talk(
                 &asker,
                 to,
                 &Submission { message: "A made-up question".into(), ..Submission::default() },
-                agents::find,
+                assistants::find,
             )?;
             let chat = sent.chat;
             replies::answer_with(tx, sent, REPLY, usage).map(|()| chat)

@@ -16,10 +16,13 @@ use crate::access::{
 };
 use crate::admin::bulk::{self, ApplyBulkChange};
 use crate::admin::{models, settings};
+use crate::features::assistants::misses;
 use crate::features::automations::asking::{self, AskAgent};
 use crate::features::demo::{reset, visitors};
 use crate::features::imports::uploads::{self, ImportUpload};
 use crate::features::imports::{connections::SyncConnection, syncing};
+use crate::features::knowledge::indexing::{self, IndexSource};
+use crate::features::knowledge::{embedding, uploads::IndexUpload};
 use crate::features::reports::delivery::{self, DeliverReport};
 use crate::features::{automations::events, chat::pending};
 use crate::platform::client::{Client, Priority};
@@ -40,12 +43,16 @@ text_enum!(
         ModelCheck = "model-check",
         Reconciliation = "stripe-reconciliation",
         Renewals = "renewals",
+        Embedding = "embed-passages",
     }
 );
 
 /// Kinds of job that have runners of their own, so that none waits behind a slow service or a long
 /// task of another queue. All other kinds are quick, and share one runner.
-const QUEUES: [Queue; 4] = [
+const QUEUES: [Queue; 7] = [
+    Queue { kinds: &[IndexSource::KIND], runners: 2 },
+    Queue { kinds: &[IndexUpload::KIND], runners: 1 },
+    Queue { kinds: &[embedding::JOB], runners: 1 },
     Queue { kinds: &[SendMail::KIND], runners: 1 },
     Queue { kinds: &[SyncCustomer::KIND, StopBilling::KIND], runners: 1 },
     Queue { kinds: &[SyncConnection::KIND, Recurring::ModelCheck.as_str()], runners: 2 },
@@ -67,7 +74,7 @@ impl Recurring {
         match self {
             Self::Schedules | Self::DemoReset => TimeDelta::minutes(1),
             Self::DataUpkeep => TimeDelta::minutes(5),
-            Self::Renewals => TimeDelta::minutes(10),
+            Self::Renewals | Self::Embedding => TimeDelta::minutes(10),
             Self::CleanUp | Self::ModelCheck | Self::Reconciliation => TimeDelta::days(1),
         }
     }
@@ -191,6 +198,8 @@ impl Worker {
                 crate::features::reports::run_job(platform, Job::decode(payload)?).await
             }
             AskAgent::KIND => asking::ask(platform, runner, Job::decode(payload)?).await,
+            IndexSource::KIND => indexing::index(platform, IndexSource::decode(payload)?.0).await,
+            IndexUpload::KIND => indexing::index(platform, IndexUpload::decode(payload)?.0).await,
             ApplyBulkChange::KIND => self.write_job(payload, bulk::advance).await,
             RewardReferral::KIND => self.write_job(payload, upkeep::reward_referral).await,
             other => {
@@ -216,6 +225,7 @@ impl Worker {
                 self.write(mailboxes::delete_released).await?;
                 self.write(billing::delete_old_events).await?;
                 self.write(spend::delete_old).await?;
+                self.write(misses::delete_old).await?;
                 self.write(attempts::delete_expired).await
             }
             Recurring::Renewals => {
@@ -247,6 +257,7 @@ impl Worker {
                 self.in_batches(delivery::queue_due).await?;
                 self.in_batches(uploads::delete_old).await
             }
+            Recurring::Embedding => embedding::embed_all(&self.state.gateway).await,
             Recurring::Schedules => self.in_batches(events::run_next_scheduled).await,
             Recurring::DemoReset => self.in_batches(reset::reset_step).await,
         }

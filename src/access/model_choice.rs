@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use crate::access::models::{Catalogue, Kind, Model, ModelId};
+use crate::access::models::{Catalogue, Class, Kind, Model, ModelId};
 use crate::access::state::AccountState;
 use crate::platform::Tx;
 use crate::platform::db::schema::preferences;
@@ -26,6 +26,19 @@ pub fn choose(
     Catalogue::load(tx)?
         .first_allowed(&owner.plan.models, Kind::of(operation), [choice, preferred])
         .cloned()
+}
+
+/// Picks the model for a message as `choose` does, within an assistant's class if it has one.
+pub fn choose_in_class(
+    tx: &mut Tx,
+    owner: &AccountState,
+    class: Option<Class>,
+    mut choice: Option<ModelId>,
+) -> Result<Model> {
+    if class.is_some() {
+        choice = Catalogue::load(tx)?.choice_in(class, &owner.plan.models, choice);
+    }
+    choose(tx, owner, Operation::Chat, choice)
 }
 
 /// Stores the account's preferred model for an operation. With no model, the plan's default applies again.

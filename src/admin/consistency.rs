@@ -9,7 +9,7 @@ use crate::platform::db::schema::holds;
 use crate::types::Result;
 
 /// Plain SQL that both databases read alike; the query builder would only obscure it.
-const CHECKS: [&str; 7] = [
+const CHECKS: [&str; 8] = [
     "SELECT 'account ' || id || ': the balance is ' || balance || ', but its ledger adds up to ' || total AS mismatch
      FROM (SELECT id, monthly_credits + lasting_credits AS balance,
                   (SELECT COALESCE(SUM(amount), 0) FROM ledger WHERE account_id = accounts.id) AS total
@@ -29,7 +29,8 @@ const CHECKS: [&str; 7] = [
     "WITH calls AS (
          SELECT account_id, period, operation, uses_allowance FROM usages
          WHERE failure IS NULL AND account_id IS NOT NULL
-         UNION ALL SELECT account_id, period, operation, uses_allowance FROM holds WHERE account_id IS NOT NULL)
+         UNION ALL SELECT account_id, period, operation, uses_allowance FROM holds
+         WHERE account_id IS NOT NULL AND operation <> 'embedding')
      SELECT 'account ' || account_id || ': the counter of ' || name || ' for ' || period || ' is ' || SUM(counted)
             || ', but its rows show ' || SUM(made) AS mismatch
      FROM (SELECT account_id, period, name, used AS counted, 0 AS made FROM counters
@@ -50,6 +51,12 @@ const CHECKS: [&str; 7] = [
                   (SELECT COUNT(*) FROM documents WHERE workspace_id = workspaces.id) AS present
            FROM workspaces) AS sums
      WHERE stored_bytes <> bytes OR document_count <> present",
+    "SELECT 'knowledge ' || id || ': it counts ' || passage_count || ' passages, but its rows show ' || present AS mismatch
+     FROM (SELECT id, passage_count,
+                  (SELECT COUNT(*) FROM passages JOIN sources ON sources.id = source_id AND passages.version = live_version
+                   WHERE passages.collection_id = collections.id) AS present
+           FROM collections) AS sums
+     WHERE passage_count <> present",
 ];
 
 #[derive(QueryableByName)]

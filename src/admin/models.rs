@@ -7,6 +7,7 @@ use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field}
 use crate::access::journal::notices;
 use crate::access::models::providers::{self, ApiKind};
 use crate::access::models::{self, Catalogue, Class, Kind, Model, ModelId};
+use crate::features::knowledge;
 use crate::platform::db::schema::{self, preferences, usages};
 use crate::platform::text::{grouped, one_line};
 use crate::platform::{
@@ -31,6 +32,12 @@ pub fn add_model(tx: &mut Tx, form: &impl Form) -> Result<(AuditEntry, ModelId)>
         Some(Kind::Image) if api_kind == Some(ApiKind::Anthropic) => {
             return Err(Error::invalid("kind", "That provider makes no images."));
         }
+        Some(Kind::Embedding)
+            if matches!(api_kind, Some(ApiKind::Anthropic | ApiKind::Runware)) =>
+        {
+            return Err(Error::invalid("kind", "That provider makes no embeddings."));
+        }
+        Some(Kind::Embedding) => model = model.for_embeddings(),
         kind if kind == Some(Kind::Image) || api_kind == Some(ApiKind::Runware) => {
             model = model.for_images()
         }
@@ -54,14 +61,17 @@ pub fn update_model(tx: &mut Tx, id: ModelId, form: &impl Form) -> Result<AuditE
     errors.edit(form, "class", &mut model.class, |typed| {
         Class::parse(typed).ok_or("Choose a class.".into())
     });
-    if model.kind == Kind::Image {
-        edit_images(&mut model, &mut errors, form);
-    } else {
-        edit_text(&mut model, &mut errors, form);
+    match model.kind {
+        Kind::Text => edit_text(&mut model, &mut errors, form),
+        Kind::Image => edit_images(&mut model, &mut errors, form),
+        Kind::Embedding => errors.edit(form, "price_in", &mut model.micros_per_mtok_in, price),
     }
     model.active = form.is_on("active");
     model.is_default = form.is_on("is_default");
     if model.remote_id != before.remote_id {
+        if model.kind == Kind::Embedding {
+            knowledge::embedding::discard(tx, model.id)?;
+        }
         model.warning = None;
         // It was only ever named by its mistyped id.
         if model.name == before.remote_id {

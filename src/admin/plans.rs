@@ -42,6 +42,7 @@ pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<AuditEntr
         original.name
     ));
     diesel::insert_into(rows::table).values(plan).execute(tx.conn)?;
+    super::assistants::open_to_copy(tx, &original.slug, &slug)?;
     Ok(entry)
 }
 

@@ -7,7 +7,7 @@ use ipnet::IpNet;
 use crate::access::journal::audit::{self, AuditEntry, field, switch, text_field};
 use crate::access::journal::funnel;
 use crate::features::demo;
-use crate::platform::input::{paragraphs, whole_number};
+use crate::platform::input::{self, paragraphs, whole_number};
 use crate::platform::site::{FeatureSwitch, ProofOfWork, SharedNetwork, Site};
 use crate::platform::text::{counted, one_line, searchable};
 use crate::platform::{
@@ -25,14 +25,7 @@ pub fn set_general(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
         });
         errors.edit(form, "colour", &mut site.colour, Colour::parse);
         errors.edit(form, "assistant", &mut site.instructions, |typed| paragraphs(typed, 2000));
-        errors.edit(form, "suggestions", &mut site.suggestions, |typed| {
-            let lines: Vec<_> = paragraphs(typed, 600)?
-                .lines()
-                .map(one_line)
-                .filter(|line| !line.is_empty())
-                .collect();
-            if lines.len() <= 6 { Ok(lines) } else { Err("There is room for 6.".into()) }
-        });
+        errors.edit(form, "suggestions", &mut site.suggestions, input::suggestions);
         if form.is_on("boxes") {
             site.parts_off = FeatureSwitch::ALL
                 .iter()

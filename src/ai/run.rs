@@ -1,6 +1,7 @@
 //! One task's calls to its model, with the count of what they used.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
@@ -19,9 +20,21 @@ pub struct ModelRun {
     pub(super) hold: Hold,
     /// The text of the present call after that of earlier steps, which reply streams watch.
     pub(super) text: watch::Sender<String>,
+    pub(super) filter: Option<Box<dyn TextFilter>>,
+    /// How often the task has changed its stored row, apart from the text.
+    pub(super) changes: Arc<AtomicUsize>,
     pub(super) stop: CancellationToken,
     pub(super) shutdown: CancellationToken,
     pub(super) progress: RunProgress,
+}
+
+/// A rewriter of a model's text as it arrives, before anyone sees it.
+pub trait TextFilter: Send + Sync {
+    /// Takes a piece, and returns what can be shown so far.
+    fn push(&mut self, piece: &str) -> String;
+
+    /// Returns what it still held back when the call ended.
+    fn finish(&mut self) -> String;
 }
 
 /// Why a call gave no result.
@@ -65,6 +78,36 @@ impl ModelRun {
         self.gateway.platform()
     }
 
+    pub fn gateway(&self) -> &Gateway {
+        &self.gateway
+    }
+
+    pub fn filter_text(&mut self, filter: impl TextFilter + 'static) {
+        self.filter = Some(Box::new(filter));
+    }
+
+    /// Tells this node's reply streams to read the stored row again.
+    pub fn announce_change(&self) {
+        self.changes.fetch_add(1, Ordering::Relaxed);
+        self.text.send_modify(|_| {});
+    }
+
+    /// Holds a tool's price, or returns why it cannot.
+    pub async fn hold_tool_credits(&mut self, price: i64) -> crate::types::Result<()> {
+        if price == 0 {
+            return Ok(());
+        }
+        let request = self.hold.tool_credit_request(price);
+        let held = self.platform().write_in_flight(move |tx| request.admit(tx)).await?;
+        self.hold.add_tool_credits(held);
+        Ok(())
+    }
+
+    /// Has a held price charged with the work, and returns it.
+    pub fn charge_tool_credits(&mut self, price: i64) -> i64 {
+        self.hold.use_tool_credits(price)
+    }
+
     pub fn hold(&self) -> &Hold {
         &self.hold
     }
@@ -90,15 +133,24 @@ impl ModelRun {
     pub async fn complete(&mut self, prompt: &Prompt) -> Result<Finish, RunError> {
         self.begin_call();
         let mut call = CallProgress { tokens_in: prompt.estimate(), ..CallProgress::default() };
+        let mut filter = self.filter.take();
         let mut listener = |event: Event| match event {
             Event::Accepted => call.is_accepted = true,
             Event::Reasoning(piece) => call.reasoning_tokens += estimate_tokens(piece),
             Event::ToolUse(asked) => call.tool_use = Some(asked),
             Event::Usage(usage) => call.reported = Some(usage),
-            Event::Text(piece) => self.text.send_modify(|text| text.extend(piece.split('\0'))),
+            Event::Text(piece) => {
+                let filtered = filter.as_mut().map(|filter| filter.push(piece));
+                let piece = filtered.as_deref().unwrap_or(piece);
+                self.text.send_modify(|text| text.extend(piece.split('\0')));
+            }
         };
         let finish =
             self.until_stopped(self.gateway.complete(&self.hold, prompt, &mut listener)).await;
+        if let Some(filter) = &mut filter {
+            self.text.send_modify(|text| *text += &filter.finish());
+        }
+        self.filter = filter;
         let was_free = !call.is_accepted && matches!(finish, Err(RunError::Failed(_)));
         self.progress.call = (!was_free).then_some(call);
         finish
@@ -183,7 +235,7 @@ impl ModelRun {
     }
 
     /// Awaits a call. Dropping it closes the connection, which is how it is stopped.
-    async fn until_stopped<T>(
+    pub async fn until_stopped<T>(
         &self,
         call: impl Future<Output = Result<T, Failure>>,
     ) -> Result<T, RunError> {

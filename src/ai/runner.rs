@@ -1,6 +1,7 @@
 //! The one runner of model work. It admits a task, keeps its lease, and settles its hold, in a tokio task
 //! that no request owns, so that a closed tab strands nothing.
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{collections::HashMap, convert::Infallible, time::Duration};
 
@@ -49,10 +50,18 @@ pub struct RunHandle<Output> {
     _stop: Option<DropGuard>,
 }
 
+/// What a viewer can watch of a running task.
+pub struct Following {
+    pub text: watch::Receiver<String>,
+    /// How often it has changed its stored row, apart from the text.
+    pub changes: Arc<AtomicUsize>,
+}
+
 /// A running task, as other requests see it.
 #[derive(Clone)]
 struct Running {
     text: watch::Receiver<String>,
+    changes: Arc<AtomicUsize>,
     stop: CancellationToken,
 }
 
@@ -85,9 +94,10 @@ impl Runner {
         answered.await.context("admitting model work")?
     }
 
-    /// Watches the text of a task, if this node runs it.
-    pub fn follow(&self, hold: HoldId) -> Option<watch::Receiver<String>> {
-        self.running().get(&hold).map(|running| running.text.clone())
+    /// Watches a task, if this node runs it.
+    pub fn follow(&self, hold: HoldId) -> Option<Following> {
+        let Running { text, changes, .. } = self.running().get(&hold)?.clone();
+        Some(Following { text, changes })
     }
 
     /// Stops a task, if this node runs it, and waits until it is settled.
@@ -146,12 +156,15 @@ impl Runner {
     ) -> RunHandle<T::Output> {
         let id = hold.id();
         let (text, followed) = watch::channel(String::new());
-        let running = Running { text: followed, stop: CancellationToken::new() };
+        let running =
+            Running { text: followed, changes: Arc::default(), stop: CancellationToken::new() };
         self.running().insert(id, running.clone());
         let run = ModelRun {
             gateway: Arc::clone(&self.gateway),
             hold,
             text: text.clone(),
+            filter: None,
+            changes: Arc::clone(&running.changes),
             stop: running.stop.clone(),
             shutdown: self.shutdown.clone(),
             progress: RunProgress::default(),
@@ -176,7 +189,11 @@ impl Runner {
 
     /// Performs the task, and then stores its output and settles its hold in one transaction.
     async fn perform<T: Task>(&self, task: Arc<T>, mut run: ModelRun) -> Arc<RunResult<T::Output>> {
-        let running = Running { text: run.text.subscribe(), stop: run.stop.clone() };
+        let running = Running {
+            text: run.text.subscribe(),
+            changes: Arc::clone(&run.changes),
+            stop: run.stop.clone(),
+        };
         let lease = self.keep_lease(&task, run.hold.id(), running);
         let output = tokio::select! {
             output = task.perform(&mut run) => output,

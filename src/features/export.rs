@@ -9,13 +9,14 @@ use serde_json::{Value, json};
 use crate::access::credentials::{api_keys, logins};
 use crate::access::meter::usage::{self, Filter};
 use crate::access::{AccountState, credits::ledger, workspaces};
-use crate::features::agents::custom::CustomAgent;
+use crate::features::assistants::Assistant;
 use crate::features::automations::{pages::LogicPage, triggers::Trigger};
 use crate::features::chat::{chats::Chat, transcript};
 use crate::features::classroom::courses::{self, Course};
 use crate::features::classroom::exercises::{self, Exercise};
 use crate::features::classroom::{assignments, scenarios};
 use crate::features::datasets::{self, Import};
+use crate::features::knowledge::sources;
 use crate::features::reports::{budgets::Budget, recipients::Recipient, saved::SavedReport};
 use crate::features::studio::{articles::Article, authors::Author, ideas::Idea, keywords::Keyword};
 use crate::platform::Tx;
@@ -42,7 +43,7 @@ macro_rules! by_id {
 
 type Section = fn(&mut Tx, &AccountState, Option<Cursor>) -> Result<Paged<Value>>;
 
-const SECTIONS: [(&str, Section); 23] = [
+const SECTIONS: [(&str, Section); 24] = [
     ("workspaces", |tx, owner, from| Ok(as_json(workspaces::list(tx, owner, from)?))),
     ("chats", next_chat),
     ("members", |tx, owner, from| Ok(as_json(members::list_all(tx, owner, from)?))),
@@ -73,10 +74,11 @@ const SECTIONS: [(&str, Section); 23] = [
         Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id))))
     }),
     ("agents", |tx, owner, from| {
-        let agents: Vec<CustomAgent> =
-            by_id!(tx, agents, owner, from, PAGE, CustomAgent::as_select());
-        Ok(as_json(Paged::cut(agents, PAGE, |last| Cursor::at(owner.at, last.id.0))))
+        let rows: Vec<Assistant> =
+            by_id!(tx, assistants, owner, from, PAGE, Assistant::as_select());
+        Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id.0))))
     }),
+    ("knowledge", next_source),
     ("keywords", |tx, owner, from| {
         let rows: Vec<Keyword> = by_id!(tx, keywords, owner, from, PAGE, Keyword::as_select());
         Ok(as_json(Paged::cut(rows, PAGE, |last| Cursor::at(owner.at, last.id.0))))
@@ -214,6 +216,27 @@ fn next_file(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<
             .collect::<Result<_>>()?,
         next,
     })
+}
+
+/// Reads the next file of a workspace's knowledge.
+fn next_source(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {
+    let rows: Vec<(i64, i64, String)> = schema::source_files::table
+        .inner_join(
+            schema::sources::table
+                .inner_join(schema::collections::table.inner_join(schema::workspaces::table)),
+        )
+        .filter(schema::workspaces::account_id.eq(owner.id()))
+        .filter(schema::source_files::version.gt(from.unwrap_or(Cursor::EARLIEST).parts().1))
+        .order(schema::source_files::version)
+        .select((schema::source_files::version, schema::workspaces::id, schema::sources::name))
+        .limit(2)
+        .load(tx.conn)?;
+    let Paged { items, next } = Paged::cut(rows, 1, |last| Cursor::at(owner.at, last.0));
+    let with_bytes = |(version, workspace, name)| {
+        let base64 = BASE64_STANDARD.encode(sources::file(tx, version)?);
+        Ok(json!({ "workspace_id": workspace, "name": name, "base64": base64 }))
+    };
+    Ok(Paged { items: items.into_iter().map(with_bytes).collect::<Result<_>>()?, next })
 }
 
 fn next_import(tx: &mut Tx, owner: &AccountState, from: Option<Cursor>) -> Result<Paged<Value>> {

@@ -1,7 +1,7 @@
 //! What people come to do.
 
-pub mod agents;
 pub mod analysis;
+pub mod assistants;
 pub mod automations;
 pub mod chat;
 pub mod classroom;
@@ -9,8 +9,10 @@ pub mod datasets;
 pub mod demo;
 pub mod documents;
 pub mod export;
+pub mod extraction;
 pub mod files;
 pub mod imports;
+pub mod knowledge;
 pub mod questions;
 pub mod reports;
 pub mod studio;

@@ -1,4 +1,4 @@
-//! A node's cache of plans, models and providers, which nearly every request reads. Database triggers
+//! A node's cache of plans, models, providers and the site's assistants and tool servers. Database triggers
 //! give any change to them a new revision, so one small query tells whether the cache still holds.
 
 use std::any::{Any, TypeId};

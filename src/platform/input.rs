@@ -19,6 +19,13 @@ pub fn paragraphs(typed: &str, most: i64) -> Result<String, String> {
     }
 }
 
+/// Cleans up to six suggested questions, one on each line.
+pub fn suggestions(typed: &str) -> Result<Vec<String>, String> {
+    let text = paragraphs(typed, 600)?;
+    let lines: Vec<_> = text.lines().map(text::one_line).filter(|line| !line.is_empty()).collect();
+    if lines.len() <= 6 { Ok(lines) } else { Err("There is room for 6.".into()) }
+}
+
 pub fn whole_number(typed: &str, least: i64, most: i64) -> Result<i64, String> {
     let number =
         typed.parse().ok().and_then(Cap::finite).filter(|number| (least..=most).contains(number));

@@ -83,6 +83,12 @@ pub fn run_recurring_now(tx: &mut Tx) -> QueryResult<()> {
     diesel::update(recurring).set(jobs::run_at.eq(tx.now)).execute(tx.conn).map(drop)
 }
 
+/// Makes one recurring job due now.
+pub fn run_now(tx: &mut Tx, kind: &str) -> QueryResult<()> {
+    let later = jobs::table.filter(jobs::kind.eq(kind).and(jobs::run_at.gt(tx.now)));
+    diesel::update(later).set(jobs::run_at.eq(tx.now)).execute(tx.conn).map(drop)
+}
+
 #[diesel::dsl::auto_type(no_type_alias)]
 fn claimable(now: Time) -> _ {
     let unleased = jobs::leased_until.is_null().or(jobs::leased_until.le(now));

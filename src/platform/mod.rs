@@ -11,6 +11,7 @@ pub mod db;
 mod form;
 pub mod input;
 pub mod jobs;
+mod lru;
 pub mod mail;
 pub mod money;
 pub mod months;
@@ -28,11 +29,14 @@ use anyhow::Context;
 
 use self::client::{Client, Priority};
 use self::db::{Conn, Database, Mode, TxError, Unavailable};
+use self::lru::LruCache;
 use self::{
     cache::CatalogueCache, clock::Clock, config::Config, cpu::CpuLimiter, secrets::Keys, site::Site,
 };
 
 pub use self::{cap::Cap, clock::Time, form::Form, tx::Tx};
+
+const INDEX_MEMORY: usize = 256_000_000;
 
 type Erased = Box<dyn Any + Send>;
 
@@ -45,6 +49,8 @@ pub struct Platform {
     pub keys: Keys,
     /// For analyses, imports and PDFs.
     pub cpu: CpuLimiter,
+    /// The search indexes of knowledge, by their collection's id.
+    pub indexes: LruCache,
     site: RwLock<Arc<Site>>,
     cache: CatalogueCache,
     database: Database,
@@ -61,6 +67,7 @@ impl Platform {
             clock,
             keys,
             cpu: CpuLimiter::new(1, 256),
+            indexes: LruCache::new(INDEX_MEMORY),
             site: RwLock::default(),
             cache: CatalogueCache::default(),
             database,

@@ -19,7 +19,7 @@ text_enum!(
 
 text_enum!(
  /// A feature that staff can switch off, unlike chat, trials and plans.
- FeatureSwitch { Marketing = "marketing", Studio = "studio", Classroom = "classroom", Automations = "automations" }
+ FeatureSwitch { Marketing = "marketing", Studio = "studio", Classroom = "classroom", Automations = "automations", Knowledge = "knowledge" }
 );
 
 /// The site's settings that staff can edit.
@@ -76,6 +76,7 @@ impl FeatureSwitch {
             Self::Studio => "The content studio",
             Self::Classroom => "The classroom, which needs the analysts",
             Self::Automations => "Documents and automations",
+            Self::Knowledge => "Users’ own knowledge and assistants",
         }
     }
 }

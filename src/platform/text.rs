@@ -28,6 +28,19 @@ pub fn searchable(text: &str) -> String {
     )
 }
 
+/// Whether the character is of a script that is written without spaces: Thai, Lao, Myanmar, Khmer, kana or Han.
+pub fn is_unspaced(character: char) -> bool {
+    matches!(
+        character,
+        '\u{e00}'..='\u{eff}'
+            | '\u{1000}'..='\u{109f}'
+            | '\u{1780}'..='\u{17ff}'
+            | '\u{3005}'..='\u{9fff}'
+            | '\u{f900}'..='\u{faff}'
+            | '\u{20000}'..='\u{3ffff}'
+    )
+}
+
 /// Shortens text to at most `most` characters, cut at a word where one is near.
 pub fn shorten(text: &str, most: usize) -> String {
     if text.chars().nth(most).is_none() {

@@ -72,7 +72,8 @@ impl Tx<'_> {
         self.conn.lock(key)
     }
 
-    /// Returns the cached value of this type, or loads it. `load` may read only plans, models and providers.
+    /// Returns the cached value of this type, or loads it. `load` may read only the tables whose
+    /// triggers change the revision.
     pub fn cached<T: Any + Send + Sync, E: From<diesel::result::Error>>(
         &mut self,
         load: impl FnOnce(&mut Self) -> Result<T, E>,

@@ -3,13 +3,16 @@
 pub mod ahrefs;
 pub mod anthropic;
 pub mod completion;
+pub mod embeddings;
 mod event_stream;
 pub mod images;
 pub mod listing;
+pub mod mcp;
 pub mod openai;
 pub mod reporting;
 pub mod stripe;
 mod thinking;
 mod transport;
+pub mod web_pages;
 
 pub use self::transport::Transport;

@@ -33,6 +33,7 @@ impl Feature {
     pub fn switch(self) -> Option<FeatureSwitch> {
         match self {
             Self::Payments | Self::OwnKey => None,
+            Self::CustomAgents => Some(FeatureSwitch::Knowledge),
             Self::BasicScenarios | Self::AdvancedScenarios | Self::Teaching => {
                 Some(FeatureSwitch::Classroom)
             }
@@ -45,7 +46,6 @@ impl Feature {
             | Self::BudgetAgent
             | Self::FunnelAgent
             | Self::AnomalyAgent
-            | Self::CustomAgents
             | Self::Reports
             | Self::PdfReports
             | Self::ScheduledReports
@@ -67,7 +67,7 @@ impl Feature {
             Self::BudgetAgent => "Budget analyst",
             Self::FunnelAgent => "Funnel analyst",
             Self::AnomalyAgent => "Anomaly analyst",
-            Self::CustomAgents => "Custom agents",
+            Self::CustomAgents => "Custom assistants",
             Self::Reports => "Reports",
             Self::PdfReports => "PDF reports",
             Self::ScheduledReports => "Scheduled reports",

@@ -13,7 +13,7 @@ mod requester;
 mod spend_cap;
 
 pub use self::error::{Error, Result, ValidationErrors, Verdict};
-pub use self::ids::{AccountId, MessageId, WorkspaceId};
+pub use self::ids::{AccountId, AssistantId, MessageId, WorkspaceId};
 pub use self::refusal::facts::{Requirement, Severity};
 pub use self::requester::{Credential, Network, Principal, Requester};
 pub use self::spend_cap::{SpendCap, SpendPool, SpendSpan};

@@ -4,7 +4,7 @@ use crate::platform::db::text_enum;
 
 text_enum!(
     /// A kind of model work.
-    Operation { Chat = "chat", Api = "api", Feedback = "feedback", Cluster = "cluster", Ideas = "ideas", Article = "article", Optimise = "optimise", Image = "image" }
+    Operation { Chat = "chat", Api = "api", Feedback = "feedback", Cluster = "cluster", Ideas = "ideas", Article = "article", Optimise = "optimise", Image = "image", Embedding = "embedding" }
 );
 
 impl Operation {
@@ -18,10 +18,16 @@ impl Operation {
             Self::Article => "Article",
             Self::Optimise => "Optimising",
             Self::Image => "Image",
+            Self::Embedding => "Embedding",
         }
     }
 
-    /// Whether it counts as a message. The rest is the studio's work, which always costs credits.
+    /// Lists the operations that an account pays for. Embedding is at the operator's cost alone.
+    pub fn chargeable() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|operation| *operation != Self::Embedding)
+    }
+
+    /// Whether it counts as a message. The studio's work does not, and always costs credits.
     pub fn is_message(self) -> bool {
         matches!(self, Self::Chat | Self::Api | Self::Feedback)
     }

@@ -2,8 +2,6 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
-mod support;
-
 mod abuse;
 mod account_types;
 mod accounts;
@@ -13,6 +11,7 @@ mod api_isolation;
 mod api_keys;
 mod api_tools;
 mod api_trials;
+mod assistants;
 mod attachments;
 mod automations;
 mod card_changes;
@@ -27,6 +26,7 @@ mod dashboard;
 mod database;
 mod demo;
 mod documents;
+mod embeddings;
 mod entry;
 mod every_limit;
 mod fair_node;
@@ -36,6 +36,9 @@ mod funnel;
 mod hostile;
 mod invoices;
 mod keywords;
+mod knowledge;
+mod knowledge_files;
+mod knowledge_pages;
 mod layered_imports;
 mod layers;
 mod mail;
@@ -58,6 +61,7 @@ mod report_sharing;
 mod reports;
 mod security;
 mod seeded_plans;
+mod server_tools;
 mod spend;
 mod staff;
 mod staff_accounts;
@@ -67,6 +71,7 @@ mod streaming;
 mod stripe;
 mod stripe_events;
 mod studio;
+mod support;
 mod takeover;
 mod tool_loop;
 mod trials;
@@ -75,5 +80,6 @@ mod two_nodes;
 mod two_step;
 mod upgrade;
 mod uploads;
+mod workspace_knowledge;
 mod workspace_usage;
 mod workspaces;

@@ -109,7 +109,7 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
   await audit(page, "overview");
   await page.getByRole("table").getByRole("link").click();
 
-  await tab(page, "Agents");
+  await tab(page, "Assistants");
   await page.getByLabel("Name").fill("Board briefing");
   await page.getByLabel("Anomalies").check();
   await page.getByRole("button", { name: "Save" }).click();
@@ -147,7 +147,7 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
   assert.doesNotMatch(text, /Anteroom|\uFFFD/);
 
   await page.getByRole("link", { name: "New chat" }).first().click();
-  await page.getByLabel("Agent").selectOption("Board briefing");
+  await page.getByLabel("Assistant", { exact: true }).selectOption("Board briefing");
   await page.getByLabel("Message").fill("What should we know?");
   await page.keyboard.press("Enter");
   await page.getByText("Calculated from the data").waitFor();

@@ -24,7 +24,7 @@ export async function startProvider(t) {
   let gate = Promise.resolve();
   const provider = {
     calls: 0,
-    /** Whole answers for the next calls. */
+    /** Whole answers for the next calls: a text, or a delta that calls a tool. */
     script: [],
     models: [],
     hold() {
@@ -38,7 +38,7 @@ export async function startProvider(t) {
     const send = (delta, reason) => response.write(`data: ${JSON.stringify({ choices: [{ delta, finish_reason: reason }] })}\n\n`);
     response.writeHead(200, { "content-type": "text/event-stream" });
     const scripted = provider.script.shift();
-    send({ content: scripted ?? OPENING });
+    send(scripted?.tool_calls ? scripted : { content: scripted ?? OPENING });
     await gate;
     send({ content: scripted ? "" : ENDING }, "stop");
     response.end("data: [DONE]\n\n");

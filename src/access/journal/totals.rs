@@ -26,6 +26,10 @@ text_enum!(
         Calls = "calls",
         /// A plan. In minor units, less what was returned.
         Revenue = "revenue",
+        /// An assistant's id. The questions that its knowledge was searched for.
+        Searches = "searches",
+        /// The same, for those that found nothing close.
+        Misses = "misses",
     }
 );
 

@@ -13,7 +13,7 @@ use crate::access::{
 };
 use crate::platform::db::{schema::holds, total};
 use crate::platform::{Cap, Tx, text::grouped};
-use crate::types::{Error, Limit, Network, Operation, Refusal, Result, ValidationErrors};
+use crate::types::{Error, Limit, Operation, Refusal, Result, ValidationErrors};
 
 /// What an account may do before its address is verified, where mail is sent.
 pub const UNVERIFIED_OPERATIONS: i64 = 20;
@@ -103,7 +103,7 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
         pool: owner.spend_pool(),
         admitted_at: tx.now,
         leased_until: tx.now + LEASE,
-        network_hash: tx.network.map(|address| Network::of(address).hash(tx)).unwrap_or_default(),
+        network_hash: HoldRow::network_of(tx),
     };
     let catalogue = Catalogue::load(tx)?;
     let provider = catalogue
@@ -115,12 +115,10 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
         .iter()
         .find(|known| tx.site.provider_moderation && known.api_kind == ApiKind::OpenAi);
     Ok(Hold {
-        row,
         most_calls: work.most_calls,
-        settled_micros: 0,
-        model: work.model.clone(),
         provider,
         moderator: moderator.cloned(),
+        ..Hold::new(row, work.model.clone())
     })
 }
 

@@ -14,7 +14,7 @@ use crate::access::{
 use crate::platform::db::{id_type, schema::holds};
 use crate::platform::{Time, Tx};
 use crate::services::completion::Usage;
-use crate::types::{AccountId, Limit, Operation, Result, SpendPool, WorkspaceId};
+use crate::types::{AccountId, Limit, Network, Operation, Result, SpendPool, WorkspaceId};
 
 id_type!(HoldId);
 
@@ -28,6 +28,9 @@ pub struct Hold {
     pub(super) most_calls: i64,
     /// The cost of its earlier steps, which the spend caps have counted as it was.
     pub(super) settled_micros: i64,
+    /// The part of its credits that is held for tools, and the part of that which they have earned.
+    pub(super) tool_credits_held: i64,
+    pub(super) tool_credits_used: i64,
     pub(super) row: HoldRow,
     pub(super) model: Model,
     /// With the key to call it by. The built-in analyst has none, nor has an abandoned hold.
@@ -66,6 +69,20 @@ pub(super) struct HoldRow {
 }
 
 impl Hold {
+    /// Wraps a row as a hold for one call, with no provider yet.
+    pub(super) fn new(row: HoldRow, model: Model) -> Self {
+        Self {
+            most_calls: 1,
+            settled_micros: 0,
+            tool_credits_held: 0,
+            tool_credits_used: 0,
+            row,
+            model,
+            provider: None,
+            moderator: None,
+        }
+    }
+
     pub fn id(&self) -> HoldId {
         self.row.id
     }
@@ -126,6 +143,10 @@ impl Hold {
 }
 
 impl HoldRow {
+    pub(super) fn network_of(tx: &mut Tx) -> String {
+        tx.network.map(|address| Network::of(address).hash(tx)).unwrap_or_default()
+    }
+
     /// Gives back what admitting the work counted.
     pub(super) fn refund(&self, tx: &mut Tx, owner: &mut Locked<AccountState>) -> Result<()> {
         self.count(tx, owner, -1)?;
@@ -166,15 +187,6 @@ pub fn abandoned(tx: &mut Tx) -> Result<Vec<Hold>> {
     let lapsed = holds::table.filter(holds::leased_until.le(tx.now)).limit(100);
     let rows: Vec<HoldRow> = lapsed.select(HoldRow::as_select()).load(tx.conn)?;
     rows.into_iter()
-        .map(|row| {
-            Ok(Hold {
-                model: models::find(tx, row.model_id)?,
-                row,
-                most_calls: 1,
-                settled_micros: 0,
-                provider: None,
-                moderator: None,
-            })
-        })
+        .map(|row| models::find(tx, row.model_id).map(|model| Hold::new(row, model)))
         .collect()
 }

@@ -5,6 +5,7 @@
 
 pub mod activity;
 mod admit;
+mod embedding;
 mod hold;
 pub mod monthly;
 mod quote;
@@ -13,9 +14,11 @@ mod shares;
 pub mod spend;
 mod step;
 pub mod storage;
+mod tool_credits;
 pub mod usage;
 
 pub use self::admit::{CallRequest, UNVERIFIED_OPERATIONS, admit, most_credits};
+pub use self::embedding::admit_embedding;
 pub use self::hold::{Hold, HoldId, abandoned, renew_lease};
 pub use self::quote::PromptSize;
 pub use self::settle::{Outcome, Used};

@@ -14,7 +14,7 @@ use crate::access::{
 use crate::platform::Tx;
 use crate::platform::db::schema::{holds, usages};
 use crate::services::completion::Usage;
-use crate::types::{Error, Result};
+use crate::types::{Error, Operation, Result};
 
 /// So many replies are free in a day, or in a whole trial.
 const FREE_REPLIES: i64 = 20;
@@ -94,11 +94,13 @@ impl Settlement {
         totals::add(tx, Total::Cost, tx.now.date(), &key, cost)?;
         // Work that is done with no model counts as one call.
         let calls = self.used.calls.max(failure.is_none().into());
+        // An embedding that works must not make up for a reply that fails.
+        let is_counted = row.operation != Operation::Embedding;
         let change = ShareChange {
             micros: cost - self.hold.settled_micros - row.cost_micros,
             calls: if row.own_key { 0 } else { calls - self.hold.most_calls },
-            answered: failure.is_none().into(),
-            failed: failure.is_some().into(),
+            answered: (is_counted && failure.is_none()).into(),
+            failed: (is_counted && failure.is_some()).into(),
         };
         spend::correct(tx, row, change)
     }
@@ -118,10 +120,11 @@ impl Settlement {
             1,
         )?;
         row.refund(tx, &mut owner)?;
+        let calls = if row.own_key { 0 } else { -self.hold.most_calls };
         spend::correct(
             tx,
             row,
-            ShareChange { calls: -self.hold.most_calls, ..ShareChange::default() },
+            ShareChange { micros: -row.cost_micros, calls, ..ShareChange::default() },
         )?;
         Ok(true)
     }
@@ -136,13 +139,15 @@ impl Settlement {
 
     /// Takes the credits or gives the allowance back, and writes the usage row.
     fn charge(&self, tx: &mut Tx, cost: i64, failure: Option<&str>) -> Result<()> {
-        let Hold { row, model, .. } = &self.hold;
+        let Hold { row, model, tool_credits_held, tool_credits_used, .. } = &self.hold;
         let usage = self.used.usage;
-        let mut owner = self.owner(tx)?;
+        let mut owner = if row.operation == Operation::Embedding { None } else { self.owner(tx)? };
         let charged = match (&mut owner, failure) {
             (Some(owner), None) => {
-                let price = model.credits(usage.tokens_in + usage.tokens_out).min(row.credits);
-                let description = format!("{} with {}", row.operation.label(), model.name);
+                let for_tokens = model.credits(usage.tokens_in + usage.tokens_out);
+                let price = for_tokens.min(row.credits - tool_credits_held) + tool_credits_used;
+                let tools = if *tool_credits_used > 0 { ", and its tools" } else { "" };
+                let description = format!("{} with {}{tools}", row.operation.label(), model.name);
                 referrals::consider(tx, &owner.account)?;
                 credits::spend(tx, owner, price, &description, &format!("usage:{}", row.id))?
             }

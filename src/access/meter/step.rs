@@ -20,6 +20,7 @@ pub struct StepRequest {
     /// The part of its cost that the spend caps have not yet been told.
     unsettled_micros: i64,
     tokens_in: i64,
+    tool_credits: i64,
 }
 
 /// Proof that the meter admitted one more call.
@@ -34,6 +35,7 @@ impl Hold {
             used,
             unsettled_micros: self.cost_of(used) - self.settled_micros,
             tokens_in,
+            tool_credits: self.tool_credits_held,
         }
     }
 
@@ -56,7 +58,8 @@ impl StepRequest {
         let tokens = used.tokens_in + used.tokens_out + self.tokens_in + row.tokens_out;
         let price = most_credits_of(&owner, row.operation, row.own_key).trim(model.credits(tokens));
         // Work that began free of credits stays so, whatever has become of the plan.
-        let credits = if row.credits == 0 { 0 } else { price.max(row.credits) };
+        let for_tokens = row.credits - self.tool_credits;
+        let credits = self.tool_credits + if for_tokens == 0 { 0 } else { price.max(for_tokens) };
         let (available, held) = available_credits(tx, &owner)?;
         if credits - row.credits > available {
             return Err(limits::lack_of_credits(&owner, held, credits - row.credits).into());

@@ -5,7 +5,9 @@ use diesel::{dsl::sql, sql_types::Bool};
 
 use super::activity;
 use crate::access::{accounts::Locked, auth::WorkspaceAccess, state::AccountState};
-use crate::platform::db::schema::{articles, chats, files, workspaces};
+use crate::platform::db::schema::{
+    articles, chats, collections, files, source_files, sources, workspaces,
+};
 use crate::platform::{Cap, Tx, db::total};
 use crate::types::{Limit, Refusal, Result};
 
@@ -63,7 +65,7 @@ pub fn admit_file(tx: &mut Tx, owner: &Locked<AccountState>, bytes: i64) -> Resu
     Ok(admit_bytes(owner, Limit::StorageMb, in_all(tx, owner)?, bytes)?)
 }
 
-/// Returns the bytes that the account stores in documents, files, articles and automations' posts.
+/// Returns the bytes that the account stores in documents, files, articles, knowledge and automations' posts.
 pub fn in_all(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let owned =
         files::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
@@ -71,7 +73,11 @@ pub fn in_all(tx: &mut Tx, owner: &AccountState) -> Result<i64> {
     let written =
         articles::table.inner_join(workspaces::table).filter(workspaces::account_id.eq(owner.id()));
     let in_articles: i64 = written.select(total(articles::bytes)).first(tx.conn)?;
-    Ok(in_files + in_articles + used(tx, owner)?.0 + posted(tx, owner)?)
+    let known = source_files::table
+        .inner_join(sources::table.inner_join(collections::table.inner_join(workspaces::table)))
+        .filter(workspaces::account_id.eq(owner.id()));
+    let in_knowledge: i64 = known.select(total(source_files::bytes)).first(tx.conn)?;
+    Ok(in_files + in_articles + in_knowledge + used(tx, owner)?.0 + posted(tx, owner)?)
 }
 
 fn posted(tx: &mut Tx, owner: &AccountState) -> Result<i64> {

@@ -77,6 +77,24 @@ impl Catalogue {
         best.or_else(|| self.models.iter().find(|model| model.is_built_in())).ok_or(Error::NotFound)
     }
 
+    /// Returns the embedding model that knowledge is searched with, if one is on offer.
+    pub fn for_embeddings(&self) -> Option<&Model> {
+        self.on_offer(Kind::Embedding).min_by_key(|model| !model.is_default)
+    }
+
+    /// Narrows a choice of text model to a class, if the plan allows any model of that class.
+    pub fn choice_in(
+        &self,
+        class: Option<Class>,
+        access: &ModelAccess,
+        choice: Option<ModelId>,
+    ) -> Option<ModelId> {
+        let of_class =
+            self.choosable(Kind::Text, access).filter(|model| Some(model.class) == class);
+        let best = of_class.min_by_key(|model| (Some(model.id) != choice, !model.is_default));
+        best.map(|model| model.id).or(choice)
+    }
+
     /// Finds a text model on offer by its id here, or by its provider's name for it.
     pub fn named(&self, name: &str) -> Option<&Model> {
         let name = name.trim();

@@ -17,8 +17,8 @@ pub use self::setup::set_up;
 id_type!(ModelId);
 
 text_enum!(
-    /// What a model generates: text or images.
-    Kind { Text = "text", Image = "image" }
+    /// What a model generates: text, images, or embeddings for search.
+    Kind { Text = "text", Image = "image", Embedding = "embedding" }
 );
 
 text_enum!(
@@ -106,6 +106,10 @@ impl Model {
             image_sizes: "1024x1024 1536x1024 1024x1536".into(),
             ..self
         }
+    }
+
+    pub fn for_embeddings(self) -> Self {
+        Self { kind: Kind::Embedding, ..self }
     }
 
     /// Returns the width and height of each image size that the model generates.

@@ -15,6 +15,8 @@ pub const ANTHROPIC: &str = "anthropic";
 pub const OPENROUTER: &str = "openrouter";
 pub const OLLAMA: &str = "ollama";
 pub const RUNWARE: &str = "runware";
+/// The server at `AI_EMBEDDING_BASE_URL`.
+pub const EMBEDDINGS: &str = "embeddings";
 /// Whatever else `AI_BASE_URL` names.
 pub const COMPATIBLE: &str = "compatible";
 
@@ -131,7 +133,12 @@ fn of_settings(ai: &AiSettings) -> Vec<Provider> {
         .ai_ollama_base_url
         .as_ref()
         .map(|url| provider(OLLAMA, "Ollama", ApiKind::Compatible, url.as_str(), &None));
-    main.into_iter().chain(keyed.into_iter().filter(Provider::takes_a_key)).chain(ollama).collect()
+    let embeddings = ai.ai_embedding_base_url.as_ref().map(|url| {
+        let name = "This site’s embedding server";
+        provider(EMBEDDINGS, name, ApiKind::Compatible, url.as_str(), &ai.ai_embedding_api_key)
+    });
+    let keyed = keyed.into_iter().filter(Provider::takes_a_key);
+    main.into_iter().chain(keyed).chain(ollama).chain(embeddings).collect()
 }
 
 /// Returns the slug of the provider at `AI_BASE_URL`. A gateway that is asked for a seeded model of OpenAI's

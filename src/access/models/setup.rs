@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::providers::{
-    ANTHROPIC, BUILT_IN, LUNA, OLLAMA, OPENAI, OPENROUTER, RUNWARE, SOL, main_slug,
+    ANTHROPIC, BUILT_IN, EMBEDDINGS, LUNA, OLLAMA, OPENAI, OPENROUTER, RUNWARE, SOL, main_slug,
 };
 use super::{BUILT_IN_NAME, Class, Model};
 use crate::platform::db::{LockKey, schema::models as rows};
@@ -27,6 +27,13 @@ pub fn set_up(tx: &mut Tx) -> Result<()> {
     ];
     for (provider, _, listed) in lists.into_iter().filter(|(_, is_set_up, _)| *is_set_up) {
         listed.iter().try_for_each(|listed| add_listed(tx, provider, listed))?;
+    }
+
+    let embedder = ai.ai_embedding_base_url.as_ref().map(|_| EMBEDDINGS).or(main_slug(ai));
+    if let Some((provider, id)) = embedder.zip(ai.ai_embedding_model.as_deref()) {
+        let model = find_or_add(tx, Model::unknown(provider, id).for_embeddings())?;
+        let micros_per_mtok_in = ai.ai_embedding_usd_per_mtok.unwrap_or(model.micros_per_mtok_in);
+        super::save(tx, &Model { is_default: true, active: true, micros_per_mtok_in, ..model })?;
     }
 
     let Some(provider) = main_slug(ai) else { return Ok(()) };

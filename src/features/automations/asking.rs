@@ -8,7 +8,7 @@ use super::runs::{self, Outcome};
 use super::triggers::{self, Trigger, TriggerId};
 use crate::access::WorkspaceAccess;
 use crate::ai::Runner;
-use crate::features::agents;
+use crate::features::assistants;
 use crate::features::chat::sending::{self, Submission};
 use crate::features::chat::{chats::ChatId, posting, replies};
 use crate::platform::jobs::{self, Job};
@@ -58,7 +58,7 @@ pub async fn ask(platform: &Arc<Platform>, runner: &Arc<Runner>, job: AskAgent) 
             chat,
             &Submission { message: text, nonce, ..Submission::default() },
             None,
-            agents::find,
+            assistants::find,
         )
     };
     // It is new work, so it has none of a running job's priority.

@@ -1,11 +1,13 @@
-//! The steps of one answer: moderation, the agent's briefing, and the model's calls.
+//! The steps of one answer: moderation, the tools' briefing, the search of knowledge, and the model's calls.
 
 use serde_json::Value;
 
-use super::{agent::ToolOutput, messages::Status, prompt::PromptDraft, tool_loop};
+use super::citations::{self, Citation, CitationFilter};
+use super::{assistant::ToolOutput, grounding::Found, messages::Status};
+use super::{prompt::PromptDraft, resources::Resources, tool_loop};
 use crate::access::meter::Outcome;
 use crate::ai::{ModelRun, RunError};
-use crate::services::completion::{Finish, Role};
+use crate::services::completion::{Finish, Prompt, Role};
 use crate::types::Result;
 
 const ONLY_FINDINGS: &str = "Here is what was calculated. The model added no words of its own.";
@@ -14,19 +16,36 @@ const ONLY_FINDINGS: &str = "Here is what was calculated. The model added no wor
 pub struct ChatAnswer {
     pub text: String,
     pub status: Status,
-    /// The JSON that the agent's tools gave.
+    /// The JSON that the assistant's tools gave.
     pub findings: Option<String>,
+    pub citations: Vec<Citation>,
+    /// Whether knowledge had nothing for the question, if it was searched.
+    pub is_miss: Option<bool>,
     pub outcome: Outcome,
 }
 
 impl ChatAnswer {
     pub fn complete(text: String) -> Self {
-        Self { text, status: Status::Complete, findings: None, outcome: Outcome::Charged }
+        Self {
+            text,
+            status: Status::Complete,
+            findings: None,
+            citations: Vec::new(),
+            is_miss: None,
+            outcome: Outcome::Charged,
+        }
+    }
+
+    /// Builds an answer of passages alone. With none, it says so, and is free.
+    fn quoting(found: Found) -> Self {
+        let answer = Self::complete(found.introduction().into());
+        let outcome = if found.passages.is_empty() { Outcome::Free } else { Outcome::Charged };
+        Self { is_miss: Some(!found.is_close), citations: found.passages, outcome, ..answer }
     }
 
     /// Builds an answer that is refunded, and so has no findings either.
     fn failed(text: String, status: Status, cause: impl Into<String>) -> Self {
-        Self { text, status, findings: None, outcome: Outcome::Failed(cause.into()) }
+        Self { status, outcome: Outcome::Failed(cause.into()), ..Self::complete(text) }
     }
 }
 
@@ -41,33 +60,84 @@ pub(super) async fn write(run: &mut ModelRun, draft: &PromptDraft) -> ChatAnswer
         )
     });
     if !run.hold().model().is_built_in() && run.is_blocked(Role::Assistant, &answer.text).await {
-        return ChatAnswer { text: String::new(), status: Status::Blocked, ..answer };
+        return ChatAnswer {
+            text: String::new(),
+            status: Status::Blocked,
+            citations: Vec::new(),
+            ..answer
+        };
     }
     answer
 }
 
 async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer> {
+    let blocked = || ChatAnswer::failed(String::new(), Status::Blocked, "blocked by moderation");
     let mut prompt = draft.with_files(run.platform()).await?;
     if run.is_blocked(Role::User, &draft.users_text(&prompt)).await {
-        return Ok(ChatAnswer::failed(String::new(), Status::Blocked, "blocked by moderation"));
+        return Ok(blocked());
     }
-    let briefing = match &draft.toolbox {
-        Some(toolbox) => toolbox.briefing(run.platform()).await?,
-        None => ToolOutput::default(),
-    };
+    let resources = &draft.resources;
+    let briefing = resources.briefing(run).await?;
     if run.hold().model().is_built_in() {
-        let outcome = if briefing.is_error { Outcome::Free } else { Outcome::Charged };
-        return Ok(ChatAnswer {
-            findings: stored(briefing.findings),
-            outcome,
-            ..ChatAnswer::complete(briefing.text)
-        });
+        return without_model(run, resources, briefing).await;
     }
+    let briefing = briefing.unwrap_or_default();
     prompt.system += &briefing.text;
-    let (finish, found) = match &draft.toolbox {
-        Some(toolbox) => tool_loop::run(run, prompt, &**toolbox).await?,
-        None => (run.complete(&prompt).await, Vec::new()),
+    let Some(grounding) = &resources.grounding else {
+        return with_model(run, prompt, resources, briefing.findings).await;
     };
+
+    let found = grounding.search(run).await?;
+    if found.passages.is_empty() && grounding.knowledge.is_exclusive && prompt.tools.is_empty() {
+        return Ok(ChatAnswer::quoting(found));
+    } else if run.is_blocked(Role::User, &grounding.users_text(&found)).await {
+        return Ok(blocked());
+    }
+    prompt.system += &grounding.rules();
+    prompt
+        .turns
+        .last_mut()
+        .into_iter()
+        .for_each(|question| question.text.insert_str(0, &found.marked()));
+    run.filter_text(CitationFilter::new(found.passages.len()));
+    let answer = with_model(run, prompt, resources, briefing.findings).await?;
+    if matches!(answer.outcome, Outcome::Failed(_)) {
+        return Ok(answer);
+    }
+    let citations = citations::cited(&answer.text, found.passages);
+    Ok(ChatAnswer { is_miss: Some(!found.is_close && citations.is_empty()), citations, ..answer })
+}
+
+/// Answers with what the tools calculated or, where they have nothing, with passages as quotes.
+async fn without_model(
+    run: &ModelRun,
+    resources: &Resources,
+    briefing: Option<ToolOutput>,
+) -> Result<ChatAnswer> {
+    if let Some(grounding) = &resources.grounding
+        && briefing.as_ref().is_none_or(|briefing| briefing.is_error)
+    {
+        let found = grounding.search(run).await?;
+        if found.is_close || briefing.is_none() {
+            return Ok(ChatAnswer::quoting(found));
+        }
+    }
+    let briefing = briefing.unwrap_or_default();
+    Ok(ChatAnswer {
+        findings: stored(briefing.findings),
+        outcome: if briefing.is_error { Outcome::Free } else { Outcome::Charged },
+        ..ChatAnswer::complete(briefing.text)
+    })
+}
+
+/// Has the model answer. `briefed` is what was calculated for it beforehand.
+async fn with_model(
+    run: &mut ModelRun,
+    prompt: Prompt,
+    resources: &Resources,
+    briefed: Vec<Value>,
+) -> Result<ChatAnswer> {
+    let (finish, found) = tool_loop::run(run, prompt, resources).await?;
     let text = run.text();
     if text.trim().is_empty()
         && matches!(finish, Ok(Finish::Complete | Finish::Cut))
@@ -79,7 +149,7 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
         });
     }
     // What the model asked for takes the place of what was worked out beforehand.
-    let findings = if found.is_empty() { briefing.findings } else { found };
+    let findings = if found.is_empty() { briefed } else { found };
     let status = match finish {
         Err(RunError::Failed(cause)) => return Ok(ChatAnswer::failed(text, Status::Failed, cause)),
         Err(RunError::ShutDown) => {
@@ -93,7 +163,7 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
         Ok(Finish::Cut) => Status::Cut,
         Ok(Finish::Complete) => Status::Complete,
     };
-    Ok(ChatAnswer { text, status, findings: stored(findings), outcome: Outcome::Charged })
+    Ok(ChatAnswer { status, findings: stored(findings), ..ChatAnswer::complete(text) })
 }
 
 fn stored(findings: Vec<Value>) -> Option<String> {

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{chats::ChatId, pdf};
+use super::chats::ChatId;
 use crate::access::{Locked, WorkspaceAccess, models::Model};
+use crate::features::extraction::{self, Bounds, Format};
 use crate::features::files::{self, FileId, FileOwner};
 use crate::platform::text::{clean, count, one_line, shorten, size};
 use crate::platform::{Platform, Tx};
@@ -26,6 +27,8 @@ const READING_TIME: Duration = Duration::from_secs(10);
 /// The ratio behind an image's stored `tokens`. `counted_for` gives a model's own count.
 const PIXELS_FOR_A_TOKEN: usize = 750;
 const MOST_STORED_TOKENS: i64 = 1600;
+const MOST_PAGES: usize = 200;
+const NOT_READABLE: &str = "is not text, CSV, PDF, DOCX, XLSX or an image (PNG, JPEG, GIF, WebP).";
 const PLAIN: &str = "text/plain";
 
 /// The record of an attached file, as it is stored with its message.
@@ -150,18 +153,16 @@ impl ParsedUpload {
                 text: None,
             });
         }
-        let (media_type, text) = if bytes.starts_with(b"%PDF-") {
-            ("application/pdf", pdf::text(&bytes, LONGEST_TEXT, deadline)?)
-        } else {
-            (PLAIN, plain_text(&bytes)?)
+        let bounds = Bounds { text_bytes: LONGEST_TEXT, pages: MOST_PAGES, deadline };
+        let read =
+            |format| extraction::read(&bytes, format, bounds).map(|document| document.text());
+        let (media_type, text) = match Format::of(&bytes, "") {
+            Format::Pdf => ("application/pdf", read(Format::Pdf)?),
+            Format::Office => ("application/zip", read(Format::Office)?),
+            _ => (PLAIN, extraction::decode(&bytes).map_err(|_| NOT_READABLE)?),
         };
         match clean(&text) {
-            text if text.trim().is_empty() => Err(if media_type == PLAIN {
-                "has no text."
-            } else {
-                "has no text. A scan’s text cannot be read."
-            }
-            .into()),
+            text if text.trim().is_empty() => Err("has no text.".into()),
             text if text.len() > LONGEST_TEXT => {
                 Err("has more text than a model can be sent. Attach a part of it.".into())
             }
@@ -179,22 +180,4 @@ impl ParsedUpload {
 
 fn framed(name: &str, text: &str) -> String {
     format!("<file name={name:?}>\n{text}\n</file>\n\n")
-}
-
-fn plain_text(bytes: &[u8]) -> Result<String, String> {
-    let usual = if std::str::from_utf8(bytes).is_ok() {
-        encoding_rs::UTF_8
-    } else {
-        encoding_rs::WINDOWS_1252
-    };
-    let text = usual.decode(bytes).0;
-    let is_binary = text
-        .chars()
-        .take(10_000)
-        .any(|c| c.is_ascii_control() && !"\t\n\r\u{c}\u{1a}\u{1b}".contains(c));
-    if is_binary {
-        Err("is not text, CSV, a PDF or an image (PNG, JPEG, GIF, WebP).".into())
-    } else {
-        Ok(text.into())
-    }
 }

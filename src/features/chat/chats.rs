@@ -27,7 +27,7 @@ pub struct Chat {
     pub title: String,
     /// The person's last choice. It answers only while the plan allows it.
     pub model_id: Option<ModelId>,
-    /// The name of its agent.
+    /// The key of its assistant.
     pub agent: String,
     pub created_at: Time,
     pub active_at: Time,
@@ -150,7 +150,7 @@ fn title_from(question: &str) -> String {
     shorten(&plain[..end.unwrap_or(plain.len())], TITLE_CHARACTERS)
 }
 
-/// Marks the chat as used now, and stores its choice of model and agent.
+/// Marks the chat as used now, and stores its choice of model and assistant.
 pub(super) fn touch(tx: &mut Tx, chat: &Chat) -> Result<()> {
     let choices = (chats::model_id.eq(chat.model_id), chats::agent.eq(&chat.agent));
     diesel::update(chats::table.find(chat.id))

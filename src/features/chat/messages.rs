@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use diesel::prelude::*;
 
 use super::chats::{self, Chat, ChatId};
+use super::citations::{self, Citation};
+use super::tool_calls::{self, ShownCall};
 use super::{attachments::Attachment, markdown};
 use crate::access::{
     AccountState, Locked, WorkspaceAccess, auth, meter::HoldId, models::BUILT_IN_NAME,
@@ -54,12 +56,18 @@ pub struct Message {
     pub body: String,
     /// The reply that is being regenerated, kept until the new one has succeeded.
     pub earlier_body: Option<String>,
-    /// What the agent's tool found. It is JSON, like `attachments`, and only the agent reads it.
+    /// What the analysts found. It is JSON, like the three after it, and chat never reads it.
     #[serde(serialize_with = "as_json")]
     pub findings: Option<String>,
     #[serde(serialize_with = "as_json")]
     pub attachments: Option<String>,
+    #[serde(serialize_with = "as_json")]
+    pub citations: Option<String>,
+    #[serde(serialize_with = "as_json")]
+    pub tool_calls: Option<String>,
     pub status: Status,
+    /// Of the assistant that replied, unless it is built in.
+    pub assistant_name: Option<String>,
     pub model_name: Option<String>,
     /// Of a reply, how often it has been generated. Of a question that was edited, the version that it set aside.
     pub attempt: i64,
@@ -82,6 +90,9 @@ impl Message {
             earlier_body: None,
             findings: None,
             attachments: None,
+            citations: None,
+            tool_calls: None,
+            assistant_name: None,
             status: Status::Complete,
             model_name: None,
             attempt: 0,
@@ -118,9 +129,25 @@ impl Message {
             .unwrap_or_default()
     }
 
+    pub fn cited(&self) -> Vec<Citation> {
+        self.citations
+            .as_deref()
+            .and_then(|json| serde_json::from_str(json).ok())
+            .unwrap_or_default()
+    }
+
+    pub fn calls(&self) -> Vec<ShownCall> {
+        tool_calls::parse(self.tool_calls.as_deref())
+    }
+
     /// Renders the body as HTML that is safe to put into a page, as `earlier_html` is too.
     pub fn html(&self) -> String {
-        markdown::render(&self.body)
+        let html = markdown::render(&self.body);
+        if self.citations.is_some() {
+            citations::linked(&html, self.id, &self.cited())
+        } else {
+            html
+        }
     }
 
     pub fn earlier_html(&self) -> Option<String> {

@@ -25,7 +25,8 @@ impl Task for ReplyTask {
     }
 
     fn store(&self, tx: &mut Tx, hold: &Hold, answer: &ChatAnswer) -> Result<Outcome> {
-        finish(tx, hold.id(), &answer.text, answer.findings.as_deref(), answer.status)?;
+        finish(tx, hold.id(), answer)?;
+        self.draft.record(tx, Some(self.id), answer.is_miss)?;
         Ok(answer.outcome.clone())
     }
 
@@ -51,7 +52,7 @@ pub fn saved_text(tx: &mut Tx, hold: HoldId) -> Result<String> {
 /// Ends a reply whose task has died, with the text of its last checkpoint.
 pub fn interrupt(tx: &mut Tx, hold: HoldId) -> Result<()> {
     let text = saved_text(tx, hold)?;
-    finish(tx, hold, &text, None, Status::Interrupted)
+    finish(tx, hold, &ChatAnswer { status: Status::Interrupted, ..ChatAnswer::complete(text) })
 }
 
 pub(super) fn request_stop(tx: &mut Tx, hold: HoldId) -> Result<()> {
@@ -60,13 +61,8 @@ pub(super) fn request_stop(tx: &mut Tx, hold: HoldId) -> Result<()> {
 }
 
 /// Stores a reply's end, and indexes it with its question unless an edit has set it aside.
-fn finish(
-    tx: &mut Tx,
-    hold: HoldId,
-    text: &str,
-    findings: Option<&str>,
-    status: Status,
-) -> Result<()> {
+fn finish(tx: &mut Tx, hold: HoldId, answer: &ChatAnswer) -> Result<()> {
+    let ChatAnswer { text, status, findings, citations, .. } = answer;
     let asked = diesel::alias!(messages as asked);
     let question = asked
         .filter(asked.field(messages::chat_id).eq(messages::chat_id))
@@ -83,6 +79,8 @@ fn finish(
     let end = (
         messages::body.eq(text),
         messages::findings.eq(findings),
+        messages::citations
+            .eq((!citations.is_empty()).then(|| serde_json::json!(citations).to_string())),
         messages::status.eq(status),
         messages::hold_id.eq(None::<HoldId>),
         has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use super::agent::{ChatAgent, ToolRequest, Toolbox};
-use super::{attachments::Attachment, chats::ChatId, messages::Message};
+use super::assistant::{ChatAssistant, ToolRequest};
+use super::{
+    attachments::Attachment, chats::ChatId, citations, messages::Message, resources::Resources,
+};
 use crate::access::{WorkspaceAccess, meter::PromptSize, models::Model};
 use crate::platform::{Platform, Tx};
-use crate::services::completion::tools::ToolDefinition;
 use crate::services::completion::{Prompt, Role, Turn, estimate_turn};
-use crate::types::{Error, Limit, Result};
+use crate::types::{Error, MessageId, Result};
 
-/// A prompt without its files and its tools' briefing, which no transaction should wait for.
+/// A prompt without its files, its passages and its tools' briefing, which no transaction should wait for.
 pub struct PromptDraft {
     prompt: Prompt,
     /// The stored files, each with the place of its turn.
     files: Vec<(usize, ChatId, Attachment)>,
-    pub(super) toolbox: Option<Box<dyn Toolbox>>,
+    pub(super) resources: Resources,
     /// What users wrote of the prompt apart from its last turn, and no earlier call has had moderated.
     unmoderated: String,
 }
@@ -24,13 +25,12 @@ pub struct PromptDraft {
 pub struct Conversation {
     chat: ChatId,
     instructions: String,
-    /// The part of the instructions that the workspace and the agent gave.
+    /// The part of the instructions that users wrote.
     users_instructions: String,
     /// Earlier questions with their answers, latest first.
     exchanges: Vec<(UserTurn, String)>,
     question: UserTurn,
-    toolbox: Option<Box<dyn Toolbox>>,
-    tools: Vec<ToolDefinition>,
+    resources: Resources,
     has_model: bool,
 }
 
@@ -46,7 +46,7 @@ impl Conversation {
         tx: &mut Tx,
         access: &WorkspaceAccess,
         model: &Model,
-        agent: &dyn ChatAgent,
+        assistant: &dyn ChatAssistant,
         history: Vec<Message>,
         question: &Message,
     ) -> Result<Self> {
@@ -58,7 +58,14 @@ impl Conversation {
                     && !reply.has_failed()
                     && !reply.body.is_empty()
             })
-            .map(|(reply, question)| (UserTurn::of(question, model), reply.body))
+            .map(|(reply, question)| {
+                let answer = if reply.citations.is_some() {
+                    citations::without(&reply.body)
+                } else {
+                    reply.body
+                };
+                (UserTurn::of(question, model), answer)
+            })
             .collect();
         let earlier = exchanges.iter().rev().map(|(asked, _)| asked.text.as_str());
         let request = ToolRequest {
@@ -66,9 +73,9 @@ impl Conversation {
             has_model: !model.is_built_in(),
             has_files: question.attachments.is_some(),
             had_files_before: exchanges.iter().any(|(asked, _)| !asked.files.is_empty()),
+            can_confirm: question.author_id.is_some(),
             field: "message",
         };
-        let toolbox = agent.toolbox(tx, access, &request)?;
         if !model.accepts_images && question.attachments().iter().any(Attachment::is_image) {
             let problem = format!(
                 "{} cannot see images. Choose another model, or send it without.",
@@ -84,38 +91,30 @@ impl Conversation {
             general.as_str(),
             &tx.site.instructions,
             &access.workspace.instructions,
-            agent.instructions(),
+            assistant.instructions(),
         ];
         instructions.retain(|part| !part.is_empty());
-        let mut conversation = Self {
+        let instructions = instructions.join("\n\n");
+        let assistants_own = if assistant.is_users() { assistant.instructions() } else { "" };
+        let turn = UserTurn::of(question.clone(), model);
+        let used = estimate_turn(&instructions) + turn.tokens();
+        Ok(Self {
+            resources: Resources::gather(tx, access, model, assistant, &request, used)?,
             chat: question.chat_id,
-            instructions: instructions.join("\n\n"),
-            users_instructions: [&access.workspace.instructions, agent.instructions()].join("\n"),
-            question: UserTurn::of(question.clone(), model),
-            tools: toolbox.as_ref().map(|toolbox| toolbox.definitions()).unwrap_or_default(),
-            toolbox,
+            instructions,
+            users_instructions: [&access.workspace.instructions, assistants_own].join("\n"),
+            question: turn,
             has_model: request.has_model,
             exchanges,
-        };
-        // Sooner than be refused for the room that they take, a question goes without the tools, and then
-        // without their briefing too.
-        let room = access.owner.limits.of(Limit::TokensIn).trim(model.context_tokens / 2);
-        if conversation.size().least > room {
-            conversation.tools.clear();
-        }
-        if conversation.size().least > room {
-            conversation.toolbox = None;
-        }
-        Ok(conversation)
+        })
     }
 
     pub fn size(&self) -> PromptSize {
         if !self.has_model {
             return PromptSize { least: 0, whole: 0 };
         }
-        let for_tools = self.toolbox.as_ref().map_or(0, |toolbox| toolbox.briefing_tokens())
-            + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>();
-        let least = estimate_turn(&self.instructions) + self.question.tokens() + for_tools;
+        let least =
+            estimate_turn(&self.instructions) + self.question.tokens() + self.resources.tokens();
         PromptSize {
             least,
             whole: least
@@ -126,7 +125,7 @@ impl Conversation {
 
     /// Returns the tokens that history must leave free, since none of it can be dropped between steps.
     fn room_for_results(&self) -> i64 {
-        if self.tools.is_empty() { 0 } else { 500 }
+        if self.resources.tools.is_empty() { 0 } else { 500 }
     }
 
     /// Drops the oldest exchanges, whole, until the rest fits.
@@ -149,23 +148,37 @@ impl Conversation {
             prompt: Prompt {
                 system: self.instructions,
                 turns,
-                tools: self.tools,
+                tools: self.resources.tools.clone(),
                 ..Prompt::default()
             },
             files,
-            toolbox: self.toolbox,
+            resources: self.resources,
             unmoderated: if self.has_model { self.users_instructions } else { String::new() },
         }
     }
 }
 
 impl PromptDraft {
-    /// Wraps a prompt that a program sent. It wrote all of it, whatever the roles say.
-    pub fn of(prompt: Prompt, toolbox: Option<Box<dyn Toolbox>>) -> Self {
+    /// Wraps a prompt that a program sent, after an assistant's instructions. The program wrote all the
+    /// rest, whatever the roles say.
+    pub fn of(mut prompt: Prompt, instructions: &str, resources: Resources) -> Self {
         let earlier = prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.as_str());
         let unmoderated =
             std::iter::once(prompt.system.as_str()).chain(earlier).collect::<Vec<_>>().join("\n");
-        Self { prompt, files: Vec::new(), toolbox, unmoderated }
+        prompt.system.insert_str(0, instructions);
+        prompt.tools.clone_from(&resources.tools);
+        Self { prompt, files: Vec::new(), resources, unmoderated }
+    }
+
+    /// Counts the answer's search of knowledge, if it made one.
+    pub(super) fn record(
+        &self,
+        tx: &mut Tx,
+        reply: Option<MessageId>,
+        is_miss: Option<bool>,
+    ) -> Result<()> {
+        let searched = self.resources.grounding.as_ref().zip(is_miss);
+        searched.map_or(Ok(()), |(grounding, is_miss)| grounding.record(tx, reply, is_miss))
     }
 
     /// Returns the prompt with the stored files in it.

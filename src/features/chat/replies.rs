@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{answer::ChatAnswer, messages, pending, sending::Sent};
+use super::{answer::ChatAnswer, messages, pending, sending::Sent, tool_calls};
 use crate::access::meter::Used;
 use crate::ai::{Admitted, Runner, Task};
 use crate::platform::{Platform, Tx};
 use crate::services::completion::Usage;
-use crate::types::{MessageId, Requester, Result};
+use crate::types::{Error, MessageId, Requester, Result};
 
 /// Runs `admit` in a transaction, and starts the reply that it has admitted, if any.
 pub async fn start(
@@ -38,6 +38,23 @@ pub async fn stop(
         runner.stop(hold).await;
     }
     Ok(())
+}
+
+/// Allows or declines a tool's call that waits. Only the person who asked the question may.
+pub fn confirm(
+    tx: &mut Tx,
+    requester: &Requester,
+    id: MessageId,
+    call: i64,
+    is_allowed: bool,
+) -> Result<()> {
+    messages::change_reply(tx, requester, id, |tx, access, chat, reply| {
+        let question = messages::latest(tx, chat.id, reply.position, 1)?.pop();
+        if question.and_then(|question| question.author_id) != Some(access.actor) {
+            return Err(Error::Conflict("Only the person who asked the question can answer this."));
+        }
+        reply.hold_id.map_or(Ok(()), |hold| tool_calls::decide(tx, hold, call, is_allowed))
+    })
 }
 
 /// Ends an admitted reply with this text, and calls no model.

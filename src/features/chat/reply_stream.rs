@@ -1,15 +1,15 @@
 //! A viewer's feed of one reply. Finished blocks are sent once and only the last is sent again, so
 //! the work grows in step with the reply's length.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::{Arc, atomic::Ordering};
+use std::time::Duration;
 
-use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout};
 
 use super::markdown;
 use super::messages::{Message, find_reply};
 use crate::access::AccountState;
-use crate::ai::Runner;
+use crate::ai::{Following, Runner};
 use crate::platform::Platform;
 use crate::types::{AccountId, MessageId, Requester, Result};
 
@@ -28,6 +28,8 @@ pub enum Update {
         settled: String,
         tail: String,
     },
+    /// Its calls to tools have changed.
+    Calls(Box<Message>),
     /// Keeps proxies from closing a quiet stream.
     Nothing,
     Ended(Box<(Message, AccountState)>),
@@ -40,7 +42,10 @@ pub struct ReplyStream {
     reader: AccountId,
     id: MessageId,
     /// `None` if another node runs the reply, whose checkpoints are then polled.
-    live: Option<watch::Receiver<String>>,
+    live: Option<Following>,
+    /// The changes to its row that have been read, and the calls that the viewer has.
+    changes: usize,
+    calls: Option<String>,
     attempt: i64,
     /// The reply, if it had ended before the viewer came.
     ended: Option<Box<(Message, AccountState)>>,
@@ -62,6 +67,8 @@ impl ReplyStream {
             reader: reader.id(),
             id,
             live: reply.hold_id.and_then(|hold| runner.follow(hold)),
+            changes: 0,
+            calls: None,
             attempt: reply.attempt,
             ended: (!reply.is_pending()).then(|| Box::new((reply, reader))),
             shown: Shown::new(),
@@ -87,8 +94,11 @@ impl ReplyStream {
         let began = Instant::now();
         while began.elapsed() < KEEP_ALIVE {
             let update = match &mut self.live {
-                Some(live) if live.has_changed().is_ok() => {
-                    let update = self.shown.catch_up(&live.borrow_and_update());
+                Some(Following { text, changes })
+                    if text.has_changed().is_ok()
+                        && changes.load(Ordering::Relaxed) == self.changes =>
+                {
+                    let update = self.shown.catch_up(&text.borrow_and_update());
                     if update.is_none() {
                         self.wait_for_text().await;
                     }
@@ -105,7 +115,7 @@ impl ReplyStream {
 
     /// Gathers a frame's worth of text, but holds back neither the first words nor the end.
     async fn wait_for_text(&mut self) {
-        let Some(live) = &mut self.live else { return };
+        let Some(Following { text: live, .. }) = &mut self.live else { return };
         if self.shown.length > 0 {
             timeout(FRAME, live.clone().wait_for(|_| false)).await.ok();
         }
@@ -115,10 +125,17 @@ impl ReplyStream {
     async fn poll(&mut self) -> Result<Option<Update>> {
         let requester = self.requester.clone();
         let id = self.id;
+        let has_closed = self.live.as_ref().is_some_and(|live| live.text.has_changed().is_err());
+        self.changes = self.live.as_ref().map_or(0, |live| live.changes.load(Ordering::Relaxed));
         let (reply, owner) =
             self.platform.read_in_flight(move |tx| find_reply(tx, &requester, id)).await?;
-        if !reply.is_pending() || reply.attempt != self.attempt || self.live.is_some() {
+        if !reply.is_pending() || reply.attempt != self.attempt || has_closed {
             return Ok(Some(Update::Ended(Box::new((reply, owner)))));
+        } else if reply.tool_calls != self.calls {
+            self.calls.clone_from(&reply.tool_calls);
+            return Ok(Some(Update::Calls(Box::new(reply))));
+        } else if self.live.is_some() {
+            return Ok(None);
         }
         let update = self.shown.catch_up(&reply.body);
         if update.is_none() {

@@ -2,7 +2,7 @@
 
 use diesel::prelude::*;
 
-use super::agent::{self, ChatAgent, FindAgent};
+use super::assistant::{self, ChatAssistant, Choice, FindAssistant};
 use super::attachments::{self, ParsedUpload};
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message, Status};
@@ -52,8 +52,8 @@ pub struct Submission {
     pub nonce: String,
     /// A model's id in the catalogue, or its provider's name for it.
     pub model: String,
-    /// The agent's name. If it is left out, the chat keeps its agent.
-    pub agent: Option<String>,
+    /// With none, a chat keeps its assistant, and a person's new chat gets the landing page's.
+    pub assistant: Option<Choice>,
     /// The question that it is an edit of.
     pub replaces: Option<MessageId>,
     pub files: Vec<ParsedUpload>,
@@ -65,10 +65,10 @@ pub fn send(
     requester: &Requester,
     to: Destination,
     form: &Submission,
-    agents: FindAgent,
+    assistants: FindAssistant,
 ) -> Result<Sent> {
     let send = |tx: &mut Tx, access: &mut Locked<WorkspaceAccess>, chat| {
-        ask(tx, access, chat, form, Some(access.actor), agents)
+        ask(tx, access, chat, form, Some(access.actor), assistants)
     };
     let workspace = match to {
         Destination::Chat(id) => {
@@ -98,7 +98,7 @@ pub fn ask(
     chat: Option<Chat>,
     form: &Submission,
     author: Option<AccountId>,
-    agents: FindAgent,
+    assistants: FindAssistant,
 ) -> Result<Sent> {
     let text = parse(&access.publicly(&clean(&form.message)), &access.owner)?;
     if !form.files.is_empty() {
@@ -119,13 +119,15 @@ pub fn ask(
         });
     }
 
+    let is_persons_start = chat.is_none() && author.is_some();
     let mut chat = chat
         .map_or_else(|| chats::create(tx, &access.locked_owner(), &access.workspace, &text), Ok)?;
-    let agent = match &form.agent {
-        Some(name) => agents(tx, access, name)?,
-        None => agent::remembered(tx, access, agents, &chat.agent)?,
+    let assistant = match &form.assistant {
+        Some(choice) => assistants(tx, access, choice)?,
+        None if is_persons_start => assistants(tx, access, &Choice::Landing)?,
+        None => assistant::remembered(tx, access, assistants, &chat.agent)?,
     };
-    chat.agent = agent.name();
+    chat.agent = assistant.key();
     if !form.model.is_empty() {
         chat.model_id =
             Catalogue::load(tx)?.named(&form.model).map(|model| model.id).or(chat.model_id);
@@ -146,7 +148,7 @@ pub fn ask(
         sharing::end_before(tx, chat.id, question.position)?;
     }
     messages::store(tx, &question, key.as_deref())?;
-    let exchange = Exchange { chat: &chat, agent: &*agent, history, question: &question };
+    let exchange = Exchange { chat: &chat, assistant: &*assistant, history, question: &question };
     let admitted =
         exchange.admit(tx, access, &mut reply, |tx, reply| messages::store(tx, reply, None))?;
     Ok(Sent {
@@ -164,14 +166,14 @@ pub fn regenerate(
     requester: &Requester,
     id: MessageId,
     attempt: Option<i64>,
-    agents: FindAgent,
+    assistants: FindAssistant,
 ) -> Result<Sent> {
     messages::change_reply(tx, requester, id, |tx, access, chat, mut reply| {
         let is_stale = reply.is_pending()
             || reply.is_posted()
             || attempt.is_some_and(|seen| seen != reply.attempt);
         let admitted =
-            if is_stale { None } else { Some(restart(tx, access, &chat, &mut reply, agents)?) };
+            if is_stale { None } else { Some(restart(tx, access, &chat, &mut reply, assistants)?) };
         Ok(Sent {
             chat: chat.id,
             messages: vec![reply],
@@ -186,7 +188,7 @@ fn restart(
     access: &mut Locked<WorkspaceAccess>,
     chat: &Chat,
     reply: &mut Message,
-    agents: FindAgent,
+    assistants: FindAssistant,
 ) -> Result<Admitted<ReplyTask>> {
     let mut history = messages::latest(tx, chat.id, reply.position, HISTORY + 1)?.into_iter();
     let question = history.next().ok_or(Error::NotFound)?;
@@ -195,14 +197,17 @@ fn restart(
     }
     search::unindex(tx, reply.id)?;
     sharing::end_before(tx, chat.id, reply.position)?;
-    let agent = agent::remembered(tx, access, agents, &chat.agent)?;
+    let assistant = assistant::remembered(tx, access, assistants, &chat.agent)?;
     let exchange =
-        Exchange { chat, agent: &*agent, history: history.collect(), question: &question };
+        Exchange { chat, assistant: &*assistant, history: history.collect(), question: &question };
     exchange.admit(tx, access, reply, |tx, reply| {
         let restart = (
             rows::body.eq(&reply.body),
             rows::earlier_body.eq(&reply.earlier_body),
             rows::findings.eq(None::<String>),
+            rows::citations.eq(None::<String>),
+            rows::tool_calls.eq(None::<String>),
+            rows::assistant_name.eq(&reply.assistant_name),
             rows::status.eq(reply.status),
             rows::model_name.eq(&reply.model_name),
             rows::attempt.eq(reply.attempt),
@@ -217,7 +222,7 @@ fn restart(
 /// A question that waits for its reply to be admitted.
 struct Exchange<'a> {
     chat: &'a Chat,
-    agent: &'a dyn ChatAgent,
+    assistant: &'a dyn ChatAssistant,
     /// The messages before the question, latest first.
     history: Vec<Message>,
     question: &'a Message,
@@ -233,9 +238,10 @@ impl Exchange<'_> {
         store: impl FnOnce(&mut Tx, &Message) -> Result<()>,
     ) -> Result<Admitted<ReplyTask>> {
         self.history.retain(|message| message.created_at >= access.owner.history_begins());
-        let model = model_choice::choose(tx, &access.owner, Operation::Chat, self.chat.model_id)?;
+        let class = self.assistant.model_class();
+        let model = model_choice::choose_in_class(tx, &access.owner, class, self.chat.model_id)?;
         let conversation =
-            Conversation::new(tx, access, &model, self.agent, self.history, self.question)?;
+            Conversation::new(tx, access, &model, self.assistant, self.history, self.question)?;
         let request = CallRequest {
             operation: Operation::Chat,
             subject: reply.id.0,
@@ -247,6 +253,9 @@ impl Exchange<'_> {
         let hold = meter::admit(tx, access, request, |tx, hold| {
             reply.body = String::new();
             reply.findings = None;
+            reply.citations = None;
+            reply.tool_calls = None;
+            reply.assistant_name = self.assistant.name();
             reply.status = Status::Pending;
             reply.model_name = Some(hold.model_name());
             reply.attempt += 1;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::messages::{self, Message};
-use super::{chats::Chat, versions};
+use super::{chats::Chat, citations, versions};
 use crate::platform::Tx;
 use crate::types::Result;
 
@@ -26,8 +26,11 @@ pub fn markdown(tx: &mut Tx, chat: &Chat, findings: fn(&Message) -> String) -> R
             message.attachments().into_iter().map(|file| format!("Attached: {}", file.name));
         let calculated =
             Some(findings(message)).filter(|text| !text.is_empty() && !message.is_built_in());
-        let parts: Vec<_> =
-            [message.body.clone()].into_iter().chain(attached).chain(calculated).collect();
+        let parts: Vec<_> = [message.body.clone() + &citations::markdown(&message.cited(), true)]
+            .into_iter()
+            .chain(attached)
+            .chain(calculated)
+            .collect();
         format!(
             "\n## {}\n\n{}\n",
             message.model_name.as_deref().unwrap_or("Question"),

@@ -9,7 +9,7 @@ use super::exercises::{self, Exercise, ExerciseId};
 use crate::access::meter::{Hold, Outcome};
 use crate::access::{AccountState, WorkspaceAccess, auth, model_choice, workspaces};
 use crate::ai::{Admitted, ModelRun, Runner, Task};
-use crate::features::agents;
+use crate::features::assistants;
 use crate::features::chat::completions::{self, CompletionRequest, CompletionTask};
 use crate::features::chat::{answer::ChatAnswer, messages::Status};
 use crate::platform::db::schema::exercises as rows;
@@ -106,6 +106,6 @@ fn admit(tx: &mut Tx, requester: &Requester, id: ExerciseId) -> Result<Admitted<
             tokens_out: Cap::At(500),
             workspace: None,
         },
-        agents::find,
+        assistants::find,
     )
 }

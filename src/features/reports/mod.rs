@@ -16,8 +16,8 @@ use std::sync::Arc;
 use self::budgets::{Budget, MonthBudgets};
 use self::{brand::Brand, dates::ReportDates, saved::SavedReport};
 use crate::access::{WorkspaceAccess, limits};
-use crate::features::agents;
 use crate::features::analysis::{Analyst, Comparison, Dataset, Finding, Period, Query, Span};
+use crate::features::assistants;
 use crate::features::datasets::{self, Origin, Source};
 use crate::platform::{Platform, Tx};
 use crate::types::{Feature, Result};
@@ -63,7 +63,7 @@ impl ReportRequest {
         let brand = Brand::in_force(tx, access)?;
         Ok(Self {
             source: Source::of(access),
-            analysts: agents::analysts_of(access),
+            analysts: assistants::analysts_of(access),
             title: access.workspace.name.clone(),
             logo: if needs.contains(&Feature::PdfReports) { brand.logo(tx, access)? } else { None },
             budgets: budgets::list(tx, access.workspace.id)?,

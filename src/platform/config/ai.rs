@@ -36,6 +36,18 @@ pub struct AiSettings {
     /// Seconds of silence after which a provider has failed
     #[arg(long, env, default_value = "90", value_parser = values::within::<1, 3600>)]
     pub ai_timeout_seconds: i64,
+    /// An embedding model, whose ranking of knowledge is fused with the ranking by words [default: none]
+    #[arg(long, env, value_parser = values::word)]
+    pub ai_embedding_model: Option<String>,
+    /// Its OpenAI-compatible server [default: the one of AI_BASE_URL or AI_API_KEY]
+    #[arg(long, env, value_parser = values::model_server_url)]
+    pub ai_embedding_base_url: Option<Url>,
+    /// The key for AI_EMBEDDING_BASE_URL
+    #[arg(long, env)]
+    pub ai_embedding_api_key: Option<SecretString>,
+    /// Its price in dollars for a million tokens [default: 0]
+    #[arg(long, env, value_parser = values::micro_dollars)]
+    pub ai_embedding_usd_per_mtok: Option<i64>,
     /// Sets up Anthropic
     #[arg(long, env)]
     pub ai_anthropic_api_key: Option<SecretString>,

@@ -20,7 +20,7 @@ use self::{spend::SpendSettings, values::Networks};
 use crate::platform::{cap::Cap, money::Currency};
 
 pub use self::ai::{AiSettings, ListedModel, OutputCapField};
-pub use self::values::{micro_dollars, model_server_url, switch};
+pub use self::values::{micro_dollars, model_server_url, service_url, switch};
 pub use self::{database::Location, platforms::PlatformSettings, spend::dollar_cap};
 
 #[derive(Args)]
@@ -56,6 +56,12 @@ pub struct Config {
     /// Keeps the staff pages from staff who have no two-step login
     #[arg(long, env, default_value = "false", action = ArgAction::Set, value_parser = switch)]
     pub(crate) staff_totp_required: bool,
+    /// Lets staff add pages on loopback and private networks to an assistant's knowledge
+    #[arg(long, env, default_value = "false", action = ArgAction::Set, value_parser = switch)]
+    pub(crate) knowledge_allow_private_addresses: bool,
+    /// Seconds after which a call to an MCP server's tool has failed
+    #[arg(long, env, default_value = "30", value_parser = values::within::<1, 600>)]
+    pub(crate) tool_timeout_seconds: i64,
     /// Serves /metrics to whoever sends this as a bearer token
     #[arg(long, env)]
     pub(crate) metrics_token: Option<SecretString>,
@@ -169,10 +175,12 @@ impl Config {
             ensure!(font.is_file(), "PDF_FONTS names {}, which is not a file", font.display());
         }
         let ai = &self.ai;
-        if ai.ai_model.is_some() {
-            let has_provider = ai.ai_base_url.is_some() || ai.ai_api_key.is_some();
-            ensure!(has_provider, "AI_MODEL needs AI_BASE_URL or AI_API_KEY");
-        }
+        let has_provider = ai.ai_base_url.is_some() || ai.ai_api_key.is_some();
+        ensure!(has_provider || ai.ai_model.is_none(), "AI_MODEL needs AI_BASE_URL or AI_API_KEY");
+        ensure!(
+            has_provider || ai.ai_embedding_base_url.is_some() || ai.ai_embedding_model.is_none(),
+            "AI_EMBEDDING_MODEL needs AI_EMBEDDING_BASE_URL, AI_BASE_URL or AI_API_KEY"
+        );
         let unlisted = ai.ai_openrouter_api_key.is_some() && ai.ai_openrouter_models.is_empty();
         ensure!(!unlisted, "AI_OPENROUTER_API_KEY needs AI_OPENROUTER_MODELS");
         let unlisted = ai.ai_ollama_base_url.is_some() && ai.ai_ollama_models.is_empty();

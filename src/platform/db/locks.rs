@@ -12,7 +12,7 @@ diesel::define_sql_function!(fn hashtextextended(text: Text, seed: BigInt) -> Bi
 diesel::define_sql_function!(fn pg_advisory_xact_lock(key: BigInt) -> Text);
 
 /// The name of a lock. It needs no row, so it can guard one's creation. To avoid deadlocks, take a
-/// cookie's, a guest's, a network's or mailbox's, an account's and a course's in that order, and the
+/// cookie's, a guest's, a network's or mailbox's, an account's and a course's or collection's in that order, and the
 /// totals' and the spend's, which all accounts wait for, last.
 #[derive(Clone, Copy)]
 pub enum LockKey<'a> {
@@ -21,6 +21,8 @@ pub enum LockKey<'a> {
     Mailbox(&'a str),
     Account(i64),
     Course(i64),
+    /// The knowledge of an assistant or a workspace.
+    Collection(i64),
     Seats(&'a str),
     Attempts(&'a str),
     InvoiceNumbers,
@@ -31,6 +33,7 @@ pub enum LockKey<'a> {
     Migrations,
     Plans,
     Models,
+    Assistants,
     Site,
     Demo,
     FirstStaff,
@@ -56,6 +59,7 @@ impl fmt::Display for LockKey<'_> {
             Self::Mailbox(mailbox) => write!(out, "mailbox:{mailbox}"),
             Self::Account(id) => write!(out, "account:{id}"),
             Self::Course(id) => write!(out, "course:{id}"),
+            Self::Collection(id) => write!(out, "collection:{id}"),
             Self::Seats(code) => write!(out, "seats:{code}"),
             Self::Attempts(subject) => write!(out, "attempts:{subject}"),
             Self::InvoiceNumbers => write!(out, "invoice:numbers"),
@@ -66,6 +70,7 @@ impl fmt::Display for LockKey<'_> {
             Self::Migrations => write!(out, "setup:migrations"),
             Self::Plans => write!(out, "setup:plans"),
             Self::Models => write!(out, "setup:models"),
+            Self::Assistants => write!(out, "setup:assistants"),
             Self::Site => write!(out, "setup:site"),
             Self::Demo => write!(out, "setup:demo"),
             Self::FirstStaff => write!(out, "setup:first-staff"),

@@ -284,6 +284,9 @@ diesel::table! {
         earlier_body -> Nullable<Text>,
         findings -> Nullable<Text>,
         attachments -> Nullable<Text>,
+        assistant_name -> Nullable<Text>,
+        citations -> Nullable<Text>,
+        tool_calls -> Nullable<Text>,
         version -> BigInt,
         status -> Text,
         model_name -> Nullable<Text>,
@@ -750,12 +753,110 @@ diesel::table! {
 }
 
 diesel::table! {
-    agents (id) {
+    assistants (id) {
         id -> BigInt,
-        workspace_id -> BigInt,
+        workspace_id -> Nullable<BigInt>,
+        slug -> Nullable<Text>,
         name -> Text,
+        description -> Text,
         instructions -> Text,
+        greeting -> Text,
+        suggestions -> Text,
+        model_class -> Nullable<Text>,
         analysts -> Text,
+        tools -> Text,
+        plans -> Text,
+        only_knowledge -> Bool,
+        keeps_misses -> Bool,
+        published -> Bool,
+        is_landing -> Bool,
+        picture_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    assistant_pictures (assistant_id) {
+        assistant_id -> BigInt,
+        body -> Binary,
+    }
+}
+
+diesel::table! {
+    tool_servers (id) {
+        id -> BigInt,
+        name -> Text,
+        url -> Text,
+        sealed_headers -> Text,
+        tools -> Text,
+    }
+}
+
+diesel::table! {
+    collections (id) {
+        id -> BigInt,
+        assistant_id -> Nullable<BigInt>,
+        workspace_id -> Nullable<BigInt>,
+        revision -> BigInt,
+        passage_count -> BigInt,
+        embedded_by -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    sources (id) {
+        id -> BigInt,
+        collection_id -> BigInt,
+        parent_id -> Nullable<BigInt>,
+        kind -> Text,
+        name -> Text,
+        title -> Text,
+        readable -> Bool,
+        version -> BigInt,
+        live_version -> Nullable<BigInt>,
+        progress -> Nullable<BigInt>,
+        problem -> Nullable<Text>,
+        language -> Text,
+        passage_count -> BigInt,
+        updated_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    source_files (version) {
+        version -> BigInt,
+        source_id -> BigInt,
+        bytes -> BigInt,
+        body -> Binary,
+    }
+}
+
+diesel::table! {
+    passages (id) {
+        id -> BigInt,
+        collection_id -> BigInt,
+        source_id -> BigInt,
+        version -> BigInt,
+        page -> Nullable<BigInt>,
+        heading -> Text,
+        terms -> Text,
+        body -> Text,
+    }
+}
+
+diesel::table! {
+    embeddings (passage_id) {
+        passage_id -> BigInt,
+        model_id -> BigInt,
+        vector -> Binary,
+    }
+}
+
+diesel::table! {
+    misses (message_id) {
+        message_id -> BigInt,
+        assistant_id -> BigInt,
+        question -> Text,
+        created_at -> Timestamp,
     }
 }
 
@@ -931,7 +1032,12 @@ diesel::table! {
     }
 }
 
-diesel::joinable!(agents -> workspaces (workspace_id));
+diesel::joinable!(assistants -> workspaces (workspace_id));
+diesel::joinable!(collections -> workspaces (workspace_id));
+diesel::joinable!(sources -> collections (collection_id));
+diesel::joinable!(source_files -> sources (source_id));
+diesel::joinable!(passages -> sources (source_id));
+diesel::joinable!(embeddings -> passages (passage_id));
 diesel::joinable!(articles -> workspaces (workspace_id));
 diesel::joinable!(authors -> workspaces (workspace_id));
 diesel::joinable!(ideas -> workspaces (workspace_id));
@@ -959,7 +1065,6 @@ diesel::joinable!(usages -> models (model_id));
 diesel::allow_tables_to_appear_in_same_query!(
     account_terms,
     accounts,
-    agents,
     articles,
     authors,
     chats,
@@ -995,3 +1100,12 @@ diesel::allow_tables_to_appear_in_same_query!(accounts, audit);
 diesel::allow_tables_to_appear_in_same_query!(budgets, workspaces);
 diesel::allow_tables_to_appear_in_same_query!(recipients, workspaces);
 diesel::allow_tables_to_appear_in_same_query!(saved_reports, workspaces);
+diesel::allow_tables_to_appear_in_same_query!(assistants, workspaces);
+diesel::allow_tables_to_appear_in_same_query!(
+    collections,
+    embeddings,
+    passages,
+    source_files,
+    sources,
+    workspaces
+);

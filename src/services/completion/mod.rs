@@ -120,6 +120,16 @@ pub fn estimate_tokens(text: &str) -> i64 {
     (plain + 3) / 4 + count(text.chars().count()) - plain
 }
 
+/// Returns the longest start of the text that is estimated at no more than so many tokens.
+pub fn within_tokens(text: &str, tokens: i64) -> &str {
+    let mut quarters = 0;
+    let is_over = |(_, character): &(usize, char)| {
+        quarters += if character.is_ascii_alphabetic() || *character == ' ' { 1 } else { 4 };
+        quarters > tokens * 4
+    };
+    text.char_indices().find(is_over).map_or(text, |(end, _)| &text[..end])
+}
+
 pub fn estimate_turn(text: &str) -> i64 {
     estimate_tokens(text) + TOKENS_PER_TURN
 }

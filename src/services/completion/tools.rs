@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{estimate_tokens, estimate_turn};
 
 /// A tool as a model is told of it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct ToolDefinition {
     pub name: String,
     pub description: String,

@@ -24,6 +24,8 @@ pub enum Requirement {
     More(Limit),
     Credits,
     Feature(Feature),
+    /// That it is among those that the refusal lists.
+    Listed,
     /// That it is paid for.
     Payment,
 }
@@ -69,6 +71,11 @@ impl Refusal {
 
     pub fn requirement(&self) -> Option<Requirement> {
         self.facts().requirement
+    }
+
+    /// Whether it names this plan as one that lifts it.
+    pub fn lists(&self, plan: &str) -> bool {
+        matches!(self, Self::AssistantLocked { plans, .. } if plans.iter().any(|slug| slug == plan))
     }
 
     /// Whether the funnel counts it as a guest's meeting a limit.
@@ -121,6 +128,7 @@ impl Refusal {
                 used_up("budget_limit").figures(budget, spent + 1).until(renews_at)
             }
             Self::Feature(feature) => forbidden("not_in_plan").needs(Requirement::Feature(feature)),
+            Self::AssistantLocked { .. } => forbidden("assistant_locked").needs(Requirement::Listed).counts_in_funnel(),
             Self::WorkspacePaused { cap } => {
                 forbidden("workspace_paused").needs(Requirement::Count(Limit::Workspaces, cap + 1))
             }

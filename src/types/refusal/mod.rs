@@ -69,6 +69,12 @@ pub enum Refusal {
         renews_at: Time,
     },
     Feature(Feature),
+    /// The assistant is only for these plans, by slug. `offer` names those of them that can be had.
+    AssistantLocked {
+        name: String,
+        plans: Vec<String>,
+        offer: String,
+    },
     AccountNeeded,
     Unverified {
         cap: i64,

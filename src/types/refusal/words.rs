@@ -25,6 +25,7 @@ impl Refusal {
             Self::SharedMailbox => "This account has no free credits",
             Self::Budget { .. } => "You have reached your own budget",
             Self::Feature(_) => "That is not in your plan",
+            Self::AssistantLocked { .. } => "That assistant is not in your plan",
             Self::AccountNeeded => "Sign up first",
             Self::Unverified { .. } => "Verify your e-mail address to go on",
             Self::Suspended => "This account is suspended",
@@ -80,7 +81,7 @@ impl Refusal {
                 format!("{whose} includes {}{span}, and you have used {}.", counted(cap, limit.noun()), grouped(used))
             }
             Self::Storage { cap, used, wanted, .. } => {
-                format!("Your plan stores {}. You use {}, and this would make {}. Deleting documents, imports, articles, or chats with files, frees room.", counted(cap, "byte"), grouped(used), grouped(wanted))
+                format!("Your plan stores {}. You use {}, and this would make {}. Deleting documents, imports, knowledge, articles, or chats with files, frees room.", counted(cap, "byte"), grouped(used), grouped(wanted))
             }
             Self::Documents { cap } => format!("Your plan stores {}, and you have them all. Deleting some frees room.", counted(cap, "document")),
             Self::OfOwner(ref refusal) => format!("It runs on its owner’s plan, so only they can lift this. They would see: “{}”", refusal.explanation()),
@@ -116,6 +117,8 @@ impl Refusal {
                 )
             }
             Self::Feature(feature) => format!("Your plan does not include “{}”.", feature.label()),
+            Self::AssistantLocked { ref name, ref offer, .. } if offer.is_empty() => format!("“{name}” is not on offer. To use it, ask the site’s staff."),
+            Self::AssistantLocked { ref name, ref offer, .. } => format!("“{name}” comes with {offer}."),
             Self::AccountNeeded => {
                 "This needs an account. It is free, and your work comes with you.".into()
             }

@@ -2,21 +2,24 @@
 
 mod account;
 mod accounts;
+mod assistants;
 mod demo;
 mod flags;
 mod inbox;
 mod invoices;
+mod knowledge;
 mod models;
 mod overview;
 mod plans;
 mod records;
 mod settings;
+mod tools;
 
 use actix_web::web::ServiceConfig;
 
 use crate::web::http::{get, post};
 
-pub const SECTIONS: [(&str, &str); 14] = [
+pub const SECTIONS: [(&str, &str); 16] = [
     ("Overview", "/admin"),
     ("Inbox", "/admin/inbox"),
     ("Accounts", "/admin/accounts"),
@@ -24,6 +27,8 @@ pub const SECTIONS: [(&str, &str); 14] = [
     ("Demo", "/admin/demo"),
     ("Invoices", "/admin/invoices"),
     ("Plans", "/admin/plans"),
+    ("Assistants", "/admin/assistants"),
+    ("Tool servers", "/admin/tool-servers"),
     ("Models", "/admin/models"),
     ("Spend", "/admin/spend"),
     ("Flagged", "/admin/flags"),
@@ -73,6 +78,26 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/admin/plans/{slug}/copy", get(plans::copy))
         .route("/admin/plans/{slug}/copy", post(plans::create))
         .route("/admin/plans/{slug}/retirement", post(plans::set_retired))
+        .route("/admin/assistants", get(assistants::index))
+        .route("/admin/assistants", post(assistants::create))
+        .route("/admin/assistants/{id}", get(assistants::edit))
+        .route("/admin/assistants/{id}", post(assistants::update))
+        .route("/admin/assistants/{id}/publication", post(assistants::set_published))
+        .route("/admin/assistants/{id}/delete", post(assistants::delete))
+        .route("/admin/assistants/{id}/try", post(assistants::try_out))
+        .route("/admin/assistants/{id}/knowledge", get(knowledge::index))
+        .route("/admin/assistants/{id}/knowledge/files", post(knowledge::add_files))
+        .route("/admin/assistants/{id}/knowledge/answers", post(knowledge::add_answer))
+        .route("/admin/assistants/{id}/knowledge/pages", post(knowledge::add_page))
+        .route("/admin/assistants/{id}/knowledge/{source}/refresh", post(knowledge::refresh))
+        .route("/admin/assistants/{id}/knowledge/{source}/readable", post(knowledge::set_readable))
+        .route("/admin/assistants/{id}/knowledge/{source}/delete", post(knowledge::remove))
+        .route("/admin/assistants/{id}/tools", get(tools::grants))
+        .route("/admin/assistants/{id}/tools", post(tools::grant))
+        .route("/admin/tool-servers", get(tools::index))
+        .route("/admin/tool-servers", post(tools::save))
+        .route("/admin/tool-servers/{id}/refresh", post(tools::refresh))
+        .route("/admin/tool-servers/{id}/delete", post(tools::remove))
         .route("/admin/models", get(models::index))
         .route("/admin/models", post(models::add))
         .route("/admin/models/{id}", get(models::edit))

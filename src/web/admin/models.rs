@@ -20,7 +20,8 @@ const API_KINDS: [(&str, &str); 4] = [
     ("runware", "Runware"),
 ];
 
-const KINDS: [(&str, &str); 2] = [("text", "Text"), ("image", "Images")];
+const KINDS: [(&str, &str); 3] =
+    [("text", "Text"), ("image", "Images"), ("embedding", "Embeddings, to search knowledge")];
 
 #[derive(Template)]
 #[template(path = "admin/models.html")]

@@ -323,7 +323,7 @@ fn is_a_persons_page_view(request: &HttpRequest) -> bool {
             .any(|sign| agent.contains(sign));
     request.method() == Method::GET
         && (["/", "/pricing", "/signup", "/demo"].contains(&request::routed_path(request))
-            || request::routed_path(request).starts_with(SHARED))
+            || [SHARED, "/a/"].iter().any(|start| request::routed_path(request).starts_with(start)))
         && !is_machine
 }
 

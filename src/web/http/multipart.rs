@@ -36,6 +36,8 @@ pub struct Attached {
     pub form: FormData,
     /// Names and bytes.
     files: Vec<(String, Vec<u8>)>,
+    /// The names of the files that `receive_each` left out.
+    pub oversized: Vec<String>,
     fault: Option<Error>,
     memory: Option<Reservation>,
 }
@@ -44,6 +46,16 @@ impl Incoming {
     /// Reads the form and its files, stopping early at a file that is too large. Call it only once the
     /// request has passed the rate limit.
     pub async fn receive(self, ctx: &RequestContext, wanted: &FileField) -> Attached {
+        self.receive_each(ctx, wanted, usize::MAX).await
+    }
+
+    /// Does the same, but leaves out any one file that is larger than `largest`, and reads on.
+    pub async fn receive_each(
+        self,
+        ctx: &RequestContext,
+        wanted: &FileField,
+        largest: usize,
+    ) -> Attached {
         let mut attached = Attached::default();
         match self {
             Self::Plain(form) => attached.form = form,
@@ -56,7 +68,8 @@ impl Incoming {
                     "The file took more than five minutes to arrive. Try again, or send a smaller one.",
                 );
                 let mut pairs = Vec::new();
-                let read = timeout(PATIENCE, attached.read(body, wanted, &mut pairs)).await;
+                let read =
+                    timeout(PATIENCE, attached.read(body, wanted, largest, &mut pairs)).await;
                 attached.fault = read.unwrap_or(Err(late)).err();
                 attached.form = FormData::default().filled(pairs);
                 attached.form.keep_for_retry(ctx.request());
@@ -75,6 +88,7 @@ impl Attached {
         &mut self,
         mut body: Multipart,
         wanted: &FileField,
+        largest: usize,
         pairs: &mut Vec<(String, String)>,
     ) -> Result<()> {
         let mut left = [LARGEST_FORM, wanted.largest];
@@ -93,7 +107,13 @@ impl Attached {
                     },
                 )
             };
+            let mut is_oversized = false;
             while let Some(chunk) = arriving(part.try_next(), wanted).await? {
+                is_oversized |= is_file && value.len() + chunk.len() > largest;
+                if is_oversized {
+                    left[1] += std::mem::take(&mut value).len();
+                    continue;
+                }
                 left[usize::from(is_file)] =
                     left[usize::from(is_file)].checked_sub(chunk.len()).ok_or_else(too_large)?;
                 if !self.memory.as_mut().is_some_and(|memory| memory.grow(count(chunk.len()))) {
@@ -107,6 +127,7 @@ impl Attached {
                 .unwrap_or_default()
             {
                 _ if !is_file => pairs.push((key, String::from_utf8_lossy(&value).into())),
+                name if is_oversized => self.oversized.push(name.into()),
                 // A field in which no file was chosen.
                 "" if value.is_empty() => {}
                 name => self.files.push((name.into(), value)),

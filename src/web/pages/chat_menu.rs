@@ -6,7 +6,7 @@ use askama::Template;
 
 use super::sidebar::Sidebar;
 use crate::access::{WorkspaceAccess, throttle::RateLimit, workspaces::Workspace};
-use crate::features::agents;
+use crate::features::assistants;
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::chat::{messages::Message, pins_and_moves, sharing, transcript, versions};
 use crate::features::files::{self, FileId, FileOwner};
@@ -108,7 +108,7 @@ pub async fn export(ctx: RequestContext, path: Path<(ChatId, String)>) -> Reply 
     {
         (chat, "md") => Ok((
             "text/markdown; charset=utf-8",
-            transcript::markdown(tx, &chat, |reply| agents::findings(reply).markdown())?,
+            transcript::markdown(tx, &chat, |reply| assistants::findings(reply).markdown())?,
         )),
         (chat, "json") => Ok(("application/json", format!("{:#}\n", transcript::json(tx, &chat)?))),
         _ => Err(Error::NotFound),

@@ -9,7 +9,7 @@ use super::{composer::Composer, sidebar::Sidebar};
 use crate::access::{AccountState, auth::demo_items, passes::items};
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::chat::messages::{self, Message};
-use crate::features::chat::{sending::Destination, versions};
+use crate::features::chat::{sending::Destination, tool_calls::CallState, versions};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{MessageId, Result};
 use crate::web::http::{FormData, Reply, RequestContext, drawn};
@@ -94,6 +94,7 @@ impl ChatPage {
                 Some(reader),
                 Some(&access),
                 Some(&chat),
+                None,
             )?,
             sidebar: Sidebar { chat: Some(id), can_write, ..sidebar },
             chat,
@@ -105,6 +106,11 @@ impl ChatPage {
         let is_answer_to_post = self.composer.dialog.is_some()
             || self.composer.replaces.is_some()
             || !self.composer.problem.is_empty();
-        !is_answer_to_post && self.messages.items.iter().any(Message::is_pending)
+        // Nor must it take a call's buttons from under the person who is reading it.
+        let is_moving = |message: &Message| {
+            message.is_pending()
+                && message.calls().iter().all(|call| call.state != CallState::Waiting)
+        };
+        !is_answer_to_post && self.messages.items.iter().any(is_moving)
     }
 }

@@ -1,13 +1,14 @@
 //! The box that a message is typed into, with its choices.
 
-use super::{agent_picker, limit_dialog::LimitDialog, model_picker::ModelPicker};
-use crate::access::{AccountState, WorkspaceAccess, model_choice, plans};
-use crate::features::agents::custom;
-use crate::features::chat::{chats::Chat, drafts, sending::Destination};
+use super::{
+    assistant_picker::AssistantPicker, limit_dialog::LimitDialog, model_picker::ModelPicker,
+};
+use crate::access::{AccountState, WorkspaceAccess, model_choice};
+use crate::features::chat::{assistant::Choice, chats::Chat, drafts, sending::Destination};
 use crate::platform::{Tx, secrets::random_token};
 use crate::types::{Feature, MessageId, Operation, Result, WorkspaceId};
 
-/// The message form: its text, its model and agent pickers, and any error or limit dialog.
+/// The message form: its text, its model and assistant pickers, and any error or limit dialog.
 pub struct Composer {
     pub to: Destination,
     pub text: String,
@@ -16,9 +17,7 @@ pub struct Composer {
     pub nonce: String,
     pub problem: String,
     pub picker: ModelPicker,
-    /// The agent options, as values and labels. `agent` is the chosen value.
-    pub agents: Vec<(String, String)>,
-    pub agent: String,
+    pub assistants: AssistantPicker,
     /// The plan has analysts, and lets them be given data.
     pub offers_upload: bool,
     pub takes_files: bool,
@@ -32,29 +31,22 @@ impl Composer {
         writer: Option<&AccountState>,
         within: Option<&WorkspaceAccess>,
         chat: Option<&Chat>,
+        choice: Option<&Choice>,
     ) -> Result<Self> {
         let owner = within.map(|access| &access.owner).or(writer);
         let draft = writer.map(|writer| drafts::find(tx, writer.id(), to.chat())).transpose()?;
         let preferred =
             owner.map(|owner| model_choice::preference(tx, owner.id(), Operation::Chat));
+        let remembered = chat.map_or(Choice::Landing, |chat| Choice::Key(chat.agent.clone()));
+        let assistants = AssistantPicker::new(tx, owner, within, choice.unwrap_or(&remembered))?;
+        let class =
+            assistants.chosen.assistant.as_ref().and_then(|assistant| assistant.model_class);
         let preferred_ids = [chat.and_then(|chat| chat.model_id), preferred.transpose()?.flatten()];
-        let picker = ModelPicker::new(tx, owner, preferred_ids)?;
-        let agents = match within {
-            Some(access) if access.owner.features.has(Feature::CustomAgents) => {
-                custom::list(tx, access.workspace.id)?
-            }
-            _ => Vec::new(),
-        };
-        let features = match owner {
-            Some(owner) => &owner.features,
-            None => &plans::find(tx, plans::GUEST)?.features,
-        };
-        let agents = agent_picker::options(features, agents, !picker.is_built_in);
+        let picker = ModelPicker::new(tx, owner, preferred_ids)?.within(tx, owner, class)?;
         Ok(Self {
-            offers_upload: !agents.is_empty() && features.has(Feature::Uploads),
-            agent: chat.map(|chat| chat.agent.clone()).unwrap_or_default(),
+            offers_upload: assistants.has_analysts() && assistants.features.has(Feature::Uploads),
             takes_files: !picker.is_built_in && within.is_none_or(WorkspaceAccess::can_write),
-            agents,
+            assistants,
             to,
             text: draft.unwrap_or_default(),
             replaces: None,
@@ -63,6 +55,15 @@ impl Composer {
             picker,
             dialog: None,
         })
+    }
+
+    /// Lists the options of the assistant picker. The start page of one that staff made has none, since
+    /// all of that page is about it.
+    pub fn assistant_options(&self) -> Vec<(String, String)> {
+        match self.to.chat().is_none() && self.assistants.chosen.staffs().is_some() {
+            true => Vec::new(),
+            false => self.assistants.options(!self.picker.is_built_in),
+        }
     }
 
     pub fn action(&self) -> String {

@@ -1,13 +1,16 @@
 //! The start of a chat, which for a stranger is the landing page.
 
+use actix_web::{HttpResponse, http::header::CACHE_CONTROL, web::Path};
 use askama::Template;
 
 use super::{composer::Composer, demo, sidebar::Sidebar};
 use crate::access::{AccountState, Permission, WorkspaceAccess, passes, plans, workspaces};
-use crate::features::chat::chats::{self, ChatId};
-use crate::features::chat::sending::Destination;
+use crate::features::assistants::{Assistant, site};
+use crate::features::chat::chats::{self, Chat, ChatId};
+use crate::features::chat::{assistant::Choice, sending::Destination};
+use crate::features::files;
 use crate::platform::{Cap, Tx};
-use crate::types::{Limit, Result, WorkspaceId};
+use crate::types::{Error, Limit, Result, WorkspaceId};
 use crate::web::http::{FormData, Reply, RequestContext, html};
 use crate::web::theme;
 
@@ -56,8 +59,8 @@ pub async fn show(ctx: RequestContext, query: FormData) -> Reply {
             return Ok(Start::Demo);
         }
         Ok(match returning_guests_chat(tx, state.as_ref())? {
-            Some(chat) => Start::Chat(chat),
-            None => Start::Page(Box::new(HomePage::load(tx, state, None)?)),
+            Some(chat) => Start::Chat(chat.id),
+            None => Start::Page(Box::new(HomePage::load(tx, state, None, None)?)),
         })
     };
     match ctx.read(load).await? {
@@ -68,22 +71,71 @@ pub async fn show(ctx: RequestContext, query: FormData) -> Reply {
 }
 
 pub async fn new_chat(ctx: RequestContext, query: FormData) -> Reply {
-    let agent = query.get("agent").to_owned();
-    ctx.read(move |tx, state| HomePage::load(tx, state, query.optional("workspace")?))
-        .await?
-        .render(|composer| composer.agent = agent)
+    let load = move |tx: &mut Tx, state| {
+        HomePage::load(tx, state, query.optional("workspace")?, choice_in(&query))
+    };
+    ctx.read(load).await?.render(|_| {})
+}
+
+/// Shows an assistant's own start page. A guest who has a chat with it goes on there.
+pub async fn assistant(ctx: RequestContext, slug: Path<String>, query: FormData) -> Reply {
+    ctx.note_referral(&query)?;
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
+        let key = visible(tx, state.as_ref(), &slug)?.key();
+        Ok(match returning_guests_chat(tx, state.as_ref())?.filter(|chat| chat.agent == key) {
+            Some(chat) => Err(chat.id),
+            None => Ok(HomePage::load(tx, state, None, Some(Choice::Key(key)))?),
+        })
+    };
+    match ctx.read(load).await? {
+        Ok(page) => page.render(|_| {}),
+        Err(chat) => ctx.redirect(format!("/chats/{chat}")),
+    }
+}
+
+pub async fn picture(ctx: RequestContext, slug: Path<String>) -> Reply {
+    let load = move |tx: &mut Tx, state: Option<AccountState>| {
+        visible(tx, state.as_ref(), &slug).and_then(|assistant| site::picture(tx, assistant.id))
+    };
+    let bytes = ctx.read(load).await?;
+    Ok(HttpResponse::Ok()
+        .content_type(files::image_type(&bytes).ok_or(Error::NotFound)?)
+        .insert_header((CACHE_CONTROL, "private, max-age=31536000, immutable"))
+        .body(bytes))
+}
+
+/// Finds an assistant that is published, or for staff a draft.
+fn visible(tx: &mut Tx, state: Option<&AccountState>, slug: &str) -> Result<Assistant> {
+    let is_staff = state.is_some_and(|state| state.account.staff);
+    site::with_slug(tx, slug)?
+        .filter(|assistant| assistant.published || is_staff)
+        .ok_or(Error::NotFound)
+}
+
+/// Reads which assistant a form or a query names: `assistant` has a slug, and `agent` a key.
+pub fn choice_in(form: &FormData) -> Option<Choice> {
+    match form.get("assistant").trim() {
+        "" => form.all("agent").next().map(|key| Choice::Key(key.into())),
+        slug => Some(Choice::Slug(slug.into())),
+    }
 }
 
 fn suggestions(composer: &Composer) -> Vec<String> {
-    let usual = if composer.agents.is_empty() { ABOUT_ANYTHING } else { ABOUT_THE_DATA };
+    let chosen = &composer.assistants.chosen;
+    let own = chosen.assistant.iter().flat_map(|assistant| assistant.suggestions.lines());
+    let own: Vec<_> = own.map(String::from).collect();
+    if !own.is_empty() || chosen.staffs().is_some() {
+        return own;
+    }
+    let usual = if composer.assistants.has_analysts() { ABOUT_THE_DATA } else { ABOUT_ANYTHING };
     Some(theme::site().suggestions.clone())
         .filter(|own| !own.is_empty())
         .unwrap_or_else(|| usual.map(String::from).into())
 }
 
-fn returning_guests_chat(tx: &mut Tx, state: Option<&AccountState>) -> Result<Option<ChatId>> {
+fn returning_guests_chat(tx: &mut Tx, state: Option<&AccountState>) -> Result<Option<Chat>> {
     let Some(guest) = state.filter(|state| state.is_guest()) else { return Ok(None) };
-    Ok(chats::latest(tx, guest, 1)?.first().map(|chat| chat.id))
+    Ok(chats::latest(tx, guest, 1)?.pop())
 }
 
 /// The page that starts a chat, or the landing page if the requester has no account.
@@ -99,6 +151,7 @@ impl HomePage {
         tx: &mut Tx,
         state: Option<AccountState>,
         workspace: Option<WorkspaceId>,
+        choice: Option<Choice>,
     ) -> Result<Self> {
         let mut trial_messages = None;
         let usual = state
@@ -117,7 +170,8 @@ impl HomePage {
             .transpose()?;
         let to = Destination::NewChat(workspace);
 
-        let composer = Composer::load(tx, to, state.as_ref(), within.as_ref(), None)?;
+        let composer =
+            Composer::load(tx, to, state.as_ref(), within.as_ref(), None, choice.as_ref())?;
         let sidebar = match state {
             Some(writer) => Some(Sidebar::load(tx, writer, within.as_ref())?),
             None => {

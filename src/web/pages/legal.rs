@@ -7,6 +7,7 @@ use crate::access::models::{Catalogue, Kind, providers::Provider};
 use crate::access::plans::{self, Limits, REDUCED_TRIAL_MESSAGES};
 use crate::access::throttle::attempts::WINDOW_MINUTES;
 use crate::access::{credentials::LOGIN_DAYS, passes, trials};
+use crate::features::assistants::{Assistant, misses, site};
 use crate::features::chat::markdown;
 use crate::platform::{Cap, Tx, site::Site, text::counted};
 use crate::types::{Limit, Result};
@@ -37,6 +38,9 @@ struct Facts {
     free: Limits,
     /// Each provider that is set up, with its models.
     providers: Vec<String>,
+    /// The assistants whose unanswered questions staff can read, and those that call outside tools.
+    keeping_misses: Vec<String>,
+    with_tools: Vec<String>,
     sends_mail: bool,
     has_demo: bool,
     has_stripe: bool,
@@ -58,15 +62,27 @@ impl Facts {
         let settings = &tx.config.trial;
         let catalogue = Catalogue::load(tx)?;
         let with_models = |provider: &Provider| {
-            let models =
-                catalogue.on_offer(Kind::Text).filter(|model| model.provider == provider.slug);
+            let models = catalogue
+                .on_offer(Kind::Text)
+                .chain(catalogue.for_embeddings())
+                .filter(|model| model.provider == provider.slug);
             format!(
                 "{} ({})",
                 provider.name,
                 models.map(|model| model.name.as_str()).collect::<Vec<_>>().join(", ")
             )
         };
+        let assistants = site::all(tx)?;
+        let names = |is_it: fn(&Assistant) -> bool| {
+            assistants
+                .iter()
+                .filter(|it| it.published && is_it(it))
+                .map(|it| it.name.clone())
+                .collect()
+        };
         Ok(Self {
+            keeping_misses: names(|assistant| assistant.keeps_misses),
+            with_tools: names(|assistant| !assistant.tools.0.is_empty()),
             trials_on: settings.trial_enabled,
             trial_lasts: counted(trials::lasts_days(tx)?, "day"),
             purged_after: counted(settings.trial_purge_days, "day"),

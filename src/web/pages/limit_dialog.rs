@@ -157,6 +157,7 @@ impl LimitDialog {
             | Refusal::Credits { .. }
             | Refusal::SharedMailbox
             | Refusal::Feature(_)
+            | Refusal::AssistantLocked { .. }
             | Refusal::AccountNeeded
             | Refusal::Spend { .. }
             | Refusal::UnpaidPaused

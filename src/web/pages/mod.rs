@@ -1,7 +1,7 @@
 //! Pages. Every form works as a plain post; htmx gets fragments from the same routes.
 
 pub mod account;
-mod agent_picker;
+mod assistant_picker;
 mod banner;
 pub mod chart;
 mod chat_menu;
@@ -12,7 +12,7 @@ mod contact;
 pub mod demo;
 mod entry;
 mod errors;
-mod figure;
+pub mod figure;
 mod health;
 mod home;
 mod invitations;
@@ -29,6 +29,7 @@ mod search;
 mod sending;
 mod shared;
 mod sidebar;
+pub mod sources;
 pub mod workspace;
 mod workspaces;
 
@@ -44,6 +45,10 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/chats", get(home::show))
         .route("/chats", post(sending::start_chat))
         .route("/chats/new", get(home::new_chat))
+        .route("/a/{slug}", get(home::assistant))
+        .route("/a/{slug}/picture", get(home::picture))
+        .route("/sources/{id}", get(sources::show))
+        .route("/sources/{id}/file", get(sources::download))
         .route("/chats/{id}", get(chats::show))
         .route("/chats/{id}/messages", get(chats::back))
         .route("/chats/{id}/messages", post(sending::send))
@@ -61,6 +66,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/shared/{token}", get(shared::show))
         .route("/search", get(search::show))
         .route("/messages/{id}/stop", post(replies::stop))
+        .route("/messages/{id}/calls/{call}", post(replies::confirm))
         .route("/messages/{id}/regenerate", post(replies::regenerate))
         .route("/workspaces", get(workspaces::index))
         .route("/workspaces", post(workspaces::create))

@@ -1,7 +1,7 @@
 //! The model picker of the composer and the account's model settings.
 
-use crate::access::models::{Catalogue, Kind, Model, ModelId};
-use crate::access::{AccountState, plans};
+use crate::access::models::{Catalogue, Class, Kind, Model, ModelId};
+use crate::access::{AccountState, model_choice, plans};
 use crate::platform::Tx;
 use crate::types::Result;
 
@@ -63,6 +63,27 @@ impl ModelPicker {
             is_built_in: model.is_built_in(),
             choices,
             has_more,
+        })
+    }
+
+    /// Shows the model that an assistant's class gives, with no choice, where the plan has that class.
+    pub fn within(
+        self,
+        tx: &mut Tx,
+        owner: Option<&AccountState>,
+        class: Option<Class>,
+    ) -> Result<Self> {
+        let Some(owner) = owner.filter(|_| class.is_some()) else { return Ok(self) };
+        let model = model_choice::choose_in_class(tx, owner, class, Some(self.id))?;
+        Ok(match Some(model.class) == class {
+            true => Self {
+                id: model.id,
+                name: model.name,
+                choices: Vec::new(),
+                has_more: false,
+                ..self
+            },
+            false => self,
         })
     }
 }

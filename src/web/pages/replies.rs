@@ -1,18 +1,19 @@
-//! Following, stopping and regenerating a reply.
+//! Following, stopping and regenerating a reply, and confirming its tools' calls.
 
 use std::sync::Arc;
 
+use actix_web::HttpResponse;
 use actix_web::web::{Bytes, Path, Query};
 use askama::Template;
 use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 
 use crate::access::{AccountState, throttle::RateLimit};
-use crate::features::agents;
+use crate::features::assistants;
 use crate::features::chat::{ReplyStream, Update, messages::Message, replies, sending};
 use crate::platform::client::Client;
 use crate::types::{Error, MessageId};
-use crate::web::http::{Reply, RequestContext, WebError, event_stream, html};
+use crate::web::http::{FormData, Reply, RequestContext, WebError, event_stream, html};
 use crate::web::theme;
 
 #[derive(Template)]
@@ -22,6 +23,12 @@ struct Growing {
     first: bool,
     settled: String,
     tail: String,
+}
+
+#[derive(Template)]
+#[template(path = "replies/calls.html")]
+struct Calls {
+    message: Box<Message>,
 }
 
 #[derive(Template)]
@@ -72,6 +79,23 @@ pub async fn stop(ctx: RequestContext, id: Path<MessageId>) -> Reply {
     }
 }
 
+pub async fn confirm(ctx: RequestContext, path: Path<(MessageId, i64)>, form: FormData) -> Reply {
+    let (id, call) = *path;
+    ctx.write(RateLimit::Cancel, move |tx, requester| {
+        replies::confirm(tx, requester, id, call, form.is_on("allow"))
+    })
+    .await?;
+    match ctx.is_htmx() {
+        // The reply's stream shows what follows.
+        true => Ok(HttpResponse::NoContent().finish()),
+        false => {
+            let (reply, _) =
+                ReplyStream::look(&ctx.app.platform, ctx.requester.clone(), id).await?;
+            ctx.redirect(format!("/chats/{}", reply.chat_id))
+        }
+    }
+}
+
 pub async fn regenerate(
     ctx: RequestContext,
     id: Path<MessageId>,
@@ -79,7 +103,7 @@ pub async fn regenerate(
 ) -> Reply {
     let sent = ctx
         .start_reply(RateLimit::Work, move |tx, requester| {
-            sending::regenerate(tx, requester, *id, seen.attempt, agents::find)
+            sending::regenerate(tx, requester, *id, seen.attempt, assistants::find)
         })
         .await?;
     match ctx.is_htmx() {
@@ -94,6 +118,7 @@ fn event(id: MessageId, update: Update) -> Result<Bytes, WebError> {
         Update::Text { first, settled, tail } => {
             (Growing { id, first, settled, tail }.render()?, "")
         }
+        Update::Calls(message) => (Calls { message }.render()?, ""),
         Update::Ended(ended) => (
             Changed { messages: vec![ended.0], state: ended.1 }.render()?,
             "event: done\ndata:\n\n",

@@ -2,15 +2,22 @@
 
 use actix_web::{http::StatusCode, web::Path};
 use askama::Template;
+use url::form_urlencoded::Serializer;
 
 use super::{
-    chats::ChatPage, composer::Composer, entry, home::HomePage, limit_dialog::LimitDialog,
+    chats::ChatPage,
+    composer::Composer,
+    entry,
+    home::{self, HomePage},
+    limit_dialog::LimitDialog,
 };
 use crate::access::{AccountState, auth, throttle::RateLimit};
-use crate::features::agents;
+use crate::features::assistants;
 use crate::features::chat::sending::{self, Destination, Submission};
-use crate::features::chat::{attachments, chats::ChatId, drafts, messages::Message};
-use crate::platform::{Tx, secrets::random_token};
+use crate::features::chat::{
+    assistant::Choice, attachments, chats::ChatId, drafts, messages::Message,
+};
+use crate::platform::{Tx, secrets::random_token, text::shorten};
 use crate::types::{Error, MessageId, Refusal, Requester};
 use crate::web::http::multipart::{FileField, Incoming};
 use crate::web::http::{LocalPath, Reply, RequestContext, error::as_refusal, html};
@@ -18,6 +25,7 @@ use crate::web::http::{LocalPath, Reply, RequestContext, error::as_refusal, html
 struct Unsent {
     text: String,
     replaces: Option<MessageId>,
+    choice: Option<Choice>,
 }
 
 #[derive(Template)]
@@ -68,24 +76,25 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
             message: form.get("message").into(),
             nonce: form.get("nonce").into(),
             model: form.get("model").into(),
-            agent: form.all("agent").next().map(String::from),
+            assistant: home::choice_in(&form),
             replaces,
         };
         if !files.is_empty() {
             // Reading a file takes a core, so only a message that would be admitted gets that far.
             let dry_run = move |tx: &mut Tx, requester: &Requester| {
-                tx.dry_run(|tx| sending::send(tx, requester, to, &submission, agents::find))
+                tx.dry_run(|tx| sending::send(tx, requester, to, &submission, assistants::find))
                     .map(|_| submission)
             };
             submission = ctx.write(RateLimit::Exempt, dry_run).await?;
             submission.files = attachments::check(&ctx.app.platform, files).await?;
         }
         ctx.start_reply(RateLimit::Exempt, move |tx, requester| {
-            sending::send(tx, requester, to, &submission, agents::find)
+            sending::send(tx, requester, to, &submission, assistants::find)
         })
         .await
     };
-    let message = Unsent { text: form.get("message").into(), replaces };
+    let message =
+        Unsent { text: form.get("message").into(), replaces, choice: home::choice_in(&form) };
     match admit.await {
         Ok(sent) if ctx.is_htmx() && to.chat().is_some() && replaces.is_none() => {
             html(&SentFragment {
@@ -97,10 +106,14 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
         Ok(sent) => ctx.redirect(format!("/chats/{}", sent.chat)),
         Err(Error::Invalid(errors)) => invalid(ctx, to, message, errors.to_string()).await,
         Err(Error::Refused(refusal)) => refused(ctx, to, message, refusal).await,
-        Err(Error::LoginRequired) => entry::log_in_to_send(ctx, page_of(to), message.text).await,
+        Err(Error::LoginRequired) => {
+            entry::log_in_to_send(ctx, page_of(to, message.choice.as_ref()), message.text).await
+        }
         // Logging out in another tab leaves a stranger's cookie, to which every chat is unknown.
         Err(Error::NotFound) if ctx.read(|_, state| Ok(state.is_none())).await? => {
-            let mut response = entry::log_in_to_send(ctx, page_of(to), message.text).await?;
+            let mut response =
+                entry::log_in_to_send(ctx, page_of(to, message.choice.as_ref()), message.text)
+                    .await?;
             *response.status_mut() = StatusCode::NOT_FOUND;
             Ok(response)
         }
@@ -111,13 +124,13 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
 async fn invalid(
     ctx: &RequestContext,
     to: Destination,
-    Unsent { text, replaces }: Unsent,
+    Unsent { text, replaces, choice }: Unsent,
     problem: String,
 ) -> Reply {
     let mut response = match ctx.is_htmx() {
         true => html(&ProblemFragment { problem })?,
         false => {
-            whole_page(ctx, to, |composer| {
+            whole_page(ctx, to, choice, |composer| {
                 composer.text = text;
                 composer.replaces = replaces;
                 composer.problem = problem;
@@ -132,7 +145,7 @@ async fn invalid(
 async fn refused(
     ctx: &RequestContext,
     to: Destination,
-    Unsent { text, replaces }: Unsent,
+    Unsent { text, replaces, choice }: Unsent,
     refusal: Refusal,
 ) -> Reply {
     let platform = &ctx.app.platform;
@@ -145,11 +158,12 @@ async fn refused(
         };
         platform.write(keep).await?;
     }
-    let dialog = LimitDialog::load(ctx, refusal.clone(), page_of(to), &text).await?;
+    let dialog =
+        LimitDialog::load(ctx, refusal.clone(), page_of(to, choice.as_ref()), &text).await?;
     let response = match ctx.is_htmx() {
         true => dialog.fragment()?,
         false => {
-            whole_page(ctx, to, |composer| {
+            whole_page(ctx, to, choice, |composer| {
                 composer.text = text;
                 composer.replaces = replaces;
                 composer.dialog = Some(dialog);
@@ -163,12 +177,14 @@ async fn refused(
 async fn whole_page(
     ctx: &RequestContext,
     to: Destination,
+    choice: Option<Choice>,
     fill: impl FnOnce(&mut Composer),
 ) -> Reply {
     match to {
-        Destination::NewChat(workspace) => {
-            ctx.read(move |tx, state| HomePage::load(tx, state, workspace)).await?.render(fill)
-        }
+        Destination::NewChat(workspace) => ctx
+            .read(move |tx, state| HomePage::load(tx, state, workspace, choice))
+            .await?
+            .render(fill),
         Destination::Chat(chat) => {
             let mut page =
                 ctx.read_own(move |tx, owner| ChatPage::load(tx, owner, chat, None)).await?;
@@ -178,10 +194,18 @@ async fn whole_page(
     }
 }
 
-fn page_of(destination: Destination) -> LocalPath {
-    LocalPath::from(match destination {
-        Destination::Chat(chat) => format!("/chats/{chat}"),
-        Destination::NewChat(Some(workspace)) => format!("/chats/new?workspace={workspace}"),
-        Destination::NewChat(None) => "/chats/new".into(),
-    })
+fn page_of(destination: Destination, choice: Option<&Choice>) -> LocalPath {
+    let workspace = match destination {
+        Destination::Chat(chat) => return LocalPath::from(format!("/chats/{chat}")),
+        Destination::NewChat(workspace) => workspace.map(|id| ("workspace", id.to_string())),
+    };
+    let assistant = match choice {
+        Some(Choice::Key(key)) => Some(("agent", shorten(key, 50))),
+        Some(Choice::Slug(slug)) => Some(("assistant", shorten(slug, 50))),
+        Some(Choice::Landing) | None => None,
+    };
+    let query = Serializer::new(String::new())
+        .extend_pairs(workspace.into_iter().chain(assistant))
+        .finish();
+    LocalPath::from(format!("/chats/new?{query}").trim_end_matches('?').to_owned())
 }

@@ -3,7 +3,10 @@
 use actix_web::web::Path;
 use askama::Template;
 
+use crate::access::AccountState;
+use crate::features::assistants::reading;
 use crate::features::chat::{chats::Chat, messages::Message, sharing};
+use crate::platform::Tx;
 use crate::web::http::{Reply, RequestContext, html};
 
 #[derive(Template)]
@@ -15,6 +18,10 @@ struct SharedPage {
 }
 
 pub async fn show(ctx: RequestContext, token: Path<String>) -> Reply {
-    let (chat, messages) = ctx.read(move |tx, _| sharing::open(tx, &token)).await?;
+    let load = move |tx: &mut Tx, reader: Option<AccountState>| {
+        let (chat, mut messages) = sharing::open(tx, &token)?;
+        reading::withhold(tx, reader.as_ref(), &mut messages).map(|()| (chat, messages))
+    };
+    let (chat, messages) = ctx.read(load).await?;
     html(&SharedPage { signed_in: ctx.requester.is_logged_in(), chat, messages })
 }

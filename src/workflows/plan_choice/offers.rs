@@ -77,6 +77,7 @@ pub fn cheapest_lifting(
                     || limits.of(Limit::MonthlyCredits) > owner.limits.of(Limit::MonthlyCredits)
             }
             Requirement::Feature(feature) => features.has(feature),
+            Requirement::Listed => refusal.lists(&plan.slug),
             Requirement::Payment => !trying_out,
         };
         lifts.then_some(limits)
@@ -96,6 +97,7 @@ pub fn beyond_free(tx: &mut Tx, guest: &AccountState, refusal: &Refusal) -> Resu
     let is_lacking = match refusal.requirement() {
         Some(Requirement::Feature(feature)) => !features.has(feature),
         Some(Requirement::Count(limit, _)) => !limits.of(limit).allows(1),
+        Some(Requirement::Listed) => !refusal.lists(FREE),
         Some(Requirement::More(_) | Requirement::Credits | Requirement::Payment) | None => false,
     };
     let upgrade = is_lacking.then(|| cheapest_lifting(tx, guest, refusal)).transpose()?;

@@ -1,7 +1,10 @@
+mod assistant;
 mod browser;
 pub mod crawl;
 mod database;
-mod fake_http;
+pub mod documents;
+pub mod fake_http;
+mod fake_mcp;
 mod fake_platforms;
 pub mod fake_provider;
 mod fake_smtp;
@@ -17,8 +20,10 @@ mod uploads;
 use std::time::Duration;
 
 pub use self::{
+    assistant::{Assistant, REFUNDS, SHIPPING},
     browser::{Browser, PASSWORD},
     database::Database,
+    fake_mcp::FakeMcp,
     fake_platforms::FakePlatforms,
     fake_provider::FakeProvider,
     fake_smtp::{FakeSmtp, Letter},

@@ -19,19 +19,30 @@ impl Browser {
         field: &str,
         bytes: &[u8],
     ) -> Page {
-        let part =
-            |head: String| format!("--edge\r\ncontent-disposition: form-data; {head}\r\n\r\n");
-        let fields: String = fields
+        self.post_files(path, fields, field, &[("Février <1>.csv", bytes)]).await
+    }
+
+    pub async fn post_files(
+        &self,
+        path: &str,
+        fields: &[(&str, &str)],
+        field: &str,
+        files: &[(&str, &[u8])],
+    ) -> Page {
+        let part = |head: String, value: &[u8]| {
+            [
+                format!("--edge\r\ncontent-disposition: form-data; {head}\r\n\r\n").as_bytes(),
+                value,
+                b"\r\n",
+            ]
+            .concat()
+        };
+        let fields =
+            fields.iter().map(|(name, value)| part(format!("name=\"{name}\""), value.as_bytes()));
+        let files = files
             .iter()
-            .map(|(name, value)| part(format!("name=\"{name}\"")) + value + "\r\n")
-            .collect();
-        let body = [
-            fields.as_bytes(),
-            part(format!("name=\"{field}\"; filename=\"Février <1>.csv\"")).as_bytes(),
-            bytes,
-            b"\r\n--edge--\r\n",
-        ]
-        .concat();
+            .map(|(name, bytes)| part(format!("name=\"{field}\"; filename=\"{name}\""), bytes));
+        let body = fields.chain(files).chain([b"--edge--\r\n".into()]).collect::<Vec<_>>().concat();
         self.send(
             self.request(Method::POST, path)
                 .header("content-type", "multipart/form-data; boundary=edge")

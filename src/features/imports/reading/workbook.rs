@@ -1,15 +1,12 @@
 //! XLSX, a cell at a time, with its visible sheets one after another.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::Progress;
 use super::grid::{Grid, MOST_COLUMNS};
-
-/// Unpacked. Sheets are streamed, but the other parts are held in memory.
-const LARGEST_SHEETS: u64 = 300_000_000;
-const LARGEST_REST: u64 = 40_000_000;
+use crate::features::extraction::archive::unpacks_within_bounds;
 
 pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
     let unreadable = |error: &dyn std::fmt::Display| {
@@ -49,21 +46,6 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
         grid.push(u64::from(row) + 1, texts.iter().map(String::as_str))?;
     }
     Ok(grid)
-}
-
-/// Whether the workbook is within the size limits. It is unpacked, since a ZIP file can state false sizes.
-fn unpacks_within_bounds(bytes: &[u8]) -> zip::result::ZipResult<bool> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
-    let mut room = [LARGEST_REST, LARGEST_SHEETS];
-    for index in 0..archive.len() {
-        let part = archive.by_index(index)?;
-        let left = &mut room[usize::from(part.name_raw().starts_with(b"xl/worksheets/"))];
-        *left -= io::copy(&mut part.take(*left), &mut io::sink())?;
-        if *left == 0 {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
 
 /// Writes a cell's value as text that can be read in only one way.

@@ -12,7 +12,7 @@ use self::reply::Writer;
 use super::caller::{Body, Caller};
 use super::endpoint::{Answer, Json};
 use crate::access::{models::Model, throttle::RateLimit};
-use crate::features::{agents, chat::completions};
+use crate::features::{assistants, chat::completions};
 use crate::platform::Tx;
 use crate::types::Error;
 use crate::web::http::{Reply, WebError, event_stream, request::header_text};
@@ -36,14 +36,28 @@ struct ModelRecord {
 
 pub async fn models(caller: Caller) -> Answer<Models> {
     let requester = caller.requester.clone();
-    let models = caller.app.platform.read(move |tx| completions::models(tx, &requester)).await?;
+    let load = move |tx: &mut Tx| {
+        let owner = completions::payer(tx, &requester)?;
+        Ok::<_, Error>((completions::models(tx, &owner)?, assistants::site::usable_by(tx, &owner)?))
+    };
+    let (models, assistants) = caller.app.platform.read(load).await?;
     let record = |model: Model| ModelRecord {
         id: model.remote_id,
         object: "model",
         created: model.created_at.and_utc().timestamp(),
         owned_by: model.provider,
     };
-    Ok(Json(Models { object: "list", data: models.into_iter().map(record).collect() }))
+    let slugs = assistants.into_iter().filter(|it| !it.is_built_in()).filter_map(|it| it.slug);
+    let assistants = slugs.map(|id| ModelRecord {
+        id,
+        object: "model",
+        created: 0,
+        owned_by: "assistant".into(),
+    });
+    Ok(Json(Models {
+        object: "list",
+        data: models.into_iter().map(record).chain(assistants).collect(),
+    }))
 }
 
 pub async fn complete(caller: Caller, http: HttpRequest, body: Body<Request>) -> Reply {
@@ -58,8 +72,8 @@ pub async fn complete(caller: Caller, http: HttpRequest, body: Body<Request>) ->
     let requester = caller.rate_limited(RateLimit::Work)?;
     let platform = &caller.app.platform;
     let admit = move |tx: &mut Tx| {
-        let admitted = completions::admit(tx, &requester, order, agents::find)?;
-        Ok((admitted.hold.model().remote_id.clone(), Some(admitted)))
+        let admitted = completions::admit(tx, &requester, order, assistants::find)?;
+        Ok((admitted.task.name.clone(), Some(admitted)))
     };
     let started = caller.app.runner.start(admit).await;
     let (model, run) = refusal_log::record_refusal(platform, &caller.requester, started).await?;

@@ -16,7 +16,8 @@ const LABELS: [&str; 4] = ["user", "safety_identifier", "metadata", "prompt_cach
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Request {
-    /// Where the plan does not allow it, the plan's own answers. The reply names the one that did.
+    /// A model, or an assistant's slug. Where the plan does not allow the model, the plan's own answers.
+    /// The reply names the one that did.
     model: Option<String>,
     #[schemars(length(min = 1))]
     messages: Vec<Message>,

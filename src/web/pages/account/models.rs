@@ -57,7 +57,7 @@ pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
 
 pub async fn prefer(ctx: RequestContext, form: FormData) -> Reply {
     let prefer = |tx: &mut Tx, user: &Locked<AccountState>, form: &FormData| {
-        for &operation in Operation::ALL {
+        for operation in Operation::chargeable() {
             if let Some(typed) = form.all(&field_of(operation)).next() {
                 let model = FormData::default().with("model", typed).optional("model")?;
                 model_choice::prefer(tx, user, operation, model)?;
@@ -95,7 +95,7 @@ impl Preference {
     fn all(tx: &mut Tx, user: &AccountState) -> Result<Vec<Self>> {
         let catalogue = Catalogue::load(tx)?;
         let mut all = Vec::new();
-        for &operation in Operation::ALL.iter().filter(|operation| {
+        for operation in Operation::chargeable().filter(|operation| {
             !operation.is_message() && user.limits.of(Limit::Keywords) != Cap::NONE
         }) {
             let models = catalogue

@@ -93,9 +93,8 @@ impl UsagePage {
                 "studio"
             }
         };
-        let each = Operation::ALL
-            .iter()
-            .filter(|operation| theme::has(part(**operation)))
+        let each = Operation::chargeable()
+            .filter(|operation| theme::has(part(*operation)))
             .map(|operation| (operation.as_str(), operation.label()));
         std::iter::once(("", "All operations")).chain(each).collect()
     }

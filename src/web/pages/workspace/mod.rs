@@ -1,7 +1,7 @@
 //! The pages inside one workspace.
 
-mod agents;
 mod all_workspaces;
+mod assistants;
 mod automations;
 mod connections;
 mod dashboard;
@@ -9,6 +9,7 @@ mod data;
 mod date_picker;
 mod documents;
 mod editor;
+mod knowledge;
 mod members;
 mod overview;
 mod public_report;
@@ -22,11 +23,12 @@ use actix_web::web::ServiceConfig;
 
 use super::{keys, sidebar::Sidebar};
 use crate::access::WorkspaceAccess;
-use crate::features::agents::analysts_of;
+use crate::features::assistants::analysts_of;
 use crate::platform::{Cap, Tx, site::FeatureSwitch};
 use crate::services::reporting::CALLBACK;
 use crate::types::{Feature, Limit, Result, WorkspaceId};
 use crate::web::http::{RequestContext, get, post, switched};
+use crate::web::theme;
 
 pub fn routes(config: &mut ServiceConfig) {
     config
@@ -78,11 +80,17 @@ pub fn routes(config: &mut ServiceConfig) {
         ("/workspaces/{id}/report/delivery", post(report_settings::save_delivery)),
         ("/workspaces/{id}/report/brand", post(report_settings::save_brand)),
         ("/workspaces/{id}/report/brand/delete", post(report_settings::remove_brand)),
-        ("/workspaces/{id}/agents", get(agents::index)),
-        ("/workspaces/{id}/agents", post(agents::save)),
-        ("/workspaces/{id}/agents/{agent}/delete", post(agents::delete)),
     ];
     switched(config, FeatureSwitch::Marketing, routes);
+    let routes = [
+        ("/workspaces/{id}/agents", get(assistants::index)),
+        ("/workspaces/{id}/agents", post(assistants::save)),
+        ("/workspaces/{id}/agents/{agent}/delete", post(assistants::delete)),
+        ("/workspaces/{id}/knowledge", get(knowledge::index)),
+        ("/workspaces/{id}/knowledge", post(knowledge::add)),
+        ("/workspaces/{id}/knowledge/{source}/delete", post(knowledge::remove)),
+    ];
+    switched(config, FeatureSwitch::Knowledge, routes);
     let routes = [
         ("/workspaces/{id}/documents", get(documents::index)),
         ("/workspaces/{id}/document", get(documents::edit)),
@@ -154,7 +162,8 @@ pub fn tabs(access: &WorkspaceAccess) -> Tabs {
         } else {
             shown(&[
                 ("Members", "/members", has(Limit::Members) || !access.is_owner()),
-                ("Agents", "/agents", features.has(Feature::CustomAgents)),
+                ("Knowledge", "/knowledge", theme::has("knowledge")),
+                ("Assistants", "/agents", features.has(Feature::CustomAgents)),
                 (
                     "Documents",
                     "/documents",

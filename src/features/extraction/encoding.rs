@@ -1,0 +1,35 @@
+//! Text in whatever encoding it was saved in.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// The bytes that an encoding is guessed from, counted from the first that is not ASCII.
+const SAMPLE: usize = 100_000;
+
+/// Decodes text by its byte order mark, or as UTF-8, or by a guess. It refuses what is not text.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let text = encoding_of(bytes).decode(bytes).0;
+    let text = text.trim_end_matches('\0');
+    let is_binary = |c: char| c.is_ascii_control() && !"\t\n\r\u{b}\u{c}\u{1a}\u{1b}".contains(c);
+    match text.chars().take(10_000).any(is_binary) {
+        true => Err("is not text, PDF, DOCX or XLSX.".into()),
+        false => Ok(text.into()),
+    }
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(400)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    let is_wide = |offset| zeros(offset) > start.len() / 4 && zeros(1 - offset) == 0;
+    match () {
+        () if is_wide(1) => UTF_16LE,
+        () if is_wide(0) => UTF_16BE,
+        () if str::from_utf8(bytes).is_ok() => UTF_8,
+        () => {
+            let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE);
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&bytes[..end], false);
+            detector.guess(None, Utf8Detection::Allow)
+        }
+    }
+}

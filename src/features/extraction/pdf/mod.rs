@@ -1,0 +1,71 @@
+//! The text of a PDF. lopdf parses it within a bound on each stream, which the crates that lay text out
+//! lack, so the glyphs are put into words and lines here.
+
+mod content;
+mod fonts;
+mod layout;
+
+use std::{cell::Cell, panic, time::Instant};
+
+use lopdf::{LoadOptions, Object, ObjectId};
+
+use super::document::TOO_SLOW;
+use super::{DAMAGED, Document, ENCRYPTED};
+use crate::platform::text::{count, grouped};
+
+const LARGEST_STREAM: usize = 8_000_000;
+
+// lopdf's callback is a plain function, which can capture nothing.
+thread_local!(static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) });
+
+/// The payload that unwinds out of lopdf.
+struct TooSlow;
+
+pub fn read(bytes: &[u8], into: &mut Document) -> Result<(), String> {
+    let pdf = load(bytes, into.bounds.deadline)?;
+    let pages = pdf.get_pages();
+    if pages.is_empty() {
+        return Err(DAMAGED.into());
+    } else if pages.len() > into.bounds.pages {
+        return Err(format!(
+            "has more than {} pages. Split it.",
+            grouped(count(into.bounds.pages))
+        ));
+    }
+    let mut fonts = fonts::Fonts::new(&pdf);
+    for (number, id) in pages {
+        let paragraphs = content::read_page(&pdf, id, &mut fonts, into)?;
+        into.page = Some(number.into());
+        paragraphs.iter().try_for_each(|paragraph| into.add(None, paragraph))?;
+    }
+    match into.blocks.is_empty() && fonts.has_unmapped() {
+        true => Err(
+            "has fonts that do not say which letters they draw. Run text recognition (OCR) on it."
+                .into(),
+        ),
+        false => Ok(()),
+    }
+}
+
+fn load(bytes: &[u8], deadline: Instant) -> Result<lopdf::Document, &'static str> {
+    DEADLINE.set(Some(deadline));
+    let options = || LoadOptions {
+        max_decompressed_size: Some(LARGEST_STREAM),
+        filter: Some(keep_in_time),
+        ..LoadOptions::default()
+    };
+    match panic::catch_unwind(|| lopdf::Document::load_mem_with_options(bytes, options())) {
+        Ok(Ok(pdf)) if !pdf.is_encrypted() => Ok(pdf),
+        Err(cause) if cause.is::<TooSlow>() => Err(TOO_SLOW),
+        _ if bytes.windows(8).any(|window| window == b"/Encrypt") => Err(ENCRYPTED),
+        _ => Err(DAMAGED),
+    }
+}
+
+fn keep_in_time(id: ObjectId, object: &mut Object) -> Option<(ObjectId, Object)> {
+    if DEADLINE.get().is_some_and(|deadline| Instant::now() > deadline) {
+        // Unlike `panic!`, this prints nothing.
+        panic::resume_unwind(Box::new(TooSlow));
+    }
+    Some((id, object.clone()))
+}
