@@ -1,6 +1,7 @@
 //! Measures the optimised binary against two floors. Linux only, since it reads `/proc`.
 //! `BENCH_DATABASE_URL` names an empty PostgreSQL database; without it, SQLite is used.
-//! The arguments `speed`, `floods`, `import` and `growth` choose parts; with none, all run.
+//! The arguments `speed`, `floods`, `import`, `knowledge` and `growth` choose parts; with none, all run.
+//! `xquad FILE…` measures the quality of search instead.
 
 #![allow(clippy::unwrap_used, clippy::expect_used)]
 
@@ -9,10 +10,12 @@ mod floods;
 mod floors;
 mod growth;
 mod import;
+mod knowledge;
 mod measures;
 mod population;
 mod process;
 mod provider;
+mod xquad;
 
 use self::{client::Client, measures::CONNECTIONS, process::Install, provider::Provider};
 
@@ -26,6 +29,10 @@ async fn main() {
 
     let parts: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let Some(("xquad", files)) = parts.split_first().map(|(part, files)| (part.as_str(), files))
+    {
+        return xquad::report(install, files).await;
+    }
     let is_chosen = |part: &str| parts.is_empty() || parts.iter().any(|chosen| chosen == part);
     if is_chosen("speed") {
         report_speed(&install, &provider).await;
@@ -35,6 +42,9 @@ async fn main() {
     }
     if is_chosen("import") {
         import::report(&install).await;
+    }
+    if is_chosen("knowledge") {
+        knowledge::report(&install).await;
     }
     install.run(&["check"]).await;
     // Last, since its made-up rows have no books.

@@ -1,6 +1,7 @@
 //! The servers under test, each a process of its own.
 
 use std::{
+    path::PathBuf,
     process::Stdio,
     time::{Duration, Instant},
 };
@@ -78,6 +79,25 @@ impl Install {
         Client::enter(&server.url, link[link.find("/reset/").unwrap()..].trim(), "").await
     }
 
+    /// Passes on the benchmark's own variables that begin like this.
+    pub fn inheriting(mut self, prefix: &str) -> Self {
+        self.settings.extend(std::env::vars().filter(|(name, _)| name.starts_with(prefix)));
+        self
+    }
+
+    /// Makes a folder beside the database.
+    pub fn new_folder(&self, name: &str) -> PathBuf {
+        let path = self.folder.path().join(name);
+        std::fs::create_dir(&path).unwrap();
+        path
+    }
+
+    /// Starts a command, with pipes to its input and output.
+    pub fn spawn(&self, arguments: &[&str]) -> Child {
+        let mut command = self.command(env!("CARGO_BIN_EXE_anteroom"));
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+    }
+
     pub fn population(&self) -> Population {
         Population::of(&database_url(), &self.folder.path().join("data/anteroom.db"))
     }
@@ -116,9 +136,7 @@ impl Server {
     }
 
     pub fn mebibytes(&self, field: &str) -> u64 {
-        let status = self.read("status");
-        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
-        line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap().div_ceil(1024)
+        mebibytes(&self.child, field).unwrap()
     }
 
     /// In user and system mode together.
@@ -134,4 +152,11 @@ impl Server {
     fn read(&self, file: &str) -> String {
         std::fs::read_to_string(format!("/proc/{}/{file}", self.child.id().unwrap())).unwrap()
     }
+}
+
+/// Reads a figure of a process's memory, unless it has ended.
+pub fn mebibytes(child: &Child, field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()?)).ok()?;
+    let line = status.lines().find(|line| line.starts_with(field))?;
+    Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()?.div_ceil(1024))
 }

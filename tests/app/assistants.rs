@@ -102,7 +102,7 @@ async fn a_locked_assistant_says_what_lifts_the_lock_and_gives_no_passage() {
             .send(&guest, "Refunds?")
             .await
             .is(403)
-            .says("A free account is the first step")
+            .says("That assistant is not in your plan")
             .draft(),
         "Refunds?"
     );

@@ -60,11 +60,8 @@ async fn each_format_gives_its_text_with_its_pages_and_headings() {
         assert_eq!(passages(&site, name), expected, "{name}");
     }
     shop.add(&[("spend.xlsx", &export("spend.xlsx"))]).await.lacks("Refused");
-    assert!(
-        passages(&site, "spend.xlsx")[0].contains("Campaign: "),
-        "{:?}",
-        passages(&site, "spend.xlsx")
-    );
+    let rows = "|Spend|Spend in February\nDate: 2027-02-03; Campaign: Tisane; Cost (EUR): 1.234; Clicks: 1200\n";
+    assert!(passages(&site, "spend.xlsx")[1].starts_with(rows));
 
     let user = site.user("ana@example.com").await;
     assert_eq!(

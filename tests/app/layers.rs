@@ -195,14 +195,14 @@ fn a_planted_cycle_or_upward_import_is_found() {
 }
 
 #[test]
-fn chat_imports_no_other_feature_but_files() {
+fn chat_imports_only_the_features_that_store_read_and_search_files() {
     let arrows = Crate::read().arrows();
     let imported: Vec<_> = arrows
         .iter()
         .filter(|(from, _)| *from == split("features::chat"))
         .map(|(_, to)| to.join("::"))
         .collect();
-    assert_eq!(imported, ["features::files"]);
+    assert_eq!(imported, ["features::extraction", "features::files", "features::knowledge"]);
 }
 
 #[test]

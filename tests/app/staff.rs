@@ -17,7 +17,15 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
     let visitor = site.visitor().await;
     visitor.post("/demo", &[("email", "ben@example.com")]).await.redirect();
     visitor.start_chat("Hi").await;
-    let staff = site.staff().await;
+    let assistant = site.draft("Shop").await;
+    assistant.post("/knowledge/pages", &[("url", &site.url)]).await.redirect();
+    let staff = assistant.staff;
+    let server = [
+        ("server_name", "Orders"),
+        ("url", &FakeMcp::start().await.url),
+        ("secret", FakeMcp::HEADER),
+    ];
+    staff.post("/admin/tool-servers", &server).await.redirect();
     let user = site.user("ana@example.com").await;
     let (guest, _) = site.guest().await;
     staff.post("/admin/abuse/moderation", &[("words", "hello")]).await.redirect();
@@ -33,6 +41,8 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
     let real = |route: &str| {
         let (column, rows) = match route.split('/').nth(2).unwrap_or_default() {
             "accounts" => ("id", "accounts WHERE email = 'ana@example.com'"),
+            "assistants" => ("id", "assistants WHERE slug = 'shop'"),
+            "tool-servers" => ("id", "tool_servers"),
             "invoices" => ("id", "invoices"),
             "inbox" => ("id", "notices"),
             "flags" => ("id", "flags"),
@@ -44,6 +54,7 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
             _ => ("1", "plans"),
         };
         let id = site.db.column(column, rows).remove(0);
+        let route = route.replace("{source}", &site.db.column("id", "sources")[0]);
         route.replace("{id}", &id).replace("{slug}", &id).replace("{table}", "days")
     };
     let paths: Vec<_> =

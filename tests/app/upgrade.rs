@@ -27,10 +27,11 @@ fn text(value: &Value) -> &str {
 }
 
 /// Opens a copy of the version's database, late on the day that it was made.
-async fn upgraded(version: &Path) -> (Site, Value) {
+async fn upgraded(version: &Path, prepare: impl FnOnce(&Database)) -> (Site, Value) {
     let expected = json(version, "expected.json");
     let folder = tempfile::tempdir().unwrap();
     let db = Database::released(folder.path(), version);
+    prepare(&db);
     let now = format!("{}T23:00:00", text(&expected["made_on"]));
     let site = Site::over(folder, db, &now, &[("SECRET_KEY", text(&expected["secret_key"]))]).await;
     (site, expected)
@@ -46,7 +47,7 @@ async fn logged_in(site: &Site, email: &str, expected: &Value) -> Browser {
 #[tokio::test]
 async fn all_that_a_released_version_stored_still_shows_and_goes_on_working() {
     for version in versions() {
-        let (site, expected) = upgraded(&version).await;
+        let (site, expected) = upgraded(&version, |_| {}).await;
         for wanted in items(&expected["pages"]).iter().chain(items(&expected["calls"])) {
             let reader = match wanted["as"].as_str() {
                 Some(email) => logged_in(&site, email, &expected).await,
@@ -66,6 +67,30 @@ async fn all_that_a_released_version_stored_still_shows_and_goes_on_working() {
         assert_eq!(site.db.column("last_error", "jobs WHERE last_error IS NOT NULL"), [""; 0]);
         site.settled().await;
     }
+}
+
+#[tokio::test]
+async fn a_released_custom_agent_becomes_an_assistant_that_its_chats_still_have() {
+    let version = versions().into_iter().find(|version| version.ends_with("e07e95f")).unwrap();
+    let (site, expected) = upgraded(&version, |db| {
+        let own = "(SELECT MIN(chats.id) FROM chats JOIN workspaces ON workspaces.id = workspace_id
+            JOIN accounts ON accounts.id = account_id WHERE email = 'free@example.com')";
+        db.execute(&format!(
+            "INSERT INTO agents SELECT 77, workspace_id, 'Board', 'Write for the board.', '[\"budget\"]' FROM chats WHERE id = {own};
+             UPDATE chats SET agent = '77' WHERE id = {own}"
+        ));
+    })
+    .await;
+    site.app.set_plan("free@example.com", "enterprise").await.unwrap();
+    let user = logged_in(&site, "free@example.com", &expected).await;
+    let chat = format!("/chats/{}", site.db.number("id", "chats WHERE agent = '77'"));
+    assert_eq!(user.converse(&chat, "Well?").await.texts("#agent [selected]"), ["Board"]);
+    assert!(site.provider.last_request().to_string().contains("Write for the board."));
+    let exported = &user.get("/account/export").await.json()["agents"][0];
+    assert_eq!(
+        (&exported["analysts"][0], exported.as_object().unwrap().len()),
+        (&"budget".into(), 5)
+    );
 }
 
 #[tokio::test]

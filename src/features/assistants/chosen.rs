@@ -3,8 +3,7 @@
 use super::{assistant::Assistant, custom, data_tools::DataTools, server_tools::ServerTools, site};
 use crate::access::{AccountState, WorkspaceAccess, limits, models::Class};
 use crate::features::analysis::Analyst;
-use crate::features::chat::assistant::{ChatAssistant, Choice, ToolRequest, Toolbox};
-use crate::features::chat::grounding::Knowledge;
+use crate::features::chat::assistant::{ChatAssistant, Choice, Knowledge, ToolRequest, Toolbox};
 use crate::features::datasets::{self, Source};
 use crate::features::knowledge::collections::{self, Owner};
 use crate::features::questions;

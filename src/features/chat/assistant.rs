@@ -3,12 +3,12 @@
 use futures_util::future::BoxFuture;
 use serde_json::Value;
 
-use super::grounding::Knowledge;
 use crate::access::{WorkspaceAccess, models::Class};
 use crate::ai::ModelRun;
+use crate::features::knowledge::collections::Collection;
 use crate::platform::Tx;
 use crate::services::completion::tools::{ToolCall, ToolDefinition};
-use crate::types::{Error, Refusal, Result};
+use crate::types::{AssistantId, Error, Refusal, Result};
 
 /// A function that finds an assistant, if it may be used in the workspace.
 pub type FindAssistant = fn(&mut Tx, &WorkspaceAccess, &Choice) -> Result<Box<dyn ChatAssistant>>;
@@ -47,6 +47,15 @@ pub trait ChatAssistant {
         access: &WorkspaceAccess,
         request: &ToolRequest,
     ) -> Result<Vec<Box<dyn Toolbox>>>;
+}
+
+/// The knowledge that an assistant answers from in one workspace.
+pub struct Knowledge {
+    pub collections: Vec<Collection>,
+    /// Whether it is to answer from nothing else.
+    pub is_exclusive: bool,
+    /// The assistant whose searches staff see the counts of.
+    pub counted_for: Option<AssistantId>,
 }
 
 /// The facts from which an assistant picks its tools.

@@ -2,15 +2,16 @@
 
 use diesel::prelude::*;
 
-use super::{assistant::as_data, citations::Citation};
+use super::assistant::{Knowledge, as_data};
+use super::citations::Citation;
 use crate::access::journal::totals::{self, Total};
 use crate::ai::ModelRun;
-use crate::features::knowledge::collections::{Collection, CollectionId};
+use crate::features::knowledge::collections::CollectionId;
 use crate::features::knowledge::search::{self, Fit, Question};
 use crate::platform::db::schema::{assistants, messages, misses};
 use crate::platform::{Tx, text::shorten};
 use crate::services::completion::{estimate_tokens, within_tokens};
-use crate::types::{AssistantId, MessageId, Result};
+use crate::types::{MessageId, Result};
 
 /// The tokens set aside for the rules and the passages: as many as there is room for, within these.
 const LEAST_TOKENS: i64 = 500;
@@ -26,15 +27,6 @@ const NOTHING_FOUND: &str =
     "Nothing was found about that in the documents. Try other words, or ask about something else.";
 const CLOSE: &str = "These passages match your question best. They are quotes from the documents.";
 const PARTIAL: &str = "Nothing was found that matches your question closely. These quotes from the documents come nearest.";
-
-/// The knowledge that an assistant answers from in one workspace.
-pub struct Knowledge {
-    pub collections: Vec<Collection>,
-    /// Whether it is to answer from nothing else.
-    pub is_exclusive: bool,
-    /// The assistant whose searches staff see the counts of.
-    pub counted_for: Option<AssistantId>,
-}
 
 /// Knowledge, with one question and the tokens that its passages may take.
 pub struct Grounding {

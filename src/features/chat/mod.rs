@@ -7,7 +7,7 @@ pub mod chats;
 pub mod citations;
 pub mod completions;
 pub mod drafts;
-pub mod grounding;
+mod grounding;
 pub mod instructions;
 pub mod markdown;
 pub mod messages;

@@ -24,12 +24,18 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match () {
         () if is_wide(1) => UTF_16LE,
         () if is_wide(0) => UTF_16BE,
-        () if str::from_utf8(bytes).is_ok() => UTF_8,
+        () if is_utf8(bytes) => UTF_8,
         () => {
             let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE);
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(&bytes[..end], false);
-            detector.guess(None, Utf8Detection::Allow)
+            detector.feed(&bytes[..end], end == bytes.len());
+            detector.guess(None, Utf8Detection::Deny)
         }
     }
+}
+
+/// Whether the bytes are UTF-8, apart from a stray one among many letters that are not ASCII.
+fn is_utf8(bytes: &[u8]) -> bool {
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    stray * 20 <= bytes.iter().filter(|byte| !byte.is_ascii()).count()
 }

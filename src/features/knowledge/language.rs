@@ -72,7 +72,8 @@ impl Language {
     }
 
     pub fn stop_words(self) -> &'static [&'static str] {
-        self.row().and_then(|(.., code)| stop_words::lookup(code)).unwrap_or_default()
+        let code = if self.0 == Lang::Cmn { Some("zh") } else { self.row().map(|(.., code)| code) };
+        code.and_then(stop_words::lookup).unwrap_or_default()
     }
 
     fn row(self) -> Option<(Lang, Algorithm, &'static str)> {

@@ -1,7 +1,7 @@
 //! Turns text into the terms that are indexed and searched. Passages store their terms, so a change here
 //! needs a migration that indexes them again.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use snowball_stemmers_rs::Stemmer;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
@@ -15,7 +15,7 @@ const LONGEST_WORD: usize = 40;
 /// A splitter and stemmer of text in one language.
 pub struct Analyser {
     stemmer: Option<Stemmer>,
-    stop_words: &'static [&'static str],
+    stop_words: HashSet<&'static str>,
     /// The terms of each word so far, since stemming is most of the cost.
     known: HashMap<String, Vec<String>>,
 }
@@ -24,7 +24,7 @@ impl Analyser {
     pub fn new(language: Language) -> Self {
         Self {
             stemmer: language.stemmer().map(Stemmer::create),
-            stop_words: language.stop_words(),
+            stop_words: language.stop_words().iter().copied().collect(),
             known: HashMap::new(),
         }
     }
@@ -39,7 +39,8 @@ impl Analyser {
             let characters: Vec<_> = word.chars().collect();
             for run in characters.chunk_by(|one, next| is_split(*one) == is_split(*next)) {
                 if is_split(run[0]) {
-                    pieces(run).for_each(|piece| visit(&[piece]));
+                    let is_kept = |piece: &String| !self.stop_words.contains(piece.as_str());
+                    pieces(run).filter(is_kept).for_each(|piece| visit(&[piece]));
                     continue;
                 }
                 let word: String = run.iter().take(LONGEST_WORD).collect();
@@ -59,7 +60,7 @@ impl Analyser {
     fn terms_of(&self, word: &str) -> Vec<String> {
         let lower = word.to_lowercase();
         let is_acronym = word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_uppercase());
-        if !is_acronym && self.stop_words.contains(&lower.as_str()) {
+        if !is_acronym && self.stop_words.contains(lower.as_str()) {
             return Vec::new();
         }
         let stem = |word: &str| match &self.stemmer {
@@ -144,7 +145,7 @@ mod tests {
             ("rus", "Возврат товаров ещё возможен", "товары возврата"),
             ("ara", "الكِتَاب في المكتبة", "كتاب"),
             ("hin", "किताबें", "किताब"),
-            ("cmn", "退款需要１４天", "退款 14"),
+            ("cmn", "退款需要１４天", "退款 14 什么"),
             ("jpn", "返品はｶﾀｶﾅです", "カタカナ 返品"),
             ("tha", "นโยบายการคืนเงิน", "คืนเงิน"),
             ("kor", "환불은 가능합니다", "환불"),

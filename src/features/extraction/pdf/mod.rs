@@ -55,7 +55,7 @@ fn load(bytes: &[u8], deadline: Instant) -> Result<lopdf::Document, &'static str
         ..LoadOptions::default()
     };
     match panic::catch_unwind(|| lopdf::Document::load_mem_with_options(bytes, options())) {
-        Ok(Ok(pdf)) if !pdf.is_encrypted() => Ok(pdf),
+        Ok(Ok(pdf)) if !pdf.trailer.has(b"Encrypt") => Ok(pdf),
         Err(cause) if cause.is::<TooSlow>() => Err(TOO_SLOW),
         _ if bytes.windows(8).any(|window| window == b"/Encrypt") => Err(ENCRYPTED),
         _ => Err(DAMAGED),
