@@ -11,6 +11,8 @@ use crate::platform::text::{is_unspaced, one_line};
 const WORD_GAP: f32 = 0.15;
 const LINE_GAP: f32 = 0.6;
 const PARAGRAPH_GAP: f32 = 1.9;
+/// An accent is drawn back over its letter. Anything further back is another word.
+const LONGEST_STEP_BACK: f32 = 3.0;
 
 /// One glyph, in the page's coordinates.
 pub struct Glyph {
@@ -44,7 +46,7 @@ impl Layout {
                 self.end_paragraph();
             } else if across > LINE_GAP {
                 self.end_line();
-            } else if along > WORD_GAP || along < -3.0 {
+            } else if !(-LONGEST_STEP_BACK..=WORD_GAP).contains(&along) {
                 self.line.push(' ');
             }
         }
