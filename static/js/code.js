@@ -2,7 +2,7 @@ import { toast } from "./toast.js";
 
 /** @returns {void} */
 export function addCopyButtons() {
-  for (const block of document.querySelectorAll(".reply:not([aria-busy]) :not(.code) > .prose pre")) {
+  for (const block of document.querySelectorAll(".reply:not([aria-busy]) .prose pre:not(.code > pre)")) {
     const button = Object.assign(document.createElement("button"), {
       className: "button button-small",
       textContent: "Copy",

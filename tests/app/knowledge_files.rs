@@ -23,7 +23,7 @@ async fn each_format_gives_its_text_with_its_pages_and_headings() {
     let manual = pdf(
         &[
             &format!("BT /F 10 Tf {placed} ET"),
-            "BT /F 10 Tf 12 TL 50 700 Td [(W) 80 (ith)-300(an inter-)] TJ T* (national \\256lter) Tj 0 -40 Td (Next) Tj ET /Note Do",
+            "BT /F 10 Tf 12 TL 50 700 Td [(W) 80 (ith)-300(an inter-)] TJ T* (national \\256lter) Tj 0 -40 Td /Span << /ActualText (Ne) >> BDC (??) Tj EMC (xt e\\033ort) Tj ET /Note Do BT 9 9 Td (2) Tj ET",
         ],
         "",
     );
@@ -38,7 +38,7 @@ async fn each_format_gives_its_text_with_its_pages_and_headings() {
     let russian =
         encoding_rs::WINDOWS_1251.encode("Возврат товара возможен в течение двух недель.").0;
     let files: [(&str, &[u8], &[&str]); 8] = [
-        ("manual.pdf", &manual, &["1||Lamps cost 48", "2||With an international filter\nNext\nFrom a form"]),
+        ("manual.pdf", &manual, &["1||Lamps cost 48", "2||With an international filter\nNext effort\nFrom a form"]),
         ("brief.docx", &brief, &["|Terms|Fish & chips\nCod | 7"]),
         ("saved.txt", page, &["|Hours|Open daily & late\nMon | 9"]),
         (
@@ -75,15 +75,17 @@ async fn each_format_gives_its_text_with_its_pages_and_headings() {
 async fn a_file_that_cannot_be_used_is_refused_by_name_and_cause_and_the_others_go_in() {
     let site = Site::with_no_provider().await;
     let shop = site.assistant("Shop", &[]).await;
+    let text = pdf(&["BT /F 10 Tf (Text) Tj ET"], "");
     let whole = docx("<w:p><w:r><w:t>Text</w:t></w:r></w:p>");
     let locked: Vec<u8> = b"\xd0\xcf\x11\xe0"
         .iter()
         .copied()
         .chain("EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes))
         .collect();
-    let refused: [(&str, &[u8], &str); 11] = [
+    let refused: [(&str, &[u8], &str); 12] = [
         ("big.txt", &vec![b'a'; 20_000_001], "is larger than 20 MB"),
         ("broken.pdf", b"%PDF-1.7 broken", "could not be read, since it is damaged"),
+        ("cut.pdf", &text[..text.len() - 40], "could not be read, since it is damaged"),
         ("not.pdf", b"Not found", "could not be read, since it is damaged"),
         ("locked.pdf", &encrypted_pdf(), "is encrypted"),
         (
@@ -101,7 +103,7 @@ async fn a_file_that_cannot_be_used_is_refused_by_name_and_cause_and_the_others_
     let mut files = Vec::from(refused.map(|(name, bytes, _)| (name, bytes)));
     files.push(REFUNDS);
     let page = shop.add(&files).await;
-    page.says("12 sources · 11 refused").says("refunds.md 1 passage");
+    page.says("13 sources · 12 refused").says("refunds.md 1 passage");
     for (name, _, cause) in refused {
         page.says(&format!("{name} Refused: it {cause}"));
     }

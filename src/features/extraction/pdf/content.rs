@@ -40,6 +40,10 @@ struct Interpreter<'a, 'b> {
     saved: Vec<State<'a>>,
     line_start: Matrix,
     position: Matrix,
+    /// How many spans of marked content are open.
+    open_spans: usize,
+    /// The text that stands for all glyphs of a span, with that span's depth. Its first glyph takes it.
+    actual_text: Option<(usize, String)>,
     layout: Layout,
 }
 
@@ -70,6 +74,8 @@ pub fn read_page<'a>(
         saved: Vec::new(),
         line_start: IDENTITY,
         position: IDENTITY,
+        open_spans: 0,
+        actual_text: None,
         layout: Layout::default(),
     };
     let content = pdf.get_page_content_with_limit(page, LARGEST_STREAM);
@@ -96,6 +102,16 @@ impl<'a> Interpreter<'a, '_> {
             ("Q", _) => self.state = self.saved.pop().unwrap_or_else(|| self.state.clone()),
             ("cm", &[a, b, c, d, e, f]) => {
                 self.state.transform = product([a, b, c, d, e, f], self.state.transform);
+            }
+            ("BDC" | "BMC", _) => {
+                self.open_spans += 1;
+                let text = operands.last().and_then(|span| span.as_dict().ok()?.get(b"ActualText").ok());
+                let text = text.and_then(|text| lopdf::decode_text_string(text).ok());
+                self.actual_text = self.actual_text.take().or(text.map(|text| (self.open_spans, text)));
+            }
+            ("EMC", _) => {
+                self.actual_text.take_if(|(depth, _)| *depth == self.open_spans);
+                self.open_spans = self.open_spans.saturating_sub(1);
             }
             ("BT", _) => self.begin_line(IDENTITY),
             ("Tm", &[a, b, c, d, e, f]) => self.begin_line([a, b, c, d, e, f]),
@@ -141,8 +157,9 @@ impl<'a> Interpreter<'a, '_> {
                     let word_spacing = if code == b" " { self.state.word_spacing } else { 0.0 };
                     let width = font.width(code) * size * horizontal_scale;
                     let [a, b, c, d, x, y] = product(self.position, self.state.transform);
+                    let actual = self.actual_text.as_mut().map(|(_, text)| std::mem::take(text));
                     self.layout.add(&Glyph {
-                        text: font.text(code),
+                        text: actual.unwrap_or_else(|| font.text(code)),
                         start: (x, y),
                         end: (x + a * width, y + b * width),
                         angle: b.atan2(a),

@@ -22,6 +22,11 @@ thread_local!(static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) }
 struct TooSlow;
 
 pub fn read(bytes: &[u8], into: &mut Document) -> Result<(), String> {
+    // lopdf would read what there is of a file that was cut off, and the rest would go missing unseen.
+    let end = bytes.iter().rposition(|byte| *byte > b' ').map_or(0, |last| last + 1);
+    if !bytes[end.saturating_sub(2048)..end].windows(5).any(|window| window == b"%%EOF") {
+        return Err(DAMAGED.into());
+    }
     let pdf = load(bytes, into.bounds.deadline)?;
     let pages = pdf.get_pages();
     if pages.is_empty() {
@@ -34,8 +39,11 @@ pub fn read(bytes: &[u8], into: &mut Document) -> Result<(), String> {
     }
     let mut fonts = fonts::Fonts::new(&pdf);
     for (number, id) in pages {
-        let paragraphs = content::read_page(&pdf, id, &mut fonts, into)?;
+        let mut paragraphs = content::read_page(&pdf, id, &mut fonts, into)?;
         into.page = Some(number.into());
+        // A number alone at the end of a page is most likely the page's.
+        let is_number = |last: &String| last.trim().parse::<u16>().is_ok_and(|n| u32::from(n) <= number);
+        paragraphs.pop_if(|last| is_number(last));
         paragraphs.iter().try_for_each(|paragraph| into.add(None, paragraph))?;
     }
     match into.blocks.is_empty() && fonts.has_unmapped() {
