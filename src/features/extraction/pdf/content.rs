@@ -105,9 +105,11 @@ impl<'a> Interpreter<'a, '_> {
             }
             ("BDC" | "BMC", _) => {
                 self.open_spans += 1;
-                let text = operands.last().and_then(|span| span.as_dict().ok()?.get(b"ActualText").ok());
+                let text =
+                    operands.last().and_then(|span| span.as_dict().ok()?.get(b"ActualText").ok());
                 let text = text.and_then(|text| lopdf::decode_text_string(text).ok());
-                self.actual_text = self.actual_text.take().or(text.map(|text| (self.open_spans, text)));
+                self.actual_text =
+                    self.actual_text.take().or(text.map(|text| (self.open_spans, text)));
             }
             ("EMC", _) => {
                 self.actual_text.take_if(|(depth, _)| *depth == self.open_spans);

@@ -77,10 +77,14 @@ impl<'a> Font<'a> {
 
     pub fn text(&self, code: &[u8]) -> String {
         let text = self.encoding.as_ref().and_then(|encoding| encoding.bytes_to_string(code).ok());
-        let text = text.unwrap_or_default().replace(|c: char| c == '\u{fffd}' || (c.is_control() && c != '\t'), "");
+        let text = text
+            .unwrap_or_default()
+            .replace(|c: char| c == '\u{fffd}' || (c.is_control() && c != '\t'), "");
         let text = match code {
             // TeX's fonts have their ligatures here, and often do not say so.
-            [code @ (11..=15 | 27..=31)] if text.is_empty() => ["ff", "fi", "fl", "ffi", "ffl"][usize::from(code % 16 - 11)].into(),
+            [code @ (11..=15 | 27..=31)] if text.is_empty() => {
+                ["ff", "fi", "fl", "ffi", "ffl"][usize::from(code % 16 - 11)].into()
+            }
             _ => text,
         };
         self.has_unmapped.set(self.has_unmapped.get() || text.is_empty());

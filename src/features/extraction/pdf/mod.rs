@@ -42,7 +42,8 @@ pub fn read(bytes: &[u8], into: &mut Document) -> Result<(), String> {
         let mut paragraphs = content::read_page(&pdf, id, &mut fonts, into)?;
         into.page = Some(number.into());
         // A number alone at the end of a page is most likely the page's.
-        let is_number = |last: &String| last.trim().parse::<u16>().is_ok_and(|n| u32::from(n) <= number);
+        let is_number =
+            |last: &String| last.trim().parse::<u16>().is_ok_and(|n| u32::from(n) <= number);
         paragraphs.pop_if(|last| is_number(last));
         paragraphs.iter().try_for_each(|paragraph| into.add(None, paragraph))?;
     }
