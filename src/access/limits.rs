@@ -23,13 +23,16 @@ pub fn admit_any(owner: &AccountState, limit: Limit) -> Result<(), Refusal> {
     }
 }
 
-/// Admits several at once: all of them, or none.
+/// Admits several at once: all of them, or none. A write that adds nothing is admitted even over the limit.
 pub fn admit_many(
     owner: &Locked<AccountState>,
     limit: Limit,
     present: i64,
     more: i64,
 ) -> Result<(), Refusal> {
+    if more == 0 {
+        return admit_unless_read_only(owner);
+    }
     admit_one(owner, limit, present)?;
     match owner.limits.of(limit).finite() {
         Some(cap) if present + more > cap => {

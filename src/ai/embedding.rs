@@ -6,7 +6,7 @@ use crate::access::meter::{self, Outcome, Used};
 use crate::access::models::Model;
 use crate::ai::gateway::Gateway;
 use crate::platform::Tx;
-use crate::services::completion::{Usage, estimate_tokens};
+use crate::services::completion::{Usage, estimate_tokens, surplus_bytes};
 use crate::types::{AccountId, Error, Result};
 
 /// The longest that a call may take, which is less than a lease.
@@ -23,8 +23,9 @@ pub async fn embed(
 ) -> Result<Vec<Vec<f32>>> {
     let platform = gateway.platform();
     let estimate = texts.iter().map(|text| estimate_tokens(text)).sum();
+    let surplus = texts.iter().map(|text| surplus_bytes(text)).sum();
     let model = model.clone();
-    let admit = move |tx: &mut Tx| meter::admit_embedding(tx, account, model, estimate);
+    let admit = move |tx: &mut Tx| meter::admit_embedding(tx, account, model, estimate, surplus);
     let hold = platform.write_in_flight(admit).await?;
 
     let embedded = gateway.embed(&hold, texts, patience.min(LONGEST_CALL)).await;

@@ -137,6 +137,10 @@ impl ModelRun {
         let mut listener = |event: Event| match event {
             Event::Accepted => call.is_accepted = true,
             Event::Reasoning(piece) => call.reasoning_tokens += estimate_tokens(piece),
+            Event::Retraction => self.text.send_modify(|text| {
+                call.reasoning_tokens +=
+                    estimate_tokens(&text.split_off(self.progress.earlier_text));
+            }),
             Event::ToolUse(asked) => call.tool_use = Some(asked),
             Event::Usage(usage) => call.reported = Some(usage),
             Event::Text(piece) => {
@@ -166,7 +170,7 @@ impl ModelRun {
     pub async fn admit_step(&mut self, prompt: &Prompt) -> Result<bool, RunError> {
         self.until_stopped(async { Ok(()) }).await?;
         let used = self.used();
-        let step = self.hold.next_step(used.usage, prompt.estimate());
+        let step = self.hold.next_step(used.usage, prompt);
         match self.platform().write_in_flight(move |tx| step.admit(tx)).await {
             Ok(step) => self.hold.extend(step),
             Err(error) => {

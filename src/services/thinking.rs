@@ -11,6 +11,10 @@ pub struct ThinkingFilter {
     answering: bool,
     /// The prompt opened a thought, so all is held back until a closing tag or the end.
     began_inside: bool,
+    /// The answer so far has shown that a closing tag would be part of it, or one has come already.
+    is_settled: bool,
+    backticks: usize,
+    is_retracted: bool,
 }
 
 impl ThinkingFilter {
@@ -21,23 +25,34 @@ impl ThinkingFilter {
     /// Stops waiting for a closing tag, since a server that sends the reasoning apart has removed the tags.
     pub fn expect_no_open_thought(&mut self) {
         self.began_inside = false;
+        self.is_settled = true;
     }
 
     /// Returns what was held back for a closing tag that never came, which was the answer after all.
     pub fn finish(&mut self) -> Option<String> {
         let held = std::mem::take(&mut self.undecided);
-        (self.began_inside && !held.is_empty()).then(|| held.trim_start().into())
+        match self.began_inside {
+            true => Some(held.trim_start().to_owned()),
+            false => self.answering.then_some(held),
+        }
+        .filter(|held| !held.is_empty())
     }
+
+    /// Whether the latest piece showed that all the answer before it was reasoning.
+    pub fn take_retraction(&mut self) -> bool {
+        std::mem::take(&mut self.is_retracted)
+    }
+
     /// Returns the part of the answer that this piece brings.
     pub fn push(&mut self, piece: &str) -> String {
-        if self.answering {
-            return piece.into();
-        }
         self.undecided.push_str(piece);
+        if self.answering {
+            return self.answer();
+        }
         if self.began_inside {
             let Some((_, answer)) = self.undecided.split_once(CLOSE) else { return String::new() };
             self.undecided = answer.into();
-            self.began_inside = false;
+            self.expect_no_open_thought();
         }
         self.thinking |= self.undecided.trim_start().starts_with(OPEN);
         if self.thinking {
@@ -48,9 +63,38 @@ impl ThinkingFilter {
             };
             self.undecided = answer.into();
             self.thinking = false;
+            self.is_settled = true;
         }
         self.answering = !OPEN.starts_with(self.undecided.trim_start());
-        if self.answering { self.undecided.trim_start().into() } else { String::new() }
+        if !self.answering {
+            return String::new();
+        }
+        self.undecided = self.undecided.trim_start().into();
+        self.answer()
+    }
+
+    /// Passes on what has come, but watches for the end of a thought that the model's template opened.
+    fn answer(&mut self) -> String {
+        let mut text = std::mem::take(&mut self.undecided);
+        let end = text.find(CLOSE);
+        let before = &text[..end.unwrap_or(text.len())];
+        self.backticks += before.matches('`').count();
+        // Text that has the opening tag, or the closing one in code, is about the tags.
+        self.is_settled |= before.contains(OPEN) || (end.is_some() && self.backticks % 2 == 1);
+        match end {
+            _ if self.is_settled => text,
+            Some(end) => {
+                *self = Self { is_settled: true, is_retracted: true, ..Self::default() };
+                self.push(&text[end + CLOSE.len()..])
+            }
+            None => {
+                let may_be_tag =
+                    |at: &usize| [OPEN, CLOSE].iter().any(|tag| tag.starts_with(&text[*at..]));
+                let kept = text.rfind('<').filter(may_be_tag).unwrap_or(text.len());
+                self.undecided = text.split_off(kept);
+                text
+            }
+        }
     }
 }
 
@@ -60,12 +104,28 @@ mod tests {
 
     fn filtered(text: &str) -> String {
         let mut filter = ThinkingFilter::default();
-        text.chars().map(|piece| filter.push(&piece.to_string())).collect()
+        let mut shown = String::new();
+        for piece in text.chars() {
+            let answer = filter.push(&piece.to_string());
+            if filter.take_retraction() {
+                shown.clear();
+            }
+            shown += &answer;
+        }
+        shown + &filter.finish().unwrap_or_default()
     }
 
     #[test]
     fn only_a_leading_thought_is_dropped() {
         assert_eq!(filtered("\n<think>é, a long thought</think>\n\nFour."), "Four.");
         assert_eq!(filtered("<table> and <think> are tags"), "<table> and <think> are tags");
+    }
+
+    #[test]
+    fn a_lone_closing_tag_ends_a_thought_unless_the_text_is_about_it() {
+        assert_eq!(filtered("So `x` is 4 < 5.\n</think>\n\nFour. </think>"), "Four. </think>");
+        for about in ["Strip `</think>` first", "From <think> to </think>.", "a </thi"] {
+            assert_eq!(filtered(about), about);
+        }
     }
 }

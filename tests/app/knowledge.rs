@@ -90,11 +90,14 @@ async fn with_no_model_a_reply_says_how_well_its_quotes_fit_and_nothing_found_is
         !guest.get(&chat).await.says("Nothing was found about that").says("6 of 6").has(".quote")
     );
     let page = guest.converse(&chat, "Who is the president of Ireland?").await;
-    page.says("Nothing was found that matches your question closely").says("Leeds").says("5 of 6");
+    page.says("match only a part of your question").says("Leeds").says("5 of 6");
     let page = guest.converse(&chat, "Why?").await;
     assert_eq!(page.texts(".reply:last-child .quote figcaption"), ["1 shipping.txt"]);
     let page = guest.converse(&chat, "And refunds?").await;
     assert_eq!(page.texts(".reply:last-child .quote figcaption"), ["1 refunds.md, Returns"]);
+    let other = site.visitor().await;
+    let greeted = other.start_chat("Hi there!").await;
+    other.get(&greeted).await.says("Ask a question about the documents").says("6 of 6");
 
     shop.ask(&shop.staff, "Staff’s own tries").await;
     shop.sources().await.says("3 of 4 questions").lacks("Mars");

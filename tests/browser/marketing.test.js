@@ -25,7 +25,7 @@ function adExport(days, names = NAMES) {
 }
 
 async function upload(page, text) {
-  await page.getByLabel("A CSV or XLSX file").setInputFiles(file(text));
+  await page.getByLabel("A CSV or Excel file").setInputFiles(file(text));
   await page.getByRole("button", { name: "Preview it" }).click();
 }
 

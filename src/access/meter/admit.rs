@@ -81,7 +81,8 @@ fn prepare(tx: &mut Tx, access: &WorkspaceAccess, work: CallRequest) -> Result<H
     let worst_micros = if own_key.is_some() {
         0
     } else {
-        work.model.most_micros(quote.tokens_in, quote.tokens_out) * work.most_calls
+        work.model.most_micros(quote.tokens_in, work.prompt.surplus_bytes, quote.tokens_out)
+            * work.most_calls
     };
 
     let row = HoldRow {

@@ -16,6 +16,7 @@ pub fn admit_embedding(
     account: Option<AccountId>,
     model: Model,
     tokens: i64,
+    surplus_bytes: i64,
 ) -> Result<Hold> {
     let owner = account.map(|account| locking::lock_account(tx, account)).transpose()?;
     let row = HoldRow {
@@ -28,7 +29,7 @@ pub fn admit_embedding(
         period: String::new(),
         uses_allowance: false,
         credits: 0,
-        cost_micros: model.most_micros(tokens, 0),
+        cost_micros: model.most_micros(tokens, surplus_bytes, 0),
         tokens_in: tokens,
         tokens_out: 0,
         own_key: false,

@@ -13,6 +13,8 @@ pub struct PromptSize {
     pub least: i64,
     /// With all the history too.
     pub whole: i64,
+    /// Of the whole, as `completion::surplus_bytes` counts them.
+    pub surplus_bytes: i64,
 }
 
 /// The caps and the credits that a quote must fit within.
@@ -94,7 +96,7 @@ mod tests {
     let tokens_out = Cap::At(2000);
                 let terms = Terms { tokens_in, tokens_out, most_credits, available_credits, may_shrink: true };
                 let price = |tokens| most_credits.trim(model.credits(tokens));
-                match quote(&model, PromptSize { least, whole: least + history }, terms) {
+                match quote(&model, PromptSize { least, whole: least + history, surplus_bytes: 0 }, terms) {
                     Ok(quote) => {
                         prop_assert!((least..=8000.min(least + history)).contains(&quote.tokens_in));
                         prop_assert!((USEFUL_REPLY_TOKENS..=2000).contains(&quote.tokens_out));

@@ -8,7 +8,7 @@ use super::hold::{Hold, HoldRow};
 use super::{shares::ShareChange, spend};
 use crate::access::{limits, locking, models::Model};
 use crate::platform::{Tx, db::schema::holds};
-use crate::services::completion::Usage;
+use crate::services::completion::{Prompt, Usage};
 use crate::types::{Error, Limit, Result};
 
 /// A hold's request for one more call.
@@ -20,6 +20,7 @@ pub struct StepRequest {
     /// The part of its cost that the spend caps have not yet been told.
     unsettled_micros: i64,
     tokens_in: i64,
+    surplus_bytes: i64,
     tool_credits: i64,
 }
 
@@ -27,14 +28,15 @@ pub struct StepRequest {
 pub struct AdmittedStep(StepRequest);
 
 impl Hold {
-    /// Asks for one more call, with a prompt of so many tokens.
-    pub fn next_step(&self, used: Usage, tokens_in: i64) -> StepRequest {
+    /// Asks for one more call, with this prompt.
+    pub fn next_step(&self, used: Usage, prompt: &Prompt) -> StepRequest {
         StepRequest {
             row: self.row.clone(),
             model: self.model.clone(),
             used,
             unsettled_micros: self.cost_of(used) - self.settled_micros,
-            tokens_in,
+            tokens_in: prompt.estimate(),
+            surplus_bytes: prompt.surplus_bytes(),
             tool_credits: self.tool_credits_held,
         }
     }
@@ -69,7 +71,7 @@ impl StepRequest {
             cost_micros: if row.own_key {
                 0
             } else {
-                model.most_micros(self.tokens_in, row.tokens_out)
+                model.most_micros(self.tokens_in, self.surplus_bytes, row.tokens_out)
             },
             tokens_in: self.tokens_in,
             admitted_at: tx.now,

@@ -8,7 +8,7 @@ use diesel::prelude::*;
 
 use crate::platform::db::{id_type, schema::models, text_enum};
 use crate::platform::{Time, Tx};
-use crate::services::completion::Usage;
+use crate::services::completion::{Usage, most_tokens};
 use crate::types::{Operation, Result};
 
 pub use self::catalogue::{Catalogue, ModelAccess};
@@ -184,10 +184,14 @@ impl Model {
         usage.cost_micros.unwrap_or_else(|| self.cost_micros(tokens_in, usage.tokens_out))
     }
 
-    /// Returns the most that a call can cost. No token is shorter than a byte and no estimated one longer
-    /// than four, so this is a true bound.
-    pub fn most_micros(&self, estimated_tokens_in: i64, tokens_out: i64) -> i64 {
-        self.cost_micros(estimated_tokens_in * 4, tokens_out)
+    /// Returns the most that a call can cost, whatever its tokenizer makes of the prompt.
+    pub fn most_micros(
+        &self,
+        estimated_tokens_in: i64,
+        surplus_bytes: i64,
+        tokens_out: i64,
+    ) -> i64 {
+        self.cost_micros(most_tokens(estimated_tokens_in, surplus_bytes), tokens_out)
     }
 
     /// Returns the operator's cost in millionths of a dollar, rounded up.

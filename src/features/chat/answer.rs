@@ -3,7 +3,11 @@
 use serde_json::Value;
 
 use super::citations::{self, Citation, CitationFilter};
-use super::{assistant::ToolOutput, grounding::Found, messages::Status};
+use super::{
+    assistant::ToolOutput,
+    grounding::{Found, SMALL_TALK},
+    messages::Status,
+};
 use super::{prompt::PromptDraft, resources::Resources, tool_loop};
 use crate::access::meter::Outcome;
 use crate::ai::{ModelRun, RunError};
@@ -83,7 +87,7 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
     }
     let briefing = briefing.unwrap_or_default();
     prompt.system += &briefing.text;
-    let Some(grounding) = &resources.grounding else {
+    let Some(grounding) = resources.grounding.as_ref().filter(|it| !it.is_small_talk()) else {
         return with_model(run, prompt, resources, briefing.findings).await;
     };
 
@@ -117,6 +121,12 @@ async fn without_model(
     if let Some(grounding) = &resources.grounding
         && briefing.as_ref().is_none_or(|briefing| briefing.is_error)
     {
+        if briefing.is_none() && grounding.is_small_talk() {
+            return Ok(ChatAnswer {
+                outcome: Outcome::Free,
+                ..ChatAnswer::complete(SMALL_TALK.into())
+            });
+        }
         let found = grounding.search(run).await?;
         if found.is_close || briefing.is_none() {
             return Ok(ChatAnswer::quoting(found));

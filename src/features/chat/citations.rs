@@ -55,7 +55,9 @@ impl CitationFilter {
                 let rewritten = self.rewritten(&mark);
                 *shown += &rewritten.unwrap_or_else(|| format!("{mark}{character}"));
             }
-            '0'..='9' | ',' | ' ' | '^' if is_open && self.pending.len() < LONGEST_MARK => {
+            '0'..='9' | ',' | ' ' | '^' | '-' | '–'
+                if is_open && self.pending.len() < LONGEST_MARK =>
+            {
                 self.pending.push(character);
             }
             '[' | '【' if self.opened_by.is_none() && !is_open => self.pending.push(character),
@@ -75,7 +77,14 @@ impl CitationFilter {
         let number = |text: &str| {
             text.trim_matches([' ', '^']).parse().ok().filter(|n| (1..100).contains(n))
         };
-        let numbers: Vec<usize> = list.split(',').map(number).collect::<Option<_>>()?;
+        // A range that passes the given passages is more likely ordinary text.
+        let range = |text: &str| match text.split_once(['-', '–']) {
+            Some((first, last)) => Some(number(first)?..=number(last)?)
+                .filter(|range| !range.is_empty() && *range.end() <= self.given),
+            None => number(text).map(|only: usize| only..=only),
+        };
+        let ranges: Vec<_> = list.split(',').map(range).collect::<Option<_>>()?;
+        let numbers: Vec<_> = ranges.into_iter().flatten().collect();
         let given: Vec<_> = numbers.iter().filter(|number| **number <= self.given).collect();
         self.cited.extend(given.iter().copied());
         match (given.len(), numbers.len()) {
@@ -159,6 +168,7 @@ mod tests {
     fn only_citations_of_given_passages_stay_however_the_text_arrives() {
         for (written, shown) in [
             ("Yes [1]. No [7]. Both [2][9], [1, 3, 2].", "Yes [1]. No. Both [2], [1][2]."),
+            ("All [1-2], of [1-9] and [2-1]", "All [1][2], of [1-9] and [2-1]"),
             ("是的【2】，[^1]【8】", "是的[2]，[1]"),
             (
                 "In [2024], [0, 1] and [10, 20] [x] [ ] [",

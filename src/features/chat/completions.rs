@@ -10,7 +10,9 @@ use crate::access::{
 };
 use crate::ai::{Admitted, ModelRun, Task};
 use crate::platform::{Cap, Tx, text::length};
-use crate::services::completion::{Prompt, Role, estimate_tokens};
+use crate::services::completion::{
+    Prompt, Role, estimate_tokens, most_surplus_bytes, surplus_bytes,
+};
 use crate::types::{Error, Limit, Operation, Requester, Result, WorkspaceId};
 
 /// A program's request for a completion.
@@ -137,11 +139,13 @@ pub fn admit_in(
     };
     let resources = assistant.map(gather).transpose()?.unwrap_or_default();
     let size = used + if asked.has_model { resources.tokens() } else { 0 };
+    let surplus_bytes =
+        prompt.surplus_bytes() + surplus_bytes(&instructions) + most_surplus_bytes(size - used);
     let call = CallRequest {
         operation,
         subject: access.workspace.id.0,
         model: &model,
-        prompt: PromptSize { least: size, whole: size },
+        prompt: PromptSize { least: size, whole: size, surplus_bytes },
         tokens_out: request.tokens_out,
         most_calls: 1,
     };

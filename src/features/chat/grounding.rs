@@ -26,7 +26,16 @@ const ONLY: &str = " Answer only from the passages. If they do not hold the answ
 const NOTHING_FOUND: &str =
     "Nothing was found about that in the documents. Try other words, or ask about something else.";
 const CLOSE: &str = "These passages match your question best. They are quotes from the documents.";
-const PARTIAL: &str = "Nothing was found that matches your question closely. These quotes from the documents come nearest.";
+const PARTIAL: &str = "These quotes from the documents match only a part of your question.";
+pub(super) const SMALL_TALK: &str =
+    "Ask a question about the documents, and the passages that answer it are quoted.";
+
+/// Greetings and thanks, which are not searched for.
+const PLEASANTRIES: &str = "hi hello hey there good morning afternoon evening thanks thank you thx ok okay great cheers \
+    bye hallo danke hola gracias bonjour merci olá oi obrigado obrigada ciao grazie привет спасибо नमस्ते धन्यवाद مرحبا \
+    شكرا 你好 谢谢 こんにちは ありがとう";
+/// English words by which a question points to the one before.
+const REFERENCES: &str = "it its that this they them those these then";
 
 /// Knowledge, with one question and the tokens that its passages may take.
 pub struct Grounding {
@@ -59,6 +68,21 @@ impl Grounding {
         format!("{RULES}{}", if self.knowledge.is_exclusive { ONLY } else { "" })
     }
 
+    fn words(&self) -> impl Iterator<Item = String> {
+        let words =
+            self.question.text.split(|c: char| c.is_whitespace() || "!?.,'’¡¿！？。，".contains(c));
+        words.filter(|word| !word.is_empty()).map(str::to_lowercase)
+    }
+
+    pub(super) fn is_small_talk(&self) -> bool {
+        self.words().all(|word| PLEASANTRIES.split(' ').any(|known| known == word))
+    }
+
+    fn is_follow_up(&self) -> bool {
+        !self.question.earlier.is_empty()
+            && self.words().any(|word| REFERENCES.split(' ').any(|known| known == word))
+    }
+
     /// Finds passages: for a model as many as its tokens allow, and else a few to quote.
     pub(super) async fn search(&self, run: &ModelRun) -> Result<Found> {
         let collections = &self.knowledge.collections;
@@ -69,7 +93,12 @@ impl Grounding {
         let is_close = hits.iter().any(|hit| hit.fit == Fit::Close);
         let is_quoting = run.hold().model().is_built_in();
         if is_quoting {
-            hits.retain(|hit| hit.fit >= if is_close { Fit::Close } else { Fit::Partial });
+            let least = match is_close {
+                true => Fit::Close,
+                false if self.is_follow_up() => Fit::Remote,
+                false => Fit::Partial,
+            };
+            hits.retain(|hit| hit.fit >= least);
             let best = hits.first().map_or(0.0, |hit| hit.score);
             hits.retain(|hit| hit.score * 2.0 >= best);
             hits.truncate(MOST_QUOTES);

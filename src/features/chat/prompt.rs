@@ -8,7 +8,9 @@ use super::{
 };
 use crate::access::{WorkspaceAccess, meter::PromptSize, models::Model};
 use crate::platform::{Platform, Tx};
-use crate::services::completion::{Prompt, Role, Turn, estimate_turn};
+use crate::services::completion::{
+    Prompt, Role, Turn, estimate_turn, most_surplus_bytes, surplus_bytes,
+};
 use crate::types::{Error, MessageId, Result};
 
 /// A prompt without its files, its passages and its tools' briefing, which no transaction should wait for.
@@ -111,12 +113,20 @@ impl Conversation {
 
     pub fn size(&self) -> PromptSize {
         if !self.has_model {
-            return PromptSize { least: 0, whole: 0 };
+            return PromptSize { least: 0, whole: 0, surplus_bytes: 0 };
         }
         let least =
             estimate_turn(&self.instructions) + self.question.tokens() + self.resources.tokens();
+        let history = self
+            .exchanges
+            .iter()
+            .map(|(asked, answer)| asked.surplus_bytes() + surplus_bytes(answer));
         PromptSize {
             least,
+            surplus_bytes: surplus_bytes(&self.instructions)
+                + self.question.surplus_bytes()
+                + most_surplus_bytes(self.resources.tokens())
+                + history.sum::<i64>(),
             whole: least
                 + self.room_for_results()
                 + self.exchanges.iter().map(tokens_of).sum::<i64>(),
@@ -170,14 +180,15 @@ impl PromptDraft {
         Self { prompt, files: Vec::new(), resources, unmoderated }
     }
 
-    /// Counts the answer's search of knowledge, if it made one.
+    /// Counts the answer's search of knowledge, if it made one. A question about a person's own files is left out.
     pub(super) fn record(
         &self,
         tx: &mut Tx,
         reply: Option<MessageId>,
         is_miss: Option<bool>,
     ) -> Result<()> {
-        let searched = self.resources.grounding.as_ref().zip(is_miss);
+        let searched =
+            self.resources.grounding.as_ref().zip(is_miss).filter(|_| self.files.is_empty());
         searched.map_or(Ok(()), |(grounding, is_miss)| grounding.record(tx, reply, is_miss))
     }
 
@@ -212,6 +223,11 @@ impl UserTurn {
             .into_iter()
             .filter(|file| model.accepts_images || !file.is_image());
         Self { files: files.map(|file| file.counted_for(model)).collect(), text: question.body }
+    }
+
+    fn surplus_bytes(&self) -> i64 {
+        let documents = self.files.iter().filter(|file| !file.is_image());
+        surplus_bytes(&self.text) + most_surplus_bytes(documents.map(|file| file.tokens).sum())
     }
 
     fn tokens(&self) -> i64 {

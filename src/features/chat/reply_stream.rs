@@ -149,15 +149,20 @@ impl ReplyStream {
 struct Shown {
     length: usize,
     settled: usize,
+    /// The first update's text. If the reply no longer starts with it, it was reasoning and is taken back.
+    opening: String,
     at: Instant,
 }
 
 impl Shown {
     fn new() -> Self {
-        Self { length: 0, settled: 0, at: Instant::now() }
+        Self { length: 0, settled: 0, opening: String::new(), at: Instant::now() }
     }
 
     fn catch_up(&mut self, text: &str) -> Option<Update> {
+        if !text.is_empty() && !text.starts_with(&self.opening) {
+            *self = Self::new();
+        }
         let growth = text.len().checked_sub(self.length).filter(|growth| *growth > 0)?;
         let open = text.get(self.settled..)?;
         if growth < open.len() / GROWTH_DIVISOR && self.at.elapsed() < LONGEST_LAG {
@@ -165,8 +170,12 @@ impl Shown {
         }
         let (settled, tail) = open.split_at(markdown::settled_length(open));
         let first = self.length == 0;
-        *self =
-            Self { length: text.len(), settled: self.settled + settled.len(), at: Instant::now() };
+        if first {
+            self.opening = text.into();
+        }
+        self.length = text.len();
+        self.settled += settled.len();
+        self.at = Instant::now();
         Some(Update::Text {
             first,
             settled: markdown::render(settled),

@@ -17,7 +17,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     }
 }
 
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+/// Guesses the encoding of text that has no byte order mark.
+pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(400)];
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
     let is_wide = |offset| zeros(offset) > start.len() / 4 && zeros(1 - offset) == 0;

@@ -13,7 +13,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 pub use self::document::{Block, Bounds, Document};
 pub use self::docx::entity;
-pub use self::encoding::decode;
+pub use self::encoding::{decode, encoding_of};
 
 const DAMAGED: &str = "could not be read, since it is damaged.";
 
@@ -50,7 +50,8 @@ impl Format {
     }
 }
 
-const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
+/// How the files of Office 97 to 2003, and encrypted later ones, begin.
+pub const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// Reads a document's headings and paragraphs, or says why it cannot.
 pub fn read(bytes: &[u8], format: Format, bounds: Bounds) -> Result<Document, String> {

@@ -6,7 +6,7 @@ use diesel::dsl::count_star;
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::lists::{self, List};
+use super::lists::{self, List, Reading};
 use crate::access::passes::items::{self, DemoItemKind};
 use crate::access::{AccountState, Locked, WorkspaceAccess, limits};
 use crate::platform::db::schema::{keywords, workspaces};
@@ -50,17 +50,26 @@ fn of_cluster(workspace: WorkspaceId, name: String) -> _ {
         .filter(keywords::cluster_name.eq(name))
 }
 
-pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) -> Result<List> {
+/// Reads what was pasted and uploaded. A file's overlong entries are left out, but pasted ones are refused,
+/// since they can be corrected on the spot.
+pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) -> Result<Reading> {
     let read = move || {
         let read = |field, bytes: &[u8]| {
             lists::read(bytes).map_err(|problem| Error::invalid(field, problem))
         };
-        let mut list = read("keywords", pasted.as_bytes())?;
-        list.extend(read("file", &file.unwrap_or_default())?);
-        if list.is_empty() {
-            Err(Error::invalid("keywords", "Paste some keywords, or choose a file that has some."))
-        } else {
-            Ok(list)
+        let pasted = read("keywords", pasted.as_bytes())?;
+        if let Some(why) = pasted.left_out.first().map(|start| lists::too_long(start)) {
+            return Err(Error::invalid("keywords", format!("{why} Put each on its own line.")));
+        }
+        let Reading { list, left_out } = read("file", &file.unwrap_or_default())?;
+        let list: List = pasted.list.into_iter().chain(list).collect();
+        match left_out.first() {
+            _ if !list.is_empty() => Ok(Reading { list, left_out }),
+            Some(start) => Err(Error::invalid("file", lists::too_long(start))),
+            None => Err(Error::invalid(
+                "keywords",
+                "Paste some keywords, or choose a file that has some.",
+            )),
         }
     };
     platform.cpu.acquire().await?.run(read).await?

@@ -1,6 +1,7 @@
 //! Keywords as people paste them, and as keyword tools export them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -10,21 +11,18 @@ use crate::platform::text::{length, one_line, rounded, shorten};
 const LONGEST: i64 = 100;
 /// Tools put a title and dates above their table.
 const ROWS_BEFORE_A_HEADER: usize = 10;
-const PHRASE: [&str; 9] = [
-    "keyword",
-    "keywords",
-    "search keyword",
-    "search term",
-    "search terms",
-    "query",
-    "queries",
-    "top queries",
-    "phrase",
-];
-
-const VOLUME: [&str; 5] =
-    ["volume", "search volume", "avg monthly searches", "monthly searches", "monthly volume"];
-const DIFFICULTY: [&str; 5] = ["difficulty", "kd", "keyword difficulty", "seo difficulty", "kd %"];
+/// Headers, as `heading` spells them, separated by commas.
+const PHRASE: &str = "keyword,keywords,search keyword,search term,search terms,query,queries,top queries,phrase,\
+    palabra clave,palabras clave,término de búsqueda,consulta,consultas principales,palavra-chave,palavras-chave,\
+    termo de pesquisa,top consultas,principais consultas,suchbegriff,suchanfrage,häufigste suchanfragen,mot clé,\
+    mots clés,mot-clé,terme de recherche,requête,requêtes les plus fréquentes,parola chiave,parole chiave,\
+    termine di ricerca,query più frequenti,zoekwoord,zoekterm,meest uitgevoerde zoekopdrachten,słowo kluczowe,\
+    najczęstsze zapytania,anahtar kelime,ключевое слово,ключевая фраза,запрос,популярные запросы,キーワード,検索語句,\
+    上位のクエリ,关键字,关键词,热门查询,키워드";
+const VOLUME: &str = "volume,search volume,avg monthly searches,monthly searches,monthly volume,suchvolumen,volumen,\
+    volumen de búsqueda,volume de pesquisa,volume de busca,volume de recherche,volume di ricerca,zoekvolume";
+const DIFFICULTY: &str = "difficulty,kd,keyword difficulty,seo difficulty,kd %,schwierigkeit,dificultad,dificuldade,\
+    difficulté,difficoltà";
 
 /// A keyword's search volume and difficulty, where they are known.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -47,85 +45,132 @@ pub fn phrase(typed: &str) -> Result<String, String> {
     let phrase = phrase.trim_matches([' ', '"', '“', '”', '[', ']']);
     match length(phrase) {
         ..=LONGEST => Ok(phrase.into()),
-        _ => Err(format!(
-            "“{}” is longer than the {LONGEST} characters that a keyword can have. Put each on its own line.",
-            shorten(phrase, 40)
-        )),
+        _ => Err(too_long(phrase)),
     }
 }
 
-pub fn read(bytes: &[u8]) -> Result<List, String> {
+pub fn too_long(phrase: &str) -> String {
+    format!(
+        "“{}” is longer than the {LONGEST} characters that a keyword can have.",
+        shorten(phrase, 40)
+    )
+}
+
+/// A list as it was read.
+#[derive(Debug, Default)]
+pub struct Reading {
+    pub list: List,
+    /// The starts of its entries that are too long.
+    pub left_out: Vec<String>,
+}
+
+pub fn read(bytes: &[u8]) -> Result<Reading, String> {
     let choices = Choices::default();
     let mut warnings = Vec::new();
     let grid = reading::cells(bytes, &choices, &mut warnings, &|_| ())?;
-    let has_figures = |row: usize| {
-        row < grid.height()
-            && grid.width(row) > 1
-            && grid.cells(row).any(|cell| whole(cell).is_some())
-    };
-    // In "keyword, keyword research" the first word is no header: rows with figures, or of one width, follow those.
-    let is_header = |row: &usize| {
-        let is_table = (row + 1..grid.height()).all(|below| grid.width(below) == grid.width(*row))
-            && row + 2 < grid.height();
-        grid.width(*row) > 1
-            && column(&grid, *row, &PHRASE).is_some()
-            && (is_table
-                || (row + 1..row + 6).any(has_figures)
-                || column(&grid, *row, &VOLUME).is_some())
-    };
-    let entries = match (0..grid.height().min(ROWS_BEFORE_A_HEADER)).find(is_header) {
-        Some(header) => table(&grid, header),
-        None if grid.height() > 1
-            && grid.width(0) > 1
-            && !has_figures(0)
-            && (1..grid.height().min(6)).all(has_figures) =>
-        {
-            table(&grid, 0)
-        }
-        None if bytes.starts_with(b"PK") => {
-            plain((0..grid.height()).flat_map(|row| grid.cells(row)))
-        }
-        None => plain(
+    let sheets = grid.sheets();
+    let named = sheets.iter().filter_map(|rows| Some(named_header(&grid, rows.clone())?..rows.end));
+    let mut tables: Vec<_> = named.collect();
+    if tables.is_empty() {
+        tables.extend(
+            sheets.iter().find_map(|rows| Some(unknown_header(&grid, rows.clone())?..rows.end)),
+        );
+    }
+    let entries = match grid.separator {
+        _ if !tables.is_empty() => tables.into_iter().flat_map(|rows| table(&grid, rows)).collect(),
+        None => plain((0..grid.height()).flat_map(|row| grid.cells(row))),
+        Some(_) => plain(
             reading::decode(bytes, &choices, &mut warnings).split(['\n', '\r']).flat_map(items),
         ),
     };
     if !warnings.is_empty() && entries.iter().any(|(typed, _)| looks_garbled(typed)) {
         return Err("The file is not in Unicode, and its letters cannot be told. Save it as “CSV UTF-8”, or as XLSX.".into());
     }
-    let mut list = List::new();
+    let mut read = Reading::default();
     for (typed, figures) in entries {
-        let known = list.entry(phrase(&typed)?).or_default();
-        *known = Figures {
-            volume: known.volume.or(figures.volume),
-            difficulty: known.difficulty.or(figures.difficulty),
-        };
+        match phrase(&typed) {
+            Ok(phrase) if phrase.chars().any(char::is_alphanumeric) => {
+                let known = read.list.entry(phrase).or_default();
+                known.volume = known.volume.or(figures.volume);
+                known.difficulty = known.difficulty.or(figures.difficulty);
+            }
+            Ok(_) => {}
+            Err(_) => read.left_out.push(shorten(&one_line(&typed), 40)),
+        }
     }
-    list.retain(|phrase, _| phrase.chars().any(char::is_alphanumeric));
-    Ok(list)
+    Ok(read)
 }
 
-/// Whether the text looks like another encoding that was read as Western European.
+fn has_figures(grid: &Grid, row: usize) -> bool {
+    grid.width(row) > 1 && grid.cells(row).any(|cell| whole(cell).is_some())
+}
+
+/// Finds a header that names a column of keywords. In "keyword, keyword research" the first word is none:
+/// rows with figures, or of one width, follow a header.
+fn named_header(grid: &Grid, rows: Range<usize>) -> Option<usize> {
+    rows.clone().take(ROWS_BEFORE_A_HEADER).find(|&row| {
+        let below = row + 1..rows.end;
+        let is_table =
+            below.len() > 1 && below.clone().all(|other| grid.width(other) == grid.width(row));
+        grid.width(row) > 1
+            && column(grid, row, PHRASE).is_some()
+            && (is_table
+                || below.take(5).any(|other| has_figures(grid, other))
+                || column(grid, row, VOLUME).is_some())
+    })
+}
+
+/// Finds a header in an unknown language: words over rows that each have a figure and a phrase. Only titles
+/// may stand above it.
+fn unknown_header(grid: &Grid, rows: Range<usize>) -> Option<usize> {
+    let first_data = rows.clone().take(ROWS_BEFORE_A_HEADER).find(|row| has_figures(grid, *row))?;
+    let header =
+        first_data.checked_sub(1).filter(|row| rows.contains(row) && grid.width(*row) > 1)?;
+    let is_data = |row| has_figures(grid, row) && grid.cells(row).any(is_words);
+    let are_titles = (rows.start..header).all(|row| grid.width(row) < grid.width(header));
+    (are_titles && (first_data..rows.end).take(5).all(is_data)).then_some(header)
+}
+
+fn is_words(cell: &str) -> bool {
+    whole(cell).is_none() && cell.contains(char::is_alphabetic)
+}
+
+/// Whether the text looks like another encoding that was read as a Latin one.
 fn looks_garbled(text: &str) -> bool {
-    let is_odd =
-        |run: &str| length(run) > 2 || (length(run) == 2 && !run.chars().all(char::is_alphabetic));
-    text.split(|c: char| c.is_ascii()).any(is_odd)
+    let is_odd = |run: &str| {
+        run.chars().all(|c| c < '\u{2ff}' || ('\u{2010}'..'\u{2200}').contains(&c))
+            && (length(run) > 4 || (length(run) > 1 && !run.chars().all(char::is_alphabetic)))
+    };
+    text.contains(char::REPLACEMENT_CHARACTER) || text.split(|c: char| c.is_ascii()).any(is_odd)
 }
 
 fn heading(cell: &str) -> String {
     one_line(&cell.to_lowercase().replace(['.', '_', ':', '"'], " "))
 }
 
-fn column(grid: &Grid, row: usize, names: &[&str]) -> Option<usize> {
-    grid.cells(row).position(|cell| names.contains(&heading(cell).as_str()))
+fn column(grid: &Grid, row: usize, names: &str) -> Option<usize> {
+    grid.cells(row).position(|cell| is_among(cell, names))
 }
 
-fn table(grid: &Grid, header: usize) -> Vec<(String, Figures)> {
+fn is_among(cell: &str, names: &str) -> bool {
+    let heading = heading(cell);
+    names.split(',').any(|name| name == heading)
+}
+
+/// Reads a table, whose first row is its header.
+fn table(grid: &Grid, rows: Range<usize>) -> Vec<(String, Figures)> {
+    let header = rows.start;
     let [phrase, volume, difficulty] =
-        [&PHRASE[..], &VOLUME, &DIFFICULTY].map(|names| column(grid, header, names));
-    // Under a header in another language, they are the first column of words.
-    let phrase = phrase.or_else(|| {
-        grid.cells(header + 1).position(|cell| whole(cell).is_none() && !cell.is_empty())
-    });
+        [PHRASE, VOLUME, DIFFICULTY].map(|names| column(grid, header, names));
+    // Under a header in another language, they are the first column of words that repeats least.
+    let variety = |column: &usize| {
+        let cells = rows.clone().skip(1).take(50).map(|row| grid.cell(row, *column));
+        cells
+            .filter(|cell| is_words(cell) && !reading::is_total_label(cell))
+            .collect::<BTreeSet<_>>()
+            .len()
+    };
+    let phrase = phrase.or_else(|| (0..grid.width(header)).rev().max_by_key(variety));
     let entry = |row| {
         let cell = |column: Option<usize>| column.map_or("", |column| grid.cell(row, column));
         (
@@ -136,13 +181,13 @@ fn table(grid: &Grid, header: usize) -> Vec<(String, Figures)> {
             },
         )
     };
-    let mut entries: Vec<(String, Figures)> = (header + 1..grid.height())
-        .filter(|row| !grid.cells(*row).eq(grid.cells(header)))
-        .map(entry)
-        .collect();
-    entries
-        .pop_if(|(last, _)| ["total", "totals", "grand total"].contains(&heading(last).as_str()));
-    entries
+    // "Total" alone may be a keyword, unless it ends the table.
+    let is_total = |row: usize| {
+        let label = grid.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
+        reading::is_total_label(label) && (label.contains([':', '：']) || row + 1 == rows.end)
+    };
+    let is_entry = |row: &usize| !grid.cells(*row).eq(grid.cells(header)) && !is_total(*row);
+    (header + 1..rows.end).filter(is_entry).map(entry).collect()
 }
 
 /// Parses a count. "1.000" takes its larger, likelier reading, and a range such as "1K – 10K" gives `None`.
@@ -158,7 +203,7 @@ fn whole(cell: &str) -> Option<i64> {
 /// Reads a plain list. Figures are left out, since no header says what they are.
 fn plain<'a>(items: impl Iterator<Item = &'a str>) -> Vec<(String, Figures)> {
     let mut items = items.filter(|item| item.chars().any(char::is_alphabetic)).peekable();
-    items.next_if(|first| PHRASE.contains(&heading(first).as_str()));
+    items.next_if(|first| is_among(first, PHRASE));
     items.map(|item| (item.into(), Figures::default())).collect()
 }
 
@@ -191,7 +236,7 @@ mod tests {
     use super::*;
 
     fn phrases(typed: &str) -> Vec<String> {
-        read(typed.as_bytes()).unwrap().into_keys().collect()
+        read(typed.as_bytes()).unwrap().list.into_keys().collect()
     }
 
     #[test]
@@ -226,9 +271,29 @@ mod tests {
             phrases("Keyword,Volume\ntotal recall,1\nshoes,2\nTotal,3"),
             ["shoes", "total recall"]
         );
-        assert!(read(b"gr\xf6\xdfe\nS\xc3O PAULO").unwrap().contains_key("größe"));
-        for garbled in [&b"\xee\xe1\xf3\xe2\xfc"[..], b"caf\xa8\xa6", b"caf\xc3\xa9\n\xff"] {
-            assert!(read(garbled).unwrap_err().contains("CSV UTF-8"));
+        assert!(read(b"gr\xf6\xdfe\nS\xc3O PAULO").unwrap().list.contains_key("größe"));
+        assert!(read(b"caf\xc3\xa9 cr\xc3\xa8me\n\xff").unwrap_err().contains("CSV UTF-8"));
+    }
+
+    #[test]
+    fn legacy_encodings_and_other_languages_reports_give_their_keywords() {
+        use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251};
+        for (encoding, keyword) in [
+            (WINDOWS_1251, "купить зимнюю обувь"),
+            (GBK, "冬季运动鞋推荐"),
+            (SHIFT_JIS, "冬のくつ おすすめ"),
+        ] {
+            assert!(
+                read(&encoding.encode(keyword).0).unwrap().list.contains_key(keyword),
+                "{keyword}"
+            );
+        }
+        for header in ["Estado,Palabra clave,Clics", "Tila,Avainsana,Klikkaukset"] {
+            let report = format!(
+                "Informe\n1 de marzo de 2026 - 9 de marzo de 2026\n{header}\nApta,[velas],3\nApta,faroles,4\n\
+                 Total: cuenta,,7\nTotal: búsqueda,,7"
+            );
+            assert_eq!(phrases(&report), ["faroles", "velas"], "{header}");
         }
     }
 
@@ -241,6 +306,6 @@ mod tests {
             ("boots".into(), Figures::default()),
             ("shoes, red".into(), Figures { volume: Some(1000), difficulty: Some(35) }),
         ];
-        assert_eq!(read(&wide).unwrap(), List::from(expected));
+        assert_eq!(read(&wide).unwrap().list, List::from(expected));
     }
 }

@@ -9,7 +9,7 @@ pub mod copying;
 mod grouping;
 pub mod ideas;
 pub mod keywords;
-mod lists;
+pub mod lists;
 pub mod lookups;
 pub mod orders;
 pub mod pictures;

@@ -1,11 +1,15 @@
 //! What all text providers are asked, and what they answer.
 
+mod estimate;
 pub mod tools;
 
 use serde_json::{Value, json};
 
+pub use self::estimate::{
+    estimate_tokens, estimate_turn, most_surplus_bytes, most_tokens, surplus_bytes, within_tokens,
+};
 use self::tools::{ToolDefinition, ToolStep, ToolUse};
-use crate::platform::{db::text_enum, text::count};
+use crate::platform::db::text_enum;
 
 text_enum!(
     /// Who wrote a message: the user or the assistant.
@@ -87,6 +91,8 @@ pub enum Event<'a> {
     Text(&'a str),
     /// Billed as output, and not shown.
     Reasoning(&'a str),
+    /// The text of this call so far has turned out to be reasoning.
+    Retraction,
     Usage(Usage),
     /// The reply ended by asking for tools.
     ToolUse(ToolUse),
@@ -110,31 +116,15 @@ pub enum Finish {
 #[error("{0}")]
 pub struct Failure(pub String);
 
-/// What a chat format spends on marking one turn.
-const TOKENS_PER_TURN: i64 = 5;
-
-/// Estimates tokens on the high side: four ASCII letters or spaces are one, as is any other character.
-pub fn estimate_tokens(text: &str) -> i64 {
-    let plain =
-        count(text.bytes().filter(|byte| byte.is_ascii_alphabetic() || *byte == b' ').count());
-    (plain + 3) / 4 + count(text.chars().count()) - plain
-}
-
-/// Returns the longest start of the text that is estimated at no more than so many tokens.
-pub fn within_tokens(text: &str, tokens: i64) -> &str {
-    let mut quarters = 0;
-    let is_over = |(_, character): &(usize, char)| {
-        quarters += if character.is_ascii_alphabetic() || *character == ' ' { 1 } else { 4 };
-        quarters > tokens * 4
-    };
-    text.char_indices().find(is_over).map_or(text, |(end, _)| &text[..end])
-}
-
-pub fn estimate_turn(text: &str) -> i64 {
-    estimate_tokens(text) + TOKENS_PER_TURN
-}
-
 impl Prompt {
+    /// Returns the `surplus_bytes` of all its texts.
+    pub fn surplus_bytes(&self) -> i64 {
+        let tools = self.tools.iter().map(ToolDefinition::estimate);
+        let of_tools: i64 = tools.chain(self.steps.iter().map(ToolStep::estimate)).sum();
+        let texts = self.turns.iter().map(|turn| &turn.text).chain([&self.system]);
+        texts.map(|text| surplus_bytes(text)).sum::<i64>() + most_surplus_bytes(of_tools)
+    }
+
     pub fn estimate(&self) -> i64 {
         estimate_turn(&self.system)
             + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>()

@@ -243,7 +243,11 @@ impl Reply {
             self.thinking.expect_no_open_thought();
             listener(Event::Reasoning(&reasoning));
         }
-        match self.thinking.push(&written) {
+        let answer = self.thinking.push(&written);
+        if self.thinking.take_retraction() {
+            listener(Event::Retraction);
+        }
+        match answer {
             answer if !answer.is_empty() => listener(Event::Text(&answer)),
             _ if !written.is_empty() => listener(Event::Reasoning(&written)),
             _ => {}

@@ -82,10 +82,17 @@ pub async fn update(ctx: RequestContext, path: Path<AssistantId>, body: Incoming
     let form = sent.form.clone();
     let save = async {
         let picture = sent.files()?.pop().map(|(_, bytes)| bytes);
-        ctx.write_staff(&form, move |tx, form| assistants::update(tx, id, form, picture.as_deref()))
-            .await
+        ctx.write_staff(&form, move |tx, form| {
+            assistants::update(tx, id, form, picture.as_deref())
+        })
+        .await?;
+        if !form.is_on("publish") {
+            return Ok("saved");
+        }
+        ctx.write_staff(&form, move |tx, _| assistants::set_published(tx, id, true)).await?;
+        Ok("published")
     };
-    let saved = save.await.map(|()| format!("/admin/assistants/{id}?done=saved"));
+    let saved = save.await.map(|done| format!("/admin/assistants/{id}?done={done}"));
     ctx.redirect_or_render(saved, form, async |ctx, form| edit(ctx, path, form).await).await
 }
 

@@ -6,6 +6,7 @@ use crate::access::AccountState;
 use crate::access::models::{Catalogue, Kind};
 use crate::access::plans::{self, Limits, Plan};
 use crate::features::analysis::Analyst;
+use crate::features::assistants::{Assistant, site};
 use crate::platform::{Tx, config::Config, money::Currency};
 use crate::types::{AccountType, Feature, Limit, Result, Verdict};
 use crate::web::http::{Reply, RequestContext, html};
@@ -53,6 +54,8 @@ struct PricingPage {
     currency: Currency,
     free: Limits,
     cards: Vec<Card>,
+    /// The published assistants that the free plan lacks.
+    assistants: Vec<Assistant>,
     rows: Vec<(&'static str, Vec<String>)>,
 }
 
@@ -73,7 +76,10 @@ impl PricingPage {
         let mut plans = plans::all(tx)?;
         plans.retain(Plan::is_public);
         let currency = tx.config.plans.currency.clone();
+        let mut assistants = site::all(tx)?;
+        assistants.retain(|assistant| assistant.published && !assistant.is_for(plans::FREE));
         Ok(Self {
+            assistants,
             signed_in: user.is_some(),
             free: plans::offered_limits(tx, plans::FREE)?,
             rows: rows(&plans, &*Catalogue::load(tx)?, tx.config),

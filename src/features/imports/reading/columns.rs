@@ -2,84 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::headers::{self, CAMPAIGNS, CHANNELS, FIRST_DAYS, SIGNS};
 use super::{choices::Choices, roles::ColumnRole};
 use crate::features::analysis::{Metric, Vendor};
 use crate::platform::text::one_line;
-
-pub const FIRST_DAYS: &str = "reportingstarts startdate from periodstart fechadeinicio iniciodelinforme berichtsstart berichtsbeginn startdatum";
-pub const WEEKS: &str = "week weekof weekstarting semana woche semaine";
-pub const WEEK_ENDS: &str = "weekending weekended";
-pub const NTH_WEEK: &str = "nthweek";
-pub const MONTHS: &str = "yearmonth month mes monat mois";
-pub const NTH_DAY: &str = "nthday";
-pub const RESULTS: &str = "results resultados ergebnisse";
-pub const RESULT_KINDS: &str = "resultindicator resulttype";
-pub const CHANNELS: &str = "sessionprimarychannelgroup sessiondefaultchannelgroup sessiondefaultchannelgrouping defaultchannelgroup channelgroup channel canal kanal";
-
-const CAMPAIGNS: &str = "campaignname campaign campaña nombredelacampaña campanha nomedacampanha kampagne kampagnenname campagne";
-const PARTS_OF_CAMPAIGNS: &str = "adsetname adgroup adgroupname adname nombredelconjuntodeanuncios";
-const SOURCES: &str = "sessionsourcemedium sessionsource sessionmedium sessioncampaign sessionmanualsource firstuserprimarychannelgroup firstuserdefaultchannelgroup sourcemedium source";
-
-/// Lists the role's known headers as `key` spells them, the likeliest first.
-fn names(role: ColumnRole) -> &'static [&'static str] {
-    match role {
-        ColumnRole::Date => &[
-            "datecomparison daterange day date segmentsdate byday gregoriandate timeperiod día dia fecha data tag datum jour",
-            NTH_DAY,
-            NTH_WEEK,
-            FIRST_DAYS,
-            WEEKS,
-            WEEK_ENDS,
-            MONTHS,
-        ],
-        ColumnRole::End => &["reportingends enddate to periodend findelinforme berichtsende"],
-        ColumnRole::Name => &[CAMPAIGNS, PARTS_OF_CAMPAIGNS, CHANNELS, SOURCES, "platform name"],
-        ColumnRole::Currency => &[
-            "currencycode currency accountcurrency moneda divisa códigodemoneda moeda währung währungscode devise",
-        ],
-        ColumnRole::Figure(Metric::Spend) => &[
-            "cost amountspent totalspent spend adspend spent totalcost totalspend coste costo importegastado totalgastado gastototal custo valorusado kosten gesamtausgaben ausgegebenerbetrag coût montantdépensé",
-        ],
-        ColumnRole::Figure(Metric::Impressions) => {
-            &["impressions impr impression impresiones impressões impressionen"]
-        }
-        ColumnRole::Figure(Metric::Clicks) => &[
-            "linkclicks clicks click clics clicsenelenlace cliques klicks linkklicks interactions",
-        ],
-        ColumnRole::Figure(Metric::Sessions) => &["sessions visits sesiones sessões sitzungen"],
-        ColumnRole::Figure(Metric::Users) => &["activeusers totalusers users usuariosactivos"],
-        ColumnRole::Figure(Metric::Engaged) => &["engagedsessions sesionesconinteracción"],
-        ColumnRole::Figure(Metric::Carts) => &["addtocarts addstocart"],
-        ColumnRole::Figure(Metric::Checkouts) => &["checkouts checkoutsinitiated"],
-        ColumnRole::Figure(Metric::Conversions) => &[
-            "conversions conversion conv keyevents purchases websitepurchases ecommercepurchases transactions orders conversiones conversões eventosclave compras",
-            RESULTS,
-            "leads",
-        ],
-        ColumnRole::Figure(Metric::Revenue) => &[
-            "convvalue conversionvalue totalconversionvalue purchasesconversionvalue purchaseconversionvalue websitepurchasesconversionvalue totalconvvalue totalcompletepaymentvalue totalpurchasevalue totalrevenue purchaserevenue revenue valordeconv valortotaldeconversión ingresos ingresostotales receita umsatz convwert conversionwert valeurdeconv valordeconversão",
-        ],
-    }
-}
-
-/// Headers that only one platform uses. LinkedIn and Microsoft share some with Google Ads, so they come first.
-const SIGNS: [(Vendor, &str); 6] = [
-    (Vendor::TikTok, "byday primarystatus totalcompletepaymentvalue"),
-    (Vendor::Microsoft, "gregoriandate timeperiod accountnumber"),
-    (
-        Vendor::Meta,
-        "amountspent reportingstarts resultindicator importegastado valorusado ausgegebenerbetrag montantdépensé",
-    ),
-    (
-        Vendor::LinkedIn,
-        "totalspent campaigngroupname totalgastado gastototal gesamtausgaben viralimpressions",
-    ),
-    (Vendor::GoogleAds, "impr currencycode campaignstatus avgcpc convvalue"),
-    (
-        Vendor::Ga4,
-        "nthday keyevents activeusers engagedsessions sessionprimarychannelgroup sessiondefaultchannelgroup sessionsourcemedium sessionsource sessionmanualsource",
-    ),
-];
 
 /// The column that each role has in a table.
 pub struct Columns(BTreeMap<ColumnRole, usize>);
@@ -98,8 +24,8 @@ impl Columns {
             let fits = |name: &&str| {
                 platform != Vendor::GoogleAds || !["startdate", "enddate"].contains(name)
             };
-            let mut names = names(role).iter().flat_map(|names| names.split(' ')).filter(fits);
-            names
+            headers::of(role)
+                .filter(fits)
                 .find_map(|name| {
                     (0..keys.len())
                         .filter(|column| keys[*column] == name)
@@ -183,9 +109,8 @@ pub fn is_a_figure(cell: &str) -> bool {
 
 fn is_named(cell: &str, mut roles: impl Iterator<Item = ColumnRole>) -> bool {
     cell.len() < 100
-        && Some(key(cell)).is_some_and(|key| {
-            roles.any(|role| names(role).iter().any(|names| is_among(&key, names)))
-        })
+        && Some(key(cell))
+            .is_some_and(|key| roles.any(|role| headers::of(role).any(|name| name == key)))
 }
 
 pub fn is_among(key: &str, names: &str) -> bool {
@@ -195,7 +120,7 @@ pub fn is_among(key: &str, names: &str) -> bool {
 /// Reduces a header to its letters and digits in lower case, without a closing remark in brackets.
 /// A share or a scaled figure, like "Impr. (Top) %", is no count and gives an empty key.
 pub fn key(header: &str) -> String {
-    let header = one_line(header).to_lowercase();
+    let header = one_line(header).to_lowercase().replace('（', "(").replace('）', ")");
     let is_scaled = ["%", "000", "micros", "(k)", "(m)", "cents", "thousands"]
         .iter()
         .any(|sign| header.contains(sign));

@@ -10,23 +10,36 @@ text_enum!(
     DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" }
 );
 
-/// How each month's name begins in English, Spanish, Portuguese, German and French.
+/// How each month's name begins, in the languages of `WEEKDAYS`.
 const MONTHS: [&str; 12] = [
-    "jan ene",
-    "feb fev fév",
-    "mar mär mrz",
-    "apr abr avr",
-    "may mai",
-    "jun juin",
-    "jul juil",
-    "aug ago aoû",
-    "sep set",
-    "oct okt out",
-    "nov",
-    "dec dic dez déc",
+    "jan ene gen sty oca янв",
+    "feb fev fév lut şub фев",
+    "mar mär mrz mrt maart мар",
+    "apr abr avr kwi nis апр",
+    "may mai mag mei maj мая май",
+    "jun juin giu cze haz июн",
+    "jul juil lug lip tem июл",
+    "aug ago aoû aou sie ağu авг",
+    "sep set wrz eyl сен",
+    "oct okt out ott paź eki окт",
+    "nov lis kas ноя",
+    "dec dic dez déc gru ara дек",
 ];
 
-const FILLERS: &str = "mon tue wed thu fri sat sun st nd rd th of de am pm utc gmt";
+/// In English, Spanish, Portuguese, German, French, Italian, Dutch, Swedish, Polish, Turkish and Russian.
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday \
+    lunes martes miércoles miercoles jueves viernes sábado sabado domingo \
+    segunda terça quarta quinta sexta feira \
+    montag dienstag mittwoch donnerstag freitag samstag sonnabend sonntag \
+    lundi mardi mercredi jeudi vendredi samedi dimanche \
+    lunedì martedì mercoledì giovedì venerdì sabato domenica \
+    maandag dinsdag woensdag donderdag vrijdag zaterdag zondag \
+    måndag tisdag onsdag torsdag fredag lördag söndag \
+    poniedziałek wtorek środa czwartek piątek pt sobota niedziela \
+    pazartesi salı çarşamba perşembe cumartesi pzt cmt \
+    понедельник вторник среда четверг пятница суббота воскресенье пн чт пт сб вс";
+
+const FILLERS: &str = "st nd rd th of de del den er º am pm utc gmt r г года";
 
 /// What a cell could mean, in each `DateOrder`. All are the same unless it is like 03/04/2027.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,10 +50,11 @@ impl Readings {
     pub fn of(cell: &str) -> Option<Self> {
         let text = cell.trim_matches(['#', ' ', '\'']).to_lowercase();
         let is_compact_range = text.len() == 17 && text.as_bytes()[8] == b'-';
-        let ends = [" - ", "–", "—", " to ", " bis ", " al "]
-            .iter()
-            .find_map(|dash| text.split_once(dash))
-            .or(text.split_once('-').filter(|_| is_compact_range));
+        let ends =
+            [" - ", "–", "—", "~", "～", " to ", " bis ", " al ", " au ", " a ", " até ", " t/m "]
+                .iter()
+                .find_map(|dash| text.split_once(dash))
+                .or(text.split_once('-').filter(|_| is_compact_range));
         match ends {
             Some((first, last)) => {
                 let last = Self::single(last)?;
@@ -65,6 +79,10 @@ impl Readings {
         Self::of(cell).or_else(numbered).or_else(|| Self::of(&cell.replacen(['-', ' '], " 20", 1)))
     }
 
+    pub fn exactly(span: Span) -> Self {
+        Self([Some(span); 3])
+    }
+
     pub fn through(self, last: Self) -> Self {
         Self(std::array::from_fn(|order| {
             Some(Span { first: self.0[order]?.first, last: last.0[order]?.last })
@@ -83,23 +101,16 @@ impl Readings {
         for token in tokens(text) {
             match token.parse::<u32>() {
                 Ok(number) => numbers.push((number, token.len())),
-                Err(_)
-                    if FILLERS.split(' ').any(|filler| {
-                        token == filler || (filler.len() == 3 && token.starts_with(filler))
-                    }) => {}
-                Err(_) => {
-                    month = Some(
-                        (1..)
-                            .zip(MONTHS)
-                            .find(|(_, names)| {
-                                token.len() <= 10
-                                    && names.split(' ').any(|name| token.starts_with(name))
-                            })?
-                            .0,
-                    )
-                }
+                Err(_) => match month_named(token) {
+                    // Of "mar, 3 feb", the later word is the month.
+                    Some(named) => month = Some(named),
+                    None if is_filler(token) => {}
+                    None => return None,
+                },
             }
         }
+        // Beside a whole date in digits, "mar" is Tuesday.
+        let month = month.filter(|month| *month != 3 || numbers.len() != 3);
         let sure = |span: Option<Span>| Self([span; 3]);
         let whole_month = |year, month| day(year, month, 1).map(|span| Span::month_of(span.first));
         let readings = match (month, &numbers[..]) {
@@ -136,6 +147,22 @@ impl Readings {
         };
         readings.0.iter().any(Option::is_some).then_some(readings)
     }
+}
+
+fn month_named(word: &str) -> Option<u32> {
+    let is_weekday = WEEKDAYS.split(' ').any(|name| name == word);
+    let names_it = |names: &str| names.split(' ').any(|name| word.starts_with(name));
+    let month = (1..).zip(MONTHS).find(|(_, names)| names_it(names))?.0;
+    (!is_weekday && word.chars().count() <= 12).then_some(month)
+}
+
+/// Whether the word is a weekday, whole or shortened, or another that adds nothing to a date.
+fn is_filler(word: &str) -> bool {
+    FILLERS.split(' ').any(|filler| filler == word)
+        || (word.chars().count() > 1 && WEEKDAYS.split(' ').any(|name| name.starts_with(word)))
+        || word
+            .chars()
+            .all(|c| "年月日曜火水木金土星期周一二三四五六天년월일요화수목금토".contains(c))
 }
 
 fn day(year: u32, month: u32, day: u32) -> Option<Span> {

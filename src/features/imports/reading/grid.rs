@@ -1,9 +1,14 @@
 //! A file's cells in one piece of text, since a string for each would take ten times the memory.
 
+use std::ops::Range;
+
 use crate::platform::text::{count, grouped};
 
 pub const MOST_COLUMNS: usize = 500;
-const MOST_ROWS: usize = 400_000;
+/// Of data.
+pub const MOST_ROWS: usize = 400_000;
+/// Titles, headers and totals.
+const MOST_OTHER_ROWS: usize = 1000;
 const MOST_CELLS: usize = 12_000_000;
 const MOST_TEXT: usize = 60_000_000;
 
@@ -16,10 +21,12 @@ pub struct Grid {
     rows: Vec<Row>,
     /// The names of a workbook's sheets.
     sheets: Vec<String>,
+    /// What stood between the cells of a text file.
+    pub separator: Option<char>,
 }
 
 struct Row {
-    first_cell: usize,
+    cells: Range<u32>,
     line: u64,
     sheet: usize,
 }
@@ -35,6 +42,22 @@ impl Grid {
         line: u64,
         cells: impl Iterator<Item = &'a str>,
     ) -> Result<(), String> {
+        let cells = self.store(cells)?;
+        self.rows.extend((!cells.is_empty()).then_some(Row {
+            cells,
+            line,
+            sheet: self.sheets.len(),
+        }));
+        if self.rows.len() > MOST_ROWS + MOST_OTHER_ROWS { Err(too_many_rows()) } else { Ok(()) }
+    }
+
+    /// Gives a row other cells.
+    pub fn replace(&mut self, row: usize, cells: &[String]) -> Result<(), String> {
+        self.rows[row].cells = self.store(cells.iter().map(String::as_str))?;
+        Ok(())
+    }
+
+    fn store<'a>(&mut self, cells: impl Iterator<Item = &'a str>) -> Result<Range<u32>, String> {
         let first_cell = self.ends.len();
         let mut filled = self.ends.len();
         for cell in cells.take(MOST_COLUMNS) {
@@ -48,7 +71,7 @@ impl Grid {
                 }
                 _ => self.text.push_str(cell),
             }
-            self.ends.push(u32::try_from(self.text.len()).unwrap_or(u32::MAX));
+            self.ends.push(compact(self.text.len()));
             filled = if cell.is_empty() { filled } else { self.ends.len() };
             if self.text.len() > MOST_TEXT || self.ends.len() > MOST_CELLS {
                 return Err(
@@ -57,18 +80,7 @@ impl Grid {
             }
         }
         self.ends.truncate(filled);
-        self.rows.extend((filled > first_cell).then_some(Row {
-            first_cell,
-            line,
-            sheet: self.sheets.len(),
-        }));
-        if self.rows.len() > MOST_ROWS {
-            return Err(format!(
-                "A file can have {} rows. Export fewer dates at a time.",
-                grouped(count(MOST_ROWS))
-            ));
-        }
-        Ok(())
+        Ok(compact(first_cell)..compact(filled))
     }
 
     pub fn height(&self) -> usize {
@@ -76,13 +88,12 @@ impl Grid {
     }
 
     pub fn width(&self, row: usize) -> usize {
-        self.rows.get(row + 1).map_or(self.ends.len(), |next| next.first_cell)
-            - self.rows[row].first_cell
+        self.rows[row].cells.len()
     }
 
     /// Returns a cell's text, which is empty beyond the row's end.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let at = self.rows[row].first_cell + column;
+        let at = self.rows[row].cells.start as usize + column;
         let start = || at.checked_sub(1).map_or(0, |before| self.ends[before] as usize);
         if column < self.width(row) { &self.text[start()..self.ends[at] as usize] } else { "" }
     }
@@ -95,6 +106,13 @@ impl Grid {
         row == 0 || self.rows[row].sheet != self.rows[row - 1].sheet
     }
 
+    /// Returns each sheet's rows. A text file is one sheet.
+    pub fn sheets(&self) -> Vec<Range<usize>> {
+        let starts: Vec<_> = (0..self.height()).filter(|row| self.begins_sheet(*row)).collect();
+        let ends = starts.iter().copied().skip(1).chain([self.height()]);
+        starts.iter().zip(ends).map(|(start, end)| *start..end).collect()
+    }
+
     /// Describes where a person finds the row in the file.
     pub fn place(&self, row: usize) -> String {
         let Row { line, sheet, .. } = self.rows[row];
@@ -104,6 +122,14 @@ impl Grid {
             _ => format!("row {line} of “{}”", self.sheets[sheet - 1]),
         }
     }
+}
+
+pub fn too_many_rows() -> String {
+    format!("A file can have {} rows. Export fewer dates at a time.", grouped(count(MOST_ROWS)))
+}
+
+fn compact(position: usize) -> u32 {
+    u32::try_from(position).unwrap_or(u32::MAX)
 }
 
 /// Converts a full-width digit, letter or sign, as East Asian keyboards type them, to ASCII.

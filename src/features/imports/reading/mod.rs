@@ -4,7 +4,10 @@ mod choices;
 mod columns;
 mod dates;
 mod grid;
+mod headers;
 mod numbers;
+mod old_workbook;
+mod ragged;
 mod roles;
 mod rows;
 mod tables;
@@ -13,17 +16,19 @@ mod tests;
 mod text_file;
 mod timing;
 mod totals;
+mod weeks;
 mod workbook;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::{rows::Part, tables::Table};
 use crate::features::analysis::{Fact, Metric, Span, Values, Vendor};
-use crate::features::datasets;
+use crate::features::{datasets, extraction::OLE};
 use crate::platform::text::{count, grouped, shorten};
 
 pub use self::{
     choices::Choices, grid::Grid, numbers::Number, roles::ColumnRole, text_file::decode,
+    totals::is_total_label,
 };
 
 pub const LARGEST_FILE: usize = 20_000_000;
@@ -64,8 +69,9 @@ pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Parse
         return Err(too_large());
     }
     let mut warnings = Vec::new();
-    let grid = cells(bytes, choices, &mut warnings, progress)?;
+    let mut grid = cells(bytes, choices, &mut warnings, progress)?;
     let tables = tables::find(&grid, choices)?;
+    tables.iter().try_for_each(|table| ragged::repair(&mut grid, table))?;
     let main = tables.iter().max_by_key(|table| table.rank()).ok_or(NO_DATA)?;
     let mut reading = ParsedImport {
         platform: choices.platform.unwrap_or(main.platform),
@@ -79,6 +85,9 @@ pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Parse
         question: None,
     };
     reading.question = reading.take(&grid, &tables, choices, progress).err();
+    if reading.rows > grid::MOST_ROWS {
+        return Err(grid::too_many_rows());
+    }
     if reading.warnings.len() > MOST_WARNINGS {
         let more = reading.warnings.drain(MOST_WARNINGS..).count();
         reading.warnings.push(format!("And {} more like these.", grouped(count(more))));
@@ -89,7 +98,7 @@ pub fn read(bytes: &[u8], choices: &Choices, progress: Progress) -> Result<Parse
     Ok(reading)
 }
 
-/// Reads the cells of a CSV or XLSX file without interpreting them.
+/// Reads the cells of a CSV, XLSX or XLS file without interpreting them.
 pub fn cells(
     bytes: &[u8],
     choices: &Choices,
@@ -98,6 +107,8 @@ pub fn cells(
 ) -> Result<Grid, String> {
     if bytes.starts_with(b"PK") {
         workbook::read(bytes, progress)
+    } else if bytes.starts_with(OLE) {
+        old_workbook::read(bytes)
     } else {
         text_file::read(bytes, choices, warnings, progress)
     }

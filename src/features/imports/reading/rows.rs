@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::columns::{self, RESULT_KINDS, RESULTS};
+use super::columns;
+use super::headers::{RESULT_KINDS, RESULTS};
 use super::numbers::{self, DecimalMark, Number};
 use super::{
     ImportQuestion, Progress, choices::Choices, grid::Grid, roles::ColumnRole, tables::Table,
@@ -15,8 +16,8 @@ use crate::platform::text::{count, counted, shorten};
 /// Other columns are searched this far for a number that shows the decimal mark.
 const ROWS_FOR_EVIDENCE: usize = 500;
 /// Meta's "results" are clicks or views in some rows, and only these are conversions.
-const SALES_RESULTS: [&str; 6] =
-    ["purchase", "lead", "conversion.custom", "registration", "subscri", "install"];
+const SALES_RESULTS: &str = "purchase lead conversion.custom registration subscri instal compra potencial \
+    cadastro registr suscrip käufe kauf achat prospect inscription acquist contatti aankop zakup 購入 リード";
 
 /// The facts and warnings read from one table.
 #[derive(Default)]
@@ -75,9 +76,7 @@ impl Part {
                 Err(why) => reader.skipped.push(format!("Skipped {}: {why}.", grid.place(row))),
             }
         }
-        if let Some(total) =
-            totals::unlabelled(&facts, table.columns.get(ColumnRole::Name).is_some())
-        {
+        if let Some(total) = totals::unlabelled(&facts, table) {
             facts.remove(total);
             totals.extend(if total == 0 { first_row } else { Some(last_row) });
         }
@@ -264,7 +263,7 @@ impl<'a> Reader<'a> {
         let Some(kinds) = self.result_kinds else { return true };
         let kind = kinds.map(|column| self.grid.cell(row, column).to_lowercase());
         let is_sale = kind.as_ref().is_some_and(|kind| {
-            kind.is_empty() || SALES_RESULTS.iter().any(|word| kind.contains(word))
+            kind.is_empty() || SALES_RESULTS.split(' ').any(|word| kind.contains(word))
         });
         self.notes.extend((!is_sale).then_some("Results count as conversions only where the file shows them to be purchases, leads or sign-ups."));
         is_sale

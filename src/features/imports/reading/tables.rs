@@ -1,6 +1,7 @@
 //! Finds the tables among a file's titles, comments and notes.
 
-use super::columns::{self, CHANNELS, Columns};
+use super::columns::{self, Columns};
+use super::headers::CHANNELS;
 use super::{NO_DATA, choices::Choices, grid::Grid, numbers::Number, roles::ColumnRole};
 use crate::features::analysis::{Metric, Vendor};
 use crate::platform::text::{one_line, shorten};

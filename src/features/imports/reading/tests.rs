@@ -188,12 +188,135 @@ fn currencies_stay_apart_and_bad_cells_are_named() {
 }
 
 #[test]
+fn dates_are_read_with_weekdays_and_months_in_other_languages() {
+    for date in [
+        "ter., 3 de mar. de 2026",
+        "terça-feira, 3 de março de 2026",
+        "mar, 3 mar 2026",
+        "mar. 03.03.2026",
+        "Di., 3. März 2026",
+        "mardi 3 mars 2026",
+        "martedì 3 marzo 2026",
+        "di 3 mrt. 2026",
+        "wt., 3 marca 2026",
+        "вт, 3 марта 2026 г.",
+        "3 Mart 2026 Salı",
+        "2026年3月3日(火)",
+        "2026년 3월 3일 화요일",
+        "Tues, March 3rd, 2026",
+    ] {
+        assert_eq!(
+            facts(&format!("Day,Clicks\n\"{date}\",1"), &[]),
+            "3 Mar 2026 :  clicks 1",
+            "{date}"
+        );
+    }
+    assert_eq!(facts("Giorno;Clic\nmar 3 feb 2026;1", &[]), "3 Feb 2026 :  clicks 1");
+}
+
+#[test]
+fn numbered_weeks_start_on_monday_and_those_of_ga4_on_sunday() {
+    for week in ["2026-W02", "2026W02", "202602", "KW 2 2026", "Week 2 2026"] {
+        assert_eq!(
+            facts(&format!("Week,Clicks\n{week},1"), &[]),
+            "5 Jan to 11 Jan 2026 :  clicks 1",
+            "{week}"
+        );
+    }
+    assert_eq!(facts("Week,Clicks\n02,1", &[]), "ask from");
+    let ga4 = |header, rows| {
+        facts(
+            &format!(
+                "# ----\n# Alkupäivä: 20260101\n# Loppupäivä: 20260214\n{header},Sitzungen\n{rows}"
+            ),
+            &[],
+        )
+    };
+    let weeks = "1 Jan to 3 Jan 2026 :  sessions 1\n4 Jan to 10 Jan 2026 :  sessions 2";
+    assert_eq!(ga4("N-te Woche", "0000,1\n0001,2"), weeks);
+    assert_eq!(ga4("Week", "01,1\n02,2"), weeks);
+    assert_eq!(ga4("Year + week", "202601,1\n202602,2"), weeks);
+    assert_eq!(ga4("ISO week", "02,2"), "5 Jan to 11 Jan 2026 :  sessions 2");
+    assert_eq!(ga4("Nth month", "0001,2"), "1 Feb to 14 Feb 2026 :  sessions 2");
+}
+
+#[test]
+fn metas_link_clicks_results_and_nameless_rows_are_read_in_any_language() {
+    let french = "Début des rapports,Nom de la campagne,Clics (tous),Clics sur un lien,Résultats,Type de résultat\n\
+        2026-03-02,A,90,40,3,Achats sur site web\n2026-03-03,B,9,4,800,Couverture";
+    assert_eq!(
+        facts(french, &[]),
+        "2 Mar 2026 A:  clicks 40 conversions 3\n3 Mar 2026 B:  clicks 4"
+    );
+    let spend = |first: &str| {
+        let file = format!(
+            "Reporting starts,Reporting ends,Campaign name,Amount spent\n{first}\n\
+            2026-03-02,2026-03-02,A,10\n2026-03-03,2026-03-03,A,20"
+        );
+        read_with(file, &[]).unwrap().totals()[""].get(Metric::Spend)
+    };
+    assert_eq!(spend("2026-03-02,2026-03-02,,50"), 80.0);
+    assert_eq!(spend("2026-03-02,2026-03-03,,4"), 34.0);
+    assert_eq!(spend("2026-03-02,2026-03-03,,33"), 30.0);
+}
+
+#[test]
+fn a_row_with_more_or_fewer_cells_is_read_where_one_reading_fits() {
+    let row = |row: &str| facts(&format!("Day,Campaign,Clicks,Cost\n2026-03-02,{row}"), &[]);
+    assert_eq!(row("A,3"), "2 Mar 2026 A:  spend 0 clicks 3");
+    assert_eq!(row("A,3,4.5,checked"), "2 Mar 2026 A:  spend 4.5 clicks 3");
+    assert_eq!(row("A,3,4.5,0.25"), "2 Mar 2026 A:  spend 4.5 clicks 3");
+    assert_eq!(row("Sale, big,3,4.5"), "2 Mar 2026 Sale, big:  spend 4.5 clicks 3");
+    for ambiguous in ["A,3,4,50", "A,1,200,4.5", "Sale, 2026,3,4"] {
+        assert_eq!(row(ambiguous), "ask columns", "{ambiguous}");
+    }
+    assert_eq!(facts("Day;Cost\n2026-03-02;4;50", &[]), "2 Mar 2026 :  spend 4");
+}
+
+#[test]
+fn a_legacy_encoding_is_found_and_named() {
+    let file = "日,キャンペーン,クリック数\n2026-03-02,春のセールのお知らせ,3";
+    let reading = read_with(encoding_rs::SHIFT_JIS.encode(file).0, &[]).unwrap();
+    assert_eq!(&*reading.facts[0].name, "春のセールのお知らせ");
+    assert!(reading.warnings[0].contains("Shift_JIS"));
+}
+
+#[test]
+fn an_old_workbook_gives_its_shown_sheets_and_no_damage_to_it_panics() {
+    // Its names outgrow one record, and it has a hidden sheet.
+    let file = include_bytes!("../../../../tests/app/exports/excel_97.xls");
+    let reading = read_with(file, &[]).unwrap();
+    let totals = reading.totals()["EUR"].clone();
+    assert_eq!((reading.rows, totals.get(Metric::Clicks)), (120, 7140.0));
+    assert_eq!((totals.get(Metric::Spend) * 1000.0).round(), 7_155_000.0);
+    assert_eq!(reading.span.unwrap().to_string(), "2 Mar to 4 Mar 2026");
+    assert!(
+        reading
+            .facts
+            .iter()
+            .all(|fact| fact.name.starts_with("Свечи") && fact.name.ends_with("end"))
+    );
+    for at in (512..file.len()).step_by(997) {
+        let mut damaged = file.to_vec();
+        damaged[at..].iter_mut().take(3).for_each(|byte| *byte = 0xff);
+        drop(read_with(damaged, &[]));
+    }
+}
+
+#[test]
+fn the_most_rows_are_counted_without_the_header() {
+    let file = |rows| format!("Report\nDay,Clicks\n{}", "2026-03-02,1\n".repeat(rows));
+    assert_eq!(read_with(file(400_000), &[]).unwrap().rows, 400_000);
+    assert!(read_with(file(400_001), &[]).err().unwrap().contains("400,000 rows"));
+}
+
+#[test]
 fn what_is_no_export_is_refused_with_its_cause() {
     let cases: [(&[u8], &str); 6] = [
         (b"", "no rows of data"),
         (b"Reporting starts,Amount spent (USD)\nNo data available.", "no rows of data"),
         (b"%PDF-1.7", "a PDF"),
-        (b"\xd0\xcf\x11\xe0", "old or a password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0", "a password-protected or a very old Excel"),
         (b"PK\x03\x04", "could not be read as an XLSX"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
     ];

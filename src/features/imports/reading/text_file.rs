@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 
 use super::{Progress, choices::Choices, columns, grid::Grid};
+use crate::features::extraction::encoding_of;
 
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 
@@ -14,11 +15,7 @@ pub fn read(
     warnings: &mut Vec<String>,
     progress: Progress,
 ) -> Result<Grid, String> {
-    let others: [(&[u8], &str); 3] = [
-        (b"\xd0\xcf\x11\xe0", "an old or a password-protected Excel file"),
-        (b"%PDF", "a PDF"),
-        (b"\x1f\x8b", "a compressed file"),
-    ];
+    let others: [(&[u8], &str); 2] = [(b"%PDF", "a PDF"), (b"\x1f\x8b", "a compressed file")];
     if let Some((_, kind)) = others.iter().find(|(sign, _)| bytes.starts_with(sign)) {
         return Err(format!("This is {kind}. Save it as CSV or XLSX."));
     }
@@ -31,9 +28,11 @@ pub fn read(
     }
     let unwrapped = unwrapped(text);
     let text = unwrapped.as_deref().unwrap_or(text);
-    let mut reader = reader(text, separator(text));
+    let separator = separator(text);
+    let mut reader = reader(text, separator);
     let mut record = csv::StringRecord::new();
     let mut grid = Grid::default();
+    grid.separator = Some(separator.into());
     // The reader's own count of lines goes wrong on blank lines and on Windows' line ends.
     let mut line = 1;
     let mut counted = 0;
@@ -63,22 +62,15 @@ pub fn read(
 }
 
 pub fn decode<'a>(bytes: &'a [u8], choices: &Choices, warnings: &mut Vec<String>) -> Cow<'a, str> {
-    let zeros =
-        |offset| bytes.iter().take(400).skip(offset).step_by(2).filter(|byte| **byte == 0).count();
-    let wide = [(UTF_16LE, 1), (UTF_16BE, 0)]
-        .into_iter()
-        .find(|(_, offset)| zeros(*offset) > bytes.len().min(400) / 4);
-    if let Some(encoding) = Encoding::for_bom(bytes)
-        .map(|(encoding, _)| encoding)
-        .or(choices.encoding)
-        .or(wide.map(|(encoding, _)| encoding))
-    {
-        return encoding.decode(bytes).0;
+    let known = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(choices.encoding);
+    let encoding = known.unwrap_or_else(|| encoding_of(bytes));
+    if known.is_none() && encoding.output_encoding() != UTF_8 {
+        warnings.push(format!(
+            "The file is not in Unicode, and was read as {}. If names look wrong, name its encoding.",
+            encoding.name()
+        ));
     }
-    std::str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
-        warnings.push("The file is not in Unicode, and was read as Western European. If names look wrong, name its encoding.".into());
-        WINDOWS_1252.decode(bytes).0
-    })
+    encoding.decode(bytes).0
 }
 
 /// Unquotes rows that a spreadsheet saved as one cell each, having opened the file with the wrong separator.

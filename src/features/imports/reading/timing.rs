@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use chrono::{Datelike, TimeDelta};
+use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
-use super::columns::{FIRST_DAYS, MONTHS, NTH_DAY, NTH_WEEK, WEEK_ENDS, WEEKS, is_among};
+use super::columns::is_among;
 use super::dates::{DateOrder, Readings};
+use super::headers::{FIRST_DAYS, MONTHS, NTH_DAY, NTH_MONTH, NTH_WEEK, WEEK_ENDS, WEEKS};
+use super::weeks::{self, Numbering};
 use super::{ImportQuestion, choices::Choices, grid::Grid, roles::ColumnRole, tables::Table};
 use crate::features::analysis::{Span, Vendor};
 
@@ -29,14 +31,20 @@ impl<'a> Timing<'a> {
     ) -> Result<Self, ImportQuestion> {
         let heading = table.key_of(ColumnRole::Date);
         let stated = stated_in(&table.preamble);
-        let step = [(NTH_DAY, 1), (NTH_WEEK, 7)]
-            .into_iter()
-            .find(|(name, _)| heading == *name)
-            .map(|(_, days)| days);
+        let step =
+            [NTH_DAY, NTH_WEEK, NTH_MONTH].into_iter().find(|names| is_among(&heading, names));
+        let is_ga4 =
+            platform == Vendor::Ga4 || table.preamble.iter().any(|line| line.starts_with("# ---"));
+        let numbering =
+            if is_ga4 && !heading.contains("iso") { Numbering::FromSunday } else { Numbering::Iso };
+        let report = choices.period.or(stated.and_then(|stated| stated.under(DateOrder::Dmy)));
         let written: BTreeSet<_> = table.rows.iter().map(|row| cells(grid, table, *row)).collect();
         let read = |(first, last): Cells| {
             if is_among(&heading, MONTHS) {
                 Readings::of_month(first, stated)
+            } else if is_among(&heading, WEEKS) {
+                let numbered = weeks::numbered(first, numbering, report).map(Readings::exactly);
+                numbered.or_else(|| Readings::of(first))
             } else {
                 Readings::of(first)
             }
@@ -62,15 +70,15 @@ impl<'a> Timing<'a> {
         let mut timing = Self { spans: HashMap::new(), declared, note: None };
         if table.columns.get(ColumnRole::Date).is_none() {
             timing.spans.insert(("", ""), period()?);
-        } else if let Some(days) = step {
+        } else if let Some(step) = step {
             let first = period()?.first;
-            let place =
-                |cell: &str| cell.parse::<i64>().ok().filter(|place| (0..5000).contains(place));
-            let day = |cells: Cells<'a>| {
-                Some((cells, Span::starting(first + TimeDelta::days(place(cells.0)? * days), days)))
-            };
-            timing.spans.extend(written.into_iter().filter_map(day));
+            let span = |cells: Cells<'a>| Some((cells, nth(step, first, cells.0)?));
+            timing.spans.extend(written.into_iter().filter_map(span));
         } else {
+            // Weeks' numbers tell no year.
+            if readings.is_empty() && is_among(&heading, WEEKS) {
+                period()?;
+            }
             timing.spans.extend(
                 readings
                     .into_iter()
@@ -156,6 +164,16 @@ impl<'a> Timing<'a> {
     }
 }
 
+/// Reads GA4's count of days, weeks or months from the one that holds the report's first day.
+fn nth(step: &str, first: NaiveDate, cell: &str) -> Option<Span> {
+    let place = cell.parse::<u32>().ok().filter(|place| *place < 5000)?;
+    match step {
+        NTH_WEEK => Some(weeks::from_sunday(first + TimeDelta::weeks(place.into()))),
+        NTH_MONTH => first.checked_add_months(Months::new(place)).map(Span::month_of),
+        _ => Some(Span::day(first + TimeDelta::days(place.into()))),
+    }
+}
+
 fn cells<'a>(grid: &'a Grid, table: &Table, row: usize) -> Cells<'a> {
     let cell = |role| table.columns.get(role).map_or("", |column| grid.cell(row, column));
     (cell(ColumnRole::Date), cell(ColumnRole::End))
@@ -220,6 +238,14 @@ fn stated_in(preamble: &[String]) -> Option<Readings> {
         "fim",
         "ende",
     ]));
+    // In any language, GA4 writes the two dates in eight digits on comment lines that follow each other.
+    let compact = |line: &String| {
+        let date = line.strip_prefix('#')?.rsplit_once([':', '：'])?.1.trim();
+        Readings::of(date).filter(|_| date.len() == 8)
+    };
+    let ends = ends.or_else(|| {
+        preamble.windows(2).rev().find_map(|pair| compact(&pair[0]).zip(compact(&pair[1])))
+    });
     let range = |line: &String| {
         let dated = &line[line.find(|c: char| c.is_alphanumeric())?..];
         let readings =

@@ -3,7 +3,7 @@
 use super::{grid::Grid, numbers::is_blank, roles::ColumnRole, tables::Table};
 use crate::features::analysis::{Fact, Metric, Values, Vendor};
 
-const WORDS: [&str; 14] = [
+const WORDS: &[&str] = &[
     "total",
     "totals",
     "grand total",
@@ -18,22 +18,36 @@ const WORDS: [&str; 14] = [
     "gesamt",
     "summe",
     "gesamtergebnis",
+    "insgesamt",
+    "totaal",
+    "totalt",
+    "łącznie",
+    "razem",
+    "toplam",
+    "итого",
+    "всего",
+    "合計",
+    "总计",
+    "합계",
 ];
 
-/// Whether the row's label marks it as a total. "Total Fitness" is a campaign, and "Total: Account" is not.
+fn is_word(cell: &str) -> bool {
+    cell.len() < 24 && WORDS.contains(&cell.trim_matches([':', '*', ' ']).to_lowercase().as_str())
+}
+
+/// Whether a row's first cell calls it a total. "Total: Account" does, and "Total Fitness" does not.
+pub fn is_total_label(cell: &str) -> bool {
+    is_word(cell.split_once([':', '：']).map_or(cell, |(label, _)| label))
+}
+
+/// Whether the row's labels mark it as a total.
 pub fn is_labelled(grid: &Grid, table: &Table, row: usize) -> bool {
-    let is_word = |cell: &str| {
-        cell.len() < 20
-            && WORDS.contains(&cell.trim_matches([':', '*', ' ']).to_lowercase().as_str())
-    };
     let first = grid.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
     let cell = |role| table.columns.get(role).map(|column| grid.cell(row, column));
-    let is_nameless_total = match table.platform {
-        Vendor::Meta => table.rows.first() == Some(&row),
-        Vendor::GoogleAds => cell(ColumnRole::Date).is_none_or(is_blank),
-        _ => false,
-    };
-    is_word(first.split_once(':').map_or(first, |(label, _)| label))
+    let is_nameless_total = matches!(table.platform, Vendor::GoogleAds | Vendor::Meta)
+        && cell(ColumnRole::Date).is_none_or(is_blank)
+        && (table.platform == Vendor::GoogleAds || table.rows.first() == Some(&row));
+    is_total_label(first)
         || cell(ColumnRole::Name)
             .is_some_and(|name| is_word(name) || (is_blank(name) && is_nameless_total))
         || is_word(grid.cell(row, table.header.len()))
@@ -58,8 +72,24 @@ fn is_subtotal(grid: &Grid, table: &Table, row: usize, column: usize) -> bool {
     }
 }
 
+/// Whether the first fact is Meta's summary, which has no name and covers the rest. It can be more than their
+/// sum, since it counts deleted campaigns too.
+fn is_meta_summary(facts: &[Fact]) -> bool {
+    let [first, rest @ ..] = facts else { return false };
+    let sum = Values::sum(rest);
+    let covers = |metric: &Metric| first.values.get(*metric) >= sum.get(*metric) * 0.99;
+    first.name.is_empty()
+        && !rest.is_empty()
+        && rest.iter().all(|fact| first.span.holds(fact.span))
+        && [Metric::Spend, Metric::Impressions, Metric::Clicks].iter().all(covers)
+}
+
 /// Finds a first or last fact that is the sum of the rest. With a name, it takes two figures to show that.
-pub fn unlabelled(facts: &[Fact], has_names: bool) -> Option<usize> {
+pub fn unlabelled(facts: &[Fact], table: &Table) -> Option<usize> {
+    let has_names = table.columns.get(ColumnRole::Name).is_some();
+    if has_names && table.platform == Vendor::Meta && is_meta_summary(facts) {
+        return Some(0);
+    }
     let all = Values::sum(facts);
     let is_total = |at: &usize| {
         let own = &facts[*at];

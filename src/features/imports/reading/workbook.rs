@@ -8,6 +8,9 @@ use super::Progress;
 use super::grid::{Grid, MOST_COLUMNS};
 use crate::features::extraction::archive::unpacks_within_bounds;
 
+/// In characters.
+pub const LONGEST_CELL: usize = 1000;
+
 pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
     let unreadable = |error: &dyn std::fmt::Display| {
         format!(
@@ -48,23 +51,26 @@ pub fn read(bytes: &[u8], progress: Progress) -> Result<Grid, String> {
     Ok(grid)
 }
 
+/// Writes a number so that its decimals cannot be taken for thousands.
+pub fn number_text(number: f64) -> String {
+    match number.to_string() {
+        text if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) => text + "0",
+        text => text,
+    }
+}
+
 /// Writes a cell's value as text that can be read in only one way.
 fn text(value: &DataRef) -> String {
     match value {
         DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => match number.to_string() {
-            text if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) => {
-                text + "0"
-            }
-            text => text,
-        },
+        DataRef::Float(number) => number_text(*number),
         DataRef::DateTime(time) => {
             let (year, month, day, ..) = time.to_ymd_hms_milli();
             format!("{year}-{month:02}-{day:02}")
         }
-        DataRef::SharedString(text) => text.chars().take(1000).collect(),
+        DataRef::SharedString(text) => text.chars().take(LONGEST_CELL).collect(),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-            text.chars().take(1000).collect()
+            text.chars().take(LONGEST_CELL).collect()
         }
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::Error(error) => error.to_string(),

@@ -12,6 +12,7 @@ use crate::access::{Locked, WorkspaceAccess, auth::demo_items, models::Model, pa
 use crate::ai::Admitted;
 use crate::platform::{Cap, Form, Tx};
 use crate::services::completion::Prompt;
+use crate::services::completion::most_surplus_bytes;
 use crate::types::{Error, Operation, Result, ValidationErrors, WorkspaceId};
 
 /// A request for one piece of studio work, with its model and prompt.
@@ -169,7 +170,11 @@ impl StudioOrder {
             operation: self.operation,
             subject: self.article().map_or(workspace.0, |id| id.0),
             model: &self.model,
-            prompt: PromptSize { least: self.tokens_in, whole: self.tokens_in },
+            prompt: PromptSize {
+                least: self.tokens_in,
+                whole: self.tokens_in,
+                surplus_bytes: most_surplus_bytes(self.tokens_in),
+            },
             tokens_out: Cap::At(self.tokens_out),
             // An answer in JSON is asked for again if it is malformed.
             most_calls: if matches!(self.kind, TaskKind::Clusters(_) | TaskKind::Ideas) {

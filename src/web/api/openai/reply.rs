@@ -54,8 +54,8 @@ pub struct Writer {
     run: RunHandle<ChatAnswer>,
     model: String,
     created: i64,
-    /// How many bytes of the text have gone out.
-    sent: usize,
+    /// The text that has gone out.
+    sent: String,
 }
 
 enum Step {
@@ -65,7 +65,7 @@ enum Step {
 
 impl Writer {
     pub fn new(run: RunHandle<ChatAnswer>, model: String, created: i64) -> Self {
-        Self { run, model, created, sent: 0 }
+        Self { run, model, created, sent: String::new() }
     }
 
     pub async fn whole(mut self) -> Result<ChatCompletion> {
@@ -119,14 +119,11 @@ impl Writer {
     async fn next(&mut self) -> Result<Step> {
         let RunHandle { text, result, .. } = &mut self.run;
         let unsent = text
-            .wait_for(|text| text.len() > self.sent)
+            .wait_for(|text| !text.is_empty() && *text != self.sent)
             .await
-            .map(|text| text[self.sent..].to_owned());
+            .map(|text| catch_up(&mut self.sent, &text));
         match unsent {
-            Ok(piece) => {
-                self.sent += piece.len();
-                Ok(Step::Text(piece))
-            }
+            Ok(piece) => Ok(Step::Text(piece)),
             Err(_) => Ok(Step::Ended(result.await.context("awaiting a completion")?)),
         }
     }
@@ -136,7 +133,7 @@ impl Writer {
             let message = "The model failed midway, and you were not charged.";
             return vec![json!({ "error": { "message": message, "type": "server_error", "code": "model_failed", "param": null } }).to_string()];
         };
-        let rest = result.output.text.get(self.sent..).filter(|rest| !rest.is_empty());
+        let rest = result.output.text.strip_prefix(&self.sent).filter(|rest| !rest.is_empty());
         let mut events =
             Vec::from_iter(rest.map(|rest| self.chunk(json!({ "content": rest }), None)));
         events.push(self.chunk(json!({}), Some(reason)));
@@ -176,4 +173,13 @@ fn usage(result: &Finished) -> TokenUsage {
         completion_tokens: used.tokens_out,
         total_tokens: used.tokens_in + used.tokens_out,
     }
+}
+
+/// Returns the part of the text that has not gone out. If what has gone out turned out to be reasoning, the
+/// model's own closing tag says so.
+fn catch_up(sent: &mut String, text: &str) -> String {
+    let piece =
+        text.strip_prefix(&*sent).map_or_else(|| format!("</think>\n\n{text}"), str::to_owned);
+    text.clone_into(sent);
+    piece
 }

@@ -2,6 +2,9 @@
 
 use actix_web::web::Path;
 use askama::Template;
+use url::form_urlencoded::Serializer;
+
+use crate::features::studio::lists::Reading;
 
 use super::StudioStatus;
 use crate::access::{Permission, WorkspaceAccess, meter::monthly, throttle::RateLimit};
@@ -82,14 +85,21 @@ pub async fn add(ctx: RequestContext, path: Path<WorkspaceId>, body: Incoming) -
     let add = async {
         let file = sent.files()?.pop().map(|(_, bytes)| bytes);
         let permission = if file.is_some() { Permission::Write } else { Permission::Contribute };
-        let list =
+        let Reading { list, left_out } =
             keywords::read(&ctx.app.platform, sent.form.get("keywords").into(), file).await?;
-        ctx.write_in(RateLimit::Exempt, id, permission, move |tx, access| {
-            keywords::add(tx, access, &list)
-        })
-        .await
+        let added = ctx
+            .write_in(RateLimit::Exempt, id, permission, move |tx, access| {
+                keywords::add(tx, access, &list)
+            })
+            .await?;
+        let mut query = Serializer::new(String::new());
+        query.append_pair("added", &added.to_string());
+        if let Some(first) = left_out.first() {
+            query.append_pair("left_out", &left_out.len().to_string()).append_pair("first", first);
+        }
+        Ok(format!("/workspaces/{id}/keywords?{}", query.finish()))
     };
-    let added = add.await.map(|added| format!("/workspaces/{id}/keywords?added={added}"));
+    let added = add.await;
     ctx.redirect_or_render(added, sent.form, async |ctx, form| index(ctx, path, form).await).await
 }
 

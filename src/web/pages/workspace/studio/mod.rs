@@ -81,9 +81,16 @@ async fn open<T: Send + 'static>(
             Err(Error::NotFound) => None,
             found => found?.filter(|(task, _)| task.status == Status::Done),
         };
+        let left_out = form.optional("left_out")?.map_or(String::new(), |many| {
+            format!(
+                " {} left out: {}",
+                counted(many, "line"),
+                studio::lists::too_long(form.get("first"))
+            )
+        });
         let added = form.optional("added")?.map(|added| match added {
-            0 => "Those were all here already.".into(),
-            added => format!("{} added.", counted(added, "new keyword")),
+            0 => format!("Those were all here already.{left_out}"),
+            added => format!("{} added.{left_out}", counted(added, "new keyword")),
         });
         let done = task
             .map(|(_, credits)| format!("Done. It cost {}.", counted(credits, "credit")))

@@ -1,13 +1,28 @@
 //! A model's Markdown as HTML that can do nothing but show text and link out.
 
+mod direction;
+mod inline;
+mod maths;
+
 use std::sync::LazyLock;
 
 use ammonia::{Builder, UrlRelative};
 use pulldown_cmark::{
-    Alignment, CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd, html,
+    Alignment, CodeBlockKind, Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream,
+    html,
 };
 
-const OPTIONS: Options = Options::ENABLE_TABLES.union(Options::ENABLE_STRIKETHROUGH);
+use self::inline::Prepared;
+
+const OPTIONS: Options = Options::ENABLE_TABLES
+    .union(Options::ENABLE_STRIKETHROUGH)
+    .union(Options::ENABLE_TASKLISTS)
+    .union(Options::ENABLE_FOOTNOTES);
+
+const MATHML_TAGS: &str = "math mi mn mo mtext mspace mrow mfrac msqrt mroot msub msup msubsup munder mover munderover \
+    mmultiscripts mprescripts mtable mtr mtd mpadded mphantom menclose";
+const MATHML_ATTRIBUTES: &str = "display displaystyle scriptlevel mathvariant stretchy symmetric largeop movablelimits \
+    form lspace rspace minsize maxsize accent accentunder linethickness width height depth notation";
 
 /// The HTML sanitiser. It is a second line of defence, since `tame` has already escaped raw HTML.
 static SANITISER: LazyLock<Builder> = LazyLock::new(|| {
@@ -29,6 +44,10 @@ static SANITISER: LazyLock<Builder> = LazyLock::new(|| {
             "li",
         ])
         .add_tags(["pre", "code", "table", "thead", "tbody", "tr", "th", "td"])
+        .add_tags(MATHML_TAGS.split(' ').chain(["sup"]))
+        .add_generic_attributes(MATHML_ATTRIBUTES.split(' '))
+        .add_allowed_classes("mtd", ["left", "right"])
+        .set_tag_attribute_value("math", "dir", "ltr")
         .add_tag_attributes("a", ["href"])
         .add_tag_attributes("ol", ["start"])
         .add_tag_attributes("code", ["class"])
@@ -45,15 +64,30 @@ static SANITISER: LazyLock<Builder> = LazyLock::new(|| {
 
 pub fn render(markdown: &str) -> String {
     let (html, has_attributes) = tamed(markdown);
-    // Parsing HTML again is most of the cost, and only links, code and tables have attributes to check.
-    if has_attributes { SANITISER.clean(&html).to_string() } else { html }
+    // Parsing HTML again is most of the cost, and only links, code, tables and formulas have attributes to check.
+    direction::marked(if has_attributes { SANITISER.clean(&html).to_string() } else { html })
 }
 
 fn tamed(markdown: &str) -> (String, bool) {
     let mut tamer = MarkdownSanitiser::default();
     let mut html = String::with_capacity(markdown.len() + 32);
-    html::push_html(&mut html, Parser::new_ext(markdown, OPTIONS).map(|event| tamer.tame(event)));
-    (html, tamer.has_attributes)
+    let prepared = Prepared::new(markdown);
+    let mut events = Vec::new();
+    let mut has_additions = false;
+    for event in TextMergeStream::new(Parser::new_ext(&prepared.text, OPTIONS)) {
+        match tamer.tame(event) {
+            Event::Text(text) if text.contains(inline::is_mark) || text.contains("://") => {
+                let mut pieces = Vec::new();
+                prepared.expand(&text, !tamer.is_verbatim, &mut pieces);
+                events.extend(pieces);
+                has_additions = true;
+            }
+            Event::Code(code) => events.push(Event::Code(code.replace(inline::is_mark, "").into())),
+            other => events.push(other),
+        }
+    }
+    html::push_html(&mut html, events.into_iter());
+    (html, tamer.has_attributes || has_additions)
 }
 
 /// Returns the length of the leading blocks that no later text can change.
@@ -69,6 +103,19 @@ pub fn settled_length(markdown: &str) -> usize {
             _ => {}
         }
     }
+    // A formula's lines can look like blocks, and so can those of one that is not yet closed.
+    let formulas = maths::find(whole_lines);
+    let closed = formulas.last().map_or(0, |last| last.range.end);
+    let unclosed = ["$$\n", "\\[\n"]
+        .iter()
+        .filter_map(|open| Some(closed + whole_lines[closed..].find(open)?));
+    let starts = formulas
+        .iter()
+        .filter(|formula| formula.range.end > last_block)
+        .map(|formula| formula.range.start);
+    if let Some(start) = starts.chain(unclosed).filter(|start| *start < last_block).min() {
+        return settled_length(&markdown[..start]);
+    }
     whole_lines[..last_block].rfind('\n').map_or(0, |newline| newline + 1)
 }
 
@@ -79,6 +126,10 @@ struct MarkdownSanitiser {
     in_table_head: bool,
     first_heading: Option<HeadingLevel>,
     has_attributes: bool,
+    /// Within a link or a block of code.
+    is_verbatim: bool,
+    /// The label of a footnote whose text is about to begin.
+    footnote: Option<String>,
 }
 
 impl MarkdownSanitiser {
@@ -88,6 +139,29 @@ impl MarkdownSanitiser {
             Event::Start(Tag::Link { .. } | Tag::Image { .. } | Tag::CodeBlock(_) | Tag::Table(_))
         );
         match event {
+            Event::Start(Tag::Link { .. } | Tag::Image { .. } | Tag::CodeBlock(_)) => {
+                self.is_verbatim = true
+            }
+            Event::End(TagEnd::Link | TagEnd::Image | TagEnd::CodeBlock) => {
+                self.is_verbatim = false
+            }
+            _ => {}
+        }
+        let raised = |label: &str| format!("<sup>{}</sup>", ammonia::clean_text(label));
+        match event {
+            Event::TaskListMarker(is_done) => Event::Text(if is_done { "☑ " } else { "☐ " }.into()),
+            // Not links, since their ids would repeat from reply to reply.
+            Event::FootnoteReference(label) => Event::Html(raised(&label).into()),
+            Event::Start(Tag::FootnoteDefinition(label)) => {
+                self.footnote = Some(raised(&label));
+                Event::Html("".into())
+            }
+            Event::Start(Tag::Paragraph) if let Some(label) = self.footnote.take() => {
+                Event::Html(format!("<p>{label} ").into())
+            }
+            Event::End(TagEnd::FootnoteDefinition) => {
+                Event::Html(self.footnote.take().unwrap_or_default().into())
+            }
             Event::InlineHtml(tag) if matches!(&*tag, "<br>" | "<br/>" | "<br />") => {
                 Event::Html("<br>\n".into())
             }
@@ -173,6 +247,92 @@ mod tests {
         );
     }
 
+    #[test]
+    fn formulas_are_drawn_in_every_spelling_and_prices_and_code_stay_text() {
+        let drawn = |text: &str| render(text).matches("<math").count();
+        let html = render(
+            "So \\( x^*_i y^*_j \\) and $a_1$.\n\n$$\np*q\n=\nu*v\n$$\n\n\\[ \\frac{1}{2} \\]",
+        );
+        assert_eq!(html.matches("<math").count(), 4, "{html}");
+        assert!(
+            html.contains("<mfrac>") && !html.contains("<em>") && !html.contains("<h2>"),
+            "{html}"
+        );
+        for text in
+            ["$5 and $40", "$5-$10, US$3 or 4$", "`$a$`", "```\n$$a$$\n```", "\\$a$", "see \\[1\\]"]
+        {
+            assert_eq!(drawn(text), 0, "{text}");
+        }
+        assert_eq!(render("$\\nope*a*$"), "<p><code>$\\nope*a*$</code></p>\n");
+        let table = render("$$\\begin{aligned} a &= \\text{<b>} \\end{aligned}$$");
+        assert!(table.contains("<mtd class=\"right\"") && table.contains("&lt;b&gt;"), "{table}");
+        assert!(!table.contains("style=\"t") && !table.contains(" style"), "{table}");
+    }
+
+    #[test]
+    fn no_formula_overflows_the_stack() {
+        for (open, close) in [
+            ("{", "}"),
+            ("\\sqrt", ""),
+            ("\\sqrt[", "]"),
+            ("\\left(", "\\right)"),
+            ("x^{", "}"),
+            ("\\hat\\hat\\hat\\hat{", "}"),
+            ("\\color{red}+", ""),
+            ("\\displaystyle+", ""),
+            ("\\frac,", ""),
+        ] {
+            for depth in [10, 23, 250] {
+                let html = render(&format!("$${} x{}$$", open.repeat(depth), close.repeat(depth)));
+                assert!(html.contains("<math") || html.contains("<code>"), "{open} {depth}");
+            }
+        }
+    }
+
+    #[test]
+    fn emphasis_works_beside_east_asian_punctuation() {
+        assert_eq!(render("**结论：**可以。"), "<p><strong>结论：</strong>可以。</p>\n");
+        assert_eq!(render("名は*『灯』*です"), "<p>名は<em>『灯』</em>です</p>\n");
+        assert_eq!(
+            render("**할인(10%)**은 `값：*가`"),
+            "<p><strong>할인(10%)</strong>은 <code>값：*가</code></p>\n"
+        );
+    }
+
+    #[test]
+    fn bare_urls_are_links_without_what_follows_them() {
+        let html = render(
+            "At https://a.example/x_y?a=1&b=2. (http://b.example/c_(d)) 见https://c.example/e。`https://d.example` [https://e.example](https://f.example)",
+        );
+        let links: Vec<_> =
+            html.split("href=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+        assert_eq!(
+            links,
+            [
+                "https://a.example/x_y?a=1&amp;b=2",
+                "http://b.example/c_(d)",
+                "https://c.example/e",
+                "https://f.example"
+            ]
+        );
+    }
+
+    #[test]
+    fn each_block_runs_in_its_own_direction() {
+        assert_eq!(
+            render("Hello שלום\n\nAI הוא תחום רחב\n\n- مرحبا\n- Hello").replace('\n', ""),
+            "<p>Hello שלום</p><p dir=\"rtl\">AI הוא תחום רחב</p><ul dir=\"rtl\"><li>مرحبا</li><li dir=\"ltr\">Hello</li></ul>"
+        );
+    }
+
+    #[test]
+    fn task_lists_and_footnotes_show_no_markup() {
+        assert_eq!(
+            render("- [x] Sent[^1]\n- [ ] Paid\n\n[^1]: By post.").replace('\n', ""),
+            "<ul><li>☑ Sent<sup>1</sup></li><li>☐ Paid</li></ul><p><sup>1</sup> By post.</p>"
+        );
+    }
+
     proptest! {
             #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), cases: 300, ..Default::default() })]
 
@@ -189,6 +349,7 @@ mod tests {
             #[test]
             fn blocks_sent_early_add_up_to_the_whole(blocks in prop::collection::vec(prop::sample::select(vec![
                 "Plain *é*\ntext", "1. one\n\n2. two", "```\na\n\nb\n```", "|a|b|\n|-|-|\n|1|2|", "> quote", "    code", "---",
+                "$$\na\n=\n- b\n\n+ c\n$$",
             ]), 1..7)) {
                 let text = blocks.join("\n\n");
     let mut sent = 0;
