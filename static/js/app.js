@@ -1,6 +1,6 @@
 // Every page works without these; they only make it smoother.
-import { addCopyButtons } from "./code.js";
 import "./composer.js";
+import { addCopyButtons } from "./copy.js";
 import { openDialogs } from "./dialog.js";
 import { highlightCode } from "./highlight.js";
 import "./print.js";

@@ -1,3 +1,6 @@
+import { takeFiles } from "./attachments.js";
+import { Draft } from "./draft.js";
+
 /** @typedef {CustomEvent<{ ctx: { response: { status: number } } }>} RequestEvent */
 
 const text = document.querySelector("textarea#message");
@@ -10,28 +13,25 @@ if (text instanceof HTMLTextAreaElement && text.form) attach(text, text.form);
  */
 function attach(text, form) {
   let sent = "";
+  const draft = new Draft(form);
+  const removeFiles = takeFiles(form, draft);
+  if (draft.text) text.value = draft.text;
   text.setSelectionRange(text.value.length, text.value.length);
+  text.addEventListener("input", () => (draft.text = text.value));
+
+  document.getElementById("cancel-edit")?.addEventListener("submit", () => {
+    draft.text = "";
+    removeFiles();
+  });
 
   text.addEventListener("keydown", (event) => {
-    // While an input method is composing, Enter picks a word.
-    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+    // While an input method is composing, Enter picks a word. Safari tells that only by the key code.
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing || event.keyCode === 229) return;
+    // A phone has no Shift+Enter.
+    if (matchMedia("(pointer: coarse)").matches && !event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     if (text.value.trim()) form.requestSubmit();
   });
-
-  const picker = form.querySelector("input[type=file]");
-  const chosen = form.querySelector("#composer-files");
-  const showFiles = () => {
-    const names = picker instanceof HTMLInputElement ? [...(picker.files ?? [])].map((file) => file.name) : [];
-    chosen?.toggleAttribute("hidden", names.length === 0);
-    chosen?.querySelector("span")?.replaceChildren(names.join(", "));
-  };
-  const removeFiles = () => {
-    if (picker instanceof HTMLInputElement) picker.value = "";
-    showFiles();
-  };
-  picker?.addEventListener("change", showFiles);
-  chosen?.querySelector("button")?.addEventListener("click", removeFiles);
 
   form.addEventListener("htmx:before:request", () => {
     sent = text.value;
@@ -42,7 +42,9 @@ function attach(text, form) {
     if (/** @type {RequestEvent} */ (event).detail.ctx.response.status !== 200) return;
     // Whatever was typed while the request was under way stays.
     if (text.value.startsWith(sent)) text.value = text.value.slice(sent.length);
+    draft.text = text.value;
     removeFiles();
+    document.getElementById("composer-kept")?.remove();
     text.focus();
     document.getElementById("thread")?.scrollTo({ top: 0 });
   });

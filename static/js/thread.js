@@ -7,3 +7,6 @@ export function showStartOfReply() {
   reply?.removeAttribute("data-whole");
   reply?.previousElementSibling?.previousElementSibling?.scrollIntoView({ block: "nearest" });
 }
+
+// "Not now" closes a remark's form.
+document.addEventListener("reset", ({ target }) => target instanceof Element && target.matches(".remark") && target.remove());

@@ -149,6 +149,8 @@ async fn a_workspace_over_the_limit_arrives_paused_until_the_owner_picks_it() {
     let site = Site::start().await;
     let (guest, chat) = site.guest().await;
     let arriving = site.db.column("id", "workspaces").remove(0);
+    // It holds more than chats, so it stays whole.
+    guest.import(&format!("/workspaces/{arriving}"), "Day,Clicks\n2026-03-02,1", &[]).await;
     let user = site.user("ana@example.com").await;
     let kept = user.post("/workspaces", &[("name", "Kept")]).await.redirect();
     user.post("/workspaces", &[("name", "Other")]).await.redirect();
@@ -164,6 +166,8 @@ async fn a_workspace_over_the_limit_arrives_paused_until_the_owner_picks_it() {
     user.submit(&user.get("/workspaces").await, "#active", &choice).await.redirect();
     user.converse(&chat, "More").await;
     assert_eq!(site.db.column("name", "workspaces WHERE paused"), ["Other"]);
+
+    assert_eq!(site.db.count("workspaces WHERE name LIKE 'Trial of %'"), 1);
 
     user.post(&format!("{kept}/delete"), &[]).await.redirect();
     assert_eq!(site.db.count("workspaces WHERE paused"), 0);

@@ -79,7 +79,7 @@ async fn a_files_tokens_count_in_the_hold_and_its_bytes_as_storage() {
     let site = Site::start().await;
     let user = site.user_on("enterprise").await;
     site.provider.stall();
-    attach(&user, "/chats", "word ".repeat(8000).as_bytes()).await.redirect();
+    attach(&user, "/chats", "word".repeat(10_000).as_bytes()).await.redirect();
     assert!((10_000..10_200).contains(&site.db.number("tokens_in", "holds")));
     site.provider.release();
 

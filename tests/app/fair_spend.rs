@@ -166,7 +166,7 @@ async fn each_retry_counts_as_a_call_and_none_passes_the_cap() {
 
 #[tokio::test]
 async fn a_stopped_call_counts_its_reasoning_whether_or_not_that_was_streamed() {
-    let thought = "word ".repeat(400);
+    let thought = "words".repeat(400);
     let streamed =
         Step::Event(json!({ "choices": [{ "delta": { "reasoning_content": thought } }] }));
     let in_tags = text(&format!("<think>{thought}"));

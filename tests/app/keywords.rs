@@ -27,6 +27,7 @@ async fn keywords_are_kept_once_and_an_export_brings_its_figures() {
         .redirect();
     user.get(&added).await.says("3 new keywords added").says("5 of 100 used");
     let rows = user.get(&format!("{workspace}/cluster?name=")).await.texts("#keywords tbody tr");
+    let rows: Vec<_> = rows.iter().map(|row| row.split(" Delete this").next().unwrap()).collect();
     assert_eq!(
         rows,
         [
@@ -37,6 +38,11 @@ async fn keywords_are_kept_once_and_an_export_brings_its_figures() {
             "trail shoes2,40035 Delete"
         ]
     );
+
+    let file = format!("Top queries,Clicks\nwicks,3\n{},1\nlamps,2", "long ".repeat(30));
+    let added =
+        user.post_file(&format!("{workspace}/keywords"), &[], "file", file.as_bytes()).await;
+    user.get(&added.redirect()).await.says("2 new keywords added. 1 line left out: “long long");
 
     let long = paste(&user, &workspace, &format!("kept\n{}", "long ".repeat(30))).await;
     assert!(long.is(422).says("100 characters").texts("textarea")[0].starts_with("kept"));

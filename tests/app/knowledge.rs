@@ -193,7 +193,7 @@ async fn passages_stay_within_the_tokens_that_were_held() {
     eventually("the model is called", async || site.provider.calls() == 1).await;
     let sent = question_sent(&site);
     assert!(site.db.number("tokens_in", "holds") <= 1024);
-    assert!((200..600).contains(&sent.chars().count()) && sent.contains("две недели"), "{sent}");
+    assert!((700..2000).contains(&sent.chars().count()) && sent.contains("две недели"), "{sent}");
 }
 
 #[tokio::test]

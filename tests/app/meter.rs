@@ -104,7 +104,7 @@ async fn history_is_trimmed_to_the_plans_cap_oldest_first() {
     let site = Site::start().await;
     let (guest, chat) = site.guest().await;
     for round in 1..=5 {
-        guest.converse(&chat, &format!("Round {round} {}", "word ".repeat(790))).await;
+        guest.converse(&chat, &format!("Round {round} {}", "words".repeat(790))).await;
     }
     let request = site.provider.last_request();
     let turns = request["messages"].as_array().unwrap();
@@ -121,7 +121,7 @@ async fn a_question_over_the_token_cap_is_named_and_costs_nothing() {
     let site = Site::start().await;
     let (guest, chat) = site.guest().await;
     guest
-        .say(&chat, &"語".repeat(4000))
+        .say(&chat, &"7".repeat(4000))
         .await
         .is(422)
         .says("one call can take 4,000")

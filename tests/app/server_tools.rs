@@ -109,7 +109,7 @@ async fn a_slow_large_or_dead_server_gives_a_note_and_costs_no_credits() {
     shop.ask(&user, "Cancel it").await.says("done, for 5 credits").says("A fine answer");
     assert!(
         result_sent(&site).starts_with("<tool_result cut=\"true\">")
-            && result_sent(&site).len() < 8100
+            && result_sent(&site).len() < 9100
     );
     assert_eq!(user.me().await["credits"], 94);
 

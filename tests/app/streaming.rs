@@ -49,7 +49,7 @@ async fn a_failure_inside_a_200_is_shown_refunded_and_can_be_retried() {
             let chat = browser.start_chat("Hello").await;
             let page = browser.get(&chat).await;
             page.says("The reply failed").says("Retry").says(&untouched).lacks("secret detail");
-            browser.submit(&page, ".reply-actions", &[]).await.redirect();
+            browser.submit(&page, "[action*=regenerate]", &[]).await.redirect();
             browser.answered(&chat).await.says("A fine answer.").lacks("The reply failed");
         }
     }
@@ -125,14 +125,14 @@ async fn a_double_click_regenerates_once_and_a_failure_loses_no_answer() {
     let (guest, chat) = site.guest().await;
     site.provider.next(&[text("Another answer."), finish()]);
     let page = guest.get(&chat).await;
-    burst(5, |_| guest.submit(&page, ".reply-actions", &[])).await;
+    burst(5, |_| guest.submit(&page, "[action*=regenerate]", &[])).await;
     let page = guest.answered(&chat).await;
     page.says("Another answer.").says("4 of 6").lacks("fine");
     assert_eq!(site.provider.last_request()["messages"].as_array().unwrap().len(), 2);
 
     site.provider.next(&[]);
-    guest.submit(&page, ".reply-actions", &[]).await.redirect();
-    guest.answered(&chat).await.says("The reply failed").says("Another answer.").says("4 of 6");
+    guest.submit(&page, "[action*=regenerate]", &[]).await.redirect();
+    guest.answered(&chat).await.says("The new reply failed").says("Another answer.").says("4 of 6");
 }
 
 #[tokio::test]
@@ -144,8 +144,8 @@ async fn a_page_offers_to_regenerate_its_last_reply_and_to_retry_any_that_failed
         guest.converse(&chat, question).await;
     }
     let page = guest.get(&chat).await;
-    assert_eq!(page.texts(".reply-actions"), ["Retry", "Regenerate"]);
-    assert_eq!(page.texts(".reply:last-child .reply-actions"), ["Regenerate"]);
+    assert_eq!(page.texts("[action*=regenerate]"), ["Retry", "Regenerate"]);
+    assert_eq!(page.texts(".reply:last-child [action*=regenerate]"), ["Regenerate"]);
 }
 
 #[tokio::test]

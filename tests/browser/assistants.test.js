@@ -38,14 +38,15 @@ test("staff make an assistant of their documents with no key, and a guest uses i
 
   await page.getByRole("link", { name: "Settings", exact: true }).first().click();
   await page.getByLabel("Description").fill("Answers about orders, delivery and returns.");
-  await page.getByLabel("Greeting").fill("Hello! Ask me about your order.");
   await page.getByLabel("Suggested questions").fill("When are refunds paid?\nWhat does delivery cost?");
   await page.getByLabel("Picture").setInputFiles(fileURLToPath(new URL("../app/exports/logo.png", import.meta.url)));
   await page.getByRole("button", { name: "Save" }).click();
   await page.getByText("Saved.", { exact: true }).waitFor();
   await audit(page, "admin-assistant");
+  await page.getByLabel("Greeting").fill("Hello! Ask me about your order.");
   await page.getByRole("button", { name: "Publish" }).click();
   await page.getByText("It is published.").waitFor();
+  assert.equal(await page.getByLabel("Greeting").inputValue(), "Hello! Ask me about your order.");
 
   const guest = await openPage(t, site);
   await guest.page.goto("/");

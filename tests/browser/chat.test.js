@@ -20,7 +20,7 @@ test("a reply resumes after a reload, and can be stopped, regenerated and copied
   await page.getByRole("button", { name: "Regenerate" }).click();
   await page.getByText("4 of 6").waitFor();
   provider.release();
-  await page.getByRole("button", { name: "Copy" }).click();
+  await page.getByRole("button", { name: "Copy", exact: true }).click();
   assert.equal(await page.evaluate(() => navigator.clipboard.readText()), "const answer = 42;\n");
 
   await composer.pressSequentially("One");

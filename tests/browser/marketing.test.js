@@ -81,6 +81,7 @@ test("an enterprise imports a large file, brands its report and prints it", asyn
   await page.getByText("The data is imported.").waitFor();
   await tab(page, "Data");
   await page.getByRole("button", { name: "Undo" }).click();
+  await page.getByRole("button", { name: "Yes, undo" }).click();
   await page.getByText("That import is gone").waitFor();
   for (const days of [50, 60]) {
     await upload(page, adExport(days));

@@ -87,6 +87,8 @@ test("a guest rotates a key and invites a viewer, who signs up and reads", async
   await tab(viewer.page, "Members");
   await audit(viewer.page, "members-viewer");
   await viewer.page.getByRole("button", { name: "Leave" }).click();
+  await audit(viewer.page, "confirmation");
+  await viewer.page.getByRole("button", { name: "Yes, leave" }).click();
   await viewer.page.getByText("No workspaces yet").waitFor();
   assertOnlyRefusals([...faults, ...viewer.faults], [403]);
 });

@@ -1,5 +1,6 @@
 //! Workspaces, to which all content belongs.
 
+mod moving;
 mod pausing;
 pub mod seats;
 
@@ -11,10 +12,14 @@ use crate::platform::db::{Cursor, Paged, random_id};
 use crate::platform::{Time, Tx, input::paragraphs};
 use crate::types::{AccountId, Error, Limit, Name, Refusal, Result, WorkspaceId};
 
+pub use self::moving::move_chat;
 pub use self::pausing::{fit_to_plan, hand_over, keep_active, over_cap};
 
 const PAGE: i64 = 50;
 const LONGEST_DESCRIPTION: i64 = 500;
+
+/// What an account's first workspace is called.
+pub const FIRST_NAME: &str = "My workspace";
 
 /// A workspace, which one account owns and which holds content.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
@@ -103,7 +108,7 @@ pub fn default(tx: &mut Tx, owner: &AccountState) -> Result<Option<Workspace>> {
 pub fn default_or_first(tx: &mut Tx, owner: &Locked<AccountState>) -> Result<Workspace> {
     match default(tx, owner)? {
         Some(workspace) => Ok(workspace),
-        None => create(tx, owner, &Name::field("My workspace")?),
+        None => create(tx, owner, &Name::field(FIRST_NAME)?),
     }
 }
 

@@ -91,19 +91,27 @@ impl Attachment {
     }
 }
 
+pub fn admit_count(files: usize) -> Result<()> {
+    match files {
+        ..=MOST => Ok(()),
+        _ => Err(Error::invalid("message", format!("A message can have {MOST} files."))),
+    }
+}
+
+/// Cleans the name that a browser gave a file.
+pub(super) fn tidy_name(name: &str) -> String {
+    Some(shorten(&one_line(name), 100)).filter(|name| !name.is_empty()).unwrap_or("A file".into())
+}
+
 pub async fn check(
     platform: &Platform,
     files: Vec<(String, Vec<u8>)>,
 ) -> Result<Vec<ParsedUpload>> {
-    if files.len() > MOST {
-        return Err(Error::invalid("message", format!("A message can have {MOST} files.")));
-    }
+    admit_count(files.len())?;
     let permit = platform.cpu.acquire().await?;
     let deadline = Instant::now() + READING_TIME;
     let check = move |(name, bytes): (String, Vec<u8>)| {
-        let name = Some(shorten(&one_line(&name), 100))
-            .filter(|name| !name.is_empty())
-            .unwrap_or("A file".into());
+        let name = tidy_name(&name);
         ParsedUpload::of(name.clone(), bytes, deadline)
             .map_err(|problem| Error::invalid("message", format!("“{name}” {problem}")))
     };

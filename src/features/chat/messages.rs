@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use diesel::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::chats::{self, Chat, ChatId};
 use super::citations::{self, Citation};
@@ -42,8 +43,23 @@ text_enum!(
     }
 );
 
+text_enum!(
+    /// A person's thumb for a reply.
+    Rating { Good = "good", Bad = "bad" }
+);
+
+/// What of the chat a reply's model was not sent.
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+pub struct LeftOut {
+    /// The earliest messages, which did not fit its context, and their files' names.
+    pub messages: i64,
+    pub files: Vec<String>,
+    /// The names of images that it cannot see.
+    pub images: Vec<String>,
+}
+
 /// A question or a reply in a chat.
-#[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
+#[derive(Clone, Serialize, Deserialize, Queryable, Selectable, Insertable)]
 #[diesel(treat_none_as_default_value = false)]
 pub struct Message {
     pub id: MessageId,
@@ -54,17 +70,23 @@ pub struct Message {
     #[serde(skip)]
     pub author_id: Option<AccountId>,
     pub body: String,
-    /// The reply that is being regenerated, kept until the new one has succeeded.
+    /// The reply before a failed one, in rows that were stored before `alternatives` existed.
     pub earlier_body: Option<String>,
-    /// What the analysts found. It is JSON, like the three after it, and chat never reads it.
-    #[serde(serialize_with = "as_json")]
+    /// What the analysts found. It is JSON, like the five after it, and chat never reads it.
+    #[serde(with = "json_text")]
     pub findings: Option<String>,
-    #[serde(serialize_with = "as_json")]
+    #[serde(with = "json_text")]
     pub attachments: Option<String>,
-    #[serde(serialize_with = "as_json")]
+    #[serde(with = "json_text")]
     pub citations: Option<String>,
-    #[serde(serialize_with = "as_json")]
+    #[serde(with = "json_text")]
     pub tool_calls: Option<String>,
+    /// The other replies to its question.
+    #[serde(with = "json_text")]
+    pub alternatives: Option<String>,
+    #[serde(with = "json_text")]
+    pub left_out: Option<String>,
+    pub rating: Option<Rating>,
     pub status: Status,
     /// Of the assistant that replied, unless it is built in.
     pub assistant_name: Option<String>,
@@ -92,6 +114,9 @@ impl Message {
             attachments: None,
             citations: None,
             tool_calls: None,
+            alternatives: None,
+            left_out: None,
+            rating: None,
             assistant_name: None,
             status: Status::Complete,
             model_name: None,
@@ -112,6 +137,10 @@ impl Message {
 
     pub fn is_pending(&self) -> bool {
         self.status == Status::Pending
+    }
+
+    pub fn has_succeeded(&self) -> bool {
+        matches!(self.status, Status::Complete | Status::Cut)
     }
 
     pub fn has_failed(&self) -> bool {
@@ -140,7 +169,7 @@ impl Message {
         tool_calls::parse(self.tool_calls.as_deref())
     }
 
-    /// Renders the body as HTML that is safe to put into a page, as `earlier_html` is too.
+    /// Renders the body as HTML that is safe to put into a page.
     pub fn html(&self) -> String {
         let html = markdown::render(&self.body);
         if self.citations.is_some() {
@@ -150,16 +179,23 @@ impl Message {
         }
     }
 
-    pub fn earlier_html(&self) -> Option<String> {
-        self.earlier_body.as_deref().map(markdown::render)
+    pub fn left_out(&self) -> Option<LeftOut> {
+        serde_json::from_str(self.left_out.as_deref()?).ok()
     }
 }
 
-fn as_json<S: serde::Serializer>(stored: &Option<String>, out: S) -> Result<S::Ok, S::Error> {
-    serde::Serialize::serialize(
-        &stored.as_deref().and_then(|json| serde_json::from_str::<serde_json::Value>(json).ok()),
-        out,
-    )
+/// Serialises a column of JSON as the value that it holds.
+mod json_text {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde_json::Value;
+
+    pub fn serialize<S: Serializer>(stored: &Option<String>, out: S) -> Result<S::Ok, S::Error> {
+        stored.as_deref().and_then(|json| serde_json::from_str::<Value>(json).ok()).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
+        Ok(Option::<Value>::deserialize(from)?.map(|value| value.to_string()))
+    }
 }
 
 /// Finds a reply for its owner or a member to read, and returns it with the reader's account state.
@@ -201,6 +237,28 @@ fn reply_with(id: MessageId) -> _ {
 pub(super) fn store(tx: &mut Tx, message: &Message, send_key: Option<&str>) -> Result<()> {
     let row = (message, messages::stop_requested.eq(false), messages::send_key.eq(send_key));
     diesel::insert_into(messages::table).values(row).execute(tx.conn)?;
+    Ok(())
+}
+
+/// Stores all that differs between one reply to a question and another.
+pub(super) fn replace_reply(tx: &mut Tx, reply: &Message) -> Result<()> {
+    let content = (
+        messages::body.eq(&reply.body),
+        messages::earlier_body.eq(&reply.earlier_body),
+        messages::findings.eq(&reply.findings),
+        messages::citations.eq(&reply.citations),
+        messages::tool_calls.eq(&reply.tool_calls),
+        messages::alternatives.eq(&reply.alternatives),
+        messages::left_out.eq(&reply.left_out),
+        messages::rating.eq(reply.rating),
+        messages::assistant_name.eq(&reply.assistant_name),
+        messages::status.eq(reply.status),
+        messages::model_name.eq(&reply.model_name),
+        messages::attempt.eq(reply.attempt),
+        messages::hold_id.eq(reply.hold_id),
+        messages::stop_requested.eq(false),
+    );
+    diesel::update(messages::table.find(reply.id)).set(content).execute(tx.conn)?;
     Ok(())
 }
 

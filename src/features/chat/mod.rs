@@ -1,5 +1,6 @@
 //! Chats, their messages, and the replies that are being written.
 
+pub mod alternatives;
 pub mod answer;
 pub mod assistant;
 pub mod attachments;
@@ -7,6 +8,7 @@ pub mod chats;
 pub mod citations;
 pub mod completions;
 pub mod drafts;
+pub mod feedback;
 mod grounding;
 pub mod instructions;
 pub mod markdown;

@@ -3,8 +3,8 @@
 use diesel::prelude::*;
 
 use super::answer::{self, ChatAnswer};
-use super::messages::{LIVE, Status};
-use super::{prompt::PromptDraft, search};
+use super::messages::{LIVE, Message, Status, replace_reply};
+use super::{alternatives, prompt::PromptDraft, search};
 use crate::access::meter::{Hold, HoldId, Outcome};
 use crate::ai::{ModelRun, Task};
 use crate::platform::Tx;
@@ -75,7 +75,6 @@ fn finish(tx: &mut Tx, hold: HoldId, answer: &ChatAnswer) -> Result<()> {
         .select((messages::id, chats::workspace_id, question.single_value()))
         .first(tx.conn)
         .optional()?;
-    let has_succeeded = matches!(status, Status::Complete | Status::Cut);
     let end = (
         messages::body.eq(text),
         messages::findings.eq(findings),
@@ -83,12 +82,17 @@ fn finish(tx: &mut Tx, hold: HoldId, answer: &ChatAnswer) -> Result<()> {
             .eq((!citations.is_empty()).then(|| serde_json::json!(citations).to_string())),
         messages::status.eq(status),
         messages::hold_id.eq(None::<HoldId>),
-        has_succeeded.then(|| messages::earlier_body.eq(None::<String>)),
     );
     diesel::update(held_by(hold)).set(end).execute(tx.conn)?;
-    live.map_or(Ok(()), |(id, workspace, question)| {
-        search::index(tx, id, workspace, &question.unwrap_or_default(), text)
-    })
+    let Some((id, workspace, question)) = live else { return Ok(()) };
+    let mut fallback = None;
+    if !matches!(status, Status::Complete | Status::Cut) {
+        let ended = messages::table.find(id).select(Message::as_select()).first(tx.conn)?;
+        fallback = alternatives::fallback(&ended);
+        fallback.iter().try_for_each(|earlier| replace_reply(tx, earlier))?;
+    }
+    let shown = fallback.as_ref().map_or(text, |earlier| &earlier.body);
+    search::index(tx, id, workspace, &question.unwrap_or_default(), shown)
 }
 
 #[diesel::dsl::auto_type(no_type_alias)]

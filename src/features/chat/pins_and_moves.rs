@@ -5,8 +5,8 @@ use diesel::prelude::*;
 use super::chats::{self, Chat, ChatId};
 use super::messages::{Message, Status};
 use crate::access::{AccountState, Permission, limits, workspaces};
-use crate::platform::db::schema::{chats as rows, files, flags, messages, search_terms};
-use crate::platform::db::{Paged, search};
+use crate::platform::db::Paged;
+use crate::platform::db::schema::chats as rows;
 use crate::platform::{Tx, text};
 use crate::types::{AccountId, Error, MessageId, Requester, Result, WorkspaceId};
 
@@ -64,27 +64,7 @@ pub fn move_to(
             target.ok_or_else(|| Error::invalid("workspace", "Choose a workspace."))?,
         )?;
         target.admit_change(&access.owner)?;
-        let own = messages::table.filter(messages::chat_id.eq(id));
-        diesel::update(rows::table.find(id))
-            .set((
-                rows::workspace_id.eq(target.id),
-                rows::pinned_at.eq(None::<chrono::NaiveDateTime>),
-            ))
-            .execute(tx.conn)?;
-        diesel::update(files::table.filter(files::chat_id.eq(id)))
-            .set(files::workspace_id.eq(target.id))
-            .execute(tx.conn)?;
-        diesel::update(
-            flags::table.filter(flags::message_id.eq_any(own.select(messages::id.nullable()))),
-        )
-        .set(flags::workspace_id.eq(target.id))
-        .execute(tx.conn)?;
-        let indexed =
-            search_terms::table.filter(search_terms::message_id.eq_any(own.select(messages::id)));
-        diesel::update(indexed)
-            .set(search_terms::place.eq(search::place(target.id.0)))
-            .execute(tx.conn)?;
-        Ok(())
+        workspaces::move_chat(tx, id.0, target.id)
     })
 }
 
@@ -108,6 +88,8 @@ pub fn copy(tx: &mut Tx, id: ChatId, to: WorkspaceId, author: AccountId) -> Resu
             status,
             hold_id: None,
             attachments: None,
+            alternatives: None,
+            rating: None,
             attempt: (!message.is_question()).into(),
             ..message
         };

@@ -3,15 +3,20 @@
 use std::sync::Arc;
 
 use super::assistant::{ChatAssistant, ToolRequest};
-use super::{
-    attachments::Attachment, chats::ChatId, citations, messages::Message, resources::Resources,
-};
-use crate::access::{WorkspaceAccess, meter::PromptSize, models::Model};
-use crate::platform::{Platform, Tx};
+use super::messages::{LeftOut, Message, Status};
+use super::{attachments::Attachment, chats::ChatId, citations, resources::Resources};
+use crate::access::models::{Catalogue, Kind, Model};
+use crate::access::{WorkspaceAccess, meter::PromptSize};
+use crate::platform::{Platform, Tx, text::count};
 use crate::services::completion::{
     Prompt, Role, Turn, estimate_turn, most_surplus_bytes, surplus_bytes,
 };
 use crate::types::{Error, MessageId, Result};
+
+/// Of the files that are left out of a prompt, so many are named.
+const MOST_NAMED: usize = 8;
+/// What stands for a reply that is still being written, since some models need the turns to alternate.
+const UNANSWERED: &str = "(Not answered yet.)";
 
 /// A prompt without its files, its passages and its tools' briefing, which no transaction should wait for.
 pub struct PromptDraft {
@@ -21,6 +26,8 @@ pub struct PromptDraft {
     pub(super) resources: Resources,
     /// What users wrote of the prompt apart from its last turn, and no earlier call has had moderated.
     unmoderated: String,
+    /// The places of earlier turns that may not have been moderated either.
+    unmoderated_turns: Vec<usize>,
 }
 
 /// A question with all that could go with it, before the hold says how much fits.
@@ -39,11 +46,14 @@ pub struct Conversation {
 struct UserTurn {
     text: String,
     files: Vec<Attachment>,
+    /// The names of its images, if the model cannot see them.
+    unseen: Vec<String>,
+    is_moderated: bool,
 }
 
 impl Conversation {
-    /// Gathers a question's conversation from its history, latest first. Questions that got no answer are
-    /// left out.
+    /// Gathers a question's conversation from its history, latest first. Questions whose replies failed or
+    /// were blocked are left out.
     pub fn new(
         tx: &mut Tx,
         access: &WorkspaceAccess,
@@ -54,19 +64,19 @@ impl Conversation {
     ) -> Result<Self> {
         let mut history = history.into_iter();
         let exchanges: Vec<_> = std::iter::from_fn(|| Some((history.next()?, history.next()?)))
-            .filter(|(reply, _)| {
-                !reply.is_pending()
-                    && !reply.is_posted()
-                    && !reply.has_failed()
-                    && !reply.body.is_empty()
-            })
-            .map(|(reply, question)| {
-                let answer = if reply.citations.is_some() {
-                    citations::without(&reply.body)
-                } else {
-                    reply.body
-                };
-                (UserTurn::of(question, model), answer)
+            .filter(|(reply, _)| !reply.is_posted() && !reply.has_failed())
+            .filter_map(|(reply, question)| {
+                let asked = UserTurn::of(question, model);
+                let is_open = reply.is_pending()
+                    || (reply.status == Status::Stopped && reply.body.is_empty());
+                match reply.citations {
+                    _ if is_open => {
+                        Some((UserTurn { is_moderated: false, ..asked }, UNANSWERED.into()))
+                    }
+                    _ if reply.body.is_empty() => None,
+                    Some(_) => Some((asked, citations::without(&reply.body))),
+                    None => Some((asked, reply.body)),
+                }
             })
             .collect();
         let earlier = exchanges.iter().rev().map(|(asked, _)| asked.text.as_str());
@@ -79,10 +89,13 @@ impl Conversation {
             field: "message",
         };
         if !model.accepts_images && question.attachments().iter().any(Attachment::is_image) {
-            let problem = format!(
-                "{} cannot see images. Choose another model, or send it without.",
-                model.name
-            );
+            let catalogue = Catalogue::load(tx)?;
+            let mut choosable = catalogue.choosable(Kind::Text, &access.owner.plan.models);
+            let advice = match choosable.any(|other| other.accepts_images) {
+                true => "Choose another model, or send it without.",
+                false => "Send it without.",
+            };
+            let problem = format!("{} cannot see images. {advice}", model.name);
             return Err(Error::invalid("message", problem));
         }
         let general = format!(
@@ -138,18 +151,43 @@ impl Conversation {
         if self.resources.tools.is_empty() { 0 } else { 500 }
     }
 
-    /// Drops the oldest exchanges, whole, until the rest fits.
-    pub fn within(self, tokens: i64) -> PromptDraft {
+    /// Counts the latest exchanges that fit, whole, in a prompt of so many tokens.
+    fn fitting(&self, tokens: i64) -> usize {
         let mut room = tokens - self.size().least - self.room_for_results();
-        let fits = |exchange: &(UserTurn, String)| {
+        let fits = |exchange: &&(UserTurn, String)| {
             room -= tokens_of(exchange);
             room >= 0
         };
-        let kept: Vec<_> = self.exchanges.into_iter().take_while(fits).collect();
-        let answered = kept.into_iter().rev().map(|(asked, answer)| (asked, Some(answer)));
+        self.exchanges.iter().take_while(fits).count()
+    }
+
+    /// Returns what the model will not be sent in a prompt of so many tokens, if anything.
+    pub fn left_out(&self, tokens: i64) -> Option<LeftOut> {
+        let (kept, dropped) = self.exchanges.split_at(self.fitting(tokens));
+        let files = dropped.iter().flat_map(|(asked, _)| &asked.files);
+        let left_out = LeftOut {
+            messages: count(2 * dropped.len()),
+            files: files.map(|file| file.name.clone()).take(MOST_NAMED).collect(),
+            images: kept
+                .iter()
+                .flat_map(|(asked, _)| asked.unseen.clone())
+                .take(MOST_NAMED)
+                .collect(),
+        };
+        (self.has_model && left_out != LeftOut::default()).then_some(left_out)
+    }
+
+    /// Drops the oldest exchanges until the rest fits.
+    pub fn within(mut self, tokens: i64) -> PromptDraft {
+        self.exchanges.truncate(self.fitting(tokens));
+        let answered =
+            self.exchanges.into_iter().rev().map(|(asked, answer)| (asked, Some(answer)));
         let mut turns = Vec::new();
         let mut files = Vec::new();
+        let mut unmoderated_turns = Vec::new();
         for (asked, answer) in answered.chain([(self.question, None)]) {
+            unmoderated_turns
+                .extend((!asked.is_moderated && self.has_model).then_some(turns.len()));
             files.extend(asked.files.into_iter().map(|file| (turns.len(), self.chat, file)));
             turns.push(Turn::new(Role::User, asked.text));
             turns.extend(answer.map(|answer| Turn::new(Role::Assistant, answer)));
@@ -162,6 +200,7 @@ impl Conversation {
                 ..Prompt::default()
             },
             files,
+            unmoderated_turns,
             resources: self.resources,
             unmoderated: if self.has_model { self.users_instructions } else { String::new() },
         }
@@ -177,7 +216,7 @@ impl PromptDraft {
             std::iter::once(prompt.system.as_str()).chain(earlier).collect::<Vec<_>>().join("\n");
         prompt.system.insert_str(0, instructions);
         prompt.tools.clone_from(&resources.tools);
-        Self { prompt, files: Vec::new(), resources, unmoderated }
+        Self { prompt, files: Vec::new(), resources, unmoderated, unmoderated_turns: Vec::new() }
     }
 
     /// Counts the answer's search of knowledge, if it made one. A question about a person's own files is left out.
@@ -211,18 +250,27 @@ impl PromptDraft {
     /// Returns the user-written text that must be moderated in the prompt that `with_files` gave.
     pub fn users_text(&self, prompt: &Prompt) -> String {
         let question = prompt.turns.last().map_or("", |turn| &turn.text);
-        format!("{}\n{question}", self.unmoderated).trim_start().into()
+        let earlier =
+            self.unmoderated_turns.iter().map(|turn| prompt.turns[*turn].text.clone() + "\n");
+        format!("{}\n{}{question}", self.unmoderated, earlier.collect::<String>())
+            .trim_start()
+            .into()
     }
 }
 
 impl UserTurn {
     /// Builds a turn from a question and those of its files that the model can take.
     fn of(question: Message, model: &Model) -> Self {
-        let files = question
+        let (files, unseen): (Vec<_>, Vec<_>) = question
             .attachments()
             .into_iter()
-            .filter(|file| model.accepts_images || !file.is_image());
-        Self { files: files.map(|file| file.counted_for(model)).collect(), text: question.body }
+            .partition(|file| model.accepts_images || !file.is_image());
+        Self {
+            files: files.into_iter().map(|file| file.counted_for(model)).collect(),
+            unseen: unseen.into_iter().map(|file| file.name).collect(),
+            text: question.body,
+            is_moderated: true,
+        }
     }
 
     fn surplus_bytes(&self) -> i64 {

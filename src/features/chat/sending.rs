@@ -6,12 +6,15 @@ use super::assistant::{self, ChatAssistant, Choice, FindAssistant};
 use super::attachments::{self, ParsedUpload};
 use super::chats::{self, Chat, ChatId};
 use super::messages::{self, Message, Status};
-use super::{drafts, pending::ReplyTask, prompt::Conversation, search, sharing, versions};
+use super::{
+    alternatives, drafts, pending::ReplyTask, prompt::Conversation, search, sharing, versions,
+};
 use crate::access::meter::{self, CallRequest};
 use crate::access::{
     AccountState, Locked, Permission, WorkspaceAccess, model_choice, models::Catalogue, workspaces,
 };
 use crate::ai::Admitted;
+use crate::features::files::FileId;
 use crate::platform::db::schema::messages as rows;
 use crate::platform::text::{clean, grouped, length};
 use crate::platform::{Cap, Tx};
@@ -56,6 +59,8 @@ pub struct Submission {
     pub assistant: Option<Choice>,
     /// The question that it is an edit of.
     pub replaces: Option<MessageId>,
+    /// Of that question's files, those that stay. With no list, all do.
+    pub kept: Option<Vec<FileId>>,
     pub files: Vec<ParsedUpload>,
 }
 
@@ -138,6 +143,8 @@ pub fn ask(
     let history = messages::latest(tx, chat.id, i64::MAX, HISTORY)?;
     let (mut question, mut reply) = Message::pair(tx, chat.id, history.first(), text);
     let mut files = edited.as_ref().map(Message::attachments).unwrap_or_default();
+    files.retain(|file| form.kept.as_ref().is_none_or(|kept| kept.contains(&file.id)));
+    attachments::admit_count(files.len() + form.files.len())?;
     for file in &form.files {
         files.push(attachments::store(tx, access, chat.id, file)?);
     }
@@ -145,7 +152,6 @@ pub fn ask(
     question.attachments = (!files.is_empty()).then(|| serde_json::json!(files).to_string());
     if edited.is_some() {
         question.attempt = versions::count(tx, chat.id)?;
-        sharing::end_before(tx, chat.id, question.position)?;
     }
     messages::store(tx, &question, key.as_deref())?;
     let exchange = Exchange { chat: &chat, assistant: &*assistant, history, question: &question };
@@ -192,31 +198,13 @@ fn restart(
 ) -> Result<Admitted<ReplyTask>> {
     let mut history = messages::latest(tx, chat.id, reply.position, HISTORY + 1)?.into_iter();
     let question = history.next().ok_or(Error::NotFound)?;
-    if !reply.has_failed() && !reply.body.is_empty() {
-        reply.earlier_body = Some(reply.body.clone());
-    }
+    alternatives::make_room(reply);
     search::unindex(tx, reply.id)?;
-    sharing::end_before(tx, chat.id, reply.position)?;
+    sharing::preserve(tx, chat.id, reply.position)?;
     let assistant = assistant::remembered(tx, access, assistants, &chat.agent)?;
     let exchange =
         Exchange { chat, assistant: &*assistant, history: history.collect(), question: &question };
-    exchange.admit(tx, access, reply, |tx, reply| {
-        let restart = (
-            rows::body.eq(&reply.body),
-            rows::earlier_body.eq(&reply.earlier_body),
-            rows::findings.eq(None::<String>),
-            rows::citations.eq(None::<String>),
-            rows::tool_calls.eq(None::<String>),
-            rows::assistant_name.eq(&reply.assistant_name),
-            rows::status.eq(reply.status),
-            rows::model_name.eq(&reply.model_name),
-            rows::attempt.eq(reply.attempt),
-            rows::hold_id.eq(reply.hold_id),
-            rows::stop_requested.eq(false),
-        );
-        diesel::update(rows::table.find(reply.id)).set(restart).execute(tx.conn)?;
-        Ok(())
-    })
+    exchange.admit(tx, access, reply, messages::replace_reply)
 }
 
 /// A question that waits for its reply to be admitted.
@@ -255,6 +243,9 @@ impl Exchange<'_> {
             reply.findings = None;
             reply.citations = None;
             reply.tool_calls = None;
+            reply.rating = None;
+            reply.left_out =
+                conversation.left_out(hold.tokens_in()).map(|it| serde_json::json!(it).to_string());
             reply.assistant_name = self.assistant.name();
             reply.status = Status::Pending;
             reply.model_name = Some(hold.model_name());

@@ -1,5 +1,6 @@
-//! A link by which anyone reads a chat as far as it went when the link was made.
+//! A link by which anyone reads a chat as it was when the link was made.
 
+use anyhow::Context;
 use diesel::prelude::*;
 use secrecy::ExposeSecret;
 
@@ -39,11 +40,22 @@ pub fn revoke(tx: &mut Tx, requester: &Requester, id: ChatId) -> Result<()> {
     })
 }
 
-/// Ends the shared part before `position`, since what is rewritten from there on was never shared.
-pub(super) fn end_before(tx: &mut Tx, chat: ChatId, position: i64) -> Result<()> {
-    let reaching = shares::table.find(chat).filter(shares::last_position.ge(position));
-    diesel::update(reaching).set(shares::last_position.eq(position - 1)).execute(tx.conn)?;
+/// Copies what a link shares, before the message at `position` or a later one changes.
+pub(super) fn preserve(tx: &mut Tx, chat: ChatId, position: i64) -> Result<()> {
+    let affected = shares::table
+        .find(chat)
+        .filter(shares::last_position.ge(position).and(shares::snapshot.is_null()));
+    let Some(last) = affected.select(shares::last_position).first(tx.conn).optional()? else {
+        return Ok(());
+    };
+    let snapshot = serde_json::json!(up_to(tx, chat, last)?).to_string();
+    diesel::update(affected).set(shares::snapshot.eq(snapshot)).execute(tx.conn)?;
     Ok(())
+}
+
+fn up_to(tx: &mut Tx, chat: ChatId, last: i64) -> Result<Vec<Message>> {
+    let latest = messages::latest(tx, chat, last + 1, MOST_MESSAGES)?;
+    Ok(latest.into_iter().rev().map(|message| Message { alternatives: None, ..message }).collect())
 }
 
 pub fn token_of(tx: &mut Tx, chat: ChatId) -> Result<Option<String>> {
@@ -56,9 +68,9 @@ pub fn token_of(tx: &mut Tx, chat: ChatId) -> Result<Option<String>> {
 
 /// Reads the chat and messages that a link shares. A suspended account's links open nothing.
 pub fn open(tx: &mut Tx, token: &str) -> Result<(Chat, Vec<Message>)> {
-    let (id, last): (ChatId, i64) = shares::table
+    let (id, last, snapshot): (ChatId, i64, Option<String>) = shares::table
         .filter(shares::token_hash.eq(token_hash(token)))
-        .select((shares::chat_id, shares::last_position))
+        .select((shares::chat_id, shares::last_position, shares::snapshot))
         .first(tx.conn)?;
     let found =
         schema::chats::table.inner_join(schema::workspaces::table).filter(schema::chats::id.eq(id));
@@ -67,5 +79,8 @@ pub fn open(tx: &mut Tx, token: &str) -> Result<(Chat, Vec<Message>)> {
     if AccountState::read(tx, owner)?.account.suspended {
         return Err(Error::NotFound);
     }
-    Ok((chat, messages::latest(tx, id, last + 1, MOST_MESSAGES)?.into_iter().rev().collect()))
+    match snapshot {
+        Some(json) => Ok((chat, serde_json::from_str(&json).context("reading a shared chat")?)),
+        None => Ok((chat, up_to(tx, id, last)?)),
+    }
 }

@@ -2,8 +2,8 @@
 
 use diesel::prelude::*;
 
-use super::chats::ChatId;
 use super::messages::{LIVE, Message};
+use super::{chats::ChatId, sharing};
 use crate::platform::Tx;
 use crate::platform::db::schema::{messages, search_terms};
 use crate::services::completion::Role;
@@ -28,6 +28,7 @@ pub fn editable(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
 /// still running there stop, and are charged.
 pub(super) fn set_aside(tx: &mut Tx, chat: ChatId, id: MessageId) -> Result<Message> {
     let question = editable(tx, chat, id)?;
+    sharing::preserve(tx, chat, question.position)?;
     let version = count(tx, chat)? + 1;
     let tail = messages::table.filter(
         messages::chat_id

@@ -116,7 +116,7 @@ fn named_header(grid: &Grid, rows: Range<usize>) -> Option<usize> {
             && column(grid, row, PHRASE).is_some()
             && (is_table
                 || below.take(5).any(|other| has_figures(grid, other))
-                || column(grid, row, VOLUME).is_some())
+                || grid.cells(row).any(|cell| is_among(cell, VOLUME) || reading::is_a_figure(cell)))
     })
 }
 
@@ -271,6 +271,7 @@ mod tests {
             phrases("Keyword,Volume\ntotal recall,1\nshoes,2\nTotal,3"),
             ["shoes", "total recall"]
         );
+        assert!(phrases("Top queries,Clicks,Impressions,CTR").is_empty());
         assert!(read(b"gr\xf6\xdfe\nS\xc3O PAULO").unwrap().list.contains_key("größe"));
         assert!(read(b"caf\xc3\xa9 cr\xc3\xa8me\n\xff").unwrap_err().contains("CSV UTF-8"));
     }

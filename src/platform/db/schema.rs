@@ -287,6 +287,9 @@ diesel::table! {
         assistant_name -> Nullable<Text>,
         citations -> Nullable<Text>,
         tool_calls -> Nullable<Text>,
+        alternatives -> Nullable<Text>,
+        left_out -> Nullable<Text>,
+        rating -> Nullable<Text>,
         version -> BigInt,
         status -> Text,
         model_name -> Nullable<Text>,
@@ -303,6 +306,30 @@ diesel::table! {
         account_id -> BigInt,
         chat_id -> Nullable<BigInt>,
         body -> Text,
+        replaces -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    draft_files (id) {
+        id -> BigInt,
+        account_id -> BigInt,
+        name -> Text,
+        body -> Binary,
+    }
+}
+
+diesel::table! {
+    feedback (message_id, number) {
+        message_id -> BigInt,
+        number -> BigInt,
+        rating -> Text,
+        assistant -> Text,
+        model -> Text,
+        remark -> Text,
+        question -> Nullable<Text>,
+        reply -> Nullable<Text>,
+        created_at -> Timestamp,
     }
 }
 
@@ -918,6 +945,7 @@ diesel::table! {
         token_hash -> Text,
         sealed_token -> Text,
         last_position -> BigInt,
+        snapshot -> Nullable<Text>,
     }
 }
 

@@ -4,6 +4,7 @@ mod account;
 mod accounts;
 mod assistants;
 mod demo;
+mod feedback;
 mod flags;
 mod inbox;
 mod invoices;
@@ -19,7 +20,7 @@ use actix_web::web::ServiceConfig;
 
 use crate::web::http::{get, post};
 
-pub const SECTIONS: [(&str, &str); 16] = [
+pub const SECTIONS: [(&str, &str); 17] = [
     ("Overview", "/admin"),
     ("Inbox", "/admin/inbox"),
     ("Accounts", "/admin/accounts"),
@@ -29,6 +30,7 @@ pub const SECTIONS: [(&str, &str); 16] = [
     ("Plans", "/admin/plans"),
     ("Assistants", "/admin/assistants"),
     ("Tool servers", "/admin/tool-servers"),
+    ("Feedback", "/admin/feedback"),
     ("Models", "/admin/models"),
     ("Spend", "/admin/spend"),
     ("Flagged", "/admin/flags"),
@@ -60,6 +62,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/admin/accounts/{id}/suspension", post(account::set_suspended))
         .route("/admin/accounts/{id}/staff", post(account::set_staff))
         .route("/admin/accounts/{id}/delete", post(account::delete))
+        .route("/admin/feedback", get(feedback::index))
         .route("/admin/trials", get(records::trials))
         .route("/admin/demo", get(demo::show))
         .route("/admin/demo", post(demo::set))

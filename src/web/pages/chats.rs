@@ -6,10 +6,10 @@ use actix_web::{http::StatusCode, web::Path};
 use askama::Template;
 
 use super::{composer::Composer, sidebar::Sidebar};
-use crate::access::{AccountState, auth::demo_items, passes::items};
+use crate::access::{AccountState, auth::demo_items, passes::items, throttle::RateLimit};
 use crate::features::chat::chats::{self, Chat, ChatId};
 use crate::features::chat::messages::{self, Message};
-use crate::features::chat::{sending::Destination, tool_calls::CallState, versions};
+use crate::features::chat::{drafts, sending::Destination, tool_calls::CallState, versions};
 use crate::platform::{Tx, db::Paged};
 use crate::types::{MessageId, Result};
 use crate::web::http::{FormData, Reply, RequestContext, drawn};
@@ -44,9 +44,13 @@ pub async fn show(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Rep
         {
             page = ChatPage::load(tx, page.sidebar.state, *id, Some(at + 2))?;
         }
-        if let Some(question) = query.optional("edit")? {
-            page.composer.text = versions::editable(tx, *id, question)?.body;
-            page.composer.replaces = Some(question);
+        if let Some(question) =
+            query.optional("edit")?.filter(|id| page.composer.replaces != Some(*id))
+        {
+            let question = versions::editable(tx, *id, question)?;
+            page.composer.files.clear();
+            page.composer.edit(&question);
+            page.composer.text = question.body;
         }
         // Rendered here, its rows are still in this core's cache, and it holds up no web worker.
         let mut html = String::with_capacity(USUAL_BYTES);
@@ -58,6 +62,11 @@ pub async fn show(ctx: RequestContext, id: Path<ChatId>, query: FormData) -> Rep
 /// Redirects to the chat. A refused message leaves the form's URL in the address bar, where it may be
 /// opened again.
 pub async fn back(ctx: RequestContext, id: Path<ChatId>) -> Reply {
+    ctx.redirect(format!("/chats/{id}"))
+}
+
+pub async fn cancel_edit(ctx: RequestContext, id: Path<ChatId>) -> Reply {
+    ctx.write(RateLimit::Cancel, drafts::cancel_edit).await?;
     ctx.redirect(format!("/chats/{id}"))
 }
 

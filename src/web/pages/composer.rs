@@ -4,9 +4,12 @@ use super::{
     assistant_picker::AssistantPicker, limit_dialog::LimitDialog, model_picker::ModelPicker,
 };
 use crate::access::{AccountState, WorkspaceAccess, model_choice};
-use crate::features::chat::{assistant::Choice, chats::Chat, drafts, sending::Destination};
+use crate::features::chat::{
+    assistant::Choice, chats::Chat, drafts, messages::Message, sending::Destination, versions,
+};
+use crate::features::files::FileId;
 use crate::platform::{Tx, secrets::random_token};
-use crate::types::{Feature, MessageId, Operation, Result, WorkspaceId};
+use crate::types::{Error, Feature, MessageId, Operation, Result, WorkspaceId};
 
 /// The message form: its text, its model and assistant pickers, and any error or limit dialog.
 pub struct Composer {
@@ -14,6 +17,8 @@ pub struct Composer {
     pub text: String,
     /// The question that is being edited.
     pub replaces: Option<MessageId>,
+    /// The ids and names of the files that the draft or the edited question has.
+    pub files: Vec<(FileId, String)>,
     pub nonce: String,
     pub problem: String,
     pub picker: ModelPicker,
@@ -35,6 +40,7 @@ impl Composer {
     ) -> Result<Self> {
         let owner = within.map(|access| &access.owner).or(writer);
         let draft = writer.map(|writer| drafts::find(tx, writer.id(), to.chat())).transpose()?;
+        let draft = draft.flatten().unwrap_or_default();
         let preferred =
             owner.map(|owner| model_choice::preference(tx, owner.id(), Operation::Chat));
         let remembered = chat.map_or(Choice::Landing, |chat| Choice::Key(chat.agent.clone()));
@@ -43,18 +49,34 @@ impl Composer {
             assistants.chosen.assistant.as_ref().and_then(|assistant| assistant.model_class);
         let preferred_ids = [chat.and_then(|chat| chat.model_id), preferred.transpose()?.flatten()];
         let picker = ModelPicker::new(tx, owner, preferred_ids)?.within(tx, owner, class)?;
-        Ok(Self {
+        let mut composer = Self {
             offers_upload: assistants.has_analysts() && assistants.features.has(Feature::Uploads),
             takes_files: !picker.is_built_in && within.is_none_or(WorkspaceAccess::can_write),
             assistants,
             to,
-            text: draft.unwrap_or_default(),
+            text: draft.text,
+            files: draft.files,
             replaces: None,
             nonce: random_token(),
             problem: String::new(),
             picker,
             dialog: None,
-        })
+        };
+        if let Some((chat, question)) = to.chat().zip(draft.replaces) {
+            match versions::editable(tx, chat, question) {
+                Ok(question) => composer.edit(&question),
+                // It has been changed since, so the text can only be a new question.
+                Err(Error::Invalid(_)) => {}
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(composer)
+    }
+
+    /// Makes what is sent an edit of the question, with its files.
+    pub fn edit(&mut self, question: &Message) {
+        self.replaces = Some(question.id);
+        self.files.splice(..0, question.attachments().into_iter().map(|file| (file.id, file.name)));
     }
 
     /// Lists the options of the assistant picker. The start page of one that staff made has none, since

@@ -175,14 +175,14 @@ pub async fn finish_sign_in(
         let owner = locking::lock_account(tx, entered.account)?;
         let copies = copying::collect(tx, &owner)?;
         let draft = if draft.is_empty() && !copies.is_empty() {
-            drafts::find(tx, owner.id(), chat)?
+            drafts::find(tx, owner.id(), chat)?.unwrap_or_default().text
         } else {
             draft
         };
         let copy =
             copies.iter().find(|(original, _)| Some(*original) == chat).map(|(_, copy)| *copy);
         if !draft.is_empty() {
-            drafts::keep(tx, &owner, copy.or(chat), &draft)?;
+            drafts::keep_text(tx, &owner, copy.or(chat), &draft)?;
         }
         let in_the_demo = passes::demo_workspace(tx)?.is_some_and(|id| {
             return_to.as_str() == "/demo" || return_to.as_str().contains(&id.to_string())

@@ -12,6 +12,7 @@ mod contact;
 pub mod demo;
 mod entry;
 mod errors;
+mod feedback;
 pub mod figure;
 mod health;
 mod home;
@@ -68,6 +69,11 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/messages/{id}/stop", post(replies::stop))
         .route("/messages/{id}/calls/{call}", post(replies::confirm))
         .route("/messages/{id}/regenerate", post(replies::regenerate))
+        .route("/messages/{id}/alternative", post(replies::show_alternative))
+        .route("/messages/{id}/feedback", get(feedback::form))
+        .route("/messages/{id}/feedback", post(feedback::give))
+        .route("/messages/{id}/text", get(replies::text))
+        .route("/chats/{id}/edit/cancel", post(chats::cancel_edit))
         .route("/workspaces", get(workspaces::index))
         .route("/workspaces", post(workspaces::create))
         .route("/workspaces/active", post(workspaces::keep_active))

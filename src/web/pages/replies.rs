@@ -1,4 +1,4 @@
-//! Following, stopping and regenerating a reply, and confirming its tools' calls.
+//! Following, stopping, regenerating, switching and copying a reply, and confirming its tools' calls.
 
 use std::sync::Arc;
 
@@ -10,9 +10,11 @@ use serde::Deserialize;
 
 use crate::access::{AccountState, throttle::RateLimit};
 use crate::features::assistants;
-use crate::features::chat::{ReplyStream, Update, messages::Message, replies, sending};
-use crate::platform::client::Client;
-use crate::types::{Error, MessageId};
+use crate::features::chat::{
+    ReplyStream, Update, alternatives, citations, messages::Message, replies, sending,
+};
+use crate::platform::{Tx, client::Client};
+use crate::types::{Error, MessageId, Requester};
 use crate::web::http::{FormData, Reply, RequestContext, WebError, event_stream, html};
 use crate::web::theme;
 
@@ -72,11 +74,7 @@ pub async fn stream(ctx: RequestContext, id: Path<MessageId>) -> Reply {
 pub async fn stop(ctx: RequestContext, id: Path<MessageId>) -> Reply {
     replies::stop(&ctx.app.platform, &ctx.app.runner, ctx.rate_limited(RateLimit::Cancel)?, *id)
         .await?;
-    let (reply, state) = ReplyStream::look(&ctx.app.platform, ctx.requester.clone(), *id).await?;
-    match ctx.is_htmx() {
-        true => html(&Changed { messages: vec![reply], state }),
-        false => ctx.redirect(format!("/chats/{}", reply.chat_id)),
-    }
+    changed(&ctx, *id).await
 }
 
 pub async fn confirm(ctx: RequestContext, path: Path<(MessageId, i64)>, form: FormData) -> Reply {
@@ -109,6 +107,33 @@ pub async fn regenerate(
     match ctx.is_htmx() {
         true => html(&Changed { messages: sent.messages, state: sent.state }),
         false => ctx.redirect(format!("/chats/{}", sent.chat)),
+    }
+}
+
+pub async fn show_alternative(ctx: RequestContext, id: Path<MessageId>, form: FormData) -> Reply {
+    let number = form.optional("number")?.ok_or(Error::NotFound)?;
+    let show =
+        move |tx: &mut Tx, requester: &Requester| alternatives::show(tx, requester, *id, number);
+    let reply = ctx.write(RateLimit::Cancel, show).await?;
+    changed(&ctx, reply.id).await
+}
+
+/// Sends a reply's Markdown, for the clipboard.
+pub async fn text(ctx: RequestContext, id: Path<MessageId>) -> Reply {
+    let (reply, _) = ReplyStream::look(&ctx.app.platform, ctx.requester.clone(), *id).await?;
+    let sources = citations::markdown(&reply.cited(), reply.is_built_in());
+    Ok(HttpResponse::Ok()
+        .content_type("text/plain; charset=utf-8")
+        .insert_header(("cache-control", "no-store"))
+        .body(reply.body + &sources))
+}
+
+/// Shows a reply as it now is: in place, or without JavaScript on its chat's page.
+async fn changed(ctx: &RequestContext, id: MessageId) -> Reply {
+    let (reply, state) = ReplyStream::look(&ctx.app.platform, ctx.requester.clone(), id).await?;
+    match ctx.is_htmx() {
+        true => html(&Changed { messages: vec![reply], state }),
+        false => ctx.redirect(format!("/chats/{}", reply.chat_id)),
     }
 }
 

@@ -17,6 +17,7 @@ use crate::features::chat::sending::{self, Destination, Submission};
 use crate::features::chat::{
     assistant::Choice, attachments, chats::ChatId, drafts, messages::Message,
 };
+use crate::features::files::FileId;
 use crate::platform::{Tx, secrets::random_token, text::shorten};
 use crate::types::{Error, MessageId, Refusal, Requester};
 use crate::web::http::multipart::{FileField, Incoming};
@@ -26,6 +27,7 @@ struct Unsent {
     text: String,
     replaces: Option<MessageId>,
     choice: Option<Choice>,
+    files: Vec<(String, Vec<u8>)>,
 }
 
 #[derive(Template)]
@@ -69,8 +71,19 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
     let ctx = &ctx.with_proof(sent.form.get("altcha"));
     let to = chat.map_or(Destination::NewChat(form.optional("workspace")?), Destination::Chat);
     let replaces = form.optional("replaces")?;
+    let kept: Option<Vec<FileId>> =
+        form.is_on("boxes").then(|| form.all("keep").filter_map(|id| id.parse().ok()).collect());
+    let mut files = Vec::new();
     let admit = async {
-        let files = rate_limited.and_then(|_| sent.files())?;
+        let uploaded = rate_limited.and_then(|_| sent.files())?;
+        if let Some(ids) = kept.clone() {
+            let of_draft = move |tx: &mut Tx, writer: Option<AccountState>| {
+                writer.map_or(Ok(Vec::new()), |writer| drafts::files(tx, writer.id(), &ids))
+            };
+            files = ctx.read(of_draft).await?;
+        }
+        files.extend(uploaded);
+        attachments::admit_count(files.len())?;
         let mut submission = Submission {
             files: Vec::new(),
             message: form.get("message").into(),
@@ -78,6 +91,7 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
             model: form.get("model").into(),
             assistant: home::choice_in(&form),
             replaces,
+            kept,
         };
         if !files.is_empty() {
             // Reading a file takes a core, so only a message that would be admitted gets that far.
@@ -86,16 +100,21 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
                     .map(|_| submission)
             };
             submission = ctx.write(RateLimit::Exempt, dry_run).await?;
-            submission.files = attachments::check(&ctx.app.platform, files).await?;
+            submission.files = attachments::check(&ctx.app.platform, files.clone()).await?;
         }
         ctx.start_reply(RateLimit::Exempt, move |tx, requester| {
             sending::send(tx, requester, to, &submission, assistants::find)
         })
         .await
     };
-    let message =
-        Unsent { text: form.get("message").into(), replaces, choice: home::choice_in(&form) };
-    match admit.await {
+    let admitted = admit.await;
+    let message = Unsent {
+        text: form.get("message").into(),
+        replaces,
+        choice: home::choice_in(&form),
+        files,
+    };
+    match admitted {
         Ok(sent) if ctx.is_htmx() && to.chat().is_some() && replaces.is_none() => {
             html(&SentFragment {
                 messages: sent.messages,
@@ -124,7 +143,7 @@ async fn submit(ctx: RequestContext, chat: Option<ChatId>, body: Incoming) -> Re
 async fn invalid(
     ctx: &RequestContext,
     to: Destination,
-    Unsent { text, replaces, choice }: Unsent,
+    Unsent { text, replaces, choice, .. }: Unsent,
     problem: String,
 ) -> Reply {
     let mut response = match ctx.is_htmx() {
@@ -145,7 +164,7 @@ async fn invalid(
 async fn refused(
     ctx: &RequestContext,
     to: Destination,
-    Unsent { text, replaces, choice }: Unsent,
+    Unsent { text, replaces, choice, files }: Unsent,
     refusal: Refusal,
 ) -> Reply {
     let platform = &ctx.app.platform;
@@ -153,7 +172,7 @@ async fn refused(
         let requester = ctx.requester.clone();
         let text = text.clone();
         let keep = move |tx: &mut Tx| match auth::lock(tx, &requester)? {
-            Some(owner) => drafts::keep(tx, &owner, to.chat(), &text),
+            Some(owner) => drafts::keep(tx, &owner, to.chat(), &text, replaces, &files),
             None => Ok(()),
         };
         platform.write(keep).await?;

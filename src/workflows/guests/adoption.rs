@@ -2,6 +2,7 @@
 
 use diesel::prelude::*;
 
+use super::merging;
 use crate::access::journal::totals::{self, Total};
 use crate::access::passes::{self, items};
 use crate::access::{Locked, credentials::api_keys, locking, trials::TrialStatus, workspaces};
@@ -35,6 +36,7 @@ pub fn move_into(tx: &mut Tx, guest: Locked<AccountId>, account: AccountId) -> R
     end(tx, guest)?;
     items::transfer(tx, guest, account)?;
     passes::give_up(tx, guest)?;
+    merging::merge(tx, guest, &state)?;
     workspaces::hand_over(tx, guest, &state)?;
     api_keys::hand_over(tx, guest, account)?;
     let authored = messages::table.filter(messages::author_id.eq(guest));

@@ -3,6 +3,7 @@
 pub mod adoption;
 pub mod api_trial;
 pub mod clean_up;
+mod merging;
 mod start;
 
 pub use self::start::{BROWSER_WINDOW_DAYS, lock_or_start, start_for_demo};

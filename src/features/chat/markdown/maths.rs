@@ -7,11 +7,10 @@ use std::sync::LazyLock;
 use math_core::{LatexToMathML, MathCoreConfig, MathDisplay};
 use pulldown_cmark::{Event, Parser, Tag};
 
-/// Longer or more intricate formulas are shown as they were written. The converter recurses for each command
-/// and brace, so these keep it within a thread's stack.
+/// In bytes. A longer formula is not looked for.
 const LONGEST: usize = 4000;
-const DEEPEST: usize = 24;
-const MOST_IN_A_ROW: usize = 24;
+/// The converter may recurse at each command or brace. This is stack enough for that, even unoptimised.
+const STACK_FOR_A_SIGN: usize = 256 * 1024;
 
 static CONVERTER: LazyLock<Option<LatexToMathML>> =
     LazyLock::new(|| LatexToMathML::new(MathCoreConfig::default()).ok());
@@ -93,8 +92,9 @@ impl<'a> Formula<'a> {
         // In a quotation, each of its lines has a mark.
         let tex = self.tex.replace("\n> ", "\n");
         let display = if self.is_block { MathDisplay::Block } else { MathDisplay::Inline };
-        let converter = CONVERTER.as_ref().filter(|_| is_shallow(&tex))?;
-        let mathml = converter.convert_with_local_state(&tex, display).ok()?.mathml;
+        let convert = || CONVERTER.as_ref()?.convert_with_local_state(&tex, display).ok();
+        let stack = (tex.matches(['\\', '{', '[', '^', '_']).count() + 2) * STACK_FOR_A_SIGN;
+        let mathml = stacker::maybe_grow(stack, stack, convert)?.mathml;
         // The CSP forbids styles, of which only a cell's alignment matters.
         Some(
             mathml
@@ -102,26 +102,4 @@ impl<'a> Formula<'a> {
                 .replace("<mtd style=\"text-align: right", "<mtd class=\"right\" style=\""),
         )
     }
-}
-
-/// Whether groups and commands that take the next as their argument are nested within bounds.
-fn is_shallow(tex: &str) -> bool {
-    let mut open = Vec::new();
-    let mut in_a_row = 0;
-    for (at, character) in tex.char_indices() {
-        let starts = |words: &[&str]| words.iter().any(|word| tex[at..].starts_with(word));
-        match character {
-            _ if starts(&["{", "\\left", "\\begin", "\\sqrt["]) => {
-                open.push(std::mem::take(&mut in_a_row))
-            }
-            _ if starts(&["}", "\\right", "\\end"]) => in_a_row = open.pop().unwrap_or_default(),
-            '\\' | '^' | '_' => in_a_row += 1,
-            '=' | '+' | '-' | '&' | ',' => in_a_row = 0,
-            _ => {}
-        }
-        if open.len() > DEEPEST || in_a_row > MOST_IN_A_ROW {
-            return false;
-        }
-    }
-    true
 }

@@ -282,7 +282,7 @@ mod tests {
             ("\\displaystyle+", ""),
             ("\\frac,", ""),
         ] {
-            for depth in [10, 23, 250] {
+            for depth in [10, 1900 / (open.len() + close.len()) * 2] {
                 let html = render(&format!("$${} x{}$$", open.repeat(depth), close.repeat(depth)));
                 assert!(html.contains("<math") || html.contains("<code>"), "{open} {depth}");
             }

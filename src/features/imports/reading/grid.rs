@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::platform::text::{count, grouped};
 
 pub const MOST_COLUMNS: usize = 500;
@@ -69,7 +71,9 @@ impl Grid {
                 narrowed if !cell.is_ascii() && narrowed.clone().all(|c| c.is_ascii()) => {
                     self.text.extend(narrowed)
                 }
-                _ => self.text.push_str(cell),
+                _ if cell.is_ascii() => self.text.push_str(cell),
+                // A Mac may save an accent apart from its letter.
+                _ => self.text.extend(cell.nfc()),
             }
             self.ends.push(compact(self.text.len()));
             filled = if cell.is_empty() { filled } else { self.ends.len() };

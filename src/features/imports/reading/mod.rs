@@ -27,8 +27,8 @@ use crate::features::{datasets, extraction::OLE};
 use crate::platform::text::{count, grouped, shorten};
 
 pub use self::{
-    choices::Choices, grid::Grid, numbers::Number, roles::ColumnRole, text_file::decode,
-    totals::is_total_label,
+    choices::Choices, columns::is_a_figure, grid::Grid, numbers::Number, roles::ColumnRole,
+    text_file::decode, totals::is_total_label,
 };
 
 pub const LARGEST_FILE: usize = 20_000_000;

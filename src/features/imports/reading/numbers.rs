@@ -94,6 +94,8 @@ impl<'a> Number<'a> {
             self.value(','),
         ) {
             (None, ..) => DecimalMark::Unneeded,
+            // Thousands are not marked before an exponent.
+            (Some(mark), ..) if self.exponent != 0 => DecimalMark::Is(mark),
             (Some(mark), Some(_), Some(_)) => DecimalMark::Open(mark),
             (_, Some(_), None) => DecimalMark::Is('.'),
             _ => DecimalMark::Is(','),

@@ -211,6 +211,10 @@ fn dates_are_read_with_weekdays_and_months_in_other_languages() {
             "{date}"
         );
     }
+    assert_eq!(
+        facts("Dia;Impresso\u{303}es\nsa\u{301}b., 7 mar 2026;1.200E+01", &[]),
+        "7 Mar 2026 :  impressions 12"
+    );
     assert_eq!(facts("Giorno;Clic\nmar 3 feb 2026;1", &[]), "3 Feb 2026 :  clicks 1");
 }
 

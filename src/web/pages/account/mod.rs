@@ -47,6 +47,7 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/account/two-step", post(two_step::turn_on))
         .route("/account/two-step/delete", post(two_step::turn_off))
         .route("/account/delete", post(security::delete))
+        .route("/account/deleted", get(security::deleted))
         .route("/account/billing", get(billing::show))
         .route("/account/billing/cancel", post(billing::cancel))
         .route("/account/billing/resume", post(billing::resume))

@@ -5,11 +5,11 @@ use askama::Template;
 
 use crate::access::credentials::api_keys::{self, KeySummary};
 use crate::access::credentials::logins::{self, Login, LoginId};
-use crate::access::credentials::password::Password;
+use crate::access::credentials::{password::Password, second_factor};
 use crate::access::{AccountState, throttle::RateLimit};
 use crate::platform::Tx;
 use crate::types::{Credential, Email, Error, Result};
-use crate::web::http::{FormData, Reply, RequestContext, form_page};
+use crate::web::http::{FormData, Reply, RequestContext, form_page, html};
 use crate::web::pages::sidebar::Sidebar;
 use crate::workflows::profile::security::{self, ApiKeys, VerifiedPassword};
 use crate::workflows::{deletion, profile::addresses};
@@ -20,9 +20,16 @@ struct SecurityPage {
     sidebar: Sidebar,
     pending_email: Option<String>,
     keys: KeySummary,
+    has_second_factor: bool,
     logins: Vec<Login>,
     this_login: String,
     form: FormData,
+}
+
+#[derive(Template)]
+#[template(path = "account/deleted.html")]
+struct DeletedPage {
+    signed_in: bool,
 }
 
 pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
@@ -32,6 +39,7 @@ pub async fn show(ctx: RequestContext, form: FormData) -> Reply {
             pending_email: addresses::pending(tx, &user.account)?,
             keys: api_keys::summary(tx, &user.account)?,
             logins: logins::list(tx, user.id())?,
+            has_second_factor: second_factor::is_on(tx, user.id())?,
             this_login,
             sidebar: Sidebar::load(tx, user, None)?,
             form,
@@ -100,7 +108,14 @@ pub async fn delete(ctx: RequestContext, form: FormData) -> Reply {
         ctx.set_credential(Credential::new_trial())
     };
     let deleted = delete.await;
-    ctx.redirect_or_render(deleted.map(|()| "/"), form, show).await
+    ctx.redirect_or_render(deleted.map(|()| "/account/deleted"), form, show).await
+}
+
+pub async fn deleted(ctx: RequestContext) -> Reply {
+    match ctx.requester.is_logged_in() {
+        true => ctx.redirect("/account/security"),
+        false => html(&DeletedPage { signed_in: false }),
+    }
 }
 
 pub async fn prove(

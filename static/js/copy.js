@@ -1,0 +1,41 @@
+import { toast } from "./toast.js";
+
+/** @returns {void} */
+export function addCopyButtons() {
+  for (const block of document.querySelectorAll(".reply:not([aria-busy]) .prose pre:not(.code > pre)")) {
+    const button = Object.assign(document.createElement("button"), {
+      className: "button button-small",
+      textContent: "Copy",
+      onclick: () => copy(Promise.resolve(new Blob([block.textContent ?? ""])), block),
+    });
+    const frame = Object.assign(document.createElement("div"), { className: "code" });
+    block.replaceWith(frame);
+    frame.append(block, button);
+  }
+}
+
+document.addEventListener("click", ({ target }) => {
+  const button = target instanceof Element ? target.closest("[data-copy]") : null;
+  const reply = button?.closest(".reply");
+  if (!button || !reply) return;
+  const text = fetch(button.getAttribute("data-copy") ?? "").then((answer) => (answer.ok ? answer.blob() : Promise.reject(answer)));
+  copy(text, reply.querySelector(".prose") ?? reply);
+});
+
+/**
+ * Safari lets only the click itself write to the clipboard, so the text is given as a promise.
+ * @param {Promise<Blob>} text
+ * @param {Element} shown
+ * @returns {Promise<void>}
+ */
+async function copy(text, shown) {
+  const plain = text.then((blob) => new Blob([blob], { type: "text/plain" }));
+  try {
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": plain })]);
+    toast("Copied.");
+  } catch {
+    // Browsers keep the clipboard from sites on plain http.
+    getSelection()?.selectAllChildren(shown);
+    toast("The text is selected: copy it from here.");
+  }
+}
