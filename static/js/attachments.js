@@ -20,7 +20,17 @@ export function takeFiles(form, draft) {
     for (const file of files) transfer.items.add(file);
     picker.files = transfer.files;
     list?.toggleAttribute("hidden", files.length === 0);
-    list?.querySelector("span")?.replaceChildren(files.map((file) => file.name).join(", "));
+    list?.replaceChildren(
+      ...files.map((file) =>
+        Object.assign(document.createElement("button"), {
+          type: "button",
+          className: "button button-small",
+          textContent: `${file.name} ×`,
+          ariaLabel: `Remove ${file.name}`,
+          onclick: () => show(files.filter((other) => other !== file)),
+        }),
+      ),
+    );
     draft.saveFiles(files).catch(() => toast("This browser cannot keep the files if you leave the page."));
   };
 
@@ -32,7 +42,6 @@ export function takeFiles(form, draft) {
   };
 
   picker?.addEventListener("change", () => add(picker.files ?? []));
-  list?.querySelector("button")?.addEventListener("click", () => show([]));
   form.addEventListener("paste", (event) => {
     // Word and Excel put a picture of the copied text beside it.
     if (!event.clipboardData?.files.length || event.clipboardData.types.includes("text/rtf")) return;

@@ -15,11 +15,13 @@ export function addCopyButtons() {
 }
 
 document.addEventListener("click", ({ target }) => {
+  // The attribute names an element of the page, or the path of a reply's text.
   const button = target instanceof Element ? target.closest("[data-copy]") : null;
-  const reply = button?.closest(".reply");
-  if (!button || !reply) return;
-  const text = fetch(button.getAttribute("data-copy") ?? "").then((answer) => (answer.ok ? answer.blob() : Promise.reject(answer)));
-  copy(text, reply.querySelector(".prose") ?? reply);
+  const source = button?.getAttribute("data-copy") ?? "";
+  const shown = source.startsWith("#") ? document.querySelector(source) : button?.closest(".reply");
+  if (!shown) return;
+  if (source.startsWith("#")) copy(Promise.resolve(new Blob([shown.textContent ?? ""])), shown);
+  else copy(fetch(source).then((answer) => (answer.ok ? answer.blob() : Promise.reject(answer))), shown);
 });
 
 /**

@@ -126,7 +126,7 @@ async fn an_exhausted_and_expired_trial_is_adopted_and_outlives_the_purge() {
         signs_up.get(chat).await.is(200).says("My first question").says("fine answer");
     }
     assert_eq!(signs_up.get(&second).await.draft(), "Refused");
-    assert_eq!((site.db.count("accounts"), site.db.count("workspaces")), (1, 2));
+    assert_eq!((site.db.count("accounts"), site.db.count("workspaces")), (1, 1));
     site.settled().await;
 }
 

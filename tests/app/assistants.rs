@@ -107,6 +107,8 @@ async fn a_locked_assistant_says_what_lifts_the_lock_and_gives_no_passage() {
         "Refunds?"
     );
     let free = site.user("ana@example.com").await;
+    let pricing = free.get("/pricing").await;
+    assert!(pricing.has("#professional a[href^='/a/']") && !pricing.has("#free a[href^='/a/']"));
     expert.send(&free, "Refunds?").await.is(403).says("Professional").lacks("14 days");
     for path in [source.clone(), format!("{source}/file")] {
         free.get(&path).await.is(403).lacks("14 days");

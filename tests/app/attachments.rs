@@ -18,11 +18,18 @@ async fn text_pdf_and_images_reach_the_model_by_their_content_and_nobody_else() 
         .unwrap();
     let wide: Vec<u8> = "\u{feff}prix;café".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let chat = user.start_chat("Hello").await;
+    let chinese = encoding_rs::GBK.encode("商品名称,备注\n竹编灯笼,春季促销活动第一天").0;
+    let word = documents::docx("<w:p><w:r><w:t>The budget is 340.</w:t></w:r></w:p>");
+    let placed =
+        "BT /F 10 Tf 50 700 Td (O) Tj 5 0 Td (i) Tj 5 0 Td (l) Tj 10 0 Td (c) Tj 5 0 Td (an) Tj ET";
     for (bytes, seen) in [
         (&b"prix;caf\xe9"[..], "prix;café"),
         (&wide, "prix;café"),
         (&pdf, "Sessions"),
         (&export("logo.png"), "data:image/png;base64,iVBOR"),
+        (&chinese, "竹编灯笼"),
+        (&word, "The budget is 340."),
+        (&documents::pdf(&[placed], ""), "Oil can"),
     ] {
         attach(&user, &format!("{chat}/messages"), bytes).await.redirect();
         site.settled().await;
@@ -66,7 +73,10 @@ async fn a_file_that_cannot_be_used_is_refused_with_the_reason_and_the_text_kept
         );
     }
     site.db.execute("UPDATE models SET sees = FALSE");
-    attach(&guest, "/chats", &export("logo.png")).await.is(422).says("cannot see images");
+    attach(&guest, "/chats", &export("logo.png"))
+        .await
+        .is(422)
+        .says("cannot see images. Send it without.");
     assert_eq!((site.provider.calls(), site.db.count("files")), (0, 0));
     attach(&Site::with_no_provider().await.visitor().await, "/chats", b"a,b")
         .await

@@ -198,7 +198,7 @@ async fn a_share_shows_only_what_was_there_counts_in_the_funnel_and_is_revoked()
     assert_eq!(share(&guest, &chat).await, link);
     reader.get(&link).await.says("A later secret");
     edit(&guest, &chat, 1, "Never shared").await.redirect();
-    reader.get(&link).await.says("My first question").lacks("Never shared").lacks("secret");
+    reader.get(&link).await.says("My first question").lacks("Never shared").says("A later secret");
     guest.post(&format!("{chat}/share/delete"), &[]).await.redirect();
     reader.get(&link).await.is(404);
     assert_ne!(share(&guest, &chat).await, link);

@@ -85,7 +85,7 @@ async fn a_question_whose_reply_still_runs_is_in_the_next_prompt() {
     let site = Site::start().await;
     let user = site.user("ana@example.com").await;
     site.provider.next(&[text("Hello"), Step::Stall, finish()]);
-    let chat = user.start_chat("My name is Zed").await;
+    let chat = user.ask("My name is Zed").await.redirect();
     drop(user.follow_until(&user.last_reply(&chat).await, "Hello").await);
     site.provider.next(&[text("Zed."), finish()]);
     user.say(&chat, "What is my name?").await.redirect();

@@ -83,14 +83,17 @@ test("a draft and its files outlast a reload, a cancelled edit and sign-up", asy
   const { page, faults } = await openPage(t, site);
   const message = page.getByLabel("Message");
   const isWhole = async () => {
-    await page.getByText("pasted.txt, dropped.txt").waitFor();
+    await page.getByRole("button", { name: "Remove dropped.txt" }).waitFor();
+    assert.deepEqual(await page.locator("#composer-files button").allTextContents(), ["pasted.txt ×", "dropped.txt ×"]);
     assert.equal(await message.inputValue(), "Half a thought");
   };
   await page.goto("/");
   await ask(page, "Hello", 1);
   await message.fill("Half a thought");
   await give(page, "paste", "pasted.txt");
+  await give(page, "drop", "wrong.txt");
   await give(page, "drop", "dropped.txt");
+  await page.getByRole("button", { name: "Remove wrong.txt" }).click();
   await page.waitForFunction(async () => (await indexedDB.databases()).length > 0);
   await audit(page, "draft", { isBrief: true });
   await page.reload();

@@ -10,10 +10,11 @@ const SAMPLE: usize = 100_000;
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let text = encoding_of(bytes).decode(bytes).0;
     let text = text.trim_end_matches('\0');
-    let is_binary = |c: char| c.is_ascii_control() && !"\t\n\r\u{b}\u{c}\u{1a}\u{1b}".contains(c);
-    match text.chars().take(10_000).any(is_binary) {
+    let is_binary = |c: char| c.is_ascii_control() && !"\0\t\n\r\u{b}\u{c}\u{1a}\u{1b}".contains(c);
+    // Exports from databases can leave a NUL after a value.
+    match text.chars().take(10_000).any(is_binary) || text.matches('\0').count() > text.len() / 40 {
         true => Err("is not text, PDF, DOCX or XLSX.".into()),
-        false => Ok(text.into()),
+        false => Ok(text.replace('\0', "")),
     }
 }
 
@@ -39,4 +40,33 @@ pub fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 fn is_utf8(bytes: &[u8]) -> bool {
     let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     stray * 20 <= bytes.iter().filter(|byte| !byte.is_ascii()).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::{BIG5, EUC_KR, GBK, KOI8_U, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+
+    use super::*;
+
+    #[test]
+    fn legacy_encodings_are_guessed_and_a_stray_nul_is_dropped() {
+        for (encoding, text) in [
+            (GBK, "春季促销活动的第一天，客户希望增加新的颜色。"),
+            (BIG5, "春季促銷活動的第一天，客戶希望增加新的顏色。"),
+            (SHIFT_JIS, "春のセールは三月一日から始まります。"),
+            (EUC_KR, "봄 할인 행사는 삼월 첫날에 시작합니다."),
+            (WINDOWS_1251, "Весенняя распродажа начинается первого марта."),
+            (KOI8_U, "Весенняя распродажа начинается первого марта."),
+            (WINDOWS_1252, "Die Frühjahrsaktion für große Gärten beginnt im März."),
+        ] {
+            assert_eq!(
+                decode(&encoding.encode(text).0).as_deref(),
+                Ok(text),
+                "{}",
+                encoding.name()
+            );
+        }
+        let padded = decode(b"Refunds are paid\0 within fourteen days of the parcel.");
+        assert_eq!(padded.as_deref(), Ok("Refunds are paid within fourteen days of the parcel."));
+    }
 }

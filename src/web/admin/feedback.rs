@@ -28,5 +28,9 @@ pub async fn index(ctx: RequestContext, form: FormData) -> Reply {
 }
 
 fn called(assistant: &str) -> &str {
-    if assistant.is_empty() { "Built-in or a workspace’s own" } else { assistant }
+    if assistant.is_empty() {
+        "The general assistant, the analysts and workspaces’ own"
+    } else {
+        assistant
+    }
 }

@@ -19,6 +19,8 @@ pub struct Composer {
     pub replaces: Option<MessageId>,
     /// The ids and names of the files that the draft or the edited question has.
     pub files: Vec<(FileId, String)>,
+    /// It holds a message that was refused.
+    pub is_restored: bool,
     pub nonce: String,
     pub problem: String,
     pub picker: ModelPicker,
@@ -54,6 +56,7 @@ impl Composer {
             takes_files: !picker.is_built_in && within.is_none_or(WorkspaceAccess::can_write),
             assistants,
             to,
+            is_restored: !draft.text.is_empty(),
             text: draft.text,
             files: draft.files,
             replaces: None,

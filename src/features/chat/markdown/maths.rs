@@ -95,9 +95,11 @@ impl<'a> Formula<'a> {
         let convert = || CONVERTER.as_ref()?.convert_with_local_state(&tex, display).ok();
         let stack = (tex.matches(['\\', '{', '[', '^', '_']).count() + 2) * STACK_FOR_A_SIGN;
         let mathml = stacker::maybe_grow(stack, stack, convert)?.mathml;
-        // The CSP forbids styles, of which only a cell's alignment matters.
+        // The CSP forbids styles, of which only a cell's alignment matters. A keyboard must be able to
+        // scroll a wide formula.
         Some(
             mathml
+                .replace("<math display=\"block\"", "<math display=\"block\" tabindex=\"0\"")
                 .replace("<mtd style=\"text-align: left", "<mtd class=\"left\" style=\"")
                 .replace("<mtd style=\"text-align: right", "<mtd class=\"right\" style=\""),
         )

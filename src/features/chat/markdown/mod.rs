@@ -47,6 +47,7 @@ static SANITISER: LazyLock<Builder> = LazyLock::new(|| {
         .add_tags(MATHML_TAGS.split(' ').chain(["sup"]))
         .add_generic_attributes(MATHML_ATTRIBUTES.split(' '))
         .add_allowed_classes("mtd", ["left", "right"])
+        .add_tag_attributes("math", ["tabindex"])
         .set_tag_attribute_value("math", "dir", "ltr")
         .add_tag_attributes("a", ["href"])
         .add_tag_attributes("ol", ["start"])
@@ -266,7 +267,7 @@ mod tests {
         assert_eq!(render("$\\nope*a*$"), "<p><code>$\\nope*a*$</code></p>\n");
         let table = render("$$\\begin{aligned} a &= \\text{<b>} \\end{aligned}$$");
         assert!(table.contains("<mtd class=\"right\"") && table.contains("&lt;b&gt;"), "{table}");
-        assert!(!table.contains("style=\"t") && !table.contains(" style"), "{table}");
+        assert!(!table.contains(" style"), "{table}");
     }
 
     #[test]
