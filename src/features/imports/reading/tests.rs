@@ -290,7 +290,7 @@ fn an_old_workbook_gives_its_shown_sheets_and_no_damage_to_it_panics() {
     // Its names outgrow one record, and it has a hidden sheet.
     let file = include_bytes!("../../../../tests/app/exports/excel_97.xls");
     let reading = read_with(file, &[]).unwrap();
-    let totals = reading.totals()["EUR"].clone();
+    let totals = reading.totals()["EUR"];
     assert_eq!((reading.rows, totals.get(Metric::Clicks)), (120, 7140.0));
     assert_eq!((totals.get(Metric::Spend) * 1000.0).round(), 7_155_000.0);
     assert_eq!(reading.span.unwrap().to_string(), "2 Mar to 4 Mar 2026");
