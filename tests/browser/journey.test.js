@@ -21,6 +21,7 @@ for (const javaScriptEnabled of [true, false]) {
     await send();
     await page.getByText("The first words", { exact: true }).waitFor();
     await check("streaming");
+    assert.equal(await composer.isVisible(), javaScriptEnabled, "nothing can be typed into a page that reloads");
     provider.release();
     await answered(1);
     const chat = page.url();
