@@ -38,7 +38,7 @@ impl<'a> Prepared<'a> {
     }
 
     /// Turns a run of parsed text into its pieces: text, formulas and, if `may_link`, links.
-    pub fn expand(&self, text: &str, may_link: bool, into: &mut Vec<Event<'static>>) {
+    pub fn expand(&self, text: &str, may_link: bool, into: &mut Vec<Event<'_>>) {
         for piece in text.split_inclusive(is_mark) {
             let words = piece.trim_end_matches(is_mark);
             match may_link {
@@ -88,7 +88,7 @@ fn is_east_asian(character: char) -> bool {
     matches!(character, '\u{2e80}'..='\u{9fff}' | '\u{ac00}'..='\u{d7af}' | '\u{f900}'..='\u{faff}' | '\u{ff00}'..='\u{ffef}')
 }
 
-fn push_with_links(text: &str, into: &mut Vec<Event<'static>>) {
+fn push_with_links(text: &str, into: &mut Vec<Event<'_>>) {
     let mut finder = LinkFinder::new();
     finder.kinds(&[LinkKind::Url]);
     // No space ends a URL in East Asian text.
