@@ -8,6 +8,7 @@ use anyhow::Context;
 use diesel::Connection;
 use tokio::task::JoinHandle;
 
+use crate::access::credentials::operator_keys::Scope;
 use crate::access::journal::audit::{self, COMMAND_LINE};
 use crate::access::models::{self, Catalogue, Kind, Model};
 use crate::access::{AccountState, accounts, locking, plans};
@@ -138,6 +139,15 @@ impl App {
             AccountState::read(tx, owner.id())
         };
         Ok(self.state.platform.write(set).await?.plan.name)
+    }
+
+    /// Makes an operator key with every scope, and returns it.
+    pub(crate) async fn add_operator_key(&self, name: String) -> anyhow::Result<String> {
+        let add = move |tx: &mut Tx| {
+            let (entry, secret) = admin::operator_keys::create(tx, &name, Scope::ALL.into())?;
+            audit::record(tx, COMMAND_LINE, &entry).map(|()| secret)
+        };
+        Ok(self.state.platform.write(add).await?)
     }
 
     /// Makes the address's user staff. Returns a one-time link to set the password, and whether

@@ -11,9 +11,9 @@ use tokio::time::sleep;
 
 use crate::access::credentials::{links, logins};
 use crate::access::credits::referrals::RewardReferral;
-use crate::access::{
-    accounts::mailboxes, journal::funnel, meter::spend, models::Catalogue, throttle::attempts,
-};
+use crate::access::journal::{events::DeliverWebhook, funnel};
+use crate::access::meter::{feature_holds, spend};
+use crate::access::{accounts::mailboxes, models::Catalogue, throttle::attempts};
 use crate::admin::bulk::{self, ApplyBulkChange};
 use crate::admin::{models, settings};
 use crate::features::assistants::misses;
@@ -31,7 +31,9 @@ use crate::platform::{Tx, db::text_enum, mail::SendMail};
 use crate::types::{AccountId, Result};
 use crate::web::AppState;
 use crate::workflows::billing::{self, StopBilling, SyncCustomer, invoices, renewals};
-use crate::workflows::{guests::clean_up, teams::invitations, upkeep};
+use crate::workflows::{
+    guests::clean_up, operator::idempotency, teams::invitations, upkeep, webhook_delivery,
+};
 
 text_enum!(
     /// The jobs that recur, and carry no payload.
@@ -49,7 +51,8 @@ text_enum!(
 
 /// Kinds of job that have runners of their own, so that none waits behind a slow service or a long
 /// task of another queue. All other kinds are quick, and share one runner.
-const QUEUES: [Queue; 7] = [
+const QUEUES: [Queue; 8] = [
+    Queue { kinds: &[DeliverWebhook::KIND], runners: 3 },
     Queue { kinds: &[IndexSource::KIND], runners: 2 },
     Queue { kinds: &[IndexUpload::KIND], runners: 1 },
     Queue { kinds: &[embedding::JOB], runners: 1 },
@@ -190,6 +193,11 @@ impl Worker {
             SendMail::KIND => Ok(mailer.deliver(job.id, &Job::decode(payload)?).await?),
             SyncCustomer::KIND => billing.sync(SyncCustomer::decode(payload)?.0).await.map(drop),
             StopBilling::KIND => billing.stop_billing(StopBilling::decode(payload)?.0).await,
+            DeliverWebhook::KIND => {
+                let DeliverWebhook(delivery) = Job::decode(payload)?;
+                let transport = self.state.gateway.transport();
+                webhook_delivery::deliver(platform, transport, delivery, job.is_last_try()).await
+            }
             ImportUpload::KIND => uploads::run_job(platform, Job::decode(payload)?).await,
             SyncConnection::KIND => {
                 syncing::run_job(platform, reporting, Job::decode(payload)?).await
@@ -219,6 +227,9 @@ impl Worker {
                 self.in_batches(clean_up::purge).await?;
                 self.in_batches(clean_up::erase_addresses).await?;
                 self.in_batches(visitors::delete_idle).await?;
+                self.in_batches(feature_holds::delete_old).await?;
+                self.in_batches(idempotency::delete_old).await?;
+                self.in_batches(webhook_delivery::delete_old).await?;
                 self.write(logins::delete_expired).await?;
                 self.write(links::delete_expired).await?;
                 self.write(invitations::delete_expired).await?;

@@ -1,6 +1,6 @@
 //! Measures the optimised binary against two floors. Linux only, since it reads `/proc`.
 //! `BENCH_DATABASE_URL` names an empty PostgreSQL database; without it, SQLite is used.
-//! The arguments `speed`, `floods`, `import`, `knowledge` and `growth` choose parts; with none, all run.
+//! The arguments `speed`, `metering`, `floods`, `import`, `knowledge` and `growth` choose parts; with none, all run.
 //! `xquad FILE…` measures the quality of search instead.
 
 #![allow(clippy::unwrap_used, clippy::expect_used)]
@@ -12,6 +12,7 @@ mod growth;
 mod import;
 mod knowledge;
 mod measures;
+mod metering;
 mod population;
 mod process;
 mod provider;
@@ -36,6 +37,9 @@ async fn main() {
     let is_chosen = |part: &str| parts.is_empty() || parts.iter().any(|chosen| chosen == part);
     if is_chosen("speed") {
         report_speed(&install, &provider).await;
+    }
+    if is_chosen("metering") {
+        metering::report(&install).await;
     }
     if is_chosen("floods") {
         floods::report(&install).await;

@@ -29,7 +29,7 @@ pub struct Comparison {
 }
 
 /// They take turns, since a shared machine's speed drifts within seconds.
-async fn compare(site: impl AsyncFn(usize), floor: impl AsyncFn(usize)) -> Comparison {
+pub async fn compare(site: impl AsyncFn(usize), floor: impl AsyncFn(usize)) -> Comparison {
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
         rounds.push((rate(&site).await, rate(&floor).await));
@@ -114,10 +114,12 @@ pub async fn whole_replies(users: &[Client], on_floor: &[Client]) -> Comparison 
         }
         chats[user].set((chat, replies + 1));
     };
-    let commit = async |user: usize| {
-        assert_eq!(on_floor[user].post("/commit", &[]).await.text().await.unwrap(), "done");
-    };
-    compare(reply, commit).await
+    compare(reply, async |user| commit(&on_floor[user]).await).await
+}
+
+/// Makes one request of the commit floor.
+pub async fn commit(on_floor: &Client) {
+    assert_eq!(on_floor.post("/commit", &[]).await.text().await.unwrap(), "done");
 }
 
 /// The median through the site, less the median straight from the provider.

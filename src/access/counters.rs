@@ -75,6 +75,12 @@ impl Counts {
     }
 }
 
+/// Reads one counter.
+pub(super) fn read(tx: &mut Tx, account: AccountId, period: &str, name: &str) -> Result<i64> {
+    let counter = counters::table.find((account, period, name)).select(counters::used);
+    Ok(counter.first(tx.conn).optional()?.unwrap_or_default())
+}
+
 /// Adds to one counter.
 pub(super) fn add(
     tx: &mut Tx,
@@ -83,18 +89,29 @@ pub(super) fn add(
     name: &str,
     change: i64,
 ) -> Result<()> {
+    add_and_read(tx, account, period, name, change).map(drop)
+}
+
+/// Adds to one counter, and returns its new count.
+pub(super) fn add_and_read(
+    tx: &mut Tx,
+    account: &Locked<AccountId>,
+    period: &str,
+    name: &str,
+    change: i64,
+) -> Result<i64> {
     let account = **account;
     let row =
         (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(name));
     let more = counters::used.eq(counters::used + change);
-    if diesel::update(counters::table.find((account, period, name))).set(more).execute(tx.conn)?
-        == 0
-    {
-        diesel::insert_into(counters::table)
-            .values((row, counters::used.eq(change)))
-            .execute(tx.conn)?;
+    let raise = diesel::update(counters::table.find((account, period, name))).set(more);
+    if let Some(count) = raise.returning(counters::used).get_result(tx.conn).optional()? {
+        return Ok(count);
     }
-    Ok(())
+    diesel::insert_into(counters::table)
+        .values((row, counters::used.eq(change)))
+        .execute(tx.conn)?;
+    Ok(change)
 }
 
 /// Counts the account's model calls since sign-up.

@@ -1,8 +1,10 @@
 //! Every change of plan ends in `switch`, whoever asks for it and however it is paid.
 
 use chrono::TimeDelta;
+use serde_json::json;
 
 use crate::access::accounts::{self, Account, AccountStatus, Locked};
+use crate::access::journal::events::{self, EventKind};
 use crate::access::plans::{self, Plan};
 use crate::access::{credits, state::AccountState, workspaces};
 use crate::platform::{Tx, mail::Mail};
@@ -40,6 +42,9 @@ pub fn switch(
     } else if was_paying {
         account.status = AccountStatus::Cancelled;
     }
+    if (&account.plan, account.trying_out) != (&owner.account.plan, owner.account.trying_out) {
+        announce(tx, &account, &owner.account.plan)?;
+    }
     take_effect(tx, &account, account.is_paying() && !was_paying)
 }
 
@@ -66,5 +71,11 @@ pub fn record_end(
         .say(format!("Your account is now on the {} plan. {NOTHING_IS_DELETED}", state.plan.name))
         .button("See the plans", "/pricing");
     state.account.mail(tx, mail)?;
+    announce(tx, &state.account, ended)?;
     take_effect(tx, &state.row(), false)
+}
+
+fn announce(tx: &mut Tx, account: &Account, previous: &str) -> Result<()> {
+    let details = json!({ "previous_plan": previous, "trying_out": account.trying_out });
+    events::emit(tx, EventKind::PlanChanged, Some(account), details)
 }

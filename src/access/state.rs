@@ -44,7 +44,7 @@ impl AccountState {
             account.fall_back();
         }
         let plan = plans::find(tx, &account.plan)?;
-        let is_guest = account.email.is_none() && account.plan != plans::DEMO;
+        let is_guest = account.is_guest();
         let trial = is_guest.then(|| trials::of(tx, id)).transpose()?;
         let pass = if is_guest { passes::of(tx, id)? } else { None };
         let inputs = LimitInputs {

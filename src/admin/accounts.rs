@@ -223,7 +223,9 @@ pub fn set_suspended(
 
 pub fn set_staff(tx: &mut Tx, owner: &Locked<AccountState>, staff: bool) -> Result<AuditEntry> {
     keep_other_staff(tx, registered(owner)?)?;
-    if staff && owner.awaits_verification {
+    if owner.account.email.is_none() {
+        return Err(Error::invalid("", "An operator’s customer has no login here."));
+    } else if staff && owner.awaits_verification {
         return Err(Error::invalid(
             "",
             "Its address is not verified, so anyone may have made this account.",

@@ -24,7 +24,8 @@ const CHECKS: [&str; 8] = [
     "SELECT 'account ' || account_id || ': its usage cost ' || SUM(used) || ' credits, but its ledger deducts '
             || SUM(deducted) AS mismatch
      FROM (SELECT account_id, credits AS used, 0 AS deducted FROM usages WHERE account_id IS NOT NULL
-           UNION ALL SELECT account_id, 0, -amount FROM ledger WHERE kind = 'deduction') AS both_sides
+           UNION ALL SELECT account_id, 0, -amount FROM ledger
+                     WHERE kind = 'deduction' AND reference NOT LIKE 'feature:%') AS both_sides
      GROUP BY account_id HAVING SUM(used) <> SUM(deducted)",
     "WITH calls AS (
          SELECT account_id, period, operation, uses_allowance FROM usages

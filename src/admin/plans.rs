@@ -7,9 +7,10 @@ use crate::access::models::{Catalogue, Class};
 use crate::access::plans::{self, AccountTypes, DEMO, FREE, GUEST, Plan, STUDENT};
 use crate::admin::accounts::{cap, check_binds};
 use crate::admin::bulk::{self, BulkChange};
+use crate::admin::metered_features::set_allowances;
 use crate::admin::search::Filter;
 use crate::platform::db::{LockKey, schema::plans as rows};
-use crate::platform::text::{counted, one_line};
+use crate::platform::text::counted;
 use crate::platform::{Form, Tx, input::whole_number, site::Site};
 use crate::types::{AccountType, Error, Feature, Limit, Name, Result, ValidationErrors};
 
@@ -24,7 +25,7 @@ pub fn copy_of(original: Plan) -> Plan {
 }
 
 pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<AuditEntry> {
-    let slug = one_line(form.get("slug")).to_lowercase().replace([' ', '_'], "-");
+    let slug = plans::slug_of(form.get("slug"));
     tx.lock(LockKey::Plans)?;
     let all = plans::all(tx)?;
     if !(1..=40).contains(&slug.len())
@@ -37,6 +38,7 @@ pub fn create(tx: &mut Tx, original: &str, form: &impl Form) -> Result<AuditEntr
     let original = plans::as_stored(tx, original)?;
     let plan = edited(tx, Plan { slug: slug.clone(), ..copy_of(original.clone()) }, form)?;
     let changes = audit::changes(&in_words(tx, &original)?, &in_words(tx, &plan)?);
+    let changes = joined(changes, set_allowances(tx, &slug, &original.slug, form)?);
     let entry = AuditEntry::new(format!(
         "Created the plan {slug} as a copy of {}: {changes}",
         original.name
@@ -58,6 +60,7 @@ pub fn update(tx: &mut Tx, slug: &str, form: &impl Form) -> Result<AuditEntry> {
         bulk::queue(tx, Filter { plan: slug.into(), ..Filter::default() }, BulkChange::Refit)?;
     }
     let changes = audit::changes(&in_words(tx, &before)?, &in_words(tx, &after)?);
+    let changes = joined(changes, set_allowances(tx, &after.slug, &after.slug, form)?);
     Ok(AuditEntry::new(format!("Edited the plan {}: {changes}", before.name)))
 }
 
@@ -130,6 +133,12 @@ fn edited(tx: &Tx, mut plan: Plan, form: &impl Form) -> Result<Plan> {
         errors.add("account_types", "Choose at least one account type.");
     }
     errors.or(plan)
+}
+
+/// Adds the changes of metered features to those of the plan's own fields.
+fn joined(own: String, metered: Vec<String>) -> String {
+    let own = Some(own).filter(|own| own != audit::NO_CHANGE || metered.is_empty());
+    own.into_iter().chain(metered).collect::<Vec<_>>().join("; ")
 }
 
 fn tick_boxes(plan: &mut Plan, form: &impl Form, site: &Site) {

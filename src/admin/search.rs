@@ -5,6 +5,7 @@ use diesel::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::access::accounts::{Account, AccountStatus, search_index};
+use crate::access::plans::GUEST;
 use crate::access::trials::{TrialId, TrialStatus};
 use crate::platform::db::schema::{accounts, counters, trials};
 use crate::platform::db::{Cursor, MultiBackend, Paged, newest_first};
@@ -46,7 +47,9 @@ impl Filter {
     }
 
     pub fn query(&self) -> accounts::BoxedQuery<'static, MultiBackend> {
-        let mut query = accounts::table.filter(accounts::email.is_not_null()).into_boxed();
+        let is_known = accounts::email.is_not_null().or(accounts::external_id.is_not_null());
+        let mut query =
+            accounts::table.filter(is_known).filter(accounts::plan.ne(GUEST)).into_boxed();
         if !self.words.is_empty() {
             query = query.filter(search_index::found_by(&self.words));
         }

@@ -11,7 +11,11 @@ use crate::platform::input::{self, paragraphs, whole_number};
 use crate::platform::site::{FeatureSwitch, ProofOfWork, SharedNetwork, Site};
 use crate::platform::text::{counted, one_line, searchable};
 use crate::platform::{
-    Form, Platform, Tx, colour::Colour, config::dollar_cap, db::LockKey, money::Currency,
+    Form, Platform, Tx,
+    colour::Colour,
+    config::{self, dollar_cap},
+    db::LockKey,
+    money::Currency,
 };
 use crate::types::{Error, Name, Result, SpendCap, SpendPool, ValidationErrors};
 
@@ -68,6 +72,17 @@ pub fn set_moderation(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
         });
         site.provider_moderation = form.is_on("provider_moderation");
         site.blocks_flagged = form.is_on("blocks_flagged");
+    })
+}
+
+pub fn set_api(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
+    edit(tx, "Changed access to the API", |site, errors| {
+        if form.is_on("boxes") {
+            site.public_api = form.is_on("public_api");
+        }
+        errors.edit(form, "origins", &mut site.origins, |typed| {
+            config::origins(&paragraphs(typed, 10_000)?).map_err(|problem| problem + ".")
+        });
     })
 }
 
@@ -175,6 +190,8 @@ fn in_words(site: &Site, currency: &Currency) -> audit::AuditFields {
         switch("provider’s moderation", site.provider_moderation),
         switch("blocking", site.blocks_flagged),
         switch("unpaid use", !site.unpaid_paused),
+        switch("public API", site.public_api),
+        list("origins", &site.origins.0),
         switch("demo", site.demo_enabled),
         field("demo operations", site.demo_operations),
     ];

@@ -6,7 +6,8 @@ use crate::access::meter::{self, Outcome, Used};
 use crate::access::models::Model;
 use crate::ai::gateway::Gateway;
 use crate::platform::Tx;
-use crate::services::completion::{Usage, estimate_tokens, surplus_bytes};
+use crate::services::completion::Usage;
+use crate::services::embeddings::{EmbeddingRequest, Input};
 use crate::types::{AccountId, Error, Result};
 
 /// The longest that a call may take, which is less than a lease.
@@ -22,13 +23,15 @@ pub async fn embed(
     patience: Duration,
 ) -> Result<Vec<Vec<f32>>> {
     let platform = gateway.platform();
-    let estimate = texts.iter().map(|text| estimate_tokens(text)).sum();
-    let surplus = texts.iter().map(|text| surplus_bytes(text)).sum();
+    let inputs = texts.iter().cloned().map(Input::Text).collect();
+    let request = EmbeddingRequest { inputs, dimensions: None };
+    let estimate = request.estimate();
+    let surplus = request.surplus_bytes();
     let model = model.clone();
     let admit = move |tx: &mut Tx| meter::admit_embedding(tx, account, model, estimate, surplus);
     let hold = platform.write_in_flight(admit).await?;
 
-    let embedded = gateway.embed(&hold, texts, patience.min(LONGEST_CALL)).await;
+    let embedded = gateway.embed(&hold, &request, patience.min(LONGEST_CALL)).await;
     let counted = embedded.as_ref().ok().and_then(|embeddings| embeddings.tokens);
     let outcome = match &embedded {
         Ok(_) => Outcome::Charged,

@@ -10,7 +10,7 @@ use crate::access::models::providers::{ApiKind, Provider};
 use crate::platform::text::{one_line, shorten};
 use crate::platform::{Platform, config::OutputCapField};
 use crate::services::completion::{Failure, Finish, Listener, Prompt, Request};
-use crate::services::embeddings::Embeddings;
+use crate::services::embeddings::{EmbeddingRequest, Embeddings};
 use crate::services::images::{GeneratedImage, ImageRequest};
 use crate::services::{Transport, anthropic::Anthropic, listing::Endpoint, openai::OpenAi};
 
@@ -88,17 +88,17 @@ impl Gateway {
     pub(super) async fn embed(
         &self,
         hold: &Hold,
-        texts: &[String],
+        request: &EmbeddingRequest,
         patience: Duration,
     ) -> Result<Embeddings, Failure> {
         let provider =
             hold.provider().ok_or_else(|| Failure("the model has no provider".into()))?;
         let transport = self.transport_for(hold);
         let endpoint = Endpoint { transport: &transport, ..self.endpoint(provider) };
-        let call = endpoint.embed(&hold.model().remote_id, texts, patience);
+        let call = endpoint.embed(&hold.model().remote_id, request, patience);
         let late = |_| Err(Failure(format!("no embeddings within {} s", patience.as_secs())));
         let embedded = tokio::time::timeout(patience, call).await.unwrap_or_else(late);
-        embedded.map_err(|failure| redact(failure, provider, texts.iter().map(String::as_str)))
+        embedded.map_err(|failure| redact(failure, provider, request.texts()))
     }
 
     /// Returns why the provider's moderation flags the text, or `None` if it passes or the hold has

@@ -10,4 +10,4 @@ mod task;
 pub use self::gateway::Gateway;
 pub use self::run::{ModelRun, RunError, TextFilter};
 pub use self::runner::{Admitted, Following, RunHandle, Runner};
-pub use self::task::{RunResult, Task};
+pub use self::task::Task;

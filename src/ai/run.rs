@@ -1,7 +1,7 @@
 //! One task's calls to its model, with the count of what they used.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{sync::Arc, time::Duration};
 
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
@@ -12,7 +12,9 @@ use crate::ai::moderation::{self, Flagged};
 use crate::platform::Platform;
 use crate::services::completion::tools::ToolUse;
 use crate::services::completion::{Event, Failure, Finish, Prompt, Role, Usage, estimate_tokens};
-use crate::services::images::GeneratedImage;
+use crate::services::{embeddings::EmbeddingRequest, images::GeneratedImage};
+
+const LONGEST_EMBEDDING: Duration = Duration::from_secs(60);
 
 /// A running task's access to its model and to moderation.
 pub struct ModelRun {
@@ -20,6 +22,9 @@ pub struct ModelRun {
     pub(super) hold: Hold,
     /// The text of the present call after that of earlier steps, which reply streams watch.
     pub(super) text: watch::Sender<String>,
+    /// The reasoning so far, which stays empty unless the task has called `keep_reasoning`.
+    pub(super) reasoning: watch::Sender<String>,
+    pub(super) keeps_reasoning: bool,
     pub(super) filter: Option<Box<dyn TextFilter>>,
     /// How often the task has changed its stored row, apart from the text.
     pub(super) changes: Arc<AtomicUsize>,
@@ -86,6 +91,14 @@ impl ModelRun {
         self.filter = Some(Box::new(filter));
     }
 
+    pub fn keep_reasoning(&mut self) {
+        self.keeps_reasoning = true;
+    }
+
+    pub fn reasoning(&self) -> String {
+        self.reasoning.borrow().clone()
+    }
+
     /// Tells this node's reply streams to read the stored row again.
     pub fn announce_change(&self) {
         self.changes.fetch_add(1, Ordering::Relaxed);
@@ -136,7 +149,13 @@ impl ModelRun {
         let mut filter = self.filter.take();
         let mut listener = |event: Event| match event {
             Event::Accepted => call.is_accepted = true,
-            Event::Reasoning(piece) => call.reasoning_tokens += estimate_tokens(piece),
+            Event::Hidden(piece) => call.reasoning_tokens += estimate_tokens(piece),
+            Event::Reasoning(piece) if self.keeps_reasoning => {
+                self.reasoning.send_modify(|reasoning| *reasoning += piece);
+                // Streams wait on the text alone.
+                self.text.send_modify(|_| {});
+            }
+            Event::Reasoning(_) => {}
             Event::Retraction => self.text.send_modify(|text| {
                 call.reasoning_tokens +=
                     estimate_tokens(&text.split_off(self.progress.earlier_text));
@@ -204,6 +223,22 @@ impl ModelRun {
         let reported = Some(Usage { cost_micros, ..Usage::default() });
         self.progress.call = Some(CallProgress { reported, ..CallProgress::default() });
         image
+    }
+
+    /// Embeds the inputs with the hold's model.
+    pub async fn embed(&mut self, request: &EmbeddingRequest) -> Result<Vec<Vec<f32>>, RunError> {
+        self.begin_call();
+        let call = self.gateway.embed(&self.hold, request, LONGEST_EMBEDDING);
+        let embedded = self.until_stopped(call).await;
+        if !matches!(embedded, Err(RunError::Failed(_))) {
+            let counted = embedded.as_ref().ok().and_then(|embeddings| embeddings.tokens);
+            self.progress.call = Some(CallProgress {
+                tokens_in: request.estimate(),
+                reported: counted.map(|tokens_in| Usage { tokens_in, ..Usage::default() }),
+                ..CallProgress::default()
+            });
+        }
+        embedded.map(|embeddings| embeddings.vectors)
     }
 
     /// Returns the tokens of the steps so far, with the cost of all of the calls.

@@ -46,6 +46,8 @@ pub struct RunHandle<Output> {
     pub id: HoldId,
     /// All that has been written so far. The channel closes once the hold is settled.
     pub text: watch::Receiver<String>,
+    /// A change of it is announced on `text`.
+    pub reasoning: watch::Receiver<String>,
     pub result: oneshot::Receiver<Arc<RunResult<Output>>>,
     _stop: Option<DropGuard>,
 }
@@ -159,10 +161,13 @@ impl Runner {
         let running =
             Running { text: followed, changes: Arc::default(), stop: CancellationToken::new() };
         self.running().insert(id, running.clone());
+        let (reasoning, followed_reasoning) = watch::channel(String::new());
         let run = ModelRun {
             gateway: Arc::clone(&self.gateway),
             hold,
             text: text.clone(),
+            reasoning,
+            keeps_reasoning: false,
             filter: None,
             changes: Arc::clone(&running.changes),
             stop: running.stop.clone(),
@@ -182,6 +187,7 @@ impl Runner {
         RunHandle {
             id,
             text: running.text,
+            reasoning: followed_reasoning,
             result,
             _stop: (!T::IS_STORED).then(|| running.stop.drop_guard()),
         }

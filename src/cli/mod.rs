@@ -36,6 +36,9 @@ enum Command {
     /// Work with plans
     #[command(subcommand)]
     Plan(Plan),
+    /// Work with the keys of your own backend
+    #[command(subcommand)]
+    OperatorKey(OperatorKey),
     /// Work with assistants
     #[command(subcommand)]
     Assistant(knowledge::AssistantCommand),
@@ -75,6 +78,12 @@ enum Staff {
 enum Plan {
     /// Put an account on a plan
     Set { email: String, plan: String },
+}
+
+#[derive(Subcommand)]
+enum OperatorKey {
+    /// Print a new operator key, with every scope
+    Add { name: String },
 }
 
 #[derive(Subcommand)]
@@ -166,6 +175,9 @@ async fn execute(cli: Cli) -> anyhow::Result<()> {
                 "{whose} of {} is staff. This link sets its password, once:\n{link}",
                 email.trim()
             );
+        }
+        Command::OperatorKey(OperatorKey::Add { name }) => {
+            println!("{}", app.await?.add_operator_key(name).await?)
         }
         Command::Assistant(command) => command.run(app.await?.gateway()).await?,
         Command::Knowledge(command) => command.run(app.await?.gateway()).await?,

@@ -8,6 +8,7 @@ pub mod classroom;
 pub mod datasets;
 pub mod demo;
 pub mod documents;
+pub mod embeddings;
 pub mod export;
 pub mod extraction;
 pub mod files;

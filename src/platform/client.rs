@@ -37,7 +37,7 @@ pub struct Origin {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Client {
     pub priority: Priority,
-    /// `None` for the site's own jobs.
+    /// `None` for the site's own jobs, and for the operator's backend.
     pub origin: Option<Origin>,
 }
 
@@ -57,10 +57,15 @@ impl Client {
         CLIENT.scope(Cell::new(self), work)
     }
 
+    /// Makes this the client of the rest of the running request.
+    pub fn make_current(self) {
+        CLIENT.try_with(|client| client.set(self)).ok();
+    }
+
     /// Counts the rest of the running request against this account, at this priority.
     pub fn identify(account: i64, priority: Priority) {
         let user = Party::Account(account);
         let origin = Self::current().origin.map(|origin| Origin { user, ..origin });
-        CLIENT.try_with(|client| client.set(Self { priority, origin })).ok();
+        Self { priority, origin }.make_current();
     }
 }

@@ -45,6 +45,12 @@ pub struct JobRow {
     pub last_error: Option<String>,
 }
 
+impl JobRow {
+    pub fn is_last_try(&self) -> bool {
+        self.attempts >= MOST_ATTEMPTS
+    }
+}
+
 /// Queues a job, which exists only if the transaction commits.
 pub fn enqueue<J: Job>(tx: &mut Tx, job: &J) -> anyhow::Result<()> {
     Ok(insert(tx, J::KIND, job.encode()?, None)?)

@@ -7,6 +7,7 @@ use diesel::prelude::*;
 use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 
+use crate::platform::config::{Config, Origins};
 use crate::platform::db::{Conn, LockKey, schema::site_settings, text_enum};
 use crate::platform::{cap::Cap, colour::Colour};
 
@@ -51,6 +52,10 @@ pub struct Site {
     pub provider_moderation: bool,
     pub blocks_flagged: bool,
     pub unpaid_paused: bool,
+    /// Whether users can call the API. Operator keys always can.
+    pub public_api: bool,
+    /// Beside those of `EMBED_ORIGINS`.
+    pub origins: Origins,
     pub demo_enabled: bool,
     /// The operations that each new visitor to the demo gets.
     pub demo_operations: i64,
@@ -103,6 +108,8 @@ impl Default for Site {
             provider_moderation: false,
             blocks_flagged: false,
             unpaid_paused: false,
+            public_api: true,
+            origins: Origins::default(),
             demo_enabled: false,
             demo_operations: 50,
             spend_caps: BTreeMap::new(),
@@ -129,6 +136,11 @@ impl Site {
             !self.parts_off.contains(&switch)
                 && (switch != FeatureSwitch::Classroom || self.has(FeatureSwitch::Marketing))
         })
+    }
+
+    /// Whether the settings or staff have listed this origin.
+    pub fn lists_origin(&self, config: &Config, origin: &str) -> bool {
+        config.embed_origins.0.iter().chain(&self.origins.0).any(|listed| listed == origin)
     }
 
     /// Finds the shared network that contains `network`, which is an IPv4 address or the start of a /64.

@@ -2,11 +2,47 @@
 
 use std::time::Duration;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::services::completion::Failure;
+use crate::platform::text::count;
+use crate::services::completion::{Failure, estimate_tokens, surplus_bytes};
 use crate::services::{listing::Endpoint, transport::token_count};
+
+/// What is to be embedded, and the length of the vectors if it is not the model's own.
+pub struct EmbeddingRequest {
+    pub inputs: Vec<Input>,
+    pub dimensions: Option<i64>,
+}
+
+/// A text, or the ids of its tokens.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Input {
+    Text(String),
+    Tokens(Vec<u32>),
+}
+
+impl EmbeddingRequest {
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.inputs.iter().filter_map(|input| match input {
+            Input::Text(text) => Some(text.as_str()),
+            Input::Tokens(_) => None,
+        })
+    }
+
+    pub fn estimate(&self) -> i64 {
+        let tokens = |input: &Input| match input {
+            Input::Text(text) => estimate_tokens(text),
+            Input::Tokens(ids) => count(ids.len()),
+        };
+        self.inputs.iter().map(tokens).sum()
+    }
+
+    pub fn surplus_bytes(&self) -> i64 {
+        self.texts().map(surplus_bytes).sum()
+    }
+}
 
 /// A vector for each text, in their order, with the tokens that the provider counted.
 pub struct Embeddings {
@@ -26,17 +62,22 @@ impl Endpoint<'_> {
     pub async fn embed(
         &self,
         model: &str,
-        texts: &[String],
+        request: &EmbeddingRequest,
         patience: Duration,
     ) -> Result<Embeddings, Failure> {
-        let body = json!({ "model": model, "input": texts, "encoding_format": "float" });
+        let mut body =
+            json!({ "model": model, "input": request.inputs, "encoding_format": "float" });
+        if let Some(dimensions) = request.dimensions {
+            body["dimensions"] = dimensions.into();
+        }
         let url = format!("{}/embeddings", self.base_url);
         let mut answer =
             self.json_within(patience, || self.transport.http.post(&url).json(&body)).await?;
         let tokens = token_count(&answer["usage"]["prompt_tokens"]);
         let data = answer.get_mut("data").map(serde_json::Value::take).unwrap_or_default();
         let mut items: Vec<Item> = serde_json::from_value(data).unwrap_or_default();
-        if items.len() != texts.len() || items.iter().any(|item| item.embedding.is_empty()) {
+        if items.len() != request.inputs.len() || items.iter().any(|item| item.embedding.is_empty())
+        {
             return Err(Failure("the answer does not have an embedding for each text".into()));
         }
         items.sort_by_key(|item| item.index);

@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use crate::services::{anthropic, completion::Failure, transport::Transport};
 
-/// Fits an image.
-const LARGEST_ANSWER: usize = 12_000_000;
+/// Fits an image, or 256 of the longest embeddings.
+const LARGEST_ANSWER: usize = 20_000_000;
 
 /// A provider's address and key, with the transport that reaches it.
 pub struct Endpoint<'a> {

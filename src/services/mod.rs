@@ -14,5 +14,6 @@ pub mod stripe;
 mod thinking;
 mod transport;
 pub mod web_pages;
+pub mod webhooks;
 
 pub use self::transport::Transport;

@@ -7,6 +7,8 @@ const CLOSE: &str = "</think>";
 #[derive(Default)]
 pub struct ThinkingFilter {
     undecided: String,
+    /// What has been removed, without its tags, since it was last taken.
+    thought: String,
     thinking: bool,
     answering: bool,
     /// The prompt opened a thought, so all is held back until a closing tag or the end.
@@ -38,6 +40,10 @@ impl ThinkingFilter {
         .filter(|held| !held.is_empty())
     }
 
+    pub fn take_thought(&mut self) -> String {
+        std::mem::take(&mut self.thought)
+    }
+
     /// Whether the latest piece showed that all the answer before it was reasoning.
     pub fn take_retraction(&mut self) -> bool {
         std::mem::take(&mut self.is_retracted)
@@ -50,17 +56,25 @@ impl ThinkingFilter {
             return self.answer();
         }
         if self.began_inside {
-            let Some((_, answer)) = self.undecided.split_once(CLOSE) else { return String::new() };
+            let Some((thought, answer)) = self.undecided.split_once(CLOSE) else {
+                return String::new();
+            };
+            self.thought += thought;
             self.undecided = answer.into();
             self.expect_no_open_thought();
         }
-        self.thinking |= self.undecided.trim_start().starts_with(OPEN);
+        if let Some(rest) = self.undecided.trim_start().strip_prefix(OPEN) {
+            self.undecided = rest.into();
+            self.thinking = true;
+        }
         if self.thinking {
-            let Some((_, answer)) = self.undecided.split_once(CLOSE) else {
+            let Some((thought, answer)) = self.undecided.split_once(CLOSE) else {
                 let could_begin_close = self.undecided.len().saturating_sub(CLOSE.len());
-                self.undecided.drain(..self.undecided.floor_char_boundary(could_begin_close));
+                let end = self.undecided.floor_char_boundary(could_begin_close);
+                self.thought.extend(self.undecided.drain(..end));
                 return String::new();
             };
+            self.thought += thought;
             self.undecided = answer.into();
             self.thinking = false;
             self.is_settled = true;
@@ -119,6 +133,15 @@ mod tests {
     fn only_a_leading_thought_is_dropped() {
         assert_eq!(filtered("\n<think>é, a long thought</think>\n\nFour."), "Four.");
         assert_eq!(filtered("<table> and <think> are tags"), "<table> and <think> are tags");
+    }
+
+    #[test]
+    fn the_thought_is_kept_without_its_tags() {
+        let mut filter = ThinkingFilter::default();
+        for piece in "<think>é, a long thought</think>Four.".chars() {
+            filter.push(&piece.to_string());
+        }
+        assert_eq!(filter.take_thought(), "é, a long thought");
     }
 
     #[test]

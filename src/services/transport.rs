@@ -8,7 +8,8 @@ use reqwest::{RequestBuilder, Response, header::HeaderMap};
 use serde_json::Value;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
-use crate::services::{completion::Failure, event_stream::EventStream};
+use crate::services::completion::{Failure, is_rejection};
+use crate::services::event_stream::EventStream;
 
 const RETRIES: u32 = 2;
 /// A person is waiting, so a provider that asks for more patience than this has failed.
@@ -37,6 +38,7 @@ pub struct Transport {
 
 /// A field that a request can do without, and the words by which a server's refusal names it.
 pub(super) struct OptionalField {
+    /// A field of an object is named like `outer/inner`.
     pub name: &'static str,
     pub signs: &'static [&'static str],
 }
@@ -87,14 +89,13 @@ impl Transport {
         &self,
         url: &str,
         mut body: Value,
-        optional: &[OptionalField],
+        optional: Vec<&OptionalField>,
         sign: impl Fn(RequestBuilder) -> RequestBuilder,
     ) -> Result<Response, Failure> {
         let mut sent = Vec::new();
-        for field in
-            optional.iter().filter(|field| body.get(field.name).is_some()).collect::<Vec<_>>()
-        {
-            let key = format!("{url} {} {} {}", body["model"], field.name, body[field.name]);
+        for field in optional {
+            let Some(value) = body.pointer(&format!("/{}", field.name)) else { continue };
+            let key = format!("{url} {} {} {value}", body["model"], field.name);
             if self.refused().contains(&key) {
                 remove(&mut body, field.name);
             } else {
@@ -250,13 +251,19 @@ impl Transport {
 impl OptionalField {
     fn is_refused_by(&self, Failure(cause): &Failure) -> bool {
         let cause = cause.to_lowercase();
-        // OpenRouter says 404 where none of a model's hosts takes the field.
-        ["400:", "404:", "422:"].iter().any(|status| cause.starts_with(status))
-            && self.signs.iter().any(|sign| cause.contains(sign))
+        is_rejection(&cause) && self.signs.iter().any(|sign| cause.contains(sign))
     }
 }
 
-fn remove(body: &mut Value, field: &str) {
+/// Removes a field, and the object around it if that is then empty.
+fn remove(body: &mut Value, mut field: &str) {
+    if let Some((outer, inner)) = field.split_once('/') {
+        remove(&mut body[outer], inner);
+        if body[outer].as_object().is_some_and(|rest| !rest.is_empty()) {
+            return;
+        }
+        field = outer;
+    }
     body.as_object_mut().map(|body| body.remove(field));
 }
 
@@ -284,7 +291,7 @@ pub(super) fn token_count(json: &Value) -> Option<i64> {
     json.as_i64().filter(|count| (0..=100_000_000).contains(count))
 }
 
-fn described(error: reqwest::Error) -> Failure {
+pub(super) fn described(error: reqwest::Error) -> Failure {
     Failure(format!("{:#}", anyhow::Error::from(error.without_url())))
 }
 

@@ -50,6 +50,19 @@ impl Error {
         Self::Invalid(ValidationErrors::one(field, message))
     }
 
+    /// Renames the field of a validation error, there and where its message quotes it. Each pair is an old
+    /// name and a new one.
+    pub fn renaming(self, names: &[(&str, &str)]) -> Self {
+        let Self::Invalid(mut errors) = self else { return self };
+        for (field, message) in &mut errors.0 {
+            if let Some((old, new)) = names.iter().find(|(old, _)| old == field) {
+                *message = message.replace(&format!("“{old}”"), &format!("“{new}”"));
+                *field = (*new).into();
+            }
+        }
+        Self::Invalid(errors)
+    }
+
     /// Returns `Storage`, and logs the cause here, since a failed transaction may report only its failed
     /// rollback.
     fn storage(cause: impl std::fmt::Display) -> Self {

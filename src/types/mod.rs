@@ -3,6 +3,7 @@
 mod account_type;
 mod email;
 mod error;
+mod external_id;
 mod feature;
 mod ids;
 mod limit;
@@ -13,6 +14,7 @@ mod requester;
 mod spend_cap;
 
 pub use self::error::{Error, Result, ValidationErrors, Verdict};
+pub use self::external_id::ExternalId;
 pub use self::ids::{AccountId, AssistantId, MessageId, WorkspaceId};
 pub use self::refusal::facts::{Requirement, Severity};
 pub use self::requester::{Credential, Network, Principal, Requester};

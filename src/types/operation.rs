@@ -11,7 +11,7 @@ impl Operation {
     pub fn label(self) -> &'static str {
         match self {
             Self::Chat => "Chat",
-            Self::Api => "API completion",
+            Self::Api => "API call",
             Self::Feedback => "Comments on course work",
             Self::Cluster => "Clustering",
             Self::Ideas => "Ideas",

@@ -19,6 +19,9 @@ pub enum Credential {
     /// An API key or a session token. No cookie ever holds one.
     #[serde(skip)]
     Key(String),
+    /// An operator's customer, for whom an operator key or a link's signed session has been checked.
+    #[serde(skip)]
+    Customer(AccountId),
 }
 
 impl Credential {
@@ -27,8 +30,10 @@ impl Credential {
     }
 
     pub fn hash(&self) -> String {
-        let (Self::Trial(token) | Self::Login(token) | Self::Key(token)) = self;
-        token_hash(token)
+        match self {
+            Self::Trial(token) | Self::Login(token) | Self::Key(token) => token_hash(token),
+            Self::Customer(account) => format!("customer {account}"),
+        }
     }
 }
 
@@ -44,6 +49,12 @@ impl Network {
     /// Returns the keyed hash that is stored in place of the address.
     pub fn hash(self, tx: &Tx) -> String {
         tx.keys.fingerprint("network", &self.0.to_string())
+    }
+
+    /// Returns a private network that stands for this name, where the real address is not known.
+    pub fn stand_in(name: &str) -> Self {
+        let bits = u128::from_str_radix(&token_hash(name)[..30], 16).unwrap_or_default();
+        Self::of(Ipv6Addr::from_bits(0xfd << 120 | bits).into())
     }
 
     pub fn address(self) -> IpAddr {
@@ -88,8 +99,9 @@ impl Requester {
         matches!(self.credential, Credential::Login(_))
     }
 
+    /// Whether a key vouches for them: their own, or an operator's.
     pub fn has_key(&self) -> bool {
-        matches!(self.credential, Credential::Key(_))
+        matches!(self.credential, Credential::Key(_) | Credential::Customer(_))
     }
 
     pub fn network_hash(&self, tx: &Tx) -> String {

@@ -9,7 +9,7 @@ use actix_web::{App, body::MessageBody};
 
 use crate::features::documents;
 use crate::web::http::{
-    self, client, cookie, form_data::LARGEST_FORM, guards, request_metrics, state::AppState,
+    self, client, cookie, cors, form_data::LARGEST_FORM, guards, request_metrics, state::AppState,
 };
 use crate::web::{admin, api, assets, errors, metrics, pages, theme};
 
@@ -37,7 +37,9 @@ pub fn service(
         .default_service(web::to(errors::not_found))
         .wrap(from_fn(client::reserve_body))
         .wrap(from_fn(guards::refuse_cross_site))
+        .wrap(from_fn(guards::refuse_closed_api))
         .wrap(from_fn(errors::present))
+        .wrap(from_fn(cors::allow_listed_origins))
         .wrap(from_fn(theme::provide))
         .wrap(from_fn(client::scope))
         .wrap(cookie::middleware(&state.platform))

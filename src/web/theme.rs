@@ -9,16 +9,21 @@ use actix_web::{HttpResponse, body::MessageBody, http::header, middleware::Next,
 use crate::platform::colour::Colour;
 use crate::platform::site::{FeatureSwitch, Site};
 use crate::types::Error;
+use crate::web::http::customer_session::CustomerSession;
 use crate::web::http::{Reply, WebError, request::state_of};
 
-tokio::task_local!(static SITE: Arc<Site>);
+tokio::task_local! {
+    static SITE: Arc<Site>;
+    static CUSTOMER: Option<CustomerSession>;
+}
 
 pub async fn provide(
     request: ServiceRequest,
     next: Next<impl MessageBody>,
 ) -> actix_web::Result<ServiceResponse<impl MessageBody>> {
     let site = state_of(request.request()).map_err(WebError::from)?.platform.site();
-    SITE.scope(site, next.call(request)).await
+    let customer = CustomerSession::of(request.request());
+    SITE.scope(site, CUSTOMER.scope(customer, next.call(request))).await
 }
 
 /// Runs `render` with the site's settings, for a stream whose events are rendered after its handler returns.
@@ -28,6 +33,11 @@ pub fn with<T>(site: Arc<Site>, render: impl FnOnce() -> T) -> T {
 
 pub fn site() -> Arc<Site> {
     SITE.try_with(Arc::clone).unwrap_or_default()
+}
+
+/// Returns the session of an operator's customer, whose pages go without the rest of the site.
+pub fn customer() -> Option<CustomerSession> {
+    CUSTOMER.try_with(Clone::clone).ok().flatten()
 }
 
 /// Whether the named feature switch is on, for a template's `if`.

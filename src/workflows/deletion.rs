@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 
 use crate::access::accounts::{self, mailboxes};
-use crate::access::trials;
+use crate::access::{journal::events, trials};
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::{Tx, mail::Mail};
 use crate::types::{AccountId, Result};
@@ -15,7 +15,9 @@ pub fn delete_account(tx: &mut Tx, id: AccountId) -> Result<()> {
     accounts::lock(tx, id)?;
     let farewell = Mail::new("Your account has been deleted")
         .say("Its workspaces, chats and credits are gone with it.");
-    accounts::find(tx, id)?.mail(tx, farewell)?;
+    let account = accounts::find(tx, id)?;
+    account.mail(tx, farewell)?;
+    events::note_deletion(tx, &account)?;
     mailboxes::release(tx, id)?;
     trials::clear_cookie(tx, id)?;
     invoices::withdraw_all(tx, id)?;

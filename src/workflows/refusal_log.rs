@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use chrono::TimeDelta;
+use serde_json::json;
 
+use crate::access::journal::events::{self, EventKind};
 use crate::access::journal::{funnel, notices};
 use crate::access::{auth, locking, throttle::attempts};
-use crate::platform::{Platform, Tx};
+use crate::platform::{Platform, Tx, clock::iso};
 use crate::types::{Error, Refusal, Requester, Result, SpendCap, SpendPool};
 
 /// Records a refusal that staff or the funnel should know of, and returns the result unchanged.
@@ -77,12 +79,18 @@ pub(super) fn notify_of_share(tx: &mut Tx, spend_cap: SpendCap) -> Result<()> {
     notices::notify_staff(tx, None, "A customer reached their share of a spend cap", &body)
 }
 
-/// Tells staff that a spend cap was reached, once a day for each cap, however often it is hit.
+/// Tells staff and webhooks that a spend cap was reached, once a day for each cap, however often it is hit.
 pub(super) fn notify_of_cap(tx: &mut Tx, spend_cap: SpendCap) -> Result<()> {
     if !attempts::is_first(tx, &spend_cap.name(), TimeDelta::days(1))? {
         return Ok(());
     }
     let cap = spend_cap.show(spend_cap.cap(tx));
+    let details = json!({
+        "cap": spend_cap.name(),
+        "pool": spend_cap.pool,
+        "renews_at": iso(spend_cap.span.end(tx.now)),
+    });
+    events::emit(tx, EventKind::SpendCapTripped, None, details)?;
     let unit = if spend_cap.is_cost { "" } else { " calls" };
     let body = format!(
         "{} reached the cap of {cap}{unit} for one {span} ({}), so people were asked to wait. It resets by itself when the {span} \

@@ -6,7 +6,7 @@ use crate::support::*;
 
 const SECRET: &str = "Confidential";
 
-/// Each route that needs a key, aimed at the project's records, with a body that it would accept.
+/// Each route that takes a user's key, aimed at the project's records, with a body that it would accept.
 pub async fn routes_into(site: &Site, project: &Project) -> Vec<(String, String, Value)> {
     let trigger = json!({ "name": SECRET, "event": "api_call" });
     let key =
@@ -17,6 +17,7 @@ pub async fn routes_into(site: &Site, project: &Project) -> Vec<(String, String,
         [
             ("{id}", project.id.to_string()),
             ("{key}", SECRET.into()),
+            ("{model}", "gpt-6-luna".into()),
             (
                 "{import_id}",
                 project.post("/metrics", metrics.clone()).await.json()["import"]["id"].to_string(),
@@ -39,13 +40,13 @@ pub async fn routes_into(site: &Site, project: &Project) -> Vec<(String, String,
     for (pattern, methods) in
         site.browser().get("/api/openapi.json").await.json()["paths"].as_object().unwrap()
     {
-        for (method, _) in
-            methods.as_object().unwrap().iter().filter(|(_, about)| about["security"] != json!([]))
-        {
+        let takes_users_key = |(_, about): &(_, &Value)| about["security"][0]["bearer"].is_array();
+        for (method, _) in methods.as_object().unwrap().iter().filter(takes_users_key) {
             let body = match pattern.as_str() {
                 "/v1/chat/completions" => {
                     json!({ "messages": [{ "role": "user", "content": "Hi" }] })
                 }
+                "/v1/responses" | "/v1/embeddings" => json!({ "input": "Hi" }),
                 "/api/keys" => json!({ "name": "N", "project_id": project.id }),
                 _ if pattern.ends_with("/metrics") => metrics.clone(),
                 _ if pattern.ends_with("/fire") || pattern.ends_with("/dry-run") => json!({}),
@@ -65,7 +66,7 @@ pub async fn routes_into(site: &Site, project: &Project) -> Vec<(String, String,
 
 #[tokio::test]
 async fn another_accounts_key_and_another_projects_key_get_nothing() {
-    let site = Site::start().await;
+    let site = Site::with(&[("AI_EMBEDDING_MODEL", "small")]).await;
     let victim = site.project_on("enterprise").await;
     let stranger = site.project_on("professional").await;
     let mut routes = routes_into(&site, &victim).await;
@@ -99,7 +100,9 @@ async fn another_accounts_key_and_another_projects_key_get_nothing() {
             let is_user_key = client.0 == 0;
             let answer = client.1.call(method, path, body.clone()).await;
             let expected: &[u16] = match () {
-                () if path == "/v1/models" || (is_user_key && is_own_account) => &[200, 201],
+                () if path.starts_with("/v1/models") || (is_user_key && is_own_account) => {
+                    &[200, 201]
+                }
                 () if !is_user_key
                     && !path.starts_with("/api/projects/")
                     && !path.starts_with("/v1") =>

@@ -3,11 +3,6 @@ use serde_json::{Value, json};
 
 use crate::support::{fake_provider::*, *};
 
-fn events(page: &Page) -> Vec<Value> {
-    let data = page.body.split_terminator("\n\n").filter_map(|event| event.strip_prefix("data: "));
-    data.map(|data| serde_json::from_str(data).unwrap_or(json!(data))).collect()
-}
-
 #[tokio::test]
 async fn a_completion_is_answered_whole_or_streamed_and_counted_as_a_message() {
     let site = Site::start().await;
@@ -28,11 +23,8 @@ async fn a_completion_is_answered_whole_or_streamed_and_counted_as_a_message() {
     );
 
     site.provider.next(&[text("Añ"), text("o"), Step::Finish("length", Some((7, 2)))]);
-    let streamed = events(
-        &project
-            .complete(json!({ "stream": true, "stream_options": { "include_usage": true } }))
-            .await,
-    );
+    let asked = json!({ "stream": true, "stream_options": { "include_usage": true } });
+    let streamed = project.complete(asked).await.events();
     assert_eq!(
         streamed
             .iter()
@@ -115,7 +107,18 @@ async fn no_parameter_raises_the_cost_and_what_is_not_supported_is_named() {
     for (more, parameter, cause) in [
         (json!({ "n": 2 }), json!("n"), "“n”"),
         (json!({ "tools": [{ "type": "function" }] }), json!("tools"), "“tools”"),
-        (json!({ "reasoning_effort": "max" }), json!("reasoning_effort"), "“reasoning_effort”"),
+        (json!({ "reasoning_effort": "most" }), json!("reasoning_effort"), "“reasoning_effort”"),
+        (json!({ "logprobs": true }), json!("logprobs"), "“logprobs”"),
+        (json!({ "service_tier": "priority" }), json!("service_tier"), "“service_tier”"),
+        (json!({ "stop": [1] }), json!("stop"), "“stop”"),
+        (json!({ "presence_penalty": 3 }), json!("presence_penalty"), "from -2 to 2"),
+        (json!({ "tool_choice": "required" }), json!("tool_choice"), "“tool_choice”"),
+        (
+            json!({ "response_format": { "type": "json_schema" } }),
+            json!("response_format"),
+            "a schema",
+        ),
+        (said(json!([{ "type": "input_audio" }])), json!("messages"), "“input_audio”"),
         (json!({ "max_tokens": -1 }), json!("max_tokens"), "at least 1"),
         (said(json!([{ "type": "image_url" }])), json!("messages"), "“image_url”"),
         (said(json!("x".repeat(4001))), json!("messages"), "4,000 characters"),
@@ -167,7 +170,7 @@ async fn a_failure_is_an_error_and_is_refunded() {
         );
     }
     site.provider.always(&[text("Half")]);
-    let streamed = events(&project.complete(json!({ "stream": true })).await);
+    let streamed = project.complete(json!({ "stream": true })).await.events();
     assert_eq!(streamed.last().unwrap()["error"]["code"], "model_failed");
     assert_eq!(project.used("messages").await, 0);
     site.settled().await;
@@ -203,4 +206,29 @@ async fn a_listed_word_in_the_instructions_is_blocked_and_flagged() {
     );
     assert_eq!(site.provider.calls(), 0);
     staff.get("/admin/flags").await.says("The word “forbidden”");
+}
+
+#[tokio::test]
+async fn each_reply_says_what_is_left() {
+    let site = Site::with(&[("TRIAL_MAX_MSG", "2")]).await;
+    let guest = site.project().await;
+    for (stream, status, left) in [(false, 200, "1"), (true, 200, "0"), (false, 403, "0")] {
+        let reply = guest.complete(json!({ "stream": stream })).await;
+        let header = |name: &str| reply.is(status).header(&format!("x-ratelimit-{name}-requests"));
+        assert_eq!([header("limit"), header("remaining"), header("reset")], ["2", left, ""]);
+    }
+    let reply = site.project_on("free").await.complete(json!({ "max_tokens": 100 })).await;
+    assert_eq!(reply.header("anteroom-remaining-credits"), "99");
+    let reply = site.project_on("professional").await.complete(json!({})).await;
+    assert_eq!(reply.header("x-ratelimit-reset-requests"), "43200s");
+}
+
+#[tokio::test]
+async fn a_model_is_read_by_its_id_only_where_the_plan_has_it() {
+    let site = Site::start().await;
+    let project = site.project().await;
+    assert_eq!(project.key.get("/v1/models/gpt-6-luna").await.is(200).json()["object"], "model");
+    for id in ["gpt-6-sol", "meta/llama-5"] {
+        project.key.get(&format!("/v1/models/{id}")).await.is(404);
+    }
 }

@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::{
     api_isolation::routes_into,
     keywords::paste,
+    operator_keys::operator_routes,
     support::{crawl::*, fake_provider::*, *},
 };
 
@@ -245,7 +246,12 @@ async fn try_api(site: &Site) -> Outcomes {
         ]
         .map(|(path, body)| ("POST".into(), path.into(), body)),
     );
+    let operator = site.operator().await;
+    let of_operator = operator_routes(site, &operator).await.into_iter();
+    routes.extend(of_operator.map(|(method, path, _, body)| (method, path, body)));
     for (method, path, mut body) in routes.into_iter().filter(|(method, ..)| method != "DELETE") {
+        let client =
+            if path.starts_with("/api/operator") { &operator.client } else { &project.user };
         let is_this = |known: &str| {
             known.split('/').count() == path.split('/').count()
                 && known
@@ -285,7 +291,7 @@ async fn try_api(site: &Site) -> Outcomes {
                 }
                 None => body[&place[1..]] = value.clone().into(),
             }
-            let status = project.user.call(&method, &target, body).await.status;
+            let status = client.call(&method, &target, body).await.status;
             assert!(status < 500, "{method} {path} {place} with {value:.20}");
             outcomes
                 .entry(format!("{method} {} {place}", pattern(&path)))

@@ -32,12 +32,12 @@ async fn first_reply(site: &Site, steps: &[Step]) -> Page {
     guest.get(&chat).await
 }
 
-fn delta(delta: Value) -> Step {
+pub fn delta(delta: Value) -> Step {
     Step::Event(json!({ "choices": [{ "delta": delta }] }))
 }
 
 /// A PNG's header is all that is read of it.
-fn png(width: u32, height: u32) -> Vec<u8> {
+pub fn png(width: u32, height: u32) -> Vec<u8> {
     let mut png = export("logo.png");
     png.splice(16..24, [width, height].into_iter().flat_map(u32::to_be_bytes));
     png

@@ -26,6 +26,9 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
         ("secret", FakeMcp::HEADER),
     ];
     staff.post("/admin/tool-servers", &server).await.redirect();
+    let operator = site.operator_with(&staff, &Operator::SCOPES).await;
+    operator.price(1).await;
+    Receiver::start().await.subscribe(&operator).await;
     let user = site.user("ana@example.com").await;
     let (guest, _) = site.guest().await;
     staff.post("/admin/abuse/moderation", &[("words", "hello")]).await.redirect();
@@ -43,6 +46,10 @@ async fn every_staff_route_is_a_404_to_visitors_guests_and_users_and_is_audited(
             "accounts" => ("id", "accounts WHERE email = 'ana@example.com'"),
             "assistants" => ("id", "assistants WHERE slug = 'shop'"),
             "tool-servers" => ("id", "tool_servers"),
+            "operator-keys" => ("id", "operator_keys"),
+            "features" => ("slug", "metered_features"),
+            "webhooks" => ("id", "webhook_endpoints"),
+            "deliveries" => ("id", "webhook_deliveries WHERE kind = 'invoice.issued'"),
             "invoices" => ("id", "invoices"),
             "inbox" => ("id", "notices"),
             "flags" => ("id", "flags"),

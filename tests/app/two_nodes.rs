@@ -96,3 +96,19 @@ async fn it_speaks_tls_to_postgresql_and_outlives_the_loss_of_its_connections() 
     install.db.column("pg_terminate_backend(pid, 5000)", connections);
     guest.converse(&chat, "Still there?").await.says("Still there?");
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL and nginx"]
+async fn a_features_allowance_and_an_idempotency_key_are_exact_across_both() {
+    let install = Install::new();
+    let (_nodes, nginx) = start(&install).await;
+    let operator = install.operator(&nginx.url).await;
+    operator.allow("month", serde_json::json!({ "free": 51 })).await;
+    operator.add("ana", "free").await;
+    let keyed = operator.with("idempotency-key", "once");
+    assert_eq!(with_status(&burst(40, |_| keyed.export("ana", 1)).await, 200), 40);
+    let uses = burst(200, |_| operator.export("ana", 1)).await;
+    assert_eq!((with_status(&uses, 200), with_status(&uses, 429)), (50, 150));
+    assert_eq!(uses.iter().map(|page| page.header("x-node")).collect::<HashSet<_>>().len(), 2);
+    install.settled().await;
+}

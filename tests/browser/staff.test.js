@@ -27,7 +27,7 @@ test("the first staff, by the printed link, finds every page accessible", async 
   await audit(user.page, "two-step");
 
   const links = await page.getByRole("navigation", { name: "Staff pages" }).getByRole("link").evaluateAll((all) => all.map((link) => link.pathname));
-  assert.equal(links.length, 17);
+  assert.equal(links.length, 19);
   for (const path of [...links, "/admin/plans/agency", "/admin/accounts/bulk"]) {
     await page.goto(path);
     await audit(page, path.slice(1).replaceAll("/", "-"));

@@ -1,5 +1,6 @@
 //! Accounts. Each has exactly one user, so one row holds both.
 
+pub mod customers;
 pub mod lock;
 pub mod mailboxes;
 pub mod search_index;
@@ -31,7 +32,7 @@ text_enum!(
 pub struct Account {
     pub id: AccountId,
     pub name: String,
-    /// A guest has none.
+    /// To log in with. A guest has none, nor has an operator's customer.
     pub email: Option<String>,
     pub verified: bool,
     pub account_type: Option<AccountType>,
@@ -71,6 +72,10 @@ pub struct Account {
     pub referral_code: String,
     /// Until the referral is rewarded.
     pub referrer_id: Option<AccountId>,
+
+    /// Of an operator's customer: the operator's id for them, and the address for their bills.
+    pub external_id: Option<String>,
+    pub contact_email: Option<String>,
 }
 
 impl Account {
@@ -80,6 +85,21 @@ impl Account {
             _ if self.invoice_open || self.overdue => AccountStatus::PendingPayment,
             status => status,
         }
+    }
+
+    pub fn is_guest(&self) -> bool {
+        self.email.is_none() && self.plan == plans::GUEST
+    }
+
+    /// Returns the address that goes on bills, which is empty if there is none.
+    pub fn billing_email(&self) -> &str {
+        self.email.as_ref().or(self.contact_email.as_ref()).map_or("", String::as_str)
+    }
+
+    /// Returns what staff know the account by.
+    pub fn label(&self) -> String {
+        let customer = self.external_id.as_ref().map(|id| format!("Customer {id}"));
+        self.email.clone().or(customer).unwrap_or("A guest".into())
     }
 
     pub fn is_paying(&self) -> bool {
@@ -97,7 +117,7 @@ impl Account {
         }
     }
 
-    /// Mails the account's user. A guest gets nothing.
+    /// Mails the account's user. A guest gets nothing, nor does an operator's customer.
     pub fn mail(&self, tx: &mut Tx, mail: Mail) -> Result<()> {
         Ok(self.email.as_ref().map_or(Ok(()), |email| mail.send(tx, email))?)
     }
@@ -163,6 +183,8 @@ pub fn create_blank(tx: &mut Tx) -> Result<AccountId> {
         holds_mailbox: false,
         referral_code: random_token()[..16].into(),
         referrer_id: None,
+        external_id: None,
+        contact_email: None,
     };
     diesel::insert_into(accounts::table).values(account).execute(tx.conn)?;
     Ok(id)

@@ -1,4 +1,4 @@
-//! The index that staff search: an account's name and address, from the start of each of their words.
+//! The index that staff search: an account's name, address and external id, from the start of each of their words.
 
 use std::collections::BTreeSet;
 
@@ -17,8 +17,9 @@ pub fn record(tx: &mut Tx, account: &Account) -> Result<()> {
     diesel::delete(account_terms::table.filter(account_terms::account_id.eq(account.id)))
         .execute(tx.conn)?;
     let name = account.name.to_lowercase();
-    let address = account.email.clone().unwrap_or_default();
-    for term in tails(&name).chain(tails(&address)).collect::<BTreeSet<_>>() {
+    let external_id = account.external_id.as_deref().unwrap_or_default().to_lowercase();
+    let terms = tails(&name).chain(tails(account.billing_email())).chain(tails(&external_id));
+    for term in terms.collect::<BTreeSet<_>>() {
         let row = (account_terms::account_id.eq(account.id), account_terms::term.eq(term));
         diesel::insert_into(account_terms::table).values(row).execute(tx.conn)?;
     }

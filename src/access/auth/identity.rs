@@ -1,7 +1,8 @@
 //! Resolves a request's credential to its account.
 
+use crate::access::accounts::{Locked, customers};
 use crate::access::credentials::{api_keys, logins, second_factor};
-use crate::access::{accounts::Locked, locking, state::AccountState, trials};
+use crate::access::{locking, state::AccountState, trials};
 use crate::platform::{Tx, db::LockKey};
 use crate::types::{AccountId, Credential, Error, Principal, Refusal, Requester, Result};
 
@@ -14,6 +15,7 @@ pub fn principal(tx: &mut Tx, requester: &Requester) -> Result<Option<Principal>
         Credential::Login(_) => logins::account_of(tx, credential)?.map(whole),
         Credential::Key(_) => api_keys::presented(tx, credential)?
             .map(|key| Principal { account: key.account_id, only: key.workspace_id }),
+        Credential::Customer(account) => customers::is_live(tx, *account)?.then(|| whole(*account)),
     })
 }
 

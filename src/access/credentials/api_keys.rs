@@ -19,8 +19,6 @@ text_enum!(
 );
 
 const PAGE: i64 = 100;
-/// How exact "last used" is. Any finer, and every read would need a write.
-const USE_NOTED_EVERY: TimeDelta = TimeDelta::minutes(1);
 
 /// A stored API key, without its secret.
 #[derive(Clone, serde::Serialize, Queryable, Selectable, Insertable)]
@@ -51,12 +49,6 @@ pub struct KeySummary {
     pub all: i64,
     /// Made before sign-up, by whoever held the trial.
     pub from_trial: i64,
-}
-
-impl Key {
-    pub fn is_due_a_use_note(&self, now: Time) -> bool {
-        self.used_at.is_none_or(|used| now - used >= USE_NOTED_EVERY)
-    }
 }
 
 /// Creates a project key if a workspace is named, or else a user key.

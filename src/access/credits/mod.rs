@@ -7,14 +7,12 @@ use diesel::prelude::*;
 
 use self::ledger::{BalanceChange, Kind};
 use crate::access::accounts::{self, Account, Locked};
+use crate::access::journal::events::{self, Rise, WARNING_PERCENT};
 use crate::access::state::AccountState;
 use crate::platform::db::schema::accounts as rows;
 use crate::platform::text::{counted, grouped};
 use crate::platform::{Cap, Tx, mail::Mail};
 use crate::types::{Error, Result};
-
-/// The share of an allowance at which its owner is told that it is running out.
-pub const WARNING_PERCENT: i64 = 80;
 
 /// Lapses what is left of the monthly credits and grants the next month's, if the month is over. Months that
 /// were missed altogether leave no line.
@@ -76,6 +74,14 @@ pub(super) fn spend(
         account.spent += monthly + lasting;
         owner.account = account.into_inner();
         notify(tx, owner)?;
+        let rise = Rise {
+            limit: "credits",
+            period: &owner.credits_renew_at().to_string(),
+            cap: owner.month_total(),
+            before: owner.spent() - monthly - lasting,
+            after: owner.spent(),
+        };
+        events::note_rise(tx, &owner.account, rise)?;
         let month = (
             rows::spent.eq(owner.account.spent),
             rows::notified_percent.eq(owner.account.notified_percent),

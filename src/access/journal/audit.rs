@@ -9,6 +9,7 @@ use crate::platform::{Time, Tx};
 use crate::types::{AccountId, Result};
 
 pub const COMMAND_LINE: &str = "the command line";
+pub const NO_CHANGE: &str = "no change";
 
 /// What was done, in words. It names an account by id alone, so that it may outlast a deletion.
 pub struct AuditEntry {
@@ -56,7 +57,7 @@ pub fn changes(before: &AuditFields, after: &AuditFields) -> String {
     };
     let changed = before.iter().zip(after).filter(|(before, after)| before.value != after.value);
     let words: Vec<_> = changed.map(|pair| shorten(&describe(pair), 500)).collect();
-    if words.is_empty() { "no change".into() } else { words.join("; ") }
+    if words.is_empty() { NO_CHANGE.into() } else { words.join("; ") }
 }
 
 pub fn record(tx: &mut Tx, actor: &str, entry: &AuditEntry) -> Result<()> {

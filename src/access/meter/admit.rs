@@ -5,13 +5,15 @@ use diesel::prelude::*;
 use super::hold::{Hold, HoldId, HoldRow, LEASE};
 use super::quote::{PromptSize, Quote, Shortfall, Terms, quote};
 use super::{shares, spend};
+use crate::access::journal::events::{self, Rise};
 use crate::access::models::providers::{ApiKind, Provider};
 use crate::access::models::{Catalogue, Model};
 use crate::access::{
     accounts::Locked, auth::WorkspaceAccess, counters, credentials::own_keys, limits, passes,
     state::AccountState,
 };
-use crate::platform::db::{schema::holds, total};
+use crate::platform::db::schema::{feature_holds, holds};
+use crate::platform::db::total;
 use crate::platform::{Cap, Tx, text::grouped};
 use crate::types::{Error, Limit, Operation, Refusal, Result, ValidationErrors};
 
@@ -45,6 +47,11 @@ pub fn admit(
     let row = &hold.row;
     let mut owner = access.locked_owner();
     row.count(tx, &mut owner, 1)?;
+    if let Some((left, cap)) = owner.allowance() {
+        let after = cap - left;
+        let rise = Rise { limit: "messages", period: &row.period, cap, before: after - 1, after };
+        events::note_rise(tx, &owner.account, rise)?;
+    }
     access.owner = owner.into_inner();
     diesel::insert_into(holds::table).values(row).execute(tx.conn)?;
     store(tx, &hold)?;
@@ -160,7 +167,13 @@ pub(super) fn most_credits_of(
 /// Returns the credits that are neither spent nor held, and those that are held.
 pub(super) fn available_credits(tx: &mut Tx, owner: &AccountState) -> Result<(i64, i64)> {
     let running = holds::table.filter(holds::account_id.eq(owner.id()));
-    let held: i64 = running.select(total(holds::credits)).first(tx.conn)?;
+    let mut held: i64 = running.select(total(holds::credits)).first(tx.conn)?;
+    if owner.account.external_id.is_some() {
+        let open =
+            feature_holds::account_id.eq(owner.id()).and(feature_holds::expires_at.gt(tx.now));
+        let of_features = feature_holds::table.filter(open).select(total(feature_holds::credits));
+        held += of_features.first::<i64>(tx.conn)?;
+    }
     Ok(((owner.month_total() - owner.spent() - held).max(0), held))
 }
 

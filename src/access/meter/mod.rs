@@ -6,9 +6,12 @@
 pub mod activity;
 mod admit;
 mod embedding;
+pub mod feature_holds;
+pub mod feature_use;
 mod hold;
 pub mod monthly;
 mod quote;
+mod remaining;
 mod settle;
 mod shares;
 pub mod spend;
@@ -21,4 +24,5 @@ pub use self::admit::{CallRequest, UNVERIFIED_OPERATIONS, admit, most_credits};
 pub use self::embedding::admit_embedding;
 pub use self::hold::{Hold, HoldId, abandoned, renew_lease};
 pub use self::quote::PromptSize;
+pub use self::remaining::Remaining;
 pub use self::settle::{Outcome, Used};

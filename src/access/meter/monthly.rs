@@ -1,13 +1,11 @@
 //! Allowances that run by the account's month. A guest's month is the trial.
 
-use diesel::prelude::*;
-
 use super::activity;
 use crate::access::accounts::{self, Locked};
 use crate::access::counters::{self, Period};
+use crate::access::journal::events::{self, Rise};
 use crate::access::{auth::WorkspaceAccess, limits, state::AccountState};
-use crate::platform::db::schema::counters as rows;
-use crate::platform::{Tx, months};
+use crate::platform::{Time, Tx, months};
 use crate::types::{AccountId, Limit, Refusal, Result};
 
 /// Counts one evaluation of a rule, or refuses it.
@@ -57,21 +55,27 @@ pub fn carry_over_trial(tx: &mut Tx, user: &Locked<AccountState>) -> Result<()> 
 /// Counts one use, or refuses it.
 pub fn admit(tx: &mut Tx, owner: &Locked<AccountState>, limit: Limit) -> Result<()> {
     let used = used(tx, owner, limit)?;
-    match owner.limits.of(limit).finite() {
-        Some(cap) if used >= cap => {
-            let renews_at = (!owner.is_guest()).then(|| owner.credits_renew_at());
-            Err(Refusal::Monthly { limit, cap, used, renews_at }.into())
-        }
-        _ => counters::add(tx, &owner.locked_id(), &period(owner), limit.as_str(), 1),
+    let cap = owner.limits.of(limit).finite();
+    if let Some(cap) = cap.filter(|cap| used >= *cap) {
+        return Err(Refusal::Monthly { limit, cap, used, renews_at: renews_at(owner) }.into());
     }
+    let period = &period(owner);
+    counters::add(tx, &owner.locked_id(), period, limit.as_str(), 1)?;
+    let Some(cap) = cap else { return Ok(()) };
+    let rise = Rise { limit: limit.as_str(), period, cap, before: used, after: used + 1 };
+    events::note_rise(tx, &owner.account, rise)
 }
 
 fn used_in(tx: &mut Tx, owner: &AccountState, period: &str, limit: Limit) -> Result<i64> {
-    let counter = rows::table.find((owner.id(), period, limit)).select(rows::used);
-    Ok(counter.first(tx.conn).optional()?.unwrap_or_default())
+    counters::read(tx, owner.id(), period, limit.as_str())
 }
 
-fn period(owner: &AccountState) -> String {
+/// Returns when the account's month ends. A trial's never does.
+pub fn renews_at(owner: &AccountState) -> Option<Time> {
+    (!owner.is_guest()).then(|| owner.credits_renew_at())
+}
+
+pub(super) fn period(owner: &AccountState) -> String {
     match owner.is_guest() {
         true => Period::Trial.to_string(),
         false => {

@@ -3,6 +3,7 @@
 mod effective;
 mod features;
 mod limits;
+pub mod metered;
 mod seed;
 mod switches;
 
@@ -101,9 +102,14 @@ pub fn as_stored(tx: &mut Tx, slug: &str) -> Result<Plan> {
     stored(tx)?.iter().find(|plan| plan.slug == slug).cloned().ok_or(Error::NotFound)
 }
 
+/// Turns a plan's name, as a person typed it, into a slug.
+pub fn slug_of(typed: &str) -> String {
+    one_line(typed).to_lowercase().replace([' ', '_'], "-")
+}
+
 /// Finds a plan by a name that a person typed, such as "Student Pro".
 pub fn named(tx: &mut Tx, typed: &str) -> Result<Plan> {
-    let slug = one_line(typed).to_lowercase().replace([' ', '_'], "-");
+    let slug = slug_of(typed);
     let mut all = all(tx)?;
     all.retain(|plan| ![GUEST, DEMO].contains(&plan.slug.as_str()));
     let slugs: Vec<_> =

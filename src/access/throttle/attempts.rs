@@ -62,6 +62,13 @@ pub fn is_first(tx: &mut Tx, what: &str, window: TimeDelta) -> Result<bool> {
     Ok(record(tx, tx.keys.fingerprint("once", what), 1, window)?.is_ok())
 }
 
+/// Whether `is_first` has recorded this within its window.
+pub fn has_happened(tx: &mut Tx, what: &str) -> Result<bool> {
+    let subject = tx.keys.fingerprint("once", what);
+    let recent = attempts::subject_hash.eq(subject).and(attempts::expires_at.gt(tx.now));
+    Ok(attempts::table.filter(recent).count().get_result::<i64>(tx.conn)? > 0)
+}
+
 pub fn admit_enquiry(tx: &mut Tx, requester: &Requester) -> Result<()> {
     admit_one_mail(tx, "enquiry", &requester.network_hash(tx))
 }

@@ -11,7 +11,7 @@ use super::{
 use super::{prompt::PromptDraft, resources::Resources, tool_loop};
 use crate::access::meter::Outcome;
 use crate::ai::{ModelRun, RunError};
-use crate::services::completion::{Finish, Prompt, Role};
+use crate::services::completion::{Finish, Prompt, Role, tools::ToolUse};
 use crate::types::Result;
 
 const ONLY_FINDINGS: &str = "Here is what was calculated. The model added no words of its own.";
@@ -25,6 +25,10 @@ pub struct ChatAnswer {
     pub citations: Vec<Citation>,
     /// Whether knowledge had nothing for the question, if it was searched.
     pub is_miss: Option<bool>,
+    /// The calls of a program's own tools, for it to run.
+    pub tool_use: Option<ToolUse>,
+    /// Kept only for a program.
+    pub reasoning: String,
     pub outcome: Outcome,
 }
 
@@ -36,6 +40,8 @@ impl ChatAnswer {
             findings: None,
             citations: Vec::new(),
             is_miss: None,
+            tool_use: None,
+            reasoning: String::new(),
             outcome: Outcome::Charged,
         }
     }
@@ -63,11 +69,15 @@ pub(super) async fn write(run: &mut ModelRun, draft: &PromptDraft) -> ChatAnswer
             format!("its data could not be read: {error:#}"),
         )
     });
-    if !run.hold().model().is_built_in() && run.is_blocked(Role::Assistant, &answer.text).await {
+    let calls = answer.tool_use.as_ref().map(ToolUse::written).unwrap_or_default();
+    let written = [answer.text.as_str(), &answer.reasoning, &calls].join("\n");
+    if !run.hold().model().is_built_in() && run.is_blocked(Role::Assistant, written.trim()).await {
         return ChatAnswer {
             text: String::new(),
             status: Status::Blocked,
             citations: Vec::new(),
+            tool_use: None,
+            reasoning: String::new(),
             ..answer
         };
     }
@@ -92,7 +102,8 @@ async fn generate(run: &mut ModelRun, draft: &PromptDraft) -> Result<ChatAnswer>
     };
 
     let found = grounding.search(run).await?;
-    if found.passages.is_empty() && grounding.knowledge.is_exclusive && prompt.tools.is_empty() {
+    let has_tools = !prompt.tools.is_empty() || prompt.parameters.has("tools");
+    if found.passages.is_empty() && grounding.knowledge.is_exclusive && !has_tools {
         return Ok(ChatAnswer::quoting(found));
     } else if run.is_blocked(Role::User, &grounding.users_text(&found)).await {
         return Ok(blocked());
@@ -147,8 +158,13 @@ async fn with_model(
     resources: &Resources,
     briefed: Vec<Value>,
 ) -> Result<ChatAnswer> {
+    let has_programs_tools = prompt.parameters.has("tools");
     let (finish, found) = tool_loop::run(run, prompt, resources).await?;
     let text = run.text();
+    let reasoning = run.reasoning();
+    let tool_use = run.take_tool_use().filter(|_| has_programs_tools);
+    // A program has use for reasoning and for calls, so it pays for a reply that has no text.
+    let needs_text = reasoning.is_empty() && !has_programs_tools;
     if text.trim().is_empty()
         && matches!(finish, Ok(Finish::Complete | Finish::Cut))
         && !found.is_empty()
@@ -167,13 +183,14 @@ async fn with_model(
         }
         Err(RunError::Stopped) => Status::Stopped,
         Ok(Finish::Refused) => Status::Refused,
-        Ok(_) if text.trim().is_empty() => {
+        Ok(_) if needs_text && text.trim().is_empty() => {
             return Ok(ChatAnswer::failed(text, Status::Failed, "the reply had no text"));
         }
         Ok(Finish::Cut) => Status::Cut,
         Ok(Finish::Complete) => Status::Complete,
     };
-    Ok(ChatAnswer { status, findings: stored(findings), ..ChatAnswer::complete(text) })
+    let findings = stored(findings);
+    Ok(ChatAnswer { status, findings, tool_use, reasoning, ..ChatAnswer::complete(text) })
 }
 
 fn stored(findings: Vec<Value>) -> Option<String> {

@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::chats::ChatId;
+use super::{chats::ChatId, images};
 use crate::access::{Locked, WorkspaceAccess, models::Model};
 use crate::features::extraction::{self, Bounds, Format};
 use crate::features::files::{self, FileId, FileOwner};
@@ -17,15 +16,12 @@ use crate::types::{Error, Result};
 pub const MOST: usize = 4;
 /// The most bytes that a message's files can have together.
 pub const LARGEST: usize = 20_000_000;
-/// The most bytes in an image. This and `LONGEST_SIDE` are Anthropic's limits.
-const LARGEST_IMAGE: usize = 5_000_000;
-const LONGEST_SIDE: usize = 8000;
 /// The most bytes of text in a file, which is more than any plan's tokens allow.
 const LONGEST_TEXT: usize = 1_000_000;
 /// The time allowed for reading all of a message's files.
 const READING_TIME: Duration = Duration::from_secs(10);
 /// The ratio behind an image's stored `tokens`. `counted_for` gives a model's own count.
-const PIXELS_FOR_A_TOKEN: usize = 750;
+const PIXELS_FOR_A_TOKEN: i64 = 750;
 const MOST_STORED_TOKENS: i64 = 1600;
 const MOST_PAGES: usize = 200;
 const NOT_READABLE: &str = "is not text, CSV, PDF, DOCX, XLSX or an image (PNG, JPEG, GIF, WebP).";
@@ -71,8 +67,8 @@ impl Attachment {
             return self;
         }
         let side = match self.tokens {
-            MOST_STORED_TOKENS => count(LONGEST_SIDE),
-            tokens => (tokens * count(PIXELS_FOR_A_TOKEN)).isqrt(),
+            MOST_STORED_TOKENS => images::LONGEST_SIDE,
+            tokens => (tokens * PIXELS_FOR_A_TOKEN).isqrt(),
         };
         Self { tokens: model.image_tokens(self.pixels.unwrap_or((side, side))), ..self }
     }
@@ -81,9 +77,8 @@ impl Attachment {
         let bytes = files::of_owner(tx, FileOwner::Chat(chat.0), self.text_id.unwrap_or(self.id))?;
         match self.is_image() {
             true => turn.images.push(Image {
-                media_type: self.media_type.clone(),
-                base64: BASE64_STANDARD.encode(bytes),
                 tokens: self.tokens,
+                ..images::inline(&self.media_type, &bytes, self.pixels)
             }),
             false => turn.text.insert_str(0, &framed(&self.name, &String::from_utf8_lossy(&bytes))),
         }
@@ -145,16 +140,10 @@ pub(super) fn store(
 impl ParsedUpload {
     fn of(name: String, bytes: Vec<u8>, deadline: Instant) -> Result<Self, String> {
         if let Some(media_type) = files::image_type(&bytes) {
-            let size = imagesize::blob_size(&bytes).map_err(|_| "is a damaged image.")?;
-            if bytes.len() > LARGEST_IMAGE || size.width.max(size.height) > LONGEST_SIDE {
-                return Err(format!(
-                    "is too large. An image can have 5 MB, and {LONGEST_SIDE} pixels on a side."
-                ));
-            }
+            let (width, height) = images::measure(&bytes)?;
             return Ok(Self {
-                tokens: count(size.width * size.height / PIXELS_FOR_A_TOKEN)
-                    .clamp(100, MOST_STORED_TOKENS),
-                pixels: Some((count(size.width), count(size.height))),
+                tokens: (width * height / PIXELS_FOR_A_TOKEN).clamp(100, MOST_STORED_TOKENS),
+                pixels: Some((width, height)),
                 name,
                 media_type,
                 bytes,

@@ -2,8 +2,8 @@
 
 use super::answer::{self, ChatAnswer};
 use super::assistant::{ChatAssistant, Choice, FindAssistant, ToolRequest};
-use super::{citations, prompt::PromptDraft, resources::Resources};
-use crate::access::meter::{self, CallRequest, Hold, Outcome, PromptSize};
+use super::{citations, parameters, prompt::PromptDraft, resources::Resources};
+use crate::access::meter::{self, CallRequest, Hold, Outcome, PromptSize, Remaining};
 use crate::access::models::{Catalogue, Kind, Model};
 use crate::access::{
     AccountState, Locked, Permission, WorkspaceAccess, auth, model_choice, workspaces,
@@ -21,15 +21,26 @@ pub struct CompletionRequest {
     pub model: String,
     pub prompt: Prompt,
     pub tokens_out: Cap,
-    /// The workspace that counts the call. The default is a project key's own, or the account's oldest.
+    /// The workspace that counts the call, if the program names one.
     pub workspace: Option<WorkspaceId>,
 }
 
 /// The task that writes a completion.
 pub struct CompletionTask {
     draft: PromptDraft,
+    /// An assistant's reasoning would show its instructions and knowledge, so it is not kept.
+    keeps_reasoning: bool,
+    pub admission: Admission,
+}
+
+/// What a program is told of its call before the model answers.
+#[derive(Clone)]
+pub struct Admission {
     /// The name of the model or the assistant that answers.
     pub name: String,
+    /// The parameters that the model goes without.
+    pub ignored: Vec<&'static str>,
+    pub remaining: Remaining,
 }
 
 impl Task for CompletionTask {
@@ -38,6 +49,9 @@ impl Task for CompletionTask {
     const IS_STORED: bool = false;
 
     async fn perform(&self, run: &mut ModelRun) -> ChatAnswer {
+        if self.keeps_reasoning {
+            run.keep_reasoning();
+        }
         let mut answer = answer::write(run, &self.draft).await;
         answer.text += &citations::markdown(&answer.citations, run.hold().model().is_built_in());
         answer
@@ -56,12 +70,20 @@ pub fn admit(
     request: CompletionRequest,
     assistants: FindAssistant,
 ) -> Result<Admitted<CompletionTask>> {
-    let workspace =
-        request.workspace.or(auth::principal(tx, requester)?.and_then(|found| found.only));
-    let admit = |tx: &mut Tx, access: &mut Locked<WorkspaceAccess>| {
+    in_workspace(tx, requester, request.workspace, |tx, access| {
         admit_in(tx, access, Operation::Api, request, assistants)
-    };
-    match workspace {
+    })
+}
+
+/// Locks the workspace that counts a program's call: the one that it names, else a project key's own, else
+/// the account's oldest.
+pub fn in_workspace<T>(
+    tx: &mut Tx,
+    requester: &Requester,
+    named: Option<WorkspaceId>,
+    admit: impl FnOnce(&mut Tx, &mut Locked<WorkspaceAccess>) -> Result<T>,
+) -> Result<T> {
+    match named.or(auth::principal(tx, requester)?.and_then(|found| found.only)) {
         Some(id) => WorkspaceAccess::write(tx, requester, id, Permission::Write, admit),
         None => {
             let owner = auth::lock_owner(tx, requester)?;
@@ -94,17 +116,16 @@ pub fn admit_in(
     request: CompletionRequest,
     assistants: FindAssistant,
 ) -> Result<Admitted<CompletionTask>> {
-    let prompt = request.prompt;
-    let asked = prompt.turns.iter().filter(|turn| turn.role == Role::User);
-    let questions: Vec<_> = asked.map(|turn| turn.text.as_str()).collect();
+    let mut prompt = request.prompt;
     let cap = access.owner.limits.of(Limit::MessageCharacters);
-    if !questions.iter().all(|question| cap.allows(length(question))) {
+    if !questions(&prompt).iter().all(|question| cap.allows(length(question))) {
         return Err(Error::invalid(
             "messages",
             format!("On this plan a user’s message can have {cap} characters."),
         ));
     }
-    let choice = Catalogue::load(tx)?.named(&request.model).map(|model| model.id);
+    let catalogue = Catalogue::load(tx)?;
+    let choice = catalogue.named(&request.model).map(|model| model.id);
     // A model's name wins over an assistant's slug.
     let name = request.model.trim().to_lowercase();
     let slug = Some(Choice::Slug(request.model)).filter(|_| choice.is_none());
@@ -113,7 +134,10 @@ pub fn admit_in(
         Some(found) => Some(found?),
     };
     let class = named.as_ref().and_then(|assistant| assistant.model_class());
-    let model = model_choice::choose_in_class(tx, &access.owner, class, choice)?;
+    let mut model = model_choice::choose_in_class(tx, &access.owner, class, choice)?;
+    let api = catalogue.provider_of(&model).map(|provider| provider.api_kind);
+    let ignored = parameters::fit(&mut prompt, &mut model, api)?;
+    let keeps_reasoning = operation == Operation::Api && named.is_none();
     let instructions: String = named
         .iter()
         .flat_map(|assistant| [tx.site.instructions.as_str(), assistant.instructions()])
@@ -126,7 +150,7 @@ pub fn admit_in(
         named => named,
     };
     let asked = ToolRequest {
-        questions: &questions,
+        questions: &questions(&prompt),
         has_model: !model.is_built_in(),
         has_files: false,
         had_files_before: false,
@@ -138,6 +162,7 @@ pub fn admit_in(
         Resources::gather(tx, access, &model, &*assistant, &asked, used)
     };
     let resources = assistant.map(gather).transpose()?.unwrap_or_default();
+    parameters::fit_assistant(&prompt, &resources)?;
     let size = used + if asked.has_model { resources.tokens() } else { 0 };
     let surplus_bytes =
         prompt.surplus_bytes() + surplus_bytes(&instructions) + most_surplus_bytes(size - used);
@@ -150,8 +175,12 @@ pub fn admit_in(
         most_calls: 1,
     };
     let hold = meter::admit(tx, access, call, |_, _| Ok(()))?;
-    Ok(Admitted {
-        hold,
-        task: CompletionTask { draft: PromptDraft::of(prompt, &instructions, resources), name },
-    })
+    let admission = Admission { name, ignored, remaining: Remaining::after(&access.owner, &hold) };
+    let draft = PromptDraft::of(prompt, &instructions, resources);
+    Ok(Admitted { hold, task: CompletionTask { draft, keeps_reasoning, admission } })
+}
+
+fn questions(prompt: &Prompt) -> Vec<&str> {
+    let asked = prompt.turns.iter().filter(|turn| turn.role == Role::User);
+    asked.map(|turn| turn.text.as_str()).collect()
 }

@@ -211,9 +211,14 @@ impl PromptDraft {
     /// Wraps a prompt that a program sent, after an assistant's instructions. The program wrote all the
     /// rest, whatever the roles say.
     pub fn of(mut prompt: Prompt, instructions: &str, resources: Resources) -> Self {
-        let earlier = prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.as_str());
-        let unmoderated =
-            std::iter::once(prompt.system.as_str()).chain(earlier).collect::<Vec<_>>().join("\n");
+        let mut unmoderated = vec![prompt.system.clone(), prompt.parameters.prompt_text()];
+        unmoderated.extend(prompt.turns.iter().rev().skip(1).rev().map(|turn| turn.text.clone()));
+        for step in prompt.steps() {
+            unmoderated.push(step.asked.written());
+            unmoderated.extend(step.results.iter().map(|result| result.text.clone()));
+        }
+        unmoderated.retain(|text| !text.is_empty());
+        let unmoderated = unmoderated.join("\n");
         prompt.system.insert_str(0, instructions);
         prompt.tools.clone_from(&resources.tools);
         Self { prompt, files: Vec::new(), resources, unmoderated, unmoderated_turns: Vec::new() }

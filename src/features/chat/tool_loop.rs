@@ -26,10 +26,11 @@ pub(super) async fn run(
     let mut log = CallLog::default();
     let finish = 'steps: loop {
         let finish = run.complete(&prompt).await;
-        let Some(asked) = run.take_tool_use().filter(|_| finish.is_ok()) else { break finish };
         if resources.tools.is_empty() {
             break finish;
-        } else if prompt.must_answer {
+        }
+        let Some(asked) = run.take_tool_use().filter(|_| finish.is_ok()) else { break finish };
+        if prompt.must_answer {
             break Ok(Finish::Cut);
         }
         let mut step = ToolStep { asked, results: Vec::new() };
@@ -60,8 +61,10 @@ pub(super) async fn run(
             }
             step.results.push(ToolResult { text: output.text, is_error: output.is_error });
         }
-        prompt.steps.push(step);
-        prompt.must_answer = prompt.steps.len() + 1 == MOST_STEPS;
+        if let Some(question) = prompt.turns.last_mut() {
+            question.steps.push(step);
+            prompt.must_answer = question.steps.len() + 1 >= MOST_STEPS;
+        }
         match run.admit_step(&prompt).await {
             Ok(true) => {}
             ended => break ended.map(|_| Finish::Cut),

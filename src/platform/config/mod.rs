@@ -20,7 +20,7 @@ use self::{spend::SpendSettings, values::Networks};
 use crate::platform::{cap::Cap, money::Currency};
 
 pub use self::ai::{AiSettings, ListedModel, OutputCapField};
-pub use self::values::{micro_dollars, model_server_url, service_url, switch};
+pub use self::values::{Origins, micro_dollars, model_server_url, origins, service_url, switch};
 pub use self::{database::Location, platforms::PlatformSettings, spend::dollar_cap};
 
 #[derive(Args)]
@@ -44,13 +44,16 @@ pub struct Config {
     /// Proxies whose X-Forwarded-For counts: addresses or CIDRs, with commas
     #[arg(long, env, default_value = "none", value_parser = values::networks)]
     pub(crate) trusted_proxies: Networks,
+    /// Origins whose pages may call the API, and that a customer's link may return to, with commas. Staff can list more
+    #[arg(long, env, default_value = "none", value_parser = values::origins)]
+    pub(crate) embed_origins: Origins,
     /// Posts a minute for each network's guests, and apart from those its logins and sign-ups. off lifts all rate limits
     #[arg(long, env, default_value = "10", value_parser = values::rate)]
     pub(crate) rate_limit_posts_per_minute: Cap,
     /// The same for each signed-in browser, shared network or enrolling class, and for anyone's stopping and deleting
     #[arg(long, env, default_value = "120", value_parser = values::rate)]
     pub(crate) rate_limit_user_posts_per_minute: Cap,
-    /// The same for each API key. Making and rotating keys by the API counts as a login does
+    /// The same for each API key, and each of an operator's customers. Making and rotating keys by the API counts as a login does
     #[arg(long, env, default_value = "1200", value_parser = values::rate)]
     pub(crate) rate_limit_key_posts_per_minute: Cap,
     /// Keeps the staff pages from staff who have no two-step login

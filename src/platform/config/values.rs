@@ -54,6 +54,22 @@ pub fn origin(typed: &str) -> Result<Url, &'static str> {
     if url.path() == "/" { Ok(url) } else { Err("expected a URL with no path") }
 }
 
+/// Web origins, each as a browser's `Origin` header spells it.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+pub struct Origins(pub Vec<String>);
+
+pub fn origins(typed: &str) -> Result<Origins, String> {
+    let items = typed.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let read = |item: &str| match origin(item) {
+        Ok(url) if !item.contains('*') => Ok(url.origin().ascii_serialization()),
+        _ => Err(format!(
+            "{item} is not an origin like https://app.example.com, with no path and no *"
+        )),
+    };
+    let named = items.filter(|item| !item.is_empty() && !item.eq_ignore_ascii_case("none"));
+    named.map(read).collect::<Result<_, _>>().map(Origins)
+}
+
 pub fn switch(typed: &str) -> Result<bool, &'static str> {
     match typed.trim().to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),

@@ -11,11 +11,15 @@ diesel::define_sql_function!(fn hashtextextended(text: Text, seed: BigInt) -> Bi
 
 diesel::define_sql_function!(fn pg_advisory_xact_lock(key: BigInt) -> Text);
 
-/// The name of a lock. It needs no row, so it can guard one's creation. To avoid deadlocks, take a
-/// cookie's, a guest's, a network's or mailbox's, an account's and a course's or collection's in that order, and the
-/// totals' and the spend's, which all accounts wait for, last.
+/// The name of a lock. It needs no row, so it can guard one's creation. To avoid deadlocks, take an
+/// idempotency key's, a customer's, a cookie's, a guest's, a network's or mailbox's, an account's and a
+/// course's or collection's in that order, and the totals' and the spend's, which all accounts wait for,
+/// last.
 #[derive(Clone, Copy)]
 pub enum LockKey<'a> {
+    Idempotency(&'a str),
+    /// By the operator's own id.
+    Customer(&'a str),
     Cookie(&'a str),
     Network(&'a str),
     Mailbox(&'a str),
@@ -54,6 +58,8 @@ impl Conn {
 impl fmt::Display for LockKey<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
+            Self::Idempotency(hash) => write!(out, "idempotency:{hash}"),
+            Self::Customer(id) => write!(out, "customer:{id}"),
             Self::Cookie(hash) => write!(out, "cookie:{hash}"),
             Self::Network(hash) => write!(out, "network:{hash}"),
             Self::Mailbox(mailbox) => write!(out, "mailbox:{mailbox}"),

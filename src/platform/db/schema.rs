@@ -94,6 +94,8 @@ diesel::table! {
         overrides -> Text,
         referral_code -> Text,
         referrer_id -> Nullable<BigInt>,
+        external_id -> Nullable<Text>,
+        contact_email -> Nullable<Text>,
     }
 }
 
@@ -1056,6 +1058,77 @@ diesel::table! {
         heir_id -> Nullable<BigInt>,
         alias -> Text,
         kept -> Bool,
+        created_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    operator_keys (id) {
+        id -> BigInt,
+        name -> Text,
+        token_hash -> Text,
+        ending -> Text,
+        scopes -> Text,
+        created_at -> Timestamp,
+        used_at -> Nullable<Timestamp>,
+    }
+}
+
+diesel::table! {
+    idempotency_keys (key_hash) {
+        key_hash -> Text,
+        request_hash -> Text,
+        response -> Text,
+        created_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    metered_features (slug) {
+        slug -> Text,
+        name -> Text,
+        period -> Text,
+        limits -> Text,
+        credits -> Nullable<BigInt>,
+        created_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    feature_holds (id) {
+        id -> BigInt,
+        account_id -> BigInt,
+        feature -> Text,
+        period -> Text,
+        amount -> BigInt,
+        credits -> BigInt,
+        status -> Text,
+        expires_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    webhook_endpoints (id) {
+        id -> BigInt,
+        url -> Text,
+        events -> Text,
+        secret -> Text,
+        enabled -> Bool,
+        created_at -> Timestamp,
+    }
+}
+
+diesel::table! {
+    webhook_deliveries (id) {
+        id -> BigInt,
+        endpoint_id -> BigInt,
+        event_id -> Text,
+        kind -> Text,
+        account_id -> Nullable<BigInt>,
+        body -> Text,
+        status -> Text,
+        attempts -> BigInt,
+        last_result -> Nullable<Text>,
         created_at -> Timestamp,
     }
 }

@@ -1,6 +1,7 @@
 //! What all text providers are asked, and what they answer.
 
 mod estimate;
+mod parameters;
 pub mod tools;
 
 use serde_json::{Value, json};
@@ -8,6 +9,7 @@ use serde_json::{Value, json};
 pub use self::estimate::{
     estimate_tokens, estimate_turn, most_surplus_bytes, most_tokens, surplus_bytes, within_tokens,
 };
+pub use self::parameters::Parameters;
 use self::tools::{ToolDefinition, ToolStep, ToolUse};
 use crate::platform::db::text_enum;
 
@@ -22,39 +24,50 @@ pub struct Turn {
     pub role: Role,
     pub text: String,
     pub images: Vec<Image>,
+    /// The tool calls that followed it, with their results.
+    pub steps: Vec<ToolStep>,
 }
 
 /// An image in a prompt, with its estimated tokens.
 #[derive(Clone, Debug)]
 pub struct Image {
-    pub media_type: String,
-    pub base64: String,
+    /// A `data:` URL in Base64, or an address for the provider to fetch.
+    pub url: String,
+    /// Its width and height, if they are known.
+    pub pixels: Option<(i64, i64)>,
+    pub is_low_detail: bool,
     pub tokens: i64,
+}
+
+impl Image {
+    /// Returns the media type and the Base64 of an image that is in the prompt itself.
+    pub fn inline(&self) -> Option<(&str, &str)> {
+        self.url.strip_prefix("data:")?.split_once(";base64,")
+    }
 }
 
 impl Turn {
     pub fn new(role: Role, text: String) -> Self {
-        Self { role, text, images: Vec::new() }
+        Self { role, text, images: Vec::new(), steps: Vec::new() }
     }
 
     /// Builds the API's message: plain text, or parts if there are images, which `image` encodes.
     pub(super) fn message(&self, image: impl Fn(&Image) -> Value) -> Value {
-        let parts =
-            self.images.iter().map(image).chain([json!({ "type": "text", "text": self.text })]);
+        let text = json!({ "type": "text", "text": self.text });
+        let text = Some(text).filter(|_| !self.text.trim().is_empty());
+        let parts = self.images.iter().map(image).chain(text);
         json!({ "role": self.role, "content": if self.images.is_empty() { self.text.as_str().into() } else { parts.collect::<Value>() } })
     }
 }
 
-/// The system text, messages and sampling settings that a model is sent.
+/// The system text, messages and parameters that a model is sent.
 #[derive(Clone, Debug, Default)]
 pub struct Prompt {
     pub system: String,
     pub turns: Vec<Turn>,
-    /// `temperature` and `top_p`, for the models that take them.
-    pub sampling: Vec<(&'static str, f64)>,
+    pub parameters: Parameters,
+    /// The tools that are run here. Those that a program runs are among its parameters.
     pub tools: Vec<ToolDefinition>,
-    /// The tool calls since the last turn, with their results.
-    pub steps: Vec<ToolStep>,
     /// The model is to call no more tools.
     pub must_answer: bool,
 }
@@ -89,7 +102,9 @@ pub enum Event<'a> {
     /// The provider has begun, so the call may cost money whatever follows.
     Accepted,
     Text(&'a str),
-    /// Billed as output, and not shown.
+    /// Output that is billed, and is no part of the text.
+    Hidden(&'a str),
+    /// The model's reasoning in words. It is reported as `Hidden` too.
     Reasoning(&'a str),
     /// The text of this call so far has turned out to be reasoning.
     Retraction,
@@ -116,26 +131,38 @@ pub enum Finish {
 #[error("{0}")]
 pub struct Failure(pub String);
 
+/// Whether a failure's cause is that the provider did not take the request. OpenRouter says 404 where none of
+/// a model's hosts takes a field.
+pub fn is_rejection(cause: &str) -> bool {
+    ["400:", "404:", "422:"].iter().any(|status| cause.starts_with(status))
+}
+
 impl Prompt {
+    pub fn steps(&self) -> impl Iterator<Item = &ToolStep> {
+        self.turns.iter().flat_map(|turn| &turn.steps)
+    }
+
+    pub fn images(&self) -> impl Iterator<Item = &Image> {
+        self.turns.iter().flat_map(|turn| &turn.images)
+    }
+
     /// Returns the `surplus_bytes` of all its texts.
     pub fn surplus_bytes(&self) -> i64 {
-        let tools = self.tools.iter().map(ToolDefinition::estimate);
-        let of_tools: i64 = tools.chain(self.steps.iter().map(ToolStep::estimate)).sum();
         let texts = self.turns.iter().map(|turn| &turn.text).chain([&self.system]);
-        texts.map(|text| surplus_bytes(text)).sum::<i64>() + most_surplus_bytes(of_tools)
+        texts.map(|text| surplus_bytes(text)).sum::<i64>() + most_surplus_bytes(self.json_tokens())
     }
 
     pub fn estimate(&self) -> i64 {
         estimate_turn(&self.system)
-            + self.tools.iter().map(ToolDefinition::estimate).sum::<i64>()
-            + self.steps.iter().map(ToolStep::estimate).sum::<i64>()
-            + self
-                .turns
-                .iter()
-                .map(|turn| {
-                    estimate_turn(&turn.text)
-                        + turn.images.iter().map(|image| image.tokens).sum::<i64>()
-                })
-                .sum::<i64>()
+            + self.json_tokens()
+            + self.turns.iter().map(|turn| estimate_turn(&turn.text)).sum::<i64>()
+            + self.images().map(|image| image.tokens).sum::<i64>()
+    }
+
+    /// Estimates the tools, their calls and results, and the schema of the reply.
+    fn json_tokens(&self) -> i64 {
+        self.tools.iter().map(ToolDefinition::estimate).sum::<i64>()
+            + self.steps().map(ToolStep::estimate).sum::<i64>()
+            + estimate_tokens(&self.parameters.prompt_text())
     }
 }

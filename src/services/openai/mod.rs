@@ -17,7 +17,6 @@ use crate::services::transport::{
 
 /// No honest reply averages this many characters a token; past it, the server is ignoring the cap.
 const MOST_CHARACTERS_PER_TOKEN: i64 = 6;
-/// The tools come first. A model that has called one takes them, so from then on they are not optional.
 const OPTIONAL: [OptionalField; 5] = [
     OptionalField { name: "tools", signs: &["tool", "function call", "jinja"] },
     OptionalField { name: "stream_options", signs: &["stream_options"] },
@@ -46,7 +45,14 @@ impl OpenAi<'_> {
             Some(key) => post.bearer_auth(key.expose_secret().trim()),
             None => post,
         };
-        let optional = &OPTIONAL[request.prompt.steps.len().min(1)..];
+        let parameters = &request.prompt.parameters;
+        let is_optional = |field: &&OptionalField| match field.name {
+            // A model that has called a tool takes them.
+            "tools" => !parameters.has("tools") && request.prompt.steps().next().is_none(),
+            "reasoning_effort" | "thinking" => !parameters.has("reasoning_effort"),
+            _ => true,
+        };
+        let optional = OPTIONAL.iter().filter(is_optional).collect();
         let response = self.transport.post(&url, self.body(request), optional, sign).await?;
         listener(Event::Accepted);
 
@@ -76,28 +82,27 @@ impl OpenAi<'_> {
 
     fn body(&self, request: &Request) -> Value {
         let system = json!({ "role": "system", "content": request.prompt.system });
-        let turns = request.prompt.turns.iter();
         let image = |image: &Image| {
-            let url = format!("data:{};base64,{}", image.media_type, image.base64);
             // Left to itself, OpenAI keeps the full size, and bills or refuses that.
-            json!({ "type": "image_url", "image_url": { "url": url, "detail": "high" } })
+            let detail = if image.is_low_detail { "low" } else { "high" };
+            json!({ "type": "image_url", "image_url": { "url": image.url, "detail": detail } })
         };
-        let steps = request.prompt.steps.iter().flat_map(tool_calls::messages);
-        let turns = turns.map(|turn| turn.message(image)).chain(steps);
+        let turns = request.prompt.turns.iter().flat_map(|turn| {
+            [turn.message(image)]
+                .into_iter()
+                .chain(turn.steps.iter().flat_map(tool_calls::messages))
+        });
         let mut body = json!({
             "model": request.model,
             "messages": Some(system).filter(|_| !request.prompt.system.is_empty()).into_iter().chain(turns).collect::<Vec<_>>(),
             "stream": true,
             "stream_options": { "include_usage": true },
         });
-        // A model that reasons refuses these, and OpenAI's own reason unless told not to.
-        let is_compatible = matches!(self.output_cap_field, OutputCapField::MaxTokens);
-        let takes_sampling = match request.reasoning_effort {
-            Some(effort) => effort == "none" || request.model.contains("gemini"),
-            None => is_compatible,
-        };
-        if takes_sampling {
-            request.prompt.sampling.iter().for_each(|(name, value)| body[name] = (*value).into());
+        // The effort is set below, in the way that the model takes it.
+        for (name, value) in &request.prompt.parameters.0 {
+            if name != "reasoning_effort" {
+                body[name] = value.clone();
+            }
         }
         // These take tools only while they do not reason.
         let takes_tools =
@@ -241,20 +246,24 @@ impl Reply {
         self.has_refusal |= !text_of(&delta.refusal).is_empty();
         if !reasoning.is_empty() {
             self.thinking.expect_no_open_thought();
-            listener(Event::Reasoning(&reasoning));
+            listener(Event::Hidden(&reasoning));
         }
         let answer = self.thinking.push(&written);
+        let thought = reasoning.clone() + &self.thinking.take_thought();
+        if !thought.is_empty() {
+            listener(Event::Reasoning(&thought));
+        }
         if self.thinking.take_retraction() {
             listener(Event::Retraction);
         }
         match answer {
             answer if !answer.is_empty() => listener(Event::Text(&answer)),
-            _ if !written.is_empty() => listener(Event::Reasoning(&written)),
+            _ if !written.is_empty() => listener(Event::Hidden(&written)),
             _ => {}
         }
         let arguments = self.calls.add(delta, &written);
         if !arguments.is_empty() {
-            listener(Event::Reasoning(&arguments));
+            listener(Event::Hidden(&arguments));
         }
         length(&written) + length(&reasoning) + length(&arguments)
     }

@@ -3,25 +3,21 @@
 use serde_json::{Value, json};
 
 use super::Delta;
-use crate::services::completion::tools::{ToolCall, ToolDefinition, ToolStep, ToolUse, as_object};
+use crate::services::completion::tools::{
+    ToolCall, ToolDefinition, ToolStep, ToolUse, TurnReasoning, as_object,
+};
 
 /// The calls of a reply that is still arriving, with what else its turn must be sent back with.
 #[derive(Default)]
 pub(super) struct PendingCalls {
     calls: Vec<PendingCall>,
     text: String,
-    /// DeepSeek refuses a turn of calls that comes back without it, even where it was empty.
-    reasoning: Option<String>,
-    /// Signatures of reasoning, as OpenRouter passes them on.
-    signatures: Vec<Value>,
+    reasoning: TurnReasoning,
 }
 
-#[derive(Default)]
 struct PendingCall {
     index: Option<u64>,
     call: ToolCall,
-    /// Gemini's signature of its reasoning.
-    extra_content: Value,
 }
 
 impl PendingCalls {
@@ -29,10 +25,11 @@ impl PendingCalls {
     pub fn add(&mut self, delta: &Delta, text: &str) -> String {
         self.text += text;
         if let Some(reasoning) = delta.reasoning_content.as_str() {
-            *self.reasoning.get_or_insert_default() += reasoning;
+            *self.reasoning.content.get_or_insert_default() += reasoning;
         }
         let details = delta.reasoning_details.as_array().into_iter().flatten();
-        self.signatures
+        self.reasoning
+            .details
             .extend(details.filter(|detail| detail["type"] == "reasoning.encrypted").cloned());
         let mut added = String::new();
         for piece in delta.tool_calls.as_array().into_iter().flatten() {
@@ -46,7 +43,7 @@ impl PendingCalls {
             };
             let place = self.calls.iter().rposition(is_same).unwrap_or_else(|| {
                 let call = ToolCall { id: id.into(), ..ToolCall::default() };
-                self.calls.push(PendingCall { index, call, ..PendingCall::default() });
+                self.calls.push(PendingCall { index, call });
                 added.push(' ');
                 self.calls.len() - 1
             });
@@ -62,35 +59,22 @@ impl PendingCalls {
             pending.call.arguments += &arguments;
             added += &arguments;
             if !piece["extra_content"].is_null() {
-                pending.extra_content = piece["extra_content"].clone();
+                self.reasoning.signatures.push((place, piece["extra_content"].clone()));
             }
         }
         added
     }
 
     /// Returns the turn, if it called anything.
-    pub fn finish(mut self) -> Option<ToolUse> {
-        let mut sent = Vec::new();
-        for (number, PendingCall { call, extra_content, .. }) in self.calls.iter_mut().enumerate() {
+    pub fn finish(self) -> Option<ToolUse> {
+        let identified = |(number, PendingCall { mut call, .. })| {
             if call.id.is_empty() {
                 call.id = format!("call_{number}");
             }
-            let function =
-                json!({ "name": call.name, "arguments": as_object(&call.arguments).to_string() });
-            sent.push(json!({ "id": call.id, "type": "function", "function": function }));
-            if !extra_content.is_null() {
-                sent[number]["extra_content"] = extra_content.take();
-            }
-        }
-        let mut message = json!({ "role": "assistant", "content": self.text, "tool_calls": sent });
-        if let Some(reasoning) = self.reasoning {
-            message["reasoning_content"] = reasoning.into();
-        }
-        if !self.signatures.is_empty() {
-            message["reasoning_details"] = self.signatures.into();
-        }
-        let calls: Vec<_> = self.calls.into_iter().map(|pending| pending.call).collect();
-        (!calls.is_empty()).then_some(ToolUse { calls, message })
+            call
+        };
+        let calls: Vec<_> = self.calls.into_iter().enumerate().map(identified).collect();
+        (!calls.is_empty()).then_some(ToolUse { text: self.text, calls, reasoning: self.reasoning })
     }
 }
 
@@ -104,7 +88,28 @@ pub(super) fn messages(step: &ToolStep) -> impl Iterator<Item = Value> {
     let results = step.answers().map(
         |(call, result)| json!({ "role": "tool", "tool_call_id": call.id, "content": result.text }),
     );
-    [step.asked.message.clone()].into_iter().chain(results)
+    [message(&step.asked)].into_iter().chain(results)
+}
+
+fn message(ToolUse { text, calls, reasoning }: &ToolUse) -> Value {
+    let call = |call: &ToolCall| {
+        let arguments = as_object(&call.arguments).to_string();
+        json!({ "id": call.id, "type": "function", "function": { "name": call.name, "arguments": arguments } })
+    };
+    let mut calls: Vec<_> = calls.iter().map(call).collect();
+    for (place, signature) in &reasoning.signatures {
+        if let Some(call) = calls.get_mut(*place) {
+            call["extra_content"] = signature.clone();
+        }
+    }
+    let mut message = json!({ "role": "assistant", "content": text, "tool_calls": calls });
+    if let Some(content) = &reasoning.content {
+        message["reasoning_content"] = content.as_str().into();
+    }
+    if !reasoning.details.is_empty() {
+        message["reasoning_details"] = reasoning.details.clone().into();
+    }
+    message
 }
 
 #[cfg(test)]

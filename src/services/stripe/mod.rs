@@ -103,15 +103,10 @@ impl Stripe {
     }
 
     pub async fn create_customer(&self, account: &str, name: &str, email: &str) -> Result<String> {
-        id_of(
-            &self
-                .0
-                .post(
-                    "customers",
-                    &[("name", name), ("email", email), ("metadata[anteroom_account]", account)],
-                )
-                .await?,
-        )
+        let mut fields = vec![("name", name), ("metadata[anteroom_account]", account)];
+        // Checkout asks a customer who has no address for one.
+        fields.extend((!email.is_empty()).then_some(("email", email)));
+        id_of(&self.0.post("customers", &fields).await?)
     }
 
     /// Finds or makes the price. Each amount has its own, so subscribers stay on theirs.

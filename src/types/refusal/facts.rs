@@ -128,6 +128,10 @@ impl Refusal {
                 used_up("budget_limit").figures(budget, spent + 1).until(renews_at)
             }
             Self::Feature(feature) => forbidden("not_in_plan").needs(Requirement::Feature(feature)),
+            Self::Metered { cap: 0, used, more, .. } => forbidden("not_in_plan").figures(0, used + more).counts_in_funnel(),
+            Self::Metered { ref slug, cap, used, more, renews_at, .. } => {
+                used_up(&format!("{slug}_limit")).figures(cap, used + more).until(renews_at).counts_in_funnel()
+            }
             Self::AssistantLocked { .. } => forbidden("assistant_locked").needs(Requirement::Listed).counts_in_funnel(),
             Self::WorkspacePaused { cap } => {
                 forbidden("workspace_paused").needs(Requirement::Count(Limit::Workspaces, cap + 1))
@@ -169,6 +173,8 @@ impl Refusal {
             Self::ViewerOnly => fixed("viewer_only"),
             Self::OwnerOnly => fixed("owner_only"),
             Self::ProjectKey => fixed("project_key_scope"),
+            Self::Scope(_) => fixed("operator_key_scope"),
+            Self::ApiOff => fixed("api_off"),
             Self::ProofNeeded => fixed("proof_needed"),
             Self::CourseClosed { .. } => fixed("course_closed"),
 

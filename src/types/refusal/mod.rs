@@ -69,6 +69,20 @@ pub enum Refusal {
         renews_at: Time,
     },
     Feature(Feature),
+    /// An allowance of one of the operator's own features. `used` includes what is held.
+    Metered {
+        slug: String,
+        name: String,
+        cap: i64,
+        used: i64,
+        more: i64,
+        /// Such as "a month".
+        period: &'static str,
+        renews_at: Option<Time>,
+    },
+    /// The operator key lacks this scope.
+    Scope(&'static str),
+    ApiOff,
     /// The assistant is only for these plans, by slug. `offer` names those of them that can be had.
     AssistantLocked {
         name: String,

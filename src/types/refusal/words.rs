@@ -24,7 +24,10 @@ impl Refusal {
             Self::Credits { .. } => "You are out of credits",
             Self::SharedMailbox => "This account has no free credits",
             Self::Budget { .. } => "You have reached your own budget",
-            Self::Feature(_) => "That is not in your plan",
+            Self::Feature(_) | Self::Metered { cap: 0, .. } => "That is not in your plan",
+            Self::Metered { name, .. } => return format!("You have reached the limit of “{name}”"),
+            Self::Scope(_) => "That key cannot do this",
+            Self::ApiOff => "The API is switched off",
             Self::AssistantLocked { .. } => "That assistant is not in your plan",
             Self::AccountNeeded => "Sign up first",
             Self::Unverified { .. } => "Verify your e-mail address to go on",
@@ -117,6 +120,10 @@ impl Refusal {
                 )
             }
             Self::Feature(feature) => format!("Your plan does not include “{}”.", feature.label()),
+            Self::Metered { ref name, cap: 0, .. } => format!("Your plan does not include “{name}”."),
+            Self::Metered { ref name, cap, used, more, period, .. } => format!("Your plan’s limit of “{name}” is {} {period}. You have used {}, and this needs {}.", grouped(cap), grouped(used), grouped(more)),
+            Self::Scope(scope) => format!("This needs an operator key with the scope “{scope}”."),
+            Self::ApiOff => "This site’s staff have switched its public API off.".into(),
             Self::AssistantLocked { ref name, ref offer, .. } if offer.is_empty() => format!("“{name}” is not on offer. To use it, ask the site’s staff."),
             Self::AssistantLocked { ref name, ref offer, .. } => format!("“{name}” comes with {offer}."),
             Self::AccountNeeded => {

@@ -7,11 +7,14 @@ use super::Options;
 use super::accounts::{override_options, plan_options, type_options};
 use crate::access::credits::ledger::{self, Line};
 use crate::access::journal::audit::{self, AuditEntry, AuditRow};
+use crate::access::meter::feature_use::{self, FeatureUse};
 use crate::access::meter::usage::{self, Filter};
-use crate::access::{AccountState, Locked, credentials::second_factor, locking, workspaces};
+use crate::access::{
+    AccountState, Locked, credentials::second_factor, locking, plans::metered, workspaces,
+};
 use crate::admin::accounts::{self, Override};
 use crate::features::chat::chats;
-use crate::platform::{Tx, db::Paged};
+use crate::platform::{Tx, db::Paged, text::grouped};
 use crate::types::{AccountId, Result};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::chart::{Bar, BarChart};
@@ -25,6 +28,8 @@ struct AccountPage {
     path: String,
     workspaces: i64,
     chats: i64,
+    /// Each of the operator's features that it has used in this period, and how much.
+    metered: Vec<(String, String)>,
     has_second_factor: bool,
     subscription: Option<Subscription>,
     chart: BarChart,
@@ -150,7 +155,14 @@ async fn render(
     let load = move |tx: &mut Tx, _| {
         let owner = AccountState::read(tx, id)?;
         let days = usage::by_day(tx, Filter { account: id, workspace: None, operation: None }, 30)?;
+        let mut metered = Vec::new();
+        for feature in metered::all(tx)? {
+            let FeatureUse { used, limit, .. } = feature_use::of(tx, &owner, &feature)?;
+            let of_limit = limit.finite().map(|_| format!(" of {limit}")).unwrap_or_default();
+            metered.extend((used > 0).then(|| (feature.name, grouped(used) + &of_limit)));
+        }
         Ok(AccountPage {
+            metered,
             path: format!("/admin/accounts/{id}"),
             workspaces: workspaces::count(tx, &owner)?,
             chats: chats::count(tx, &owner)?,

@@ -2,6 +2,7 @@
 
 mod account;
 mod accounts;
+mod api;
 mod assistants;
 mod demo;
 mod feedback;
@@ -15,12 +16,13 @@ mod plans;
 mod records;
 mod settings;
 mod tools;
+mod webhooks;
 
 use actix_web::web::ServiceConfig;
 
 use crate::web::http::{get, post};
 
-pub const SECTIONS: [(&str, &str); 17] = [
+pub const SECTIONS: [(&str, &str); 19] = [
     ("Overview", "/admin"),
     ("Inbox", "/admin/inbox"),
     ("Accounts", "/admin/accounts"),
@@ -32,6 +34,8 @@ pub const SECTIONS: [(&str, &str); 17] = [
     ("Tool servers", "/admin/tool-servers"),
     ("Feedback", "/admin/feedback"),
     ("Models", "/admin/models"),
+    ("API", "/admin/api"),
+    ("Webhooks", "/admin/webhooks"),
     ("Spend", "/admin/spend"),
     ("Flagged", "/admin/flags"),
     ("Abuse", "/admin/abuse"),
@@ -109,6 +113,17 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/admin/providers", post(models::save_provider))
         .route("/admin/providers/{slug}/test", post(models::test_provider))
         .route("/admin/providers/{slug}/delete", post(models::remove_provider))
+        .route("/admin/api", get(api::show))
+        .route("/admin/api", post(api::set_access))
+        .route("/admin/operator-keys", post(api::create_key))
+        .route("/admin/operator-keys/{id}/delete", post(api::revoke_key))
+        .route("/admin/features", post(api::save_feature))
+        .route("/admin/features/{slug}/delete", post(api::delete_feature))
+        .route("/admin/webhooks", get(webhooks::index))
+        .route("/admin/webhooks", post(webhooks::create))
+        .route("/admin/deliveries/{id}/resend", post(webhooks::resend))
+        .route("/admin/webhooks/{id}/enabled", post(webhooks::set_enabled))
+        .route("/admin/webhooks/{id}/delete", post(webhooks::delete))
         .route("/admin/spend", get(settings::spend))
         .route("/admin/spend", post(settings::set_spend_caps))
         .route("/admin/spend/pause", post(settings::set_unpaid_paused))

@@ -7,6 +7,7 @@ use askama::Template;
 
 use super::{Options, options};
 use crate::access::models::{Catalogue, Class, Kind, Model};
+use crate::access::plans::metered::{self, MeteredFeature};
 use crate::access::plans::{self, Plan};
 use crate::admin::{self, search};
 use crate::platform::money::{Currency, plain};
@@ -32,6 +33,7 @@ struct PlanPage {
     accounts: i64,
     fixed: BTreeMap<Limit, Cap>,
     models: Vec<Model>,
+    metered: Vec<MeteredFeature>,
     currency: Currency,
     form: FormData,
 }
@@ -98,6 +100,7 @@ async fn render(ctx: RequestContext, slug: String, is_copy: bool, form: FormData
             } else {
                 plans::fixed_by_settings(&plan, tx.config)
             },
+            metered: metered::all(tx)?,
             models: Catalogue::load(tx)?.on_offer(Kind::Text).cloned().collect(),
             currency: tx.config.plans.currency.clone(),
             plan,

@@ -2,17 +2,18 @@
 
 use std::{fmt::Display, ops::Deref};
 
-use actix_web::{FromRequest, HttpRequest, dev::Payload, web::Bytes};
+use actix_web::{FromRequest, HttpRequest, dev::Payload, error::PayloadError, web::Bytes};
 use futures_util::future::LocalBoxFuture;
 use serde::de::DeserializeOwned;
 
-use crate::access::{
-    AccountState, Permission, WorkspaceAccess, accounts, auth, credentials::api_keys,
-};
+use super::operator_auth::{self, CUSTOMER_HEADER};
+use crate::access::credentials::{api_keys, is_due_a_use_note, operator_keys::Scope};
+use crate::access::{AccountState, Permission, WorkspaceAccess, accounts, auth};
+use crate::features::documents;
 use crate::platform::client::{Client, Priority};
 use crate::platform::{Tx, db::Mode};
-use crate::types::{Error, Result, ValidationErrors, WorkspaceId};
-use crate::web::http::{RequestContext, WebError};
+use crate::types::{Credential, Error, Refusal, Result, ValidationErrors, WorkspaceId};
+use crate::web::http::{RequestContext, WebError, request};
 
 /// A request context whose key or cookie is known to be good, so that made-up keys never reach the writer or
 /// the rate limiter.
@@ -47,12 +48,16 @@ impl Caller {
     }
 
     async fn authenticate(ctx: Result<RequestContext>) -> Result<Self> {
-        let ctx = ctx?;
+        let mut ctx = ctx?;
+        if request::is_operators(ctx.request()) {
+            return operator_auth::act_for_customer(&mut ctx).await.map(|()| Self(ctx));
+        } else if ctx.request().headers().contains_key(CUSTOMER_HEADER) {
+            return Err(Refusal::Scope(Scope::Models.as_str()).into());
+        }
         let platform = &ctx.app.platform;
         let requester = ctx.requester.clone();
         let look_up = move |tx: &mut Tx| -> Result<_> {
-            let key = requester
-                .has_key()
+            let key = matches!(requester.credential, Credential::Key(_))
                 .then(|| api_keys::presented(tx, &requester.credential))
                 .transpose()?;
             let account = match &key {
@@ -65,7 +70,11 @@ impl Caller {
             } else {
                 Priority::Guest
             };
-            Ok((account, priority, key.flatten().filter(|key| key.is_due_a_use_note(tx.now))))
+            Ok((
+                account,
+                priority,
+                key.flatten().filter(|key| is_due_a_use_note(key.used_at, tx.now)),
+            ))
         };
         // Until it is looked up, any key may be a customer's.
         let client = Client::current().with_priority(Priority::SignedIn);
@@ -108,11 +117,26 @@ impl<T: DeserializeOwned> FromRequest for Body<T> {
 
     fn from_request(request: &HttpRequest, payload: &mut Payload) -> Self::Future {
         let bytes = Bytes::from_request(request, payload);
-        Box::pin(async { Ok(Self(parse(&bytes.await?))) })
+        Box::pin(async {
+            let bytes = bytes.await?;
+            // Parsed JSON takes many times its size, so only images may make a body larger.
+            if bytes.len() > documents::LARGEST && size_without_images(&bytes) > documents::LARGEST
+            {
+                return Err(PayloadError::Overflow.into());
+            }
+            Ok(Self(parse(&bytes)))
+        })
     }
 }
 
-fn parse<T: DeserializeOwned>(sent: &[u8]) -> Result<T> {
+/// Counts the bytes of a JSON text that are not the Base64 of a `data:` URL.
+fn size_without_images(json: &[u8]) -> usize {
+    let text = String::from_utf8_lossy(json);
+    let images = text.split(";base64,").skip(1).filter_map(|rest| rest.find('"'));
+    text.len() - images.sum::<usize>()
+}
+
+pub fn parse<T: DeserializeOwned>(sent: &[u8]) -> Result<T> {
     let json = sent.strip_prefix("\u{feff}".as_bytes()).unwrap_or(sent).trim_ascii();
     let json = match json.first() {
         None => b"{}",

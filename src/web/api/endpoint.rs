@@ -8,6 +8,7 @@ use schemars::{JsonSchema, generate::SchemaSettings, transform::ReplaceBoolSchem
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::access::credentials::operator_keys::Scope;
 use crate::platform::db::Paged;
 use crate::web::http::{WebError, get};
 
@@ -49,6 +50,8 @@ pub struct Endpoint {
     pub summary: &'static str,
     pub note: &'static str,
     pub needs_key: bool,
+    /// The scope that an operator key needs for it.
+    pub scope: Option<Scope>,
     pub body: Option<SchemaOf>,
     pub parameters: Vec<Parameter>,
     pub responses: Vec<Response>,
@@ -81,6 +84,7 @@ impl Endpoint {
             summary,
             note: "",
             needs_key: true,
+            scope: None,
             body: None,
             parameters: Vec::new(),
             failures: Vec::new(),
@@ -92,8 +96,16 @@ impl Endpoint {
         self.pattern.replace(":.+", "")
     }
 
+    pub fn is_operators(&self) -> bool {
+        self.pattern.starts_with("/api/operator/")
+    }
+
     pub fn note(self, note: &'static str) -> Self {
         Self { note, ..self }
+    }
+
+    pub fn for_scope(self, scope: Scope) -> Self {
+        Self { scope: Some(scope), ..self }
     }
 
     pub fn with_no_key(self) -> Self {
@@ -144,6 +156,11 @@ fn schema<T: JsonSchema>(mut settings: SchemaSettings) -> Value {
 }
 
 impl<T> List<T> {
+    /// Makes the one page of a list that is short enough to need no other.
+    pub fn whole<Row: Into<T>>(rows: Vec<Row>) -> Self {
+        Self { items: rows.into_iter().map(Row::into).collect(), next: None }
+    }
+
     pub fn of<Row>(page: Paged<Row, impl ToString>) -> Self
     where
         T: From<Row>,

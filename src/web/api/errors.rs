@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
-use actix_web::{HttpResponse, http::StatusCode};
+use actix_web::{HttpMessage, HttpResponse, http::StatusCode};
 use anyhow::Context;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
+use url::form_urlencoded::byte_serialize;
 
-use crate::access::{AccountState, auth, throttle::proof_of_work};
+use crate::access::{AccountState, accounts, auth, throttle::proof_of_work};
 use crate::platform::{Tx, clock::iso};
 use crate::types::{Refusal, Result};
 use crate::web::http::error::{PublicError, status_of};
+use crate::web::http::request::{self, ActingFor, takes_images};
 use crate::web::http::{Reply, RequestContext};
+use crate::workflows::operator::links::{self, Destination};
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct Failure {
@@ -32,11 +35,12 @@ pub struct Failure {
 struct WayForward {
     requires_conversion: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    conversion_url: Option<&'static str>,
+    conversion_url: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     conversion_message: Option<&'static str>,
+    /// For an operator's customer it is a one-time link, if the key may make those.
     #[serde(skip_serializing_if = "Option::is_none")]
-    upgrade_url: Option<&'static str>,
+    upgrade_url: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<i64>,
     /// The count that this request would have made.
@@ -66,9 +70,12 @@ struct OpenAiError {
 
 pub fn failed(ctx: &RequestContext, public: PublicError) -> HttpResponse {
     let reason = match public.status.as_u16() {
+        401 if request::is_operators(ctx.request()) => "Send a valid operator key as “Authorization: Bearer KEY”. “anteroom operator-key add NAME” makes one, and so can staff.".into(),
+        404 if request::is_operators(ctx.request()) => "There is no such route, customer or record. PUT /api/operator/customers/{external_id} adds a customer. The routes are at /api/docs.".into(),
         401 if ctx.path().ends_with("convert-anonymous") => "“user_api_key” is not a guest’s user key.".into(),
         401 => "Send a valid key as “Authorization: Bearer KEY”. POST /api/projects/anonymous gives one.".into(),
         404 => "There is no such route or record, or this key cannot reach it. The routes are at /api/docs.".into(),
+        413 if takes_images(ctx.path()) => "A request can have 8 MB with its images, and 1 MB (1,000,000 bytes) apart from them. This one has more.".into(),
         413 => "A request or a document can have 1 MB (1,000,000 bytes), and this one has more.".into(),
         _ => public.detail,
     };
@@ -124,6 +131,10 @@ async fn way_forward(ctx: &RequestContext, refusal: &Refusal) -> Result<WayForwa
     if !refusal.is_about_the_plan() {
         return Ok(none);
     }
+    if request::is_operators(ctx.request()) {
+        let acting = ctx.request().extensions().get::<ActingFor>().copied();
+        return platform.read(move |tx| way_forward_for_customer(tx, acting)).await;
+    }
     let principal = move |tx: &mut Tx| {
         auth::principal(tx, &requester)?
             .map(|principal| AccountState::read(tx, principal.account))
@@ -132,14 +143,38 @@ async fn way_forward(ctx: &RequestContext, refusal: &Refusal) -> Result<WayForwa
     Ok(match platform.read(principal).await? {
         Some(guest) if guest.is_guest() => WayForward {
             requires_conversion: true,
-            conversion_url: Some("/api/auth/convert-anonymous"),
+            conversion_url: Some("/api/auth/convert-anonymous".into()),
             conversion_message: Some(
                 "Convert to a free account with a name, an e-mail address and a password. Your keys and data stay as they are.",
             ),
             ..none
         },
-        Some(_) => WayForward { upgrade_url: Some("/pricing"), ..none },
-        None => WayForward { upgrade_url: Some("/signup"), ..none },
+        Some(_) => WayForward { upgrade_url: Some("/pricing".into()), ..none },
+        None => WayForward { upgrade_url: Some("/signup".into()), ..none },
+    })
+}
+
+/// `acting` is `None` where it is a new guest that was refused.
+fn way_forward_for_customer(tx: &mut Tx, acting: Option<ActingFor>) -> Result<WayForward> {
+    let account = acting.map(|acting| accounts::find(tx, acting.account)).transpose()?;
+    let upgrade_url = match acting.filter(|acting| acting.may_link) {
+        Some(acting) => links::create(tx, acting.account, Destination::Pricing, None, None)?,
+        None => format!("{}/pricing", tx.config.base_url()),
+    };
+    let upgrade = WayForward { upgrade_url: Some(upgrade_url), ..WayForward::default() };
+    if account.as_ref().is_some_and(|account| !account.is_guest()) {
+        return Ok(upgrade);
+    }
+    let id = account.and_then(|account| account.external_id);
+    let escaped =
+        |id: String| byte_serialize(id.as_bytes()).collect::<String>().replace('+', "%20");
+    Ok(WayForward {
+        requires_conversion: true,
+        conversion_url: id.map(|id| format!("/api/operator/customers/{}", escaped(id))),
+        conversion_message: Some(
+            "Have the guest sign up in your app. Then give them a plan, or merge them into their customer.",
+        ),
+        ..upgrade
     })
 }
 
@@ -152,10 +187,17 @@ fn respond(ctx: &RequestContext, status: StatusCode, failure: Failure) -> HttpRe
         return response.json(failure);
     }
     let Failure { code, reason: message, field: param, way_forward, .. } = failure;
+    if let ("messages_limit" | "model_calls_limit", Some(cap)) = (code.as_str(), way_forward.limit)
+    {
+        response.insert_header(("x-ratelimit-limit-requests", cap));
+        response.insert_header(("x-ratelimit-remaining-requests", 0));
+    }
     let r#type = match status.as_u16() {
         401 => "authentication_error",
         429 if code == "rate_limit" => "rate_limit_error",
-        403 if code == "viewer_only" => "permission_error",
+        403 if ["viewer_only", "operator_key_scope", "api_off"].contains(&code.as_str()) => {
+            "permission_error"
+        }
         403 | 429 => "insufficient_quota",
         ..500 => "invalid_request_error",
         _ => "server_error",

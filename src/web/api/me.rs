@@ -18,7 +18,7 @@ use crate::platform::{Tx, clock::iso};
 use crate::types::{AccountId, AccountType, Feature, Limit, Result};
 
 #[derive(Serialize, JsonSchema)]
-pub struct Me {
+pub struct Me<Features> {
     user_id: AccountId,
     is_anonymous: bool,
     name: String,
@@ -31,7 +31,7 @@ pub struct Me {
     credits: i64,
     /// By name: a number, or "unlimited".
     limits: Value,
-    features: Vec<Feature>,
+    features: Features,
     verified: bool,
     trying_out: bool,
     plan_ends_at: Option<String>,
@@ -45,28 +45,31 @@ pub struct Me {
     purge_at: Option<String>,
 }
 
-pub async fn show(caller: Caller) -> Answer<Me> {
-    Ok(Json(caller.read_account(describe).await?))
+pub async fn show(caller: Caller) -> Answer<Me<Vec<Feature>>> {
+    let load = |tx: &mut Tx, state: AccountState| {
+        describe(tx, &state, state.features.0.iter().copied().collect())
+    };
+    Ok(Json(caller.read_account(load).await?))
 }
 
-fn describe(tx: &mut Tx, state: AccountState) -> Result<Me> {
+pub fn describe<F>(tx: &mut Tx, state: &AccountState, features: F) -> Result<Me<F>> {
     let account = &state.account;
     let trial = state.trial.as_ref();
     Ok(Me {
         user_id: account.id,
         is_anonymous: state.is_guest(),
         name: account.name.clone(),
-        email: account.email.clone(),
+        email: account.email.clone().or(account.contact_email.clone()),
         plan: state.plan.slug.clone(),
         status: account.status(),
         account_type: account.account_type,
         credits: state.balance(),
         limits: json!(state.limits),
-        features: state.features.0.iter().copied().collect(),
+        features,
         verified: account.verified,
         trying_out: account.trying_out,
         plan_ends_at: account.plan_ends_at.map(iso),
-        usage: usage(tx, &state)?,
+        usage: usage(tx, state)?,
         trial_status: state.trial_status(),
         expires_at: trial.map(|trial| iso(trial.expires_at)),
         purge_at: trial.map(|trial| iso(trial.purge_at(tx.config))),

@@ -12,6 +12,8 @@ mod me;
 mod members;
 mod metrics;
 mod openai;
+mod operator;
+mod operator_auth;
 mod payments;
 mod projects;
 mod reports;
@@ -21,15 +23,22 @@ mod triggers;
 mod usage;
 mod webhooks;
 
-use actix_web::web::ServiceConfig;
+use actix_web::guard;
+use actix_web::web::{self, PayloadConfig, ServiceConfig};
 
-use crate::web::http::{get, post};
+use crate::web::http::{get, post, request};
 
 pub use self::errors::{failed, refused};
 
 pub fn routes(config: &mut ServiceConfig) {
     for endpoint in table::sections().into_iter().flat_map(|(_, endpoints)| endpoints) {
-        config.route(endpoint.pattern, endpoint.route);
+        if request::takes_images(endpoint.pattern) {
+            let limit = PayloadConfig::new(request::LARGEST_BODY_WITH_IMAGES);
+            let resource = web::resource(endpoint.pattern).guard(guard::Post());
+            config.service(resource.app_data(limit).route(endpoint.route));
+        } else {
+            config.route(endpoint.pattern, endpoint.route);
+        }
     }
     config
         .route("/api/openapi.json", get(spec::show))

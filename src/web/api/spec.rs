@@ -1,11 +1,12 @@
 //! The OpenAPI document, generated from the table of routes.
 
 use actix_web::{HttpResponse, http::StatusCode};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::endpoint::{Endpoint, schema_of_reply};
 use super::errors::{Failure, OpenAiFailure};
 use super::table;
+use crate::access::journal::events::EventKind;
 use crate::platform::site::Site;
 use crate::web::theme;
 
@@ -25,14 +26,32 @@ fn document(site: &Site) -> Value {
         "openapi": "3.1.0",
         "info": { "title": site.name, "version": env!("CARGO_PKG_VERSION") },
         "paths": paths,
+        "webhooks": EventKind::ALL.iter().map(|kind| (kind.to_string(), webhook(*kind))).collect::<Map<_, _>>(),
         "components": {
             "schemas": { "Failure": schema_of_reply::<Failure>(), "OpenAiFailure": schema_of_reply::<OpenAiFailure>() },
             "securitySchemes": {
                 "bearer": { "type": "http", "scheme": "bearer" },
                 "header": { "type": "apiKey", "in": "header", "name": "X-API-Key" },
+                "operator": { "type": "http", "scheme": "bearer", "description": "An operator key, aok_…" },
             },
         },
     })
+}
+
+fn webhook(kind: EventKind) -> Value {
+    let signed = ["webhook-id", "webhook-timestamp", "webhook-signature"]
+        .map(|name| json!({ "name": name, "in": "header", "required": true, "schema": { "type": "string" } }));
+    let schema = json!({
+        "type": "object",
+        "required": ["type", "timestamp", "data"],
+        "properties": { "type": { "const": kind }, "timestamp": { "type": "string" }, "data": { "type": "object" } },
+    });
+    json!({ "post": {
+        "summary": kind.label(),
+        "parameters": signed,
+        "requestBody": { "content": { "application/json": { "schema": schema } } },
+        "responses": { "2XX": { "description": "The event is taken. After any other answer but 410 it is sent again." } },
+    } })
 }
 
 fn operation(section: &str, endpoint: &Endpoint) -> Value {
@@ -41,7 +60,7 @@ fn operation(section: &str, endpoint: &Endpoint) -> Value {
         "operationId": endpoint.summary.to_lowercase().replace(['’', ','], "").replace(' ', "_"),
         "summary": endpoint.summary,
         "description": endpoint.note,
-        "security": if endpoint.needs_key { json!([{ "bearer": [] }, { "header": [] }]) } else { json!([]) },
+        "security": security(endpoint),
         "parameters": parameters(endpoint),
         "responses": responses(endpoint),
     });
@@ -52,11 +71,18 @@ fn operation(section: &str, endpoint: &Endpoint) -> Value {
     operation
 }
 
+fn security(endpoint: &Endpoint) -> Vec<Value> {
+    let takes_users_key = endpoint.needs_key && !endpoint.is_operators();
+    let of_users = ["bearer", "header"].into_iter().filter(|_| takes_users_key);
+    let of_operator = endpoint.scope.map(|scope| json!({ "operator": [scope] }));
+    of_users.map(|scheme| json!({ scheme: [] })).chain(of_operator).collect()
+}
+
 fn parameters(endpoint: &Endpoint) -> Vec<Value> {
     let path = endpoint.path();
     let in_path =
         path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}')).map(|name| {
-            let schema = if name == "key" {
+            let schema = if ["key", "model", "slug", "external_id"].contains(&name) {
                 json!({ "type": "string", "minLength": 1, "maxLength": 200 })
             } else {
                 json!({ "type": "integer" })

@@ -3,22 +3,25 @@
 use actix_web::http::Method;
 use serde_json::Value;
 
+use super::operator_auth::CUSTOMER_HEADER;
 use super::{
-    anonymous, documents, endpoint::Endpoint, keys, logic, me, members, metrics, openai, payments,
-    projects, reports, triggers, usage,
+    anonymous, documents, endpoint::Endpoint, keys, logic, me, members, metrics, openai, operator,
+    payments, projects, reports, triggers, usage,
 };
+use crate::access::credentials::operator_keys::Scope;
 use crate::features::automations::triggers::Definition;
 use crate::features::imports::pushing::Push;
 use crate::platform::site::{FeatureSwitch, Site};
 
 const JSON: &str = "application/json";
+const EVENTS: &str = "text/event-stream";
 const GET: Method = Method::GET;
 const POST: Method = Method::POST;
 const PUT: Method = Method::PUT;
 const PATCH: Method = Method::PATCH;
 const DELETE: Method = Method::DELETE;
 
-pub fn sections() -> [(&'static str, Vec<Endpoint>); 8] {
+pub fn sections() -> [(&'static str, Vec<Endpoint>); 9] {
     [
         ("Account", account()),
         ("Projects", projects()),
@@ -28,12 +31,17 @@ pub fn sections() -> [(&'static str, Vec<Endpoint>); 8] {
         ("Automations", automations()),
         ("Metrics and reports", marketing()),
         ("OpenAI-compatible", openai()),
+        ("Operator", operator::endpoints()),
     ]
 }
 
-/// Lists the sections for the reference and the spec, leaving out those whose feature switch is off.
+/// Lists the sections for the reference and the spec, leaving out those that staff have switched off.
 pub fn sections_of(site: &Site) -> Vec<(&'static str, Vec<Endpoint>)> {
-    sections().into_iter().filter(|(title, _)| site.has(switch_of(title))).collect()
+    let is_open = |(title, endpoints): &(&str, Vec<Endpoint>)| {
+        let takes_operator_key = endpoints.iter().all(|endpoint| endpoint.scope.is_some());
+        site.has(switch_of(title)) && (site.public_api || takes_operator_key)
+    };
+    sections().into_iter().filter(is_open).collect()
 }
 
 fn switch_of(section: &str) -> Option<FeatureSwitch> {
@@ -222,11 +230,34 @@ fn marketing() -> Vec<Endpoint> {
 }
 
 fn openai() -> Vec<Endpoint> {
-    vec![
-        Endpoint::new(GET, "/v1/models", "List the plan’s models", openai::models),
-        Endpoint::new(POST, "/v1/chat/completions", "Complete a chat", openai::complete)
-            .note("Counts as one message. Text only: tools, images, n above 1 and other parameters are refused by name.")
+    let for_customer = |endpoint: Endpoint| {
+        endpoint
+            .header(CUSTOMER_HEADER, "With an operator key: the customer to act for.")
+            .for_scope(Scope::Models)
+    };
+    let call = |endpoint: Endpoint| {
+        endpoint
             .header("OpenAI-Project", "With a user key: the id of the project to count it in.")
-            .takes::<openai::Request>().gives::<openai::ChatCompletion>(200, JSON).gives::<String>(200, "text/event-stream").may_fail(502),
+            .may_fail(502)
+    };
+    [
+        Endpoint::new(GET, "/v1/models", "List the plan’s models", openai::models::index),
+        Endpoint::new(GET, "/v1/models/{model:.+}", "Read a model", openai::models::show),
+        call(Endpoint::new(POST, "/v1/chat/completions", "Complete a chat", openai::chat::complete))
+            .note("Counts as one message. A parameter that is not listed, or that the model does not take, is refused by name.")
+            .takes::<openai::chat::Request>()
+            .gives::<openai::chat::ChatCompletion>(200, JSON)
+            .gives::<String>(200, EVENTS),
+        call(Endpoint::new(POST, "/v1/responses", "Create a response", openai::responses::create))
+            .note("Counts as one message. Nothing is stored, so send the whole conversation each time.")
+            .takes::<openai::responses::Request>()
+            .gives::<openai::responses::ModelResponse>(200, JSON)
+            .gives::<String>(200, EVENTS),
+        call(Endpoint::new(POST, "/v1/embeddings", "Embed texts", openai::embeddings::create))
+            .note("Counts as one message, within the plan’s tokens for a call.")
+            .takes::<openai::embeddings::Request>()
+            .gives::<openai::embeddings::Embeddings>(200, JSON),
     ]
+    .map(for_customer)
+    .into()
 }

@@ -39,6 +39,7 @@ fn client_of(request: &HttpRequest, config: &Config) -> Client {
     let (priority, user) = match request::presented(request) {
         Some(Credential::Login(token)) => (Priority::SignedIn, cookie(&token)),
         Some(Credential::Trial(token)) => (Priority::Guest, cookie(&token)),
+        Some(Credential::Customer(account)) => (Priority::SignedIn, Party::Account(account.0)),
         Some(Credential::Key(_)) | None => (Priority::Guest, Party::Anonymous(network)),
     };
     Client { priority, origin: Some(Origin { user, network }) }
@@ -54,5 +55,9 @@ fn buffered_bytes(request: &HttpRequest) -> Option<i64> {
     let stated = header_text(request, "content-length").and_then(|length| length.parse().ok());
     let unstated = request.headers().contains_key("transfer-encoding").then_some(usize::MAX);
     let bytes = stated.or(unstated).filter(|_| !request::is_multipart(request))?;
-    Some(count(bytes.min(documents::LARGEST)))
+    let largest = match request::takes_images(request::routed_path(request)) {
+        true => request::LARGEST_BODY_WITH_IMAGES,
+        false => documents::LARGEST,
+    };
+    Some(count(bytes.min(largest)))
 }

@@ -9,6 +9,7 @@ use actix_web::{FromRequest, HttpRequest, HttpResponse, dev::Payload};
 use anyhow::Context;
 use chrono::DateTime;
 
+use super::customer_session::CustomerSession;
 use super::request::{self, CREDENTIAL, presented};
 use super::{
     client_address::client_address, error::WebError, form_data::FormData, local_path::LocalPath,
@@ -250,6 +251,7 @@ impl RequestContext {
     }
 
     pub fn set_credential(&self, credential: Credential) -> Result<()> {
+        CustomerSession::end(&self.request);
         self.session.remove(REFERRAL);
         self.session.remove(FIRST_SEEN);
         self.session.remove(BY_SHARE);

@@ -6,6 +6,7 @@ use actix_web::web::{Form, Query};
 use actix_web::{FromRequest, HttpMessage, HttpRequest, dev::Payload};
 use futures_util::future::LocalBoxFuture;
 
+use super::customer_session::{CustomerSession, RETURN_PATH};
 use super::local_path::LocalPath;
 use crate::platform;
 use crate::types::{Error, Result, ValidationErrors};
@@ -129,6 +130,7 @@ impl FormData {
             "published" => "It is published.",
             "unpublished" => "It is a draft again. Only staff can use it.",
             "listed" => "The server answered. Tick its tools on an assistant’s Tools page.",
+            "resent" => "It is on its way again.",
             "deleted" => "Deleted.",
             "sent" => "Thank you. Your message has reached the staff.",
             _ => return None,
@@ -150,6 +152,10 @@ impl FromRequest for FormData {
         Box::pin(async move {
             let mut pairs = if let Some(form) = form { form.await?.0 } else { Vec::new() };
             pairs.extend(query?.0);
+            // Unless a form says otherwise, an operator's customer goes back to the operator's app.
+            if CustomerSession::of(&request).is_some() {
+                pairs.push(("return_to".into(), RETURN_PATH.into()));
+            }
             let fields =
                 Self { pairs: Arc::new(pairs), is_posted, errors: ValidationErrors::default() };
             if has_form {

@@ -1,13 +1,16 @@
 //! Defences that hold for every route.
 
+use std::sync::Arc;
+
 use actix_web::body::{BoxBody, MessageBody};
 use actix_web::dev::{ServiceRequest, ServiceResponse};
 use actix_web::middleware::{DefaultHeaders, Next};
 use actix_web::{HttpRequest, http::header};
 
-use super::error::WebError;
-use super::request::{header_text, state_of};
+use super::request::{self, header_text, state_of};
+use super::{error::WebError, state::AppState};
 use crate::platform::config::Config;
+use crate::types::{Error, Refusal};
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     img-src 'self'; connect-src 'self'; base-uri 'none'; frame-ancestors 'none'; form-action 'self'";
@@ -40,11 +43,32 @@ pub async fn refuse_cross_site(
     request: ServiceRequest,
     next: Next<impl MessageBody + 'static>,
 ) -> actix_web::Result<ServiceResponse<BoxBody>> {
-    if request.method().is_safe() || is_own(request.request()) {
+    let sent = request.request();
+    if sent.method().is_safe() || is_own(sent) || request::listed_origin(sent).is_some() {
         Ok(next.call(request).await?.map_into_boxed_body())
     } else {
         Ok(request.error_response(WebError::CrossSite))
     }
+}
+
+pub async fn refuse_closed_api(
+    request: ServiceRequest,
+    next: Next<impl MessageBody + 'static>,
+) -> actix_web::Result<ServiceResponse<BoxBody>> {
+    let is_closed = |app: Arc<AppState>| !app.platform.site().public_api;
+    if uses_public_api(request.request()) && state_of(request.request()).is_ok_and(is_closed) {
+        Ok(request.error_response(WebError::from(Error::from(Refusal::ApiOff))))
+    } else {
+        Ok(next.call(request).await?.map_into_boxed_body())
+    }
+}
+
+/// Whether it is a program's use of the API. Reading with the cookie is not, since pages link to their JSON.
+fn uses_public_api(request: &HttpRequest) -> bool {
+    let path = request::routed_path(request);
+    (path.starts_with("/api/") || path.starts_with("/v1/"))
+        && !request::is_operators(request)
+        && (request::presented_key(request).is_some() || !request.method().is_safe())
 }
 
 /// Whether the request comes from this site, by `Sec-Fetch-Site` or `Origin`. One with neither header passes:

@@ -3,13 +3,25 @@
 use std::sync::Arc;
 
 use actix_session::SessionExt;
+use actix_web::http::header::{HeaderValue, ORIGIN};
 use actix_web::{HttpMessage, HttpRequest, web::Data};
 use anyhow::Context;
 
-use super::state::AppState;
-use crate::types::{Credential, Result};
+use super::{customer_session::CustomerSession, state::AppState};
+use crate::access::credentials::operator_keys::PREFIX;
+use crate::types::{AccountId, Credential, Result};
 
 pub(super) const CREDENTIAL: &str = "c";
+/// Fits an image of 5 MB in Base64, beside 1 MB of all else.
+pub const LARGEST_BODY_WITH_IMAGES: usize = 8_000_000;
+
+/// The customer that a checked operator key acts for. It is kept with the request, for its refusal to read.
+#[derive(Clone, Copy)]
+pub struct ActingFor {
+    pub account: AccountId,
+    /// Whether the key may make links.
+    pub may_link: bool,
+}
 
 pub fn state_of(request: &HttpRequest) -> Result<Arc<AppState>> {
     Ok(request.app_data::<Data<AppState>>().context("the app has no state")?.clone().into_inner())
@@ -31,6 +43,11 @@ pub fn is_for_programs(path: &str) -> bool {
         && ["/api/", "/v1/", "/webhooks/"].iter().any(|prefix| path.starts_with(prefix))
 }
 
+/// Whether a JSON body for this path may hold images, and so be larger.
+pub fn takes_images(path: &str) -> bool {
+    ["/v1/chat/completions", "/v1/responses"].contains(&path)
+}
+
 /// Returns the request's API key. Pages never take one, so no key reaches account settings or staff pages.
 pub fn presented_key(request: &HttpRequest) -> Option<&str> {
     let authorization =
@@ -44,11 +61,34 @@ pub fn presented_key(request: &HttpRequest) -> Option<&str> {
         .filter(|_| is_for_programs(routed_path(request)))
 }
 
+/// Whether the request is an operator's: one to their routes, or to `/v1` with a key of their kind.
+pub fn is_operators(request: &HttpRequest) -> bool {
+    let path = routed_path(request);
+    let has_their_key = || presented_key(request).is_some_and(|key| key.starts_with(PREFIX));
+    path.starts_with("/api/operator/") || (path.starts_with("/v1/") && has_their_key())
+}
+
+/// Returns the origin of a call to the public API from another site's page, if that origin is listed. An
+/// operator key belongs in no page, so its requests have none.
+pub fn listed_origin(request: &HttpRequest) -> Option<&HeaderValue> {
+    let origin = request.headers().get(ORIGIN)?;
+    let platform = &state_of(request).ok()?.platform;
+    let name = origin.to_str().ok().filter(|name| *name != platform.config.base_url())?;
+    let is_public_api = is_for_programs(routed_path(request)) && !is_operators(request);
+    (is_public_api && platform.site().lists_origin(&platform.config, name)).then_some(origin)
+}
+
 /// Returns the credential that the request presents. A key takes precedence over the cookie.
 pub fn presented(request: &HttpRequest) -> Option<Credential> {
+    if let Some(acting) = request.extensions().get::<ActingFor>() {
+        return Some(Credential::Customer(acting.account));
+    }
     match presented_key(request) {
         Some(key) => Some(Credential::Key(key.into())),
-        None => request.get_session().get(CREDENTIAL).ok().flatten(),
+        None if listed_origin(request).is_some() => None,
+        None => CustomerSession::of(request)
+            .map(|session| Credential::Customer(session.account))
+            .or_else(|| request.get_session().get(CREDENTIAL).ok().flatten()),
     }
 }
 

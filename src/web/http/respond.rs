@@ -1,7 +1,7 @@
 //! The shapes that a handler's answer takes.
 
 use actix_web::http::{StatusCode, header};
-use actix_web::{HttpResponse, web::Bytes};
+use actix_web::{HttpResponse, HttpResponseBuilder, web::Bytes};
 use askama::Template;
 use futures_util::Stream;
 
@@ -30,8 +30,11 @@ pub fn drawn(status: StatusCode, html: String) -> HttpResponse {
     HttpResponse::build(status).content_type(header::ContentType::html()).body(html)
 }
 
-pub fn event_stream(events: impl Stream<Item = Result<Bytes, WebError>> + 'static) -> HttpResponse {
-    HttpResponse::Ok()
+pub fn event_stream(
+    mut response: HttpResponseBuilder,
+    events: impl Stream<Item = Result<Bytes, WebError>> + 'static,
+) -> HttpResponse {
+    response
         .content_type("text/event-stream")
         // Compressing or buffering, here or in a proxy, would hold the first words back.
         .insert_header(header::ContentEncoding::Identity)

@@ -1,6 +1,6 @@
 //! The one line above every page: the most pressing thing about the account, if anything is.
 
-use crate::access::{AccountState, credits::WARNING_PERCENT};
+use crate::access::{AccountState, journal::events::WARNING_PERCENT};
 use crate::platform::text::{counted, grouped};
 use crate::types::Refusal;
 

@@ -3,6 +3,7 @@
 use askama::Template;
 
 use crate::access::accounts::mailboxes::RELEASE_DAYS;
+use crate::access::journal::events;
 use crate::access::models::{Catalogue, Kind, providers::Provider};
 use crate::access::plans::{self, Limits, REDUCED_TRIAL_MESSAGES};
 use crate::access::throttle::attempts::WINDOW_MINUTES;
@@ -13,6 +14,7 @@ use crate::platform::{Cap, Tx, site::Site, text::counted};
 use crate::types::{Limit, Result};
 use crate::web::http::{Reply, RequestContext, cookie::COOKIE_DAYS, html};
 use crate::workflows::guests::{BROWSER_WINDOW_DAYS, clean_up::ADDRESS_DAYS};
+use crate::workflows::webhook_delivery::KEPT_DAYS;
 
 #[derive(Template)]
 #[template(path = "legal/privacy.html")]
@@ -44,6 +46,7 @@ struct Facts {
     sends_mail: bool,
     has_demo: bool,
     has_stripe: bool,
+    has_webhooks: bool,
     site: Site,
 }
 
@@ -93,6 +96,7 @@ impl Facts {
             providers: catalogue.providers.iter().map(with_models).collect(),
             site: tx.site.clone(),
             has_stripe: tx.config.stripe.stripe_secret_key.is_some(),
+            has_webhooks: !events::endpoints(tx)?.is_empty(),
             sends_mail: tx.config.sends_mail(),
             has_demo: passes::demo_is_on(tx),
         })

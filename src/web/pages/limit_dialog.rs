@@ -157,6 +157,7 @@ impl LimitDialog {
             | Refusal::Credits { .. }
             | Refusal::SharedMailbox
             | Refusal::Feature(_)
+            | Refusal::Metered { .. }
             | Refusal::AssistantLocked { .. }
             | Refusal::AccountNeeded
             | Refusal::Spend { .. }
@@ -177,6 +178,8 @@ impl LimitDialog {
             | Refusal::ViewerOnly
             | Refusal::OwnerOnly
             | Refusal::ProjectKey
+            | Refusal::Scope(_)
+            | Refusal::ApiOff
             | Refusal::ProofNeeded
             | Refusal::SpendShare { .. }
             | Refusal::FailedCalls { .. }

@@ -9,6 +9,7 @@ mod chats;
 mod classroom;
 mod composer;
 mod contact;
+mod customer_links;
 pub mod demo;
 mod entry;
 mod errors;
@@ -87,6 +88,10 @@ pub fn routes(config: &mut ServiceConfig) {
         .route("/invitations/{token}", post(invitations::accept))
         .route("/open/{token}", get(invitations::open_form))
         .route("/open/{token}", post(invitations::open))
+        .route("/customer/open/{ticket}", get(customer_links::open_form))
+        .route("/customer/open/{ticket}", post(customer_links::open))
+        .route("/customer/return", get(customer_links::go_back))
+        .route("/customer/return", post(customer_links::leave))
         .route("/account/keys", get(keys::index))
         .route("/account/keys", post(keys::create))
         .route("/account/keys/{id}/rotate", post(keys::rotate))

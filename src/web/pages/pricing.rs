@@ -4,6 +4,7 @@ use askama::Template;
 
 use crate::access::AccountState;
 use crate::access::models::{Catalogue, Kind};
+use crate::access::plans::metered::{self, MeteredFeature};
 use crate::access::plans::{self, Limits, Plan};
 use crate::features::analysis::Analyst;
 use crate::features::assistants::{Assistant, site};
@@ -56,7 +57,8 @@ struct PricingPage {
     cards: Vec<Card>,
     /// The published assistants that the free plan lacks.
     assistants: Vec<Assistant>,
-    rows: Vec<(&'static str, Vec<String>)>,
+    metered: Vec<MeteredFeature>,
+    rows: Vec<(String, Vec<String>)>,
 }
 
 struct Card {
@@ -78,11 +80,21 @@ impl PricingPage {
         let currency = tx.config.plans.currency.clone();
         let mut assistants = site::all(tx)?;
         assistants.retain(|assistant| assistant.published && !assistant.is_for(plans::FREE));
+        let metered = metered::all(tx)?;
+        let of_metered = metered.iter().map(|feature| {
+            let cells = plans.iter().map(|plan| feature.terms(&plan.slug).unwrap_or(NO.into()));
+            (feature.name.clone(), cells.collect())
+        });
+        let built_in = rows(&plans, &*Catalogue::load(tx)?, tx.config).into_iter();
+        let mut rows: Vec<(String, Vec<String>)> =
+            of_metered.chain(built_in.map(|(label, cells)| (label.into(), cells))).collect();
+        rows.retain(|(_, cells)| cells.iter().any(|cell| !["", "0", NO].contains(&cell.as_str())));
         Ok(Self {
             assistants,
+            metered,
             signed_in: user.is_some(),
             free: plans::offered_limits(tx, plans::FREE)?,
-            rows: rows(&plans, &*Catalogue::load(tx)?, tx.config),
+            rows,
             cards: plans
                 .into_iter()
                 .map(|plan| Card::load(tx, user.as_ref(), plan))
@@ -124,7 +136,7 @@ impl Card {
     }
 }
 
-/// Builds the comparison table's rows, leaving out any that no plan has.
+/// Builds the comparison table's rows for what is built in.
 fn rows(
     plans: &[Plan],
     catalogue: &Catalogue,
@@ -179,6 +191,5 @@ fn rows(
         row("Support", &|plan| plan.support.clone()),
         row("Uptime", &|plan| plan.uptime.clone()),
     ]);
-    rows.retain(|(_, cells)| cells.iter().any(|cell| !["", "0", NO].contains(&cell.as_str())));
     rows
 }

@@ -65,10 +65,13 @@ pub async fn stream(ctx: RequestContext, id: Path<MessageId>) -> Reply {
         Some((update, goes_on.then_some(reply_stream)))
     });
     let site = theme::site();
-    Ok(event_stream(updates.map(move |update| {
-        let _held_while_open = &place;
-        theme::with(site.clone(), || event(id, update))
-    })))
+    Ok(event_stream(
+        actix_web::HttpResponse::Ok(),
+        updates.map(move |update| {
+            let _held_while_open = &place;
+            theme::with(site.clone(), || event(id, update))
+        }),
+    ))
 }
 
 pub async fn stop(ctx: RequestContext, id: Path<MessageId>) -> Reply {

@@ -150,7 +150,7 @@ impl Billing {
             return Ok(known.stripe_id);
         }
         let number = id.to_string();
-        let email = account.email.as_deref().unwrap_or_default();
+        let email = account.billing_email();
         let new = self
             .stripe()?
             .create_customer(&number, &account.name, email)

@@ -4,14 +4,16 @@ use chrono::TimeDelta;
 use diesel::dsl::max;
 use diesel::prelude::*;
 use serde::Serialize;
+use serde_json::json;
 
 use super::kinds::{InvoiceStatus, OrderItem};
 use super::{orders::PurchaseOrder, subscriptions};
 use crate::access::journal::audit::AuditEntry;
+use crate::access::journal::events::{self, EventKind};
 use crate::access::{AccountState, Locked, accounts, locking, plans, throttle::attempts};
 use crate::platform::db::{Cursor, LockKey, Paged, id_type, newest_first, schema::invoices};
 use crate::platform::{
-    Form, Time, Tx, input::whole_number, mail::Mail, money::Currency, site::Site,
+    Form, Time, Tx, clock::iso, input::whole_number, mail::Mail, money::Currency, site::Site,
 };
 use crate::types::{AccountId, Email, Error, Result};
 
@@ -148,11 +150,7 @@ pub(super) fn issue(
         amount: order.amount,
         currency: tx.config.plans.currency.clone(),
         description: order.description(),
-        billed_to: format!(
-            "{}\n{}",
-            owner.account.name,
-            owner.account.email.as_deref().unwrap_or_default()
-        ),
+        billed_to: format!("{}\n{}", owner.account.name, owner.account.billing_email()),
         is_renewal,
         return_to: return_to.into(),
         created_at: tx.now,
@@ -162,6 +160,15 @@ pub(super) fn issue(
         issuer: None,
     };
     diesel::insert_into(invoices::table).values(invoice.clone()).execute(tx.conn)?;
+    let details = json!({
+        "invoice": invoice.label(),
+        "description": invoice.description,
+        "amount": invoice.amount,
+        "currency": invoice.currency.code(),
+        "is_renewal": is_renewal,
+        "due_at": iso(invoice.lapses_at),
+    });
+    events::emit(tx, EventKind::InvoiceIssued, Some(&owner.account), details)?;
     let mail = Mail::new(format!(
         "{} {} for {}",
         if is_renewal { "Renewal invoice" } else { "Invoice" },

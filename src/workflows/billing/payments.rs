@@ -2,12 +2,14 @@
 
 use diesel::prelude::*;
 use serde::Serialize;
+use serde_json::json;
 
 use super::{kinds::OrderItem, subscriptions};
 use crate::access::credits::ledger::Kind;
+use crate::access::journal::events::{self, EventKind};
 use crate::access::journal::funnel::{self, Step};
 use crate::access::journal::totals::{self, Total};
-use crate::access::{Locked, credits, journal::notices, locking};
+use crate::access::{Locked, accounts, credits, journal::notices, locking};
 use crate::platform::db::{Cursor, Paged, newest_first, schema::payments};
 use crate::platform::{Time, Tx, money::Currency, text::counted};
 use crate::services::stripe::Charge;
@@ -56,6 +58,16 @@ pub(super) fn record(tx: &mut Tx, account: &Locked<AccountId>, payment: Payment)
             Some(&payment.reference),
         )?;
     }
+    let details = json!({
+        "reference": payment.reference,
+        "item": payment.item,
+        "description": payment.description,
+        "amount": payment.amount,
+        "currency": payment.currency.code(),
+        "credits": payment.credits,
+    });
+    let payer = accounts::find(tx, **account)?;
+    events::emit(tx, EventKind::PaymentReceived, Some(&payer), details)?;
     funnel::record(tx, account, Step::Paid, None)?;
     totals::add(tx, Total::Revenue, payment.paid_at.date(), &payment.plan, payment.amount)?;
     diesel::insert_into(payments::table).values(payment).execute(tx.conn)?;

@@ -4,11 +4,11 @@
 use chrono::TimeDelta;
 use diesel::prelude::*;
 
-use crate::access::accounts;
 use crate::access::trials::{TrialId, TrialStatus};
+use crate::access::{accounts, journal::events};
 use crate::platform::Tx;
 use crate::platform::db::schema::{self, trials};
-use crate::types::{AccountId, Result};
+use crate::types::{AccountId, Error, Result};
 
 pub const ADDRESS_DAYS: i64 = 30;
 const BATCH: i64 = 200;
@@ -30,19 +30,23 @@ pub fn purge(tx: &mut Tx) -> Result<bool> {
     let cutoff = tx.now - TimeDelta::days(tx.config.trial.trial_purge_days);
     let is_over = trials::status.eq_any([TrialStatus::Expired, TrialStatus::Adopted]);
     let due = trials::account_id.is_not_null().and(is_over).and(trials::expires_at.le(cutoff));
-    let mut batch: Vec<(AccountId, bool, TrialId)> = trials::table
-        .inner_join(schema::accounts::table)
+    let mut batch: Vec<(AccountId, TrialStatus, TrialId)> = trials::table
         .filter(due)
-        .select((schema::accounts::id, schema::accounts::email.is_null(), trials::id))
+        .select((trials::account_id.assume_not_null(), trials::status, trials::id))
         .limit(BATCH / 4)
         .load(tx.conn)?;
     batch.sort();
-    for &(account, is_guest, trial) in &batch {
-        if is_guest {
-            // Under the lock, a guest who has just signed up shows an e-mail, and is spared.
-            accounts::lock(tx, account)?;
-            let row = schema::accounts::table.find(account);
-            diesel::delete(row.filter(schema::accounts::email.is_null())).execute(tx.conn)?;
+    for &(account, status, trial) in &batch {
+        // Under the lock, a guest who has just signed up is no guest, and is spared.
+        match accounts::lock_row(tx, account) {
+            Ok(guest) if guest.is_guest() => {
+                if guest.external_id.is_some() && status == TrialStatus::Expired {
+                    events::note_deletion(tx, &guest)?;
+                }
+                diesel::delete(schema::accounts::table.find(account)).execute(tx.conn)?;
+            }
+            Ok(_) | Err(Error::NotFound) => {}
+            Err(error) => return Err(error),
         }
         diesel::update(trials::table.find(trial))
             .set((trials::account_id.eq(None::<AccountId>), trials::token_hash.eq(None::<String>)))

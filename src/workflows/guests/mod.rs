@@ -6,4 +6,4 @@ pub mod clean_up;
 mod merging;
 mod start;
 
-pub use self::start::{BROWSER_WINDOW_DAYS, lock_or_start, start_for_demo};
+pub use self::start::{BROWSER_WINDOW_DAYS, lock_or_start, start_for_customer, start_for_demo};

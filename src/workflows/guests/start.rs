@@ -8,9 +8,17 @@ use crate::access::trials::{self, TrialId, TrialStatus};
 use crate::access::{AccountState, Locked, accounts, auth, locking, throttle::proof_of_work};
 use crate::platform::db::{LockKey, schema::trials as rows};
 use crate::platform::{Cap, Tx, clock};
-use crate::types::{Error, Refusal, Requester, Result};
+use crate::types::{AccountId, Error, Refusal, Requester, Result};
 
 pub const BROWSER_WINDOW_DAYS: i64 = 7;
+
+/// Where a trial comes from, and whether that browser has had its share of full trials.
+#[derive(Default)]
+struct TrialOrigin {
+    network_hash: Option<String>,
+    browser_hash: Option<String>,
+    is_reduced: bool,
+}
 
 /// Locks the requester's account, for work that a stranger may do. That starts their trial.
 pub fn lock_or_start(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
@@ -32,6 +40,24 @@ fn start(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
 
 /// Starts a trial under the usual caps, even while trials are off.
 pub fn start_for_demo(tx: &mut Tx, requester: &Requester) -> Result<Locked<AccountState>> {
+    let origin = admit(tx, requester)?;
+    proof_of_work::admit(tx, requester)?;
+    let guest = open(tx, Some(requester.credential.hash()), origin)?;
+    funnel::record_arrival(tx, &guest.locked_id(), Step::Trial, requester).map(|()| guest)
+}
+
+/// Starts a trial for an operator's customer. It is under the caps of its visitor, if the operator names one.
+pub fn start_for_customer(tx: &mut Tx, visitor: Option<&Requester>) -> Result<AccountId> {
+    if !tx.config.trial.trial_enabled {
+        return Err(Refusal::TrialsOff.into());
+    }
+    let origin = visitor.map(|visitor| admit(tx, visitor)).transpose()?;
+    let guest = open(tx, None, origin.unwrap_or_default())?;
+    funnel::record(tx, &guest.locked_id(), Step::Trial, None).map(|()| guest.id())
+}
+
+/// Checks the caps on the trials of a network and of a browser.
+fn admit(tx: &mut Tx, requester: &Requester) -> Result<TrialOrigin> {
     let network = requester.network_hash(tx);
     let browser = requester.browser_hash(tx);
     tx.lock(LockKey::Network(&network))?;
@@ -46,27 +72,33 @@ pub fn start_for_demo(tx: &mut Tx, requester: &Requester) -> Result<Locked<Accou
     {
         return Err(Refusal::NetworkTrials { cap, renews_at: clock::next_midnight(tx.now) }.into());
     }
-    proof_of_work::admit(tx, requester)?;
 
     let lately = rows::created_at.gt(tx.now - TimeDelta::days(BROWSER_WINDOW_DAYS));
     let alike = rows::browser_hash.eq(&browser).and(rows::reduced.eq(false));
     let full_trials: i64 = from_network.filter(lately.and(alike)).count().get_result(tx.conn)?;
+    // A room of like computers behind one address is what a shared network is.
+    let is_reduced =
+        shared.is_none() && !tx.config.trial.trial_max_per_browser.allows(full_trials + 1);
+    Ok(TrialOrigin { network_hash: Some(network), browser_hash: Some(browser), is_reduced })
+}
 
+fn open(
+    tx: &mut Tx,
+    token_hash: Option<String>,
+    origin: TrialOrigin,
+) -> Result<Locked<AccountState>> {
     let account = accounts::create_blank(tx)?;
     let trial = (
         rows::id.eq(TrialId::random()),
         rows::account_id.eq(account),
-        rows::token_hash.eq(requester.credential.hash()),
+        rows::token_hash.eq(token_hash),
         rows::status.eq(TrialStatus::Active),
-        // A room of like computers behind one address is what a shared network is.
-        rows::reduced
-            .eq(shared.is_none() && !tx.config.trial.trial_max_per_browser.allows(full_trials + 1)),
-        rows::network_hash.eq(&network),
-        rows::browser_hash.eq(&browser),
+        rows::reduced.eq(origin.is_reduced),
+        rows::network_hash.eq(origin.network_hash),
+        rows::browser_hash.eq(origin.browser_hash),
         rows::created_at.eq(tx.now),
         rows::expires_at.eq(tx.now + TimeDelta::days(trials::lasts_days(tx)?)),
     );
     diesel::insert_into(rows::table).values(trial).execute(tx.conn)?;
-    let state = locking::lock_account(tx, account)?;
-    funnel::record_arrival(tx, &state.locked_id(), Step::Trial, requester).map(|()| state)
+    locking::lock_account(tx, account)
 }

@@ -10,6 +10,7 @@ use super::{first_staff, sign_up_links};
 use crate::access::accounts::{self, mailboxes, search_index};
 use crate::access::credentials::password::{Password, Passwords};
 use crate::access::credentials::{api_keys, logins};
+use crate::access::journal::events;
 use crate::access::journal::funnel::{self, Step};
 use crate::access::{
     AccountState, Locked, auth, credits::referrals, locking, meter::monthly, plans,
@@ -174,6 +175,7 @@ fn register(
         SignUpToken::FirstStaff(token) => first_staff::become_first(tx, &owner, token)?,
     }
     let owner = locking::lock_account(tx, id)?;
+    events::note_sign_up(tx, &owner.account)?;
     if !request.requester.has_key() {
         api_keys::warn_of_trial_keys(tx, &owner.account)?;
     }

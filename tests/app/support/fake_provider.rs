@@ -139,6 +139,11 @@ impl FakeProvider {
         let mut request: Value = serde_json::from_slice(&exchange.body).unwrap();
         request["_key"] = exchange.headers.get("authorization").cloned().into();
         request["_route"] = exchange.route.clone().into();
+        if exchange.route == "POST /v1/embeddings" {
+            self.state.lock().unwrap().requests.push(request.clone());
+            exchange.begin(200, "application/json", "").await;
+            return exchange.write(embeddings(&request).to_string()).await;
+        }
         let steps = {
             let mut state = self.state.lock().unwrap();
             state.requests.push(request.clone());
@@ -256,6 +261,13 @@ impl FakeProvider {
     }
 }
 
+/// Gives each input the vector of its place and 0.5, whatever `dimensions` asks for.
+fn embeddings(request: &Value) -> Value {
+    let item = |index| json!({ "index": index, "embedding": [index, 0.5] });
+    let data: Value = (0..request["input"].as_array().unwrap().len()).map(item).collect();
+    json!({ "data": data, "usage": { "prompt_tokens": 7 } })
+}
+
 fn delta(delta: Value, finish_reason: Option<&str>) -> String {
     format!(
         "data: {}\n\n",
@@ -335,14 +347,16 @@ fn objection(exchange: &Exchange, request: &Value) -> Option<Step> {
         return reject(401, "no API key".into());
     }
     let turns = request["messages"].as_array()?;
-    let is_well_formed =
-        exchange.headers.get("anthropic-version").is_some_and(|version| version == "2026-10-21")
-            && request["max_tokens"].is_i64()
-            && ["temperature", "top_p", "top_k", "stream_options"]
-                .iter()
-                .all(|field| request.get(field).is_none())
-            && turns.iter().all(|turn| turn["role"] != "system")
-            && turns.last()?["role"] == "user";
+    let is_well_formed = exchange
+        .headers
+        .get("anthropic-version")
+        .is_some_and(|version| version == "2026-10-21")
+        && request["max_tokens"].is_i64()
+        && ["temperature", "top_p", "top_k", "stream_options", "stop", "seed", "response_format"]
+            .iter()
+            .all(|field| request.get(field).is_none())
+        && turns.iter().all(|turn| turn["role"] != "system")
+        && turns.last()?["role"] == "user";
     if is_anthropic && !is_well_formed {
         return reject(400, "invalid_request_error".into());
     }
@@ -376,7 +390,10 @@ fn models_objection(request: &Value) -> Option<Step> {
         () if is("claude-opus") && request["thinking"]["type"] == "disabled" => {
             "thinking cannot be disabled"
         }
-        () if is("claude-3") && request["output_config"].is_object() => {
+        () if is("claude-opus") && request["tool_choice"]["type"] == "any" => {
+            "tool_choice: this model cannot be forced to use a tool"
+        }
+        () if is("claude-3") && request["output_config"]["effort"].is_string() => {
             "This model does not support the effort parameter."
         }
         () if (is("gpt-6.1-sol") || is("deepseek-v4")) && request["reasoning_effort"] == "none" => {

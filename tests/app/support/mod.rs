@@ -11,9 +11,11 @@ mod fake_smtp;
 pub mod fake_stripe;
 mod fake_studio;
 mod nginx;
+mod operator;
 mod page;
 mod process;
 mod project;
+mod receiver;
 mod site;
 mod uploads;
 
@@ -30,9 +32,11 @@ pub use self::{
     fake_stripe::FakeStripe,
     fake_studio::FakeStudio,
     nginx::Nginx,
+    operator::Operator,
     page::Page,
     process::{Install, Running},
     project::Project,
+    receiver::Receiver,
     site::Site,
     uploads::export,
 };

@@ -51,6 +51,12 @@ impl Page {
         serde_json::from_str(&self.body).unwrap_or_else(|_| panic!("not JSON: {}", self.body))
     }
 
+    /// The data of each server-sent event: JSON, or else its text.
+    pub fn events(&self) -> Vec<serde_json::Value> {
+        let data = self.body.lines().filter_map(|line| line.strip_prefix("data: "));
+        data.map(|data| serde_json::from_str(data).unwrap_or(data.into())).collect()
+    }
+
     /// A JSON error's status and code.
     #[track_caller]
     pub fn refuses(&self, status: u16, code: &str) -> serde_json::Value {

@@ -12,6 +12,7 @@ mod usage;
 use actix_web::web::ServiceConfig;
 
 use crate::web::http::{get, post};
+use crate::web::theme;
 
 pub const TABS: [(&str, &str); 6] = [
     ("Profile", "/account"),
@@ -21,6 +22,12 @@ pub const TABS: [(&str, &str); 6] = [
     ("Keys", "/account/keys"),
     ("Security", "/account/security"),
 ];
+
+/// Returns the tabs of the pages that an operator's customer can open too.
+fn tabs() -> &'static [(&'static str, &'static str)] {
+    const OF_CUSTOMER: [(&str, &str); 3] = [("Plans", "/pricing"), TABS[2], TABS[1]];
+    if theme::customer().is_some() { &OF_CUSTOMER } else { &TABS }
+}
 
 pub fn routes(config: &mut ServiceConfig) {
     config

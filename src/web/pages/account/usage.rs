@@ -3,10 +3,12 @@
 use askama::Template;
 
 use crate::access::credits::ledger::{self, Line};
+use crate::access::meter::feature_use::{self, FeatureUse};
 use crate::access::meter::usage::{self, Filter, UsageRow};
-use crate::access::{AccountState, credits, meter::monthly, workspaces};
+use crate::access::{AccountState, credits, meter::monthly, plans::metered, workspaces};
 use crate::features::{chat::chats, studio::keywords};
-use crate::platform::{Cap, Time, Tx, db::Paged, text::grouped};
+use crate::platform::text::{counted, grouped};
+use crate::platform::{Cap, Time, Tx, db::Paged};
 use crate::types::{Error, Limit, Operation, Result, WorkspaceId};
 use crate::web::http::{FormData, Reply, RequestContext, form_page};
 use crate::web::pages::chart::{Bar, BarChart};
@@ -28,7 +30,7 @@ struct UsagePage {
 }
 
 struct Gauge {
-    label: &'static str,
+    label: String,
     used: i64,
     cap: Cap,
     renews_at: Option<Time>,
@@ -114,13 +116,26 @@ impl UsagePage {
 }
 
 fn gauges(tx: &mut Tx, owner: &AccountState) -> Result<Vec<Gauge>> {
-    let gauge = |label, limit, used, renews_at| Gauge {
-        label,
+    let gauge = |label: &str, limit, used, renews_at| Gauge {
+        label: label.into(),
         used,
         cap: owner.limits.of(limit),
         renews_at,
     };
     let mut gauges = Vec::new();
+    for feature in metered::all(tx)? {
+        let FeatureUse { used, limit: cap, renews_at, .. } = feature_use::of(tx, owner, &feature)?;
+        let label = match feature.credits {
+            Some(price) => format!("{}, at {} each", feature.name, counted(price, "credit")),
+            None => feature.name,
+        };
+        gauges.extend((cap != Cap::NONE || used > 0).then_some(Gauge {
+            label,
+            used,
+            cap,
+            renews_at,
+        }));
+    }
     if !owner.limits.chat_costs_credits() || owner.limits.of(Limit::Messages) != Cap::Unlimited {
         let label = if owner.is_guest() { "Trial messages" } else { "Messages today" };
         gauges.push(gauge(
@@ -135,12 +150,20 @@ fn gauges(tx: &mut Tx, owner: &AccountState) -> Result<Vec<Gauge>> {
             Cap::Unlimited => (Cap::Unlimited, None),
             Cap::At(_) => (Cap::At(owner.month_total()), Some(owner.credits_renew_at())),
         };
-        gauges.push(Gauge { label: "Credits this month", used: owner.spent(), cap, renews_at });
+        gauges.push(Gauge {
+            label: "Credits this month".into(),
+            used: owner.spent(),
+            cap,
+            renews_at,
+        });
+    }
+    if owner.account.external_id.is_some() {
+        return Ok(gauges);
     }
     gauges.push(gauge("Workspaces", Limit::Workspaces, workspaces::count(tx, owner)?, None));
     gauges.push(gauge("Chats", Limit::Chats, chats::count(tx, owner)?, None));
     let calls = monthly::used(tx, owner, Limit::LogicCalls)?;
-    let renewal = (!owner.is_guest()).then(|| owner.credits_renew_at());
+    let renewal = monthly::renews_at(owner);
     gauges.extend((calls > 0).then(|| gauge("Logic calls", Limit::LogicCalls, calls, renewal)));
     let keywords = keywords::count(tx, owner)?;
     let lookups = monthly::used(tx, owner, Limit::KeywordLookups)?;

@@ -1,11 +1,16 @@
 //! Streams from Anthropic's Messages API.
 
+mod json_object;
+mod request;
+
 use reqwest::RequestBuilder;
 use secrecy::{ExposeSecret, SecretString};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::services::completion::tools::{ToolCall, ToolStep, ToolUse, as_object};
-use crate::services::completion::{Event, Failure, Finish, Image, Listener, Request, Usage};
+use self::json_object::ObjectFilter;
+pub use self::request::UNSUPPORTED;
+use crate::services::completion::tools::{ToolCall, ToolUse, TurnReasoning, is_thinking};
+use crate::services::completion::{Event, Failure, Finish, Listener, Request, Usage};
 use crate::services::transport::{OptionalField, Step, Transport, error_in, token_count};
 
 /// This version refuses `temperature`, `top_p` and `top_k`.
@@ -14,7 +19,7 @@ const INPUT_FIELDS: [&str; 3] =
     ["input_tokens", "cache_creation_input_tokens", "cache_read_input_tokens"];
 /// Older models have no effort to set.
 const OPTIONAL: [OptionalField; 2] = [
-    OptionalField { name: "output_config", signs: &["output_config", "effort"] },
+    OptionalField { name: "output_config/effort", signs: &["output_config", "effort"] },
     OptionalField { name: "thinking", signs: &["thinking"] },
 ];
 
@@ -33,46 +38,22 @@ impl Anthropic<'_> {
         listener: Listener<'_>,
     ) -> Result<Finish, Failure> {
         let url = format!("{}/v1/messages", self.base_url.trim_end_matches("/v1"));
-        let turns = request.prompt.turns.iter();
-        let image = |image: &Image| json!({ "type": "image", "source": { "type": "base64", "media_type": image.media_type, "data": image.base64 } });
-        let steps = request.prompt.steps.iter().flat_map(messages_of);
-        let mut body = json!({
-            "model": request.model,
-            "max_tokens": request.output_cap,
-            "messages": turns.map(|turn| turn.message(image)).chain(steps).collect::<Vec<_>>(),
-            "metadata": { "user_id": request.user_hash },
-            "stream": true,
-        });
-        if !request.prompt.system.is_empty() {
-            body["system"] = request.prompt.system.as_str().into();
-        }
-        if !request.prompt.tools.is_empty() {
-            let tools = request.prompt.tools.iter().map(|tool| {
-                json!({ "name": tool.name, "description": tool.description, "input_schema": tool.parameters })
-            });
-            body["tools"] = tools.collect();
-            if request.prompt.must_answer {
-                body["tool_choice"] = json!({ "type": "none" });
-            }
-        }
-        // Claude thinks unless it is told not to, and only Haiku can be told so.
-        match request.reasoning_effort.unwrap_or("none") {
-            "none" if request.model.contains("haiku") => {
-                body["thinking"] = json!({ "type": "disabled" })
-            }
-            "none" | "minimal" => body["output_config"] = json!({ "effort": "low" }),
-            effort => body["output_config"] = json!({ "effort": effort }),
-        }
+        let parameters = &request.prompt.parameters;
+        let optional = OPTIONAL.iter().filter(|_| !parameters.has("reasoning_effort")).collect();
         let key = self.key.map_or("", |key| key.expose_secret().trim());
         let sign =
             |post: RequestBuilder| post.bearer_auth(key).header("anthropic-version", VERSION);
-        let response = self.transport.post(&url, body, &OPTIONAL, sign).await?;
+        let response = self.transport.post(&url, request::body(request), optional, sign).await?;
         listener(Event::Accepted);
 
-        let mut reply = Reply::default();
+        let object = request::wants_any_object(parameters).then(ObjectFilter::default);
+        let mut reply = Reply { object, ..Reply::default() };
         self.transport.read_events(response, |data| reply.take(data, listener)).await?;
         let finish =
             reply.finish.ok_or_else(|| Failure("the stream ended with no stop reason".into()))?;
+        if let Some(prose) = reply.object.take().and_then(ObjectFilter::finish) {
+            listener(Event::Text(&prose));
+        }
         if let Some(asked) = reply.tool_use().filter(|_| finish == Finish::Complete) {
             listener(Event::ToolUse(asked));
         }
@@ -80,19 +61,13 @@ impl Anthropic<'_> {
     }
 }
 
-/// Returns a step's two messages: the model's turn, and one with all of the results.
-fn messages_of(step: &ToolStep) -> [Value; 2] {
-    let results = step.answers().map(|(call, result)| {
-        json!({ "type": "tool_result", "tool_use_id": call.id, "content": result.text, "is_error": result.is_error })
-    });
-    [step.asked.message.clone(), json!({ "role": "user", "content": results.collect::<Value>() })]
-}
-
 #[derive(Default)]
 struct Reply {
     input: [i64; 3],
     /// The content blocks so far. Each is whole before the next begins.
     blocks: Vec<Value>,
+    /// Present where the reply is to be a JSON object of no schema.
+    object: Option<ObjectFilter>,
     finish: Option<Finish>,
 }
 
@@ -137,10 +112,14 @@ impl Reply {
     fn add(&mut self, delta: &Value, listener: Listener) {
         for field in ["text", "thinking", "signature", "partial_json"] {
             let Some(piece) = delta[field].as_str() else { continue };
-            match field {
-                "text" => listener(Event::Text(piece)),
-                "signature" => {}
-                _ => listener(Event::Reasoning(piece)),
+            match (field, &mut self.object) {
+                ("text", Some(object)) => listener(Event::Text(&object.push(piece))),
+                ("text", None) => listener(Event::Text(piece)),
+                ("signature", _) => {}
+                _ => listener(Event::Hidden(piece)),
+            }
+            if field == "thinking" {
+                listener(Event::Reasoning(piece));
             }
             let block = self.blocks.last_mut().and_then(Value::as_object_mut);
             if let Some(Value::String(text)) =
@@ -153,19 +132,26 @@ impl Reply {
 
     /// Returns the turn, if it called anything.
     fn tool_use(mut self) -> Option<ToolUse> {
-        let mut calls = Vec::new();
-        for block in self.blocks.iter_mut().filter(|block| block["type"] == "tool_use") {
-            let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-            let arguments =
-                text(&block.as_object_mut()?.remove("partial_json").unwrap_or_default());
-            block["input"] = as_object(&arguments);
-            calls.push(ToolCall { id: text(&block["id"]), name: text(&block["name"]), arguments });
-        }
-        // A blank text block is refused when it comes back.
+        let text_of = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+        let call = |block: &Value| ToolCall {
+            id: text_of(&block["id"]),
+            name: text_of(&block["name"]),
+            // A tool that takes no arguments gets none streamed.
+            arguments: block["partial_json"]
+                .as_str()
+                .filter(|json| !json.is_empty())
+                .unwrap_or("{}")
+                .into(),
+        };
+        // A blank text block is not sent back, so it has no place.
         self.blocks
             .retain(|block| block["text"].as_str().is_none_or(|text| !text.trim().is_empty()));
-        let message = json!({ "role": "assistant", "content": self.blocks });
-        (!calls.is_empty()).then_some(ToolUse { calls, message })
+        let calls: Vec<_> =
+            self.blocks.iter().filter(|block| block["type"] == "tool_use").map(call).collect();
+        let text = self.blocks.iter().map(|block| text_of(&block["text"])).collect();
+        let blocks = self.blocks.into_iter().enumerate().filter(|(_, block)| is_thinking(block));
+        let reasoning = TurnReasoning { blocks: blocks.collect(), ..TurnReasoning::default() };
+        (!calls.is_empty()).then_some(ToolUse { text, calls, reasoning })
     }
 
     /// Records the input token counts. They are cumulative, so a later one replaces an earlier.
