@@ -96,9 +96,9 @@ pub fn resend(tx: &mut Tx, id: DeliveryId) -> Result<(AuditEntry, Delivery)> {
     }
     let status = DeliveryStatus::Pending;
     diesel::update(deliveries::table.find(id))
-        .set(deliveries::status.eq(status))
+        .set((deliveries::status.eq(status), deliveries::last_result.eq(None::<String>)))
         .execute(tx.conn)?;
     jobs::enqueue(tx, &DeliverWebhook(id))?;
     let entry = AuditEntry::new(format!("Sent {} to {} again", delivery.event_id, endpoint.host()));
-    Ok((entry, Delivery { status, ..delivery }))
+    Ok((entry, Delivery { status, last_result: None, ..delivery }))
 }

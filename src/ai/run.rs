@@ -174,6 +174,16 @@ impl ModelRun {
             self.text.send_modify(|text| *text += &filter.finish());
         }
         self.filter = filter;
+        // A program that asks for reasoning and hangs up before the count pays for all that it could have had.
+        let effort = prompt.parameters.get("reasoning_effort");
+        if call.is_accepted
+            && effort.is_string()
+            && effort != "none"
+            && matches!(finish, Err(RunError::Stopped))
+        {
+            let shown = estimate_tokens(&self.text.borrow());
+            call.reasoning_tokens = call.reasoning_tokens.max(self.hold.tokens_out() - shown);
+        }
         let was_free = !call.is_accepted && matches!(finish, Err(RunError::Failed(_)));
         self.progress.call = (!was_free).then_some(call);
         finish

@@ -52,7 +52,7 @@ async fn round_trip(site: &Site, steps: &[Step]) -> Value {
 
 #[tokio::test]
 async fn a_tool_round_trip_reaches_an_openai_server_with_geminis_signature() {
-    let signed = json!({ "index": 0, "id": "call-0", "extra_content": { "signature": "s" } });
+    let signed = json!({ "index": 1, "id": "call-1", "extra_content": { "signature": "s" } });
     for model in [OPENAI, "gpt-6-sol", "gemini-3"] {
         let [call, finish] = calling();
         let steps = [call, delta(json!({ "tool_calls": [signed] })), finish];
@@ -60,7 +60,7 @@ async fn a_tool_round_trip_reaches_an_openai_server_with_geminis_signature() {
         let call = &sent["messages"][1]["tool_calls"][0];
         assert_eq!(
             json!([sent["tools"], call["id"], call["extra_content"], sent["messages"][2]]),
-            json!([tools(), "call-0", { "signature": "s" }, { "role": "tool", "tool_call_id": "call-0", "content": "31 °C" }])
+            json!([tools(), "call-1", { "signature": "s" }, { "role": "tool", "tool_call_id": "call-1", "content": "31 °C" }])
         );
     }
 }
@@ -86,7 +86,7 @@ async fn a_tool_round_trip_reaches_anthropic_with_its_thinking_unchanged() {
 async fn calls_may_stand_anywhere_in_the_history_and_each_needs_its_result() {
     let site = site_with(CLAUDE).await;
     let project = site.project().await;
-    let forged = json!({ "blocks": [[0, { "type": "document", "source": { "url": "https://a.example" } }]] });
+    let forged = json!({ "blocks": [[0, { "type": "document", "source": { "url": "https://a.example" } }], [0, { "type": "thinking", "thinking": "Hmm" }]] });
     let id = format!("a__reasoning__{}", BASE64_URL_SAFE_NO_PAD.encode(forged.to_string()));
     let call = |id: &str| json!({ "id": id, "function": { "name": "weather", "arguments": "{}" } });
     let result =
@@ -105,7 +105,13 @@ async fn calls_may_stand_anywhere_in_the_history_and_each_needs_its_result() {
         json!([of(1, "type"), of(2, "content"), sent[3], sent[4]]),
         json!([["text", "tool_use", "tool_use"], ["1", "2"], done, user])
     );
+    let pending = json!([user, asked, result("b", "2"), result(&id, "1")]);
+    project.complete(json!({ "messages": pending })).await.is(200);
+    let sent = site.provider.last_request().to_string();
+    assert!(sent.contains("Hmm") && !sent.contains("a.example"), "{sent}");
+    let huge = json!({ "role": "assistant", "tool_calls": [call(&format!(";base64,{}", "A".repeat(1_000_000)))] });
     for (messages, cause) in [
+        (json!([user, huge]), "more than 1 MB"),
         (json!([user, asked, result("b", "2")]), "has no result"),
         (
             json!([user, asked, result("b", ""), result(&id, ""), result("c", "")]),
@@ -330,4 +336,36 @@ async fn an_image_that_cannot_be_used_is_refused_with_the_cause() {
     project.complete(json!({ "user": "x".repeat(1_000_001) })).await.is(413).says("1 MB");
     assert_eq!(site.provider.calls(), 0);
     project.complete(showing(&small)).await.is(200);
+}
+
+#[tokio::test]
+async fn no_parameter_leads_to_a_refund_of_work_that_was_done() {
+    let site = site_with(LOCAL).await;
+    let project = site.project_on("professional").await;
+    for (more, reason) in
+        [(json!({ "stop": "The" }), "stop"), (json!({ "reasoning_effort": "high" }), "length")]
+    {
+        site.provider.next(&[Step::Finish(reason, Some((40, 10)))]);
+        assert_eq!(
+            project.complete(more).await.is(200).json()["choices"][0]["finish_reason"],
+            reason
+        );
+    }
+    site.provider.stall();
+    let body = json!({ "stream": true, "reasoning_effort": "high", "max_tokens": 900, "messages": [{ "role": "user", "content": "Hi" }] });
+    drop(
+        project
+            .key
+            .request(reqwest::Method::POST, "/v1/chat/completions")
+            .json(&body)
+            .send()
+            .await
+            .unwrap(),
+    );
+    site.provider.saw_a_hang_up().await;
+    site.settled().await;
+    assert_eq!(
+        (project.used("messages").await, site.db.count("usages WHERE tokens_out = 900")),
+        (3, 1)
+    );
 }

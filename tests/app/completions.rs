@@ -8,7 +8,7 @@ async fn a_completion_is_answered_whole_or_streamed_and_counted_as_a_message() {
     let site = Site::start().await;
     let project = site.project().await;
     let messages = json!([{ "role": "developer", "content": "Be brief" }, { "role": "user", "content": [{ "type": "text", "text": "Hi" }] }]);
-    let whole = project.complete(json!({ "messages": messages, "n": 1, "stop": null, "presence_penalty": 0, "user": "u" })).await.is(200).json();
+    let whole = project.complete(json!({ "messages": messages, "n": 1, "stop": null, "logit_bias": [], "tools": {}, "presence_penalty": 0, "user": "u" })).await.is(200).json();
     assert_eq!(
         whole["choices"],
         json!([{ "index": 0, "finish_reason": "stop", "message": { "role": "assistant", "content": ANSWER } }])

@@ -39,7 +39,38 @@ async fn a_link_leads_through_checkout_and_back_to_the_app() {
     let last = browser.get(&browser.submit(&returned, "#confirm", &[]).await.redirect()).await;
     assert_eq!(last.attribute("meta[http-equiv=refresh]", "content"), format!("0; url={BACK}"));
     assert_eq!(operator.customer("ana").await["plan"], "agency");
+    browser.get("/account/billing").await.says("Agency plan");
+
+    site.clock.advance(TimeDelta::hours(2));
+    let over = browser.get(&browser.get("/account/billing").await.redirect()).await;
+    assert_eq!(over.attribute("main a", "href"), BACK);
     browser.get("/api/me").await.is(401);
+}
+
+#[tokio::test]
+async fn a_refusals_link_shows_what_each_plan_gives_and_leads_back() {
+    let (site, operator) = with_ana(Site::start().await).await;
+    operator.allow("month", json!({ "free": 1, "agency": 9 })).await;
+    let refusal = operator.export("ana", 2).await.json();
+    let browser = site.user("zoe@example.com").await;
+    let link = refusal["upgrade_url"].as_str().unwrap().strip_prefix(&site.url).unwrap();
+    let page = browser.get(&browser.post(link, &[]).await.redirect()).await;
+    page.says("Exports: 1 a month").says("Exports: 9 a month").says("Exports: none");
+    page.lacks("Student").lacks("workspaces");
+    assert_eq!(
+        browser.get("/customer/return").await.attribute("main a", "href"),
+        "https://app.example.com/"
+    );
+    assert_eq!(browser.me().await["email"], "zoe@example.com");
+
+    let contract = [
+        ("email", "ana@example.com"),
+        ("plan", "enterprise"),
+        ("months", "12"),
+        ("amount", "5000"),
+    ];
+    site.staff().await.post("/admin/invoices", &contract).await.redirect();
+    assert_eq!(operator.customer("ana").await["status"], "pending_payment");
 }
 
 #[tokio::test]
@@ -55,7 +86,7 @@ async fn a_link_works_once_for_its_own_customer_and_for_half_an_hour() {
     assert_eq!(ana.me().await["user_id"], operator.customer("ana").await["user_id"]);
     let (start, ticket) = link.rsplit_once('/').unwrap();
     site.browser().post(&format!("{start}/{}", ticket.to_uppercase()), &[]).await.is(410);
-    site.browser().get(&link).await.is(410);
+    site.browser().get(&link).await.is(410).lacks("Log in");
 
     let ben = site.browser();
     let link = operator.link("ben", billing.clone()).await;
@@ -71,11 +102,12 @@ async fn a_link_works_once_for_its_own_customer_and_for_half_an_hour() {
     operator.call("DELETE", "/customers/ben", json!({})).await.is(204);
     operator.add("ben", "free").await;
     site.browser().post(&orphaned, &[]).await.is(410);
+    ben.get(&ben.get("/account/billing").await.redirect()).await.says("Go back to the app");
     site.clock.advance(TimeDelta::minutes(31));
     site.browser().post(&late, &[]).await.is(410);
     ana.get("/account/billing").await.is(200);
     site.clock.advance(TimeDelta::minutes(90));
-    assert!(ana.get("/account/billing").await.redirect().starts_with("/login"));
+    ana.get(&ana.get("/account/billing").await.redirect()).await.says("Go back to the app");
 }
 
 #[tokio::test]

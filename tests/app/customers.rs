@@ -81,7 +81,8 @@ async fn ids_are_exact_and_bad_input_is_named_and_adds_nobody() {
         [("auth0%7C12", "auth0|12"), ("a%2Fb%20%25+%C3%A9", "a/b %+é"), ("A", "A"), ("a", "a")]
     {
         assert_eq!(operator.put_customer(escaped, json!({})).await.json()["external_id"], id);
-        operator.complete_for(id).await.is(200);
+        let models = operator.client.request(reqwest::Method::GET, "/v1/models");
+        operator.client.send(models.header("anteroom-customer", id.as_bytes())).await.is(200);
     }
     for (id, details, field) in [
         ("a%00", json!({}), "external_id"),
@@ -133,8 +134,11 @@ async fn each_customer_has_a_rate_limit_of_their_own() {
     operator.allow("day", json!({ "free": "unlimited" })).await;
     for id in ["ana", "ben"] {
         operator.add(id, "free").await;
+        let keyed = operator.with("idempotency-key", id);
+        keyed.export(id, 1).await.is(200);
         let uses = burst(20, |_| operator.export(id, 1)).await;
-        assert_eq!((with_status(&uses, 200), with_status(&uses, 429)), (12, 8));
+        assert_eq!((with_status(&uses, 200), with_status(&uses, 429)), (11, 9));
+        keyed.export(id, 1).await.is(200);
         operator.complete_for(id).await.is(429).says("rate_limit");
     }
 }
@@ -221,6 +225,8 @@ async fn a_guest_expires_and_is_purged_and_a_customer_is_deleted_with_their_subs
     operator.add("ana", "free").await;
     let browser = site.browser();
     browser.post(&operator.link("ana", json!({ "to": "pricing" })).await, &[]).await.redirect();
+    browser.post("/account/try-out", &[("plan", "professional")]).await.redirect();
+    operator.put_customer("ana", json!({ "plan": "free" })).await.is(409).says("trying it out");
     assert!(site.stripe.pay(&browser.choose_plan("professional").await));
     site.stripe.deliver_all().await;
     operator.put_customer("ana", json!({ "plan": "free" })).await.is(409).says("subscribes");

@@ -113,6 +113,10 @@ async fn a_hold_is_settled_released_or_expires_and_each_only_once() {
     site.clock.advance(TimeDelta::seconds(1));
     assert_eq!(operator.exports_of("ana").await, json!([4, 6]));
     end(&lapsed, "settle", json!({})).await.is(409).says("expired");
+    // As for a settlement that read the time, and then waited for this use.
+    operator.export("ana", 6).await.is(200);
+    site.clock.advance(TimeDelta::seconds(-5));
+    end(&lapsed, "settle", json!({})).await.is(409).says("expired");
     site.pass(TimeDelta::days(2)).await;
     end(&lapsed, "settle", json!({})).await.is(404);
 }
@@ -236,6 +240,8 @@ async fn staff_edit_a_feature_with_its_plan_and_it_shows_under_pricing_and_usage
     staff.post("/admin/plans/agency/copy", &[("slug", "custom")]).await.redirect();
     operator.add("ben", "custom").await;
     assert_eq!(operator.exports_of("ben").await, json!([0, "unlimited"]));
+    let editing = staff.get("/admin/api?edit=minutes").await;
+    assert_eq!(editing.attribute("#feature [selected]", "value"), "credits");
     let renamed = [("feature_name", "Downloads"), ("slug", "exports"), ("terms", "month")];
     staff.post("/admin/features", &renamed).await.redirect();
 
@@ -245,6 +251,8 @@ async fn staff_edit_a_feature_with_its_plan_and_it_shows_under_pricing_and_usage
     let browser = site.browser();
     browser.post(&operator.link("ana", json!({ "to": "billing" })).await, &[]).await.redirect();
     browser.get("/account/usage").await.says("7 of 1,000");
+    let changes = browser.get("/account/plan?plan=professional").await;
+    changes.says("Downloads1,000 a monthNone").lacks("Workspaces");
 
     let hold = operator.hold("ana", 1).await;
     staff.post("/admin/features/exports/delete", &[]).await.redirect();

@@ -64,6 +64,10 @@ test("staff set up an app, whose customer follows a link to a plan and comes bac
   assert.equal(page.url(), `${app}/settings`);
   assert.equal((await call("GET", "/customers/ana")).features.exports.remaining, 496);
 
+  await page.goto(`${site.url}/customer/open/00`);
+  await audit(page, "customer-dead-link");
+  await page.goto(app);
+
   const trial = await page.evaluate(async (url) => {
     const headers = { "content-type": "application/json" };
     return (await fetch(`${url}/api/projects/anonymous`, { method: "POST", headers, body: '{"name": "From a page"}' })).status;
@@ -73,5 +77,5 @@ test("staff set up an app, whose customer follows a link to a plan and comes bac
   await staff.goto("/admin/webhooks");
   await staff.getByText("customer.signed_up").first().click();
   await audit(staff, "admin-webhooks");
-  assertOnlyRefusals([...faults, ...staffFaults], []);
+  assertOnlyRefusals([...faults, ...staffFaults], [410]);
 });

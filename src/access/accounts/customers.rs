@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use crate::access::{plans, trials::TrialStatus};
 use crate::platform::Tx;
 use crate::platform::db::schema::{accounts, trials};
-use crate::types::{AccountId, ExternalId, Network, Result};
+use crate::types::{AccountId, Email, ExternalId, Network, Result};
 
 /// A customer's account, with what a request for them must know before it locks that.
 #[derive(Clone, Queryable, Selectable)]
@@ -43,6 +43,14 @@ pub fn find(tx: &mut Tx, id: &ExternalId) -> Result<Option<Customer>> {
     let named =
         accounts::table.left_join(trials::table).filter(accounts::external_id.eq(id.as_str()));
     Ok(named.select(Customer::as_select()).first(tx.conn).optional()?)
+}
+
+/// Finds the customer who is billed at this address, if there is exactly one.
+pub fn billed_at(tx: &mut Tx, email: &Email) -> Result<Option<AccountId>> {
+    let billed = accounts::contact_email.eq(email.as_str()).and(accounts::plan.ne(plans::GUEST));
+    let found: Vec<AccountId> =
+        accounts::table.filter(billed).select(accounts::id).limit(2).load(tx.conn)?;
+    Ok(found.first().copied().filter(|_| found.len() == 1))
 }
 
 /// Whether the account is a customer's that has been neither deleted nor merged.

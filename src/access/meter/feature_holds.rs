@@ -128,9 +128,8 @@ fn lock(
     }
 }
 
-/// Ends a hold at a time that is past on every node, whatever their clocks say.
 fn end(tx: &mut Tx, id: FeatureHoldId, status: Status) -> Result<()> {
-    let past = tx.now - TimeDelta::hours(1);
+    let past = feature_use::long_past(tx);
     diesel::update(feature_holds::table.find(id))
         .set((feature_holds::status.eq(status), feature_holds::expires_at.eq(past)))
         .execute(tx.conn)?;

@@ -1,5 +1,6 @@
 //! Counts the use of the operator's own features, or refuses it.
 
+use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use super::{admit::available_credits, monthly};
@@ -70,13 +71,19 @@ pub fn carry_over(tx: &mut Tx, guest: &AccountState, to: &Locked<AccountState>) 
             let used = counters::read(tx, guest.id(), &old, &counter(&feature))?;
             counters::add(tx, &to.locked_id(), &new, &counter(&feature), used)?;
         }
-        let own =
-            feature_holds::account_id.eq(guest.id()).and(feature_holds::feature.eq(&feature.slug));
-        diesel::update(feature_holds::table.filter(own))
-            .set((feature_holds::account_id.eq(to.id()), feature_holds::period.eq(new)))
-            .execute(tx.conn)?;
+        let running = feature_holds::table
+            .filter(feature_holds::account_id.eq(guest.id()))
+            .filter(feature_holds::feature.eq(&feature.slug).and(feature_holds::period.eq(old)));
+        diesel::update(running).set(feature_holds::period.eq(new)).execute(tx.conn)?;
     }
+    let all = feature_holds::table.filter(feature_holds::account_id.eq(guest.id()));
+    diesel::update(all).set(feature_holds::account_id.eq(to.id())).execute(tx.conn)?;
     Ok(())
+}
+
+/// Returns a time that is past for every transaction, however long it waited and whatever its node's clock says.
+pub(super) fn long_past(tx: &Tx) -> Time {
+    tx.now - TimeDelta::hours(1)
 }
 
 /// Checks that there is room for the amount, and returns how the account stands without it.
@@ -92,6 +99,11 @@ pub(super) fn admit(
         return Err(Error::invalid("amount", rule));
     }
     limits::admit_unless_read_only(owner)?;
+    // This use may take the room of a hold that has just expired, so no settlement may still find it open.
+    let just_expired = feature_holds::expires_at.between(tx.now - TimeDelta::minutes(1), tx.now);
+    let own =
+        feature_holds::table.filter(feature_holds::account_id.eq(owner.id()).and(just_expired));
+    diesel::update(own).set(feature_holds::expires_at.eq(long_past(tx))).execute(tx.conn)?;
     let present = of(tx, owner, feature)?;
     let refusal = match present.limit {
         _ if present.remaining.allows(amount) => return Ok(present),

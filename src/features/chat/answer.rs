@@ -159,12 +159,14 @@ async fn with_model(
     briefed: Vec<Value>,
 ) -> Result<ChatAnswer> {
     let has_programs_tools = prompt.parameters.has("tools");
+    // These let a program bring about a reply with no text, which must not be a way to a refund.
+    let is_steered =
+        ["tools", "stop", "reasoning_effort"].iter().any(|name| prompt.parameters.has(name));
     let (finish, found) = tool_loop::run(run, prompt, resources).await?;
     let text = run.text();
     let reasoning = run.reasoning();
     let tool_use = run.take_tool_use().filter(|_| has_programs_tools);
-    // A program has use for reasoning and for calls, so it pays for a reply that has no text.
-    let needs_text = reasoning.is_empty() && !has_programs_tools;
+    let needs_text = reasoning.is_empty() && !is_steered;
     if text.trim().is_empty()
         && matches!(finish, Ok(Finish::Complete | Finish::Cut))
         && !found.is_empty()

@@ -14,8 +14,11 @@ const ONLY_JSON: &str = "\n\nReply with one JSON object, and nothing before or a
 pub(super) fn body(request: &Request) -> Value {
     let prompt = request.prompt;
     let parameters = &prompt.parameters;
-    let messages = prompt.turns.iter().flat_map(|turn| {
-        [turn.message(image)].into_iter().chain(turn.steps.iter().flat_map(messages_of))
+    let messages = prompt.turns.iter().enumerate().flat_map(|(place, turn)| {
+        // Thinking is void once anything before it changes, and only the present turn's is needed.
+        let keeps_thinking = place + 1 == prompt.turns.len();
+        let steps = turn.steps.iter().flat_map(move |step| messages_of(step, keeps_thinking));
+        [turn.message(image)].into_iter().chain(steps)
     });
     let mut body = json!({
         "model": request.model,
@@ -97,21 +100,24 @@ fn tool_choice(parameters: &Parameters, must_answer: bool) -> Option<Value> {
 }
 
 /// Returns a step's two messages: the model's turn, and one with all of the results.
-fn messages_of(step: &ToolStep) -> [Value; 2] {
+fn messages_of(step: &ToolStep, keeps_thinking: bool) -> [Value; 2] {
     let results = step.answers().map(|(call, result)| {
         json!({ "type": "tool_result", "tool_use_id": call.id, "content": result.text, "is_error": result.is_error })
     });
-    [turn_of(&step.asked), json!({ "role": "user", "content": results.collect::<Value>() })]
+    [
+        turn_of(&step.asked, keeps_thinking),
+        json!({ "role": "user", "content": results.collect::<Value>() }),
+    ]
 }
 
-fn turn_of(ToolUse { text, calls, reasoning }: &ToolUse) -> Value {
+fn turn_of(ToolUse { text, calls, reasoning }: &ToolUse, keeps_thinking: bool) -> Value {
     // A blank text block is refused.
     let text = (!text.trim().is_empty()).then(|| json!({ "type": "text", "text": text }));
     let calls = calls.iter().map(|call| {
         json!({ "type": "tool_use", "id": call.id, "name": call.name, "input": as_object(&call.arguments) })
     });
     let mut blocks: Vec<_> = text.into_iter().chain(calls).collect();
-    for (place, thinking) in &reasoning.blocks {
+    for (place, thinking) in reasoning.blocks.iter().filter(|_| keeps_thinking) {
         blocks.insert(blocks.len().min(*place), thinking.clone());
     }
     json!({ "role": "assistant", "content": blocks })

@@ -121,7 +121,10 @@ impl Refusal {
             }
             Self::Feature(feature) => format!("Your plan does not include “{}”.", feature.label()),
             Self::Metered { ref name, cap: 0, .. } => format!("Your plan does not include “{name}”."),
-            Self::Metered { ref name, cap, used, more, period, .. } => format!("Your plan’s limit of “{name}” is {} {period}. You have used {}, and this needs {}.", grouped(cap), grouped(used), grouped(more)),
+            Self::Metered { ref name, cap, used, more, period, .. } => {
+                let needs = if used < cap { format!(", and this needs {}", grouped(more)) } else { String::new() };
+                format!("{name}: your plan includes {} {period}. You have used {}{needs}.", grouped(cap), grouped(used))
+            }
             Self::Scope(scope) => format!("This needs an operator key with the scope “{scope}”."),
             Self::ApiOff => "This site’s staff have switched its public API off.".into(),
             Self::AssistantLocked { ref name, ref offer, .. } if offer.is_empty() => format!("“{name}” is not on offer. To use it, ask the site’s staff."),

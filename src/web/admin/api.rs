@@ -67,6 +67,10 @@ pub async fn delete_feature(ctx: RequestContext, slug: Path<String>, form: FormD
 
 async fn render(ctx: RequestContext, form: FormData, new_key: Option<String>) -> Reply {
     let load = |tx: &mut Tx, _| {
+        let form = match metered::find(tx, form.get("edit"))? {
+            Some(feature) => form.filled(fields_of(feature)),
+            None => form,
+        };
         Ok(ApiPage {
             site: Site::load(tx.conn)?,
             fixed_origins: tx.config.embed_origins.0.clone(),
@@ -78,6 +82,18 @@ async fn render(ctx: RequestContext, form: FormData, new_key: Option<String>) ->
     };
     let page = ctx.read_staff(load).await?;
     form_page(&page, &page.form)
+}
+
+/// Returns the feature's form as it would be typed.
+fn fields_of(feature: MeteredFeature) -> [(String, String); 4] {
+    let terms = feature.credits.map_or(feature.period.as_str(), |_| "credits");
+    [
+        ("feature_name", feature.name),
+        ("slug", feature.slug),
+        ("terms", terms.into()),
+        ("credits", feature.credits.map(|price| price.to_string()).unwrap_or_default()),
+    ]
+    .map(|(name, value)| (name.into(), value))
 }
 
 impl ApiPage {

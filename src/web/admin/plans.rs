@@ -7,7 +7,7 @@ use askama::Template;
 
 use super::{Options, options};
 use crate::access::models::{Catalogue, Class, Kind, Model};
-use crate::access::plans::metered::{self, MeteredFeature};
+use crate::access::plans::metered::{self, FeaturePeriod, MeteredFeature};
 use crate::access::plans::{self, Plan};
 use crate::admin::{self, search};
 use crate::platform::money::{Currency, plain};
@@ -115,6 +115,12 @@ async fn render(ctx: RequestContext, slug: String, is_copy: bool, form: FormData
 impl PlanPage {
     fn price(&self, price: Option<i64>) -> String {
         price.map(|price| plain(price, self.currency.decimals())).unwrap_or_default()
+    }
+
+    /// Returns the period of a feature's allowance on this plan. A guest's month is the trial.
+    fn period_of(&self, feature: &MeteredFeature) -> &'static str {
+        let is_trial = self.plan.slug == plans::GUEST && feature.period == FeaturePeriod::Month;
+        if is_trial { "in the trial" } else { feature.period.words() }
     }
 
     fn days(days: Option<i64>) -> String {

@@ -2,6 +2,7 @@
 
 use actix_web::web::Path;
 use askama::Template;
+use serde_json::Value;
 
 use crate::access::journal::events::{
     self, Delivery, DeliveryId, DeliveryStatus, EndpointId, EventKind, WebhookEndpoint,
@@ -69,6 +70,12 @@ impl WebhooksPage {
     fn url_of(&self, delivery: &Delivery) -> &str {
         let endpoint = self.endpoints.iter().find(|endpoint| endpoint.id == delivery.endpoint_id);
         endpoint.map_or("", |endpoint| &endpoint.url)
+    }
+
+    /// Returns the operator's id of the customer that a delivery is about, if it is about one.
+    fn customer_of(delivery: &Delivery) -> String {
+        let event: Value = delivery.body.parse().unwrap_or_default();
+        event["data"]["customer"].as_str().unwrap_or_default().into()
     }
 
     fn events_of(endpoint: &WebhookEndpoint) -> String {

@@ -15,7 +15,7 @@ use crate::types::{Refusal, Result};
 use crate::web::http::error::{PublicError, status_of};
 use crate::web::http::request::{self, ActingFor, takes_images};
 use crate::web::http::{Reply, RequestContext};
-use crate::workflows::operator::links::{self, Destination};
+use crate::workflows::operator::links;
 
 #[derive(Default, Serialize, JsonSchema)]
 pub struct Failure {
@@ -158,7 +158,7 @@ async fn way_forward(ctx: &RequestContext, refusal: &Refusal) -> Result<WayForwa
 fn way_forward_for_customer(tx: &mut Tx, acting: Option<ActingFor>) -> Result<WayForward> {
     let account = acting.map(|acting| accounts::find(tx, acting.account)).transpose()?;
     let upgrade_url = match acting.filter(|acting| acting.may_link) {
-        Some(acting) => links::create(tx, acting.account, Destination::Pricing, None, None)?,
+        Some(acting) => links::to_upgrade(tx, acting.account)?,
         None => format!("{}/pricing", tx.config.base_url()),
     };
     let upgrade = WayForward { upgrade_url: Some(upgrade_url), ..WayForward::default() };

@@ -37,8 +37,7 @@ const PATHS: [&str; 13] = [
 #[derive(Clone, Serialize, Deserialize)]
 pub struct CustomerSession {
     pub account: AccountId,
-    /// Their address, or else their name.
-    pub label: String,
+    pub email: Option<String>,
     pub is_guest: bool,
     pub return_url: Option<String>,
     ends_at: Time,
@@ -47,14 +46,19 @@ pub struct CustomerSession {
 impl CustomerSession {
     /// Returns the session that counts for this request, if there is one.
     pub fn of(request: &HttpRequest) -> Option<Self> {
+        let session = Self::stored(request)?;
+        let now = request.app_data::<Data<AppState>>()?.platform.clock.now();
+        Some(session).filter(|session| session.ends_at > now)
+    }
+
+    /// Returns the cookie's session, even if its time is over, on the paths where one counts.
+    pub fn stored(request: &HttpRequest) -> Option<Self> {
         let path = request.match_info().as_str();
         let is_within = |own: &&str| {
             path.strip_prefix(own).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
         };
         PATHS.into_iter().find(is_within)?;
-        let session: Self = request.get_session().get(COOKIE_KEY).ok()??;
-        let now = request.app_data::<Data<AppState>>()?.platform.clock.now();
-        Some(session).filter(|session| session.ends_at > now)
+        request.get_session().get(COOKIE_KEY).ok()?
     }
 
     pub fn begin(
@@ -65,7 +69,7 @@ impl CustomerSession {
     ) -> Result<()> {
         let session = Self {
             account: account.id,
-            label: account.contact_email.clone().unwrap_or(account.name.clone()),
+            email: account.contact_email.clone(),
             is_guest: account.is_guest(),
             return_url,
             ends_at: now + LIFETIME,
@@ -75,10 +79,5 @@ impl CustomerSession {
 
     pub fn end(request: &HttpRequest) {
         request.get_session().remove(COOKIE_KEY);
-    }
-
-    /// Returns the host that the customer came from.
-    pub fn return_host(&self) -> Option<String> {
-        url::Url::parse(self.return_url.as_ref()?).ok()?.host_str().map(String::from)
     }
 }

@@ -110,7 +110,7 @@ pub fn public_error(
         (_, 410) => (
             "dead_link",
             "This link no longer works",
-            "It has been used or has expired. Log in, or ask for a new one where you got it.".into(),
+            "It has been used or has expired. Log in, or ask for a new one.".into(),
         ),
         (_, 413) => {
             let limit = LARGEST_FORM / 1024;

@@ -92,6 +92,11 @@ pub fn presented(request: &HttpRequest) -> Option<Credential> {
     }
 }
 
+/// Whether the cookie holds a login, whatever else the request presents.
+pub fn has_login(request: &HttpRequest) -> bool {
+    matches!(request.get_session().get(CREDENTIAL), Ok(Some(Credential::Login(_))))
+}
+
 pub fn is_multipart(request: &HttpRequest) -> bool {
     request.content_type().eq_ignore_ascii_case("multipart/form-data")
 }

@@ -4,6 +4,7 @@ use askama::Template;
 
 use super::limit_dialog::LimitDialog;
 use crate::types::{Credential, Refusal};
+use crate::web::http::customer_session::{CustomerSession, RETURN_PATH};
 use crate::web::http::{
     FormData, LocalPath, Reply, RequestContext, error::PublicError, html, html_with,
 };
@@ -56,7 +57,10 @@ pub async fn refused(ctx: &RequestContext, refusal: Refusal) -> Reply {
 }
 
 pub fn ask_to_log_in(ctx: &RequestContext) -> Reply {
-    if ctx.requester.is_logged_in() {
+    if CustomerSession::stored(ctx.request()).is_some() {
+        // An operator's customer has no login, and gets a new link from the operator's app.
+        return ctx.redirect(RETURN_PATH);
+    } else if ctx.requester.is_logged_in() {
         ctx.set_credential(Credential::new_trial())?;
     }
     let page: String =

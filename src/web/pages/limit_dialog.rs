@@ -46,7 +46,7 @@ pub enum Offer {
 
 /// One limit's value now and on the offered plan.
 pub struct LimitChange {
-    pub label: &'static str,
+    pub label: String,
     pub now: String,
     pub then: String,
 }
@@ -208,7 +208,7 @@ fn changes_lifting(refusal: &Refusal, owner: &AccountState, then: &Limits) -> Ve
         all.insert(
             0,
             LimitChange {
-                label: limit.label(),
+                label: limit.label().into(),
                 now: owner.limits.of(limit).to_string(),
                 then: then.of(limit).to_string(),
             },
@@ -221,18 +221,24 @@ fn changes_lifting(refusal: &Refusal, owner: &AccountState, then: &Limits) -> Ve
 pub fn changes(owner: &AccountState, then: &Limits) -> Vec<LimitChange> {
     let now = &owner.limits;
     let change = |limit: Limit| LimitChange {
-        label: limit.label(),
+        label: limit.label().into(),
         now: now.of(limit).to_string(),
         then: then.of(limit).to_string(),
     };
     let period = if owner.is_guest() { "in all" } else { "a day" };
-    let messages =
-        LimitChange { label: "Messages", now: now.messages(period), then: then.messages("a day") };
+    let messages = LimitChange {
+        label: "Messages".into(),
+        now: now.messages(period),
+        then: then.messages("a day"),
+    };
     let mut all = vec![messages, change(Limit::Chats), change(Limit::Workspaces)];
-    if !owner.is_guest() {
+    if owner.account.external_id.is_some() {
+        // An operator's customer has no chats or workspaces here.
+        all.splice(1.., [change(Limit::MonthlyCredits)]);
+    } else if !owner.is_guest() {
         all.extend([
             change(Limit::MonthlyCredits),
-            LimitChange { label: "Chat history", now: now.history(), then: then.history() },
+            LimitChange { label: "Chat history".into(), now: now.history(), then: then.history() },
         ]);
     }
     all.retain(|change| change.now != change.then);

@@ -5,7 +5,7 @@ use url::form_urlencoded::byte_serialize;
 
 use super::limit_dialog::{LimitChange, changes};
 use super::sidebar::Sidebar;
-use crate::access::plans::{self, LimitInputs, Plan};
+use crate::access::plans::{self, LimitInputs, Plan, metered};
 use crate::access::{AccountState, throttle::RateLimit, workspaces};
 use crate::features::chat::chats;
 use crate::platform::{Tx, money::Currency};
@@ -154,7 +154,10 @@ impl PlanPage {
             subscription,
             verdict: offers::may_choose(tx, &user, &plan)?,
             try_out: offers::may_try_out(tx, &user, &plan)?.is_ok(),
-            changes: changes(&user, &then),
+            changes: [metered_changes(tx, &user, &plan)?, changes(&user, &then)]
+                .into_iter()
+                .flatten()
+                .collect(),
             paused: workspaces::over_cap(tx, &user, then.of(Limit::Workspaces))?,
             hidden_chats: hidden(tx, then.history_begins(user.at))?
                 - hidden(tx, user.history_begins())?,
@@ -163,4 +166,13 @@ impl PlanPage {
             form,
         })
     }
+}
+
+/// Lists the operator's own features whose allowance differs on the plan.
+fn metered_changes(tx: &mut Tx, user: &AccountState, plan: &Plan) -> Result<Vec<LimitChange>> {
+    let changes = metered::all(tx)?.into_iter().map(|feature| {
+        let terms = |plan: &Plan| feature.terms(&plan.slug).unwrap_or("None".into());
+        LimitChange { now: terms(&user.plan), then: terms(plan), label: feature.name }
+    });
+    Ok(changes.filter(|change| change.now != change.then).collect())
 }

@@ -8,7 +8,7 @@ use crate::access::plans::metered::{self, MeteredFeature};
 use crate::access::plans::{self, Limits, Plan};
 use crate::features::analysis::Analyst;
 use crate::features::assistants::{Assistant, site};
-use crate::platform::{Tx, config::Config, money::Currency};
+use crate::platform::{Cap, Tx, config::Config, money::Currency};
 use crate::types::{AccountType, Feature, Limit, Result, Verdict};
 use crate::web::http::{Reply, RequestContext, html};
 use crate::web::theme;
@@ -58,6 +58,8 @@ struct PricingPage {
     /// The published assistants that the free plan lacks.
     assistants: Vec<Assistant>,
     metered: Vec<MeteredFeature>,
+    /// The reader is an operator's customer, who has nothing of this site but its models and billing.
+    is_customer: bool,
     rows: Vec<(String, Vec<String>)>,
 }
 
@@ -74,9 +76,13 @@ pub async fn show(ctx: RequestContext) -> Reply {
 
 impl PricingPage {
     fn load(tx: &mut Tx, state: Option<AccountState>) -> Result<Self> {
+        let customer = state.as_ref().filter(|state| state.account.external_id.is_some());
+        let customers_type =
+            customer.map(|it| it.account.account_type.or(Some(AccountType::Business)));
+        let is_customer = customer.is_some();
         let user = state.filter(|state| !state.is_guest());
         let mut plans = plans::all(tx)?;
-        plans.retain(Plan::is_public);
+        plans.retain(|plan| plan.is_public() && customers_type.is_none_or(|own| plan.is_for(own)));
         let currency = tx.config.plans.currency.clone();
         let mut assistants = site::all(tx)?;
         assistants.retain(|assistant| assistant.published && !assistant.is_for(plans::FREE));
@@ -86,12 +92,14 @@ impl PricingPage {
             (feature.name.clone(), cells.collect())
         });
         let built_in = rows(&plans, &*Catalogue::load(tx)?, tx.config).into_iter();
+        let built_in = built_in.filter(|(label, _)| !is_customer || concerns_customers(label));
         let mut rows: Vec<(String, Vec<String>)> =
             of_metered.chain(built_in.map(|(label, cells)| (label.into(), cells))).collect();
         rows.retain(|(_, cells)| cells.iter().any(|cell| !["", "0", NO].contains(&cell.as_str())));
         Ok(Self {
             assistants,
             metered,
+            is_customer,
             signed_in: user.is_some(),
             free: plans::offered_limits(tx, plans::FREE)?,
             rows,
@@ -134,6 +142,10 @@ impl Card {
             .map(|account_type| account_type.audience());
         types.collect::<Vec<_>>().join(" and ")
     }
+}
+
+fn concerns_customers(row: &str) -> bool {
+    ["Messages", Limit::MonthlyCredits.label(), "Models", "Support", "Uptime"].contains(&row)
 }
 
 /// Builds the comparison table's rows for what is built in.

@@ -104,10 +104,17 @@ pub fn ask_for(
 
 /// Issues staff's invoice for a contract, at any price and for any paid plan.
 pub fn issue_contract(tx: &mut Tx, form: &impl Form) -> Result<AuditEntry> {
-    let account = accounts::with_email(tx, &Email::field(form.get("email"))?)?;
+    let email = Email::field(form.get("email"))?;
+    let account = match accounts::with_email(tx, &email)? {
+        None => accounts::customers::billed_at(tx, &email)?,
+        user => user,
+    };
     let owner = locking::lock_account(
         tx,
-        account.ok_or(Error::invalid("email", "No account has that address."))?,
+        account.ok_or(Error::invalid(
+            "email",
+            "No account has that address, or several customers share it.",
+        ))?,
     )?;
     let plan = Some(plans::named(tx, form.get("plan"))?)
         .filter(|plan| plan.is_paid())

@@ -61,6 +61,7 @@ pub(super) fn record(tx: &mut Tx, account: &Locked<AccountId>, payment: Payment)
     let details = json!({
         "reference": payment.reference,
         "item": payment.item,
+        "for_plan": payment.plan,
         "description": payment.description,
         "amount": payment.amount,
         "currency": payment.currency.code(),

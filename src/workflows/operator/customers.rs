@@ -150,10 +150,10 @@ fn change_plan(
     owner: &Locked<AccountState>,
     plan: &Plan,
 ) -> Result<AccountState> {
-    // A backend that sends its sign-up's plan at every login must not undo a purchase.
-    if subscriptions::live(tx, owner)?.is_some() {
+    // A backend that sends its sign-up's plan at every login must not undo a purchase or a try-out.
+    if subscriptions::live(tx, owner)?.is_some() || (owner.account.trying_out && !plan.is_paid()) {
         return Err(Error::Conflict(
-            "This customer subscribes to their plan, and changes it under billing. Leave “plan” out.",
+            "This customer subscribes to their plan or is trying it out, and changes it under billing. Leave “plan” out.",
         ));
     }
     let owner = plan_changes::switch(tx, owner, plan, PlanTerm::Held)?;

@@ -1,6 +1,8 @@
 //! One-time links that let a customer's browser into their pricing and billing pages. A link is an encrypted
 //! ticket, so making one writes nothing, and every refusal can carry one.
 
+use std::collections::BTreeSet;
+
 use chrono::TimeDelta;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -56,6 +58,13 @@ pub fn create(
     let link = Link { account, path, return_url: return_url.map(listed).transpose()? };
     let ticket = tx.ticket(PURPOSE, &json!(link).to_string(), LIFETIME)?;
     Ok(format!("{}/customer/open/{ticket}", tx.config.base_url()))
+}
+
+/// Makes a refusal's link to the plans. It returns to the listed origin, if there is only one.
+pub fn to_upgrade(tx: &mut Tx, account: AccountId) -> Result<String> {
+    let listed: BTreeSet<_> = tx.config.embed_origins.0.iter().chain(&tx.site.origins.0).collect();
+    let only = listed.first().filter(|_| listed.len() == 1);
+    create(tx, account, Destination::Pricing, None, only.map(|origin| origin.as_str()))
 }
 
 /// Parses an address, if its origin is listed.

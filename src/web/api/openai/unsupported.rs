@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 
 use crate::types::{Error, Result};
@@ -34,6 +36,14 @@ pub fn asks_nothing(name: &str, value: &Value) -> bool {
         _ => false,
     };
     is_default || [json!(null), json!([]), json!({})].contains(value)
+}
+
+/// Reads a list or an object, and takes an empty one of either kind as none. PHP writes both as `[]`.
+pub fn unless_empty<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    sent: D,
+) -> Result<Option<T>, D::Error> {
+    let value = Some(Value::deserialize(sent)?).filter(|value| !asks_nothing("", value));
+    value.map(T::deserialize).transpose().map_err(de::Error::custom)
 }
 
 pub fn refusal(parameter: &str, what: &str) -> Error {

@@ -67,7 +67,7 @@ pub struct HoldRecord {
 }
 
 pub async fn record(key: Presented) -> Outcome<Standing> {
-    let (operator, customer) = rate_limited(key)?;
+    let (operator, customer) = rate_limited(key).await?;
     let Use { feature, amount } = operator.body()?;
     operator
         .write(move |tx| {
@@ -79,7 +79,7 @@ pub async fn record(key: Presented) -> Outcome<Standing> {
 }
 
 pub async fn hold(key: Presented) -> Outcome<HoldRecord, 201> {
-    let (operator, customer) = rate_limited(key)?;
+    let (operator, customer) = rate_limited(key).await?;
     let HoldRequest { feature, amount, seconds } = operator.body()?;
     let seconds = seconds.unwrap_or(USUAL_SECONDS);
     operator
@@ -104,11 +104,15 @@ pub async fn release(key: Presented, id: Path<FeatureHoldId>) -> Outcome<Standin
     operator.write(move |tx| Ok(feature_holds::release(tx, *id)?.into())).await
 }
 
-/// Counts the request against its customer's own rate limit, and returns their id.
-fn rate_limited(key: Presented) -> Result<(Operator, ExternalId)> {
+/// Counts the request against its customer's own rate limit, and returns their id. A repeat is never refused,
+/// since its use has been counted.
+async fn rate_limited(key: Presented) -> Result<(Operator, ExternalId)> {
     let operator = key.permit(Scope::Usage)?;
-    if operator.customer.is_some() {
-        operator.ctx.rate_limited(RateLimit::Work)?;
+    if operator.customer.is_some()
+        && let Err(refusal) = operator.ctx.rate_limited(RateLimit::Work)
+        && !operator.is_repeat().await?
+    {
+        return Err(refusal);
     }
     let id = operator.external_id()?;
     Ok((operator, id))

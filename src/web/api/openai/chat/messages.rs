@@ -12,6 +12,8 @@ use crate::web::api::openai::unsupported::{self, Others};
 
 /// Fields of a message that say nothing to a model. OpenAI's packages add `parsed` to a reply.
 const LABELS: [&str; 2] = ["name", "parsed"];
+/// An id may hold JSON, which takes many times its size once it is parsed.
+const MOST_BYTES_OF_IDS: usize = 1_000_000;
 
 #[derive(Deserialize, JsonSchema)]
 pub struct Message {
@@ -52,6 +54,10 @@ impl From<ToolCall> for Call {
 }
 
 pub fn read(messages: Vec<Message>) -> Result<Prompt> {
+    let calls = messages.iter().flat_map(|message| message.tool_calls.iter().flatten());
+    if calls.map(|call| call.id.len()).sum::<usize>() > MOST_BYTES_OF_IDS {
+        return Err(invalid("The ids of the tool calls come to more than 1 MB."));
+    }
     let mut prompt = Prompt::default();
     let mut messages = messages.into_iter().peekable();
     while let Some(message) = messages.next() {

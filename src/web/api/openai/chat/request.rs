@@ -40,17 +40,22 @@ pub struct Request {
     frequency_penalty: Option<f64>,
     #[schemars(range(min = -2, max = 2))]
     presence_penalty: Option<f64>,
+    #[serde(default, deserialize_with = "unsupported::unless_empty")]
     logit_bias: Option<BTreeMap<String, i8>>,
     seed: Option<i64>,
     /// A text, or a list of up to four.
+    #[serde(default, deserialize_with = "unsupported::unless_empty")]
     stop: Option<Value>,
     #[schemars(extend("examples" = ["none", "low", "medium", "high"]))]
     reasoning_effort: Option<String>,
     #[schemars(extend("examples" = ["low", "medium", "high"]))]
     verbosity: Option<String>,
+    #[serde(default, deserialize_with = "unsupported::unless_empty")]
     response_format: Option<ResponseFormat>,
+    #[serde(default, deserialize_with = "unsupported::unless_empty")]
     tools: Option<Vec<Tool>>,
     /// `auto`, `none`, `required`, or `{"type": "function", "function": {"name": …}}`.
+    #[serde(default, deserialize_with = "unsupported::unless_empty")]
     tool_choice: Option<Value>,
     parallel_tool_calls: Option<bool>,
     #[serde(flatten)]
@@ -67,8 +72,7 @@ struct StreamOptions {
 #[serde(deny_unknown_fields)]
 struct ResponseFormat {
     #[schemars(extend("enum" = ["text", "json_object", "json_schema"]))]
-    #[serde(skip_serializing_if = "Option::is_none")]
-    r#type: Option<String>,
+    r#type: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     json_schema: Option<Map<String, Value>>,
 }
@@ -173,11 +177,9 @@ impl Request {
         };
         require(self.stop.as_ref().is_none_or(is_stop), "stop", "a text, or a list of up to four")?;
         let is_format =
-            |format: &ResponseFormat| match (format.r#type.as_deref(), &format.json_schema) {
-                (Some("json_schema"), Some(named)) => {
-                    named.get("schema").is_some_and(Value::is_object)
-                }
-                (None | Some("text" | "json_object"), None) => true,
+            |format: &ResponseFormat| match (format.r#type.as_str(), &format.json_schema) {
+                ("json_schema", Some(named)) => named.get("schema").is_some_and(Value::is_object),
+                ("text" | "json_object", None) => true,
                 _ => false,
             };
         require(
