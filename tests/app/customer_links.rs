@@ -30,8 +30,8 @@ async fn a_link_leads_through_checkout_and_back_to_the_app() {
     let page = browser.get(&browser.post(&link, &[]).await.redirect()).await;
     page.says("Plans and billing of ana@example.com").lacks("New chat");
     assert!(site.stripe.pay(&browser.submit(&page, "#choose", &[]).await));
-    assert_eq!(site.stripe.latest("cus")["email"], "ana@example.com");
-    let checkout = site.stripe.latest("cs");
+    assert_eq!(site.stripe.books().all("cus")[0]["email"], "ana@example.com");
+    let checkout = site.stripe.books().all("cs").remove(0);
     let success = checkout["success_url"].as_str().unwrap().strip_prefix(&site.url).unwrap();
     let returned = browser
         .get(&success.replace("{CHECKOUT_SESSION_ID}", checkout["id"].as_str().unwrap()))
