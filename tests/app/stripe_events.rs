@@ -170,7 +170,7 @@ async fn a_failed_renewal_has_one_mail_and_seven_days_of_grace() {
         for days in [3, 3] {
             site.stripe.renew();
             site.stripe.deliver_all().await;
-            site.pass(TimeDelta::days(days)).await;
+            site.pass_when_idle(TimeDelta::days(days)).await;
             assert_eq!(user.plan_and_status().await, "professional pending_payment");
         }
         user.get("/").await.says("Your renewal has not been paid");

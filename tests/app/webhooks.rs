@@ -56,8 +56,7 @@ async fn a_customers_life_is_told_from_sign_up_to_deletion() {
 
     operator.add("idle", "guest").await;
     operator.call("DELETE", "/customers/ana", json!({})).await.is(204);
-    site.pass(TimeDelta::zero()).await;
-    site.pass(TimeDelta::days(38)).await;
+    site.pass_when_idle(TimeDelta::days(38)).await;
     assert_eq!(heard("customer.deleted", &["customer"]).await, json!([["ana"], ["idle"]]));
     assert_eq!(site.db.count("webhook_deliveries WHERE body LIKE '%example.com%'"), 0);
 }
@@ -108,6 +107,7 @@ async fn a_receiver_that_is_down_for_an_hour_misses_nothing() {
         receiver.answer([500, 404, 302][minute % 3]);
         if minute % 10 == 0 {
             operator.add(&minute.to_string(), "free").await;
+            site.pass(TimeDelta::zero()).await;
         }
         site.pass(TimeDelta::minutes(1)).await;
     }
@@ -162,7 +162,7 @@ async fn after_twelve_tries_a_delivery_has_failed_and_can_be_sent_again() {
     receiver.answer(500);
     operator.add("ana", "free").await;
     for _ in 0..14 {
-        site.pass(TimeDelta::hours(9)).await;
+        site.pass_when_idle(TimeDelta::hours(9)).await;
     }
     let failed = operator.get(&log).await.json()["items"][0].clone();
     assert_eq!(
@@ -202,7 +202,7 @@ async fn an_endpoint_gets_only_its_events_and_none_once_it_is_gone_or_deleted() 
     gone.answer(410);
     for id in ["ana", "ben"] {
         operator.add(id, "free").await;
-        site.pass(TimeDelta::hours(1)).await;
+        site.pass_when_idle(TimeDelta::hours(1)).await;
     }
     assert_eq!((gone.tries().len(), choosy.tries().len()), (1, 0));
     let staff = site.staff().await;

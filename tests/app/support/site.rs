@@ -228,6 +228,13 @@ impl Site {
         eventually("all jobs end", is_idle).await;
     }
 
+    /// Ends the jobs that are due, and only then lets time pass. One that was running as the clock jumped
+    /// would lose its lease, and be run twice.
+    pub async fn pass_when_idle(&self, time: TimeDelta) {
+        self.pass(TimeDelta::zero()).await;
+        self.pass(time).await;
+    }
+
     /// Waits until nothing runs, then holds the books against their rows.
     pub async fn settled(&self) {
         eventually("all holds settle", async || self.db.count("holds") == 0).await;
