@@ -1,4 +1,4 @@
-//! Admission of a call to an embedding model. It costs an account nothing, and counts against the spend caps.
+//! Admission of a call that embeds knowledge. It costs an account nothing, and counts against the spend caps.
 
 use diesel::prelude::*;
 
