@@ -6,7 +6,7 @@ use serde::{Deserialize, de::DeserializeOwned};
 
 use super::articles::{LONGEST_BODY, LONGEST_TITLE};
 use super::ideas::{AT_A_TIME, IdeaDraft};
-use super::lists;
+use super::phrase;
 use crate::platform::input::paragraphs;
 use crate::platform::text::{one_line, searchable, shorten};
 
@@ -57,7 +57,7 @@ pub fn ideas(answer: &str) -> Option<Vec<IdeaDraft>> {
     let check = |pitch: IdeaDraft| {
         let pitch = IdeaDraft {
             title: shorten(&one_line(&pitch.title), LONGEST_TITLE),
-            keyword: lists::phrase(&pitch.keyword).ok()?,
+            keyword: phrase::normalise(&pitch.keyword).ok()?,
             angle: shorten(&one_line(&pitch.angle), 400),
         };
         (!pitch.title.is_empty() && !pitch.keyword.is_empty()).then_some(pitch)

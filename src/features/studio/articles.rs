@@ -3,7 +3,7 @@
 use diesel::prelude::*;
 use serde::Serialize;
 
-use super::{lists, merging::merge};
+use super::{merging::merge, phrase};
 use crate::access::{Locked, Permission, WorkspaceAccess, auth::demo_items, meter::storage};
 use crate::platform::db::{Cursor, Paged, id_type, newest_first, schema::articles};
 use crate::platform::text::{count, one_line, shorten};
@@ -140,7 +140,7 @@ pub fn edit(
     errors.edit(form, "title", &mut article.title, |typed| {
         paragraphs(&one_line(typed), count(LONGEST_TITLE))
     });
-    errors.edit(form, "keyword", &mut article.keyword, lists::phrase);
+    errors.edit(form, "keyword", &mut article.keyword, phrase::normalise);
     errors.edit(form, "body", &mut article.body, |typed| paragraphs(typed, LONGEST_BODY));
     for text in [&mut article.title, &mut article.keyword, &mut article.body] {
         *text = access.publicly(text);

@@ -3,7 +3,7 @@
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
 use super::{articles::Article, grouping::stems};
-use crate::platform::text::{count, length, searchable};
+use crate::platform::text::{count, is_unspaced, length, searchable};
 
 /// One line of the checklist: its aim, whether the article meets it, and what was found.
 pub struct Check {
@@ -14,12 +14,12 @@ pub struct Check {
 
 pub fn of(article: &Article) -> Vec<Check> {
     let (headings, paragraphs, has_link) = parts(&article.body);
-    let words = |text: &String| count(text.split_whitespace().count());
-    let keyword = searchable(&article.keyword);
+    let words = |text: &String| count_words(text);
+    let keyword = comparable(&article.keyword);
     let wanted = stems(&article.keyword);
     let names_it = |text: &String| {
         !article.keyword.is_empty()
-            && (searchable(text).contains(&keyword)
+            && (comparable(text).contains(&keyword)
                 || (!wanted.is_empty() && wanted.is_subset(&stems(text))))
     };
     let in_all: i64 = paragraphs.iter().map(words).sum();
@@ -29,7 +29,7 @@ pub fn of(article: &Article) -> Vec<Check> {
         0
     } else {
         count(
-            spaced(&searchable(&paragraphs.join("\n")))
+            spaced(&comparable(&paragraphs.join("\n")))
                 .matches(&format!(" {} ", spaced(keyword.trim())))
                 .count(),
         )
@@ -71,6 +71,24 @@ pub fn of(article: &Article) -> Vec<Check> {
         ),
         check(t!("It links to a source"), has_link, String::new()),
     ]
+}
+
+/// Counts words. In a script without spaces it is an estimate, from the usual length of a word.
+fn count_words(text: &str) -> i64 {
+    let pieces = text.split(|c: char| c.is_whitespace() || is_unspaced(c));
+    let spaced = pieces.filter(|piece| piece.contains(char::is_alphanumeric)).count();
+    let (kana_and_han, others): (Vec<_>, Vec<_>) =
+        text.chars().filter(|c| is_unspaced(*c)).partition(|c| *c >= '々');
+    count(spaced + kana_and_han.len().div_ceil(2) + others.len().div_ceil(4))
+}
+
+/// Returns the text as it is searched, with each character of a script without spaces as a word.
+fn comparable(text: &str) -> String {
+    let apart = |c: char| match is_unspaced(c) || "、。，！？（）".contains(c) {
+        true => format!(" {c} "),
+        false => c.into(),
+    };
+    searchable(&text.chars().map(apart).collect::<String>())
 }
 
 /// Returns the text of the headings and of the other blocks, and whether there is a link.
@@ -120,5 +138,19 @@ mod tests {
             met(&format!("# Boots\n{}\n\n{}", "word ".repeat(151), "trail shoes ".repeat(9))),
             [false; 9]
         );
+    }
+
+    #[test]
+    fn scripts_without_spaces_have_words_and_keywords() {
+        let texts = ["Shoes – 3 pairs", "冬の登山靴を選ぶ。", "iPhoneの使い方", "รองเท้าวิ่ง"];
+        assert_eq!(texts.map(count_words), [3, 4, 3, 3]);
+
+        let filler = "山道では足元に注意して歩きます。".repeat(15);
+        let article = format!(
+            "# 初めての山歩きで失敗しないための登山靴の選び方と毎日の手入れの基本\n登山靴は大切です。{filler}\n\n## 登山靴の試着\n\n{filler}\n\n## 手入れ\n\n[登山靴](https://example.com)を乾かす。{filler}"
+        );
+        let checks = of(&Article::blank(WorkspaceId(1), "登山靴").rewritten(&article));
+        assert_eq!(checks.iter().map(|check| check.is_met).collect::<Vec<_>>(), [true; 9]);
+        assert_eq!(checks[6].found, "2 times");
     }
 }

@@ -7,6 +7,7 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::lists::{self, List, Reading};
+use super::phrase;
 use crate::access::passes::items::{self, DemoItemKind};
 use crate::access::{AccountState, Locked, WorkspaceAccess, auth::demo_items, limits};
 use crate::platform::db::schema::{keywords, workspaces};
@@ -56,7 +57,7 @@ pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) ->
     let read = move || {
         let pasted =
             lists::read_pasted(&pasted).map_err(|problem| Error::invalid("keywords", problem))?;
-        if let Some(why) = pasted.left_out.first().map(|start| lists::too_long(start)) {
+        if let Some(why) = pasted.left_out.first().map(|start| phrase::too_long(start)) {
             return Err(Error::invalid(
                 "keywords",
                 format!("{why} {}", t!("Put each on its own line.")),
@@ -67,7 +68,7 @@ pub async fn read(platform: &Platform, pasted: String, file: Option<Vec<u8>>) ->
         let list: List = pasted.list.into_iter().chain(list).collect();
         match left_out.first() {
             _ if !list.is_empty() => Ok(Reading { list, left_out }),
-            Some(start) => Err(Error::invalid("file", lists::too_long(start))),
+            Some(start) => Err(Error::invalid("file", phrase::too_long(start))),
             None => Err(Error::invalid(
                 "keywords",
                 t!("Paste some keywords, or choose a file that has some."),

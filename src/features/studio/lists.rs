@@ -1,14 +1,12 @@
-//! Keywords as people paste them, and as keyword tools export them.
+//! Lists of keywords as people paste them, and as keyword tools export them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use unicode_normalization::UnicodeNormalization;
-
+use super::phrase;
 use crate::features::imports::reading::{self, Choices, Grid, Number};
 use crate::platform::text::{length, one_line, rounded, shorten};
 
-const LONGEST: i64 = 100;
 /// Tools put a title and dates above their table.
 const ROWS_BEFORE_A_HEADER: usize = 10;
 /// Headers, as `heading` spells them, separated by commas.
@@ -33,30 +31,6 @@ pub struct Figures {
 
 /// Normalised keyword phrases, each with its figures.
 pub type List = BTreeMap<String, Figures>;
-
-/// Normalises a keyword to the one spelling under which it is stored.
-pub fn phrase(typed: &str) -> Result<String, String> {
-    let seen: String = typed
-        .nfkc()
-        .filter(|c| !matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}'))
-        .collect();
-    let phrase = one_line(&seen.to_lowercase().replace('’', "'"));
-    // Ad platforms mark a keyword's match type with these.
-    let phrase = phrase.trim_matches([' ', '"', '“', '”', '[', ']']);
-    match length(phrase) {
-        ..=LONGEST => Ok(phrase.into()),
-        _ => Err(too_long(phrase)),
-    }
-}
-
-pub fn too_long(phrase: &str) -> String {
-    t!(
-        "“{keyword}” is longer than the {n} character that a keyword can have.",
-        "“{keyword}” is longer than the {n} characters that a keyword can have.",
-        n = LONGEST,
-        keyword = shorten(phrase, 40)
-    )
-}
 
 /// A list as it was read.
 #[derive(Debug, Default)]
@@ -111,7 +85,7 @@ fn tables(grid: &Grid, is_likely_table: bool) -> Option<Vec<Entry>> {
 fn collect(entries: Vec<Entry>) -> Reading {
     let mut read = Reading::default();
     for (typed, figures) in entries {
-        match phrase(&typed) {
+        match phrase::normalise(&typed) {
             Ok(phrase) if phrase.chars().any(char::is_alphanumeric) => {
                 let known = read.list.entry(phrase).or_default();
                 known.volume = known.volume.or(figures.volume);

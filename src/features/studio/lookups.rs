@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keywords;
 use super::lists::{self, Figures};
+use super::phrase;
 use crate::access::meter::{monthly, spend};
 use crate::access::{Locked, Permission, WorkspaceAccess};
 use crate::ai::Gateway;
@@ -58,7 +59,7 @@ pub async fn look_up(
         Ok(terms) => {
             let tidy = |term: Term| {
                 Some(Term {
-                    keyword: lists::phrase(&term.keyword)
+                    keyword: phrase::normalise(&term.keyword)
                         .ok()
                         .filter(|phrase| !phrase.is_empty())?,
                     ..term
@@ -101,7 +102,7 @@ pub fn adopt(tx: &mut Tx, access: &Locked<WorkspaceAccess>, form: &impl Form) ->
 
 fn parse(tx: &Tx, workspace_id: WorkspaceId, form: &impl Form) -> Result<Lookup> {
     let mut errors = ValidationErrors::default();
-    let seed = errors.check("seed", lists::phrase(form.get("seed"))).unwrap_or_default();
+    let seed = errors.check("seed", phrase::normalise(form.get("seed"))).unwrap_or_default();
     if tx.config.platforms.ahrefs_api_key.is_none() {
         errors
             .add("seed", t!("This site has not set up Ahrefs. Paste or upload keywords instead."));

@@ -14,6 +14,7 @@ pub mod lists;
 pub mod lookups;
 mod merging;
 pub mod orders;
+pub mod phrase;
 pub mod pictures;
 pub mod publishing;
 mod running;

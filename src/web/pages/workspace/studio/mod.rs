@@ -79,7 +79,7 @@ async fn open<T: Send + 'static>(
             found => found?.filter(|(task, _)| task.status == Status::Done),
         };
         let left_out = form.optional("left_out")?.map(|lines: i64| {
-            let why = studio::lists::too_long(form.get("first"));
+            let why = studio::phrase::too_long(form.get("first"));
             t!("{n} line left out: {why}", "{n} lines left out: {why}", n = lines, why = why)
         });
         let added = form.optional("added")?.map(|added: i64| {
