@@ -58,7 +58,7 @@ enum Command {
     CopyDb { url: String },
     /// Fill an empty database with a month of made-up activity, to see the staff pages by
     SeedExample,
-    /// Print what a CSV or XLSX export holds, as JSON
+    /// Print what a CSV or Excel export holds, as JSON
     Import {
         /// Stores nothing. To store a file, upload it to a workspace
         #[arg(long, required = true)]

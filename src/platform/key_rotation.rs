@@ -1,6 +1,6 @@
 //! Moving the database from `PREVIOUS_SECRET_KEY` to `SECRET_KEY`, at start.
 //!
-//! Each key that the site has run with has a row, which holds the hashing key encrypted under it.
+//! Each key that the site has run with has a row, which holds the site's first key encrypted under it.
 
 use anyhow::{Result, ensure};
 use diesel::prelude::*;
@@ -34,31 +34,30 @@ struct SealedValue {
     sealed: String,
 }
 
-/// Gives the keys their hashing key, after a rotation if one is due. It is all one transaction.
+/// Gives the keys the site's first key, after a rotation if one is due. It is all one transaction.
 pub fn prepare(tx: &mut Tx) -> Result<()> {
     tx.lock(LockKey::Site)?;
     let keys = tx.keys;
     let rows = site_settings::table.filter(site_settings::name.like(format!("{ROW_PREFIX}%")));
     let rows: Vec<(String, String)> = rows.load(tx.conn)?;
-    let hashing_key_of = |keys: &Keys| {
+    let first_key_of = |keys: &Keys| {
         let row = rows.iter().find(|(name, _)| *name == row_name(keys));
         row.map(|(_, sealed)| keys.unseal(sealed)).transpose()
     };
     if let Some(previous) = &keys.previous {
         // An older release kept no row.
-        if let Some(hashing) =
-            hashing_key_of(previous)?.or(rows.is_empty().then(|| previous.secret()))
+        if let Some(first) = first_key_of(previous)?.or(rows.is_empty().then(|| previous.secret()))
         {
             let count = seal_again(tx.conn, previous, keys)?;
             diesel::delete(site_settings::table.find(row_name(previous))).execute(tx.conn)?;
             tracing::warn!(
                 "SECRET_KEY is rotated, and {count} stored secrets are encrypted with it"
             );
-            return adopt(tx, &hashing);
+            return adopt(tx, &first);
         }
     }
-    if let Some(hashing) = hashing_key_of(keys)? {
-        return keys.hash_with(&hashing);
+    if let Some(first) = first_key_of(keys)? {
+        return keys.set_first(&first);
     }
     ensure!(
         keys.previous.is_none(),
@@ -76,9 +75,9 @@ fn row_name(keys: &Keys) -> String {
     format!("{ROW_PREFIX}{}", keys.id())
 }
 
-fn adopt(tx: &mut Tx, hashing: &SecretString) -> Result<()> {
-    store_setting(tx.conn, &row_name(tx.keys), &tx.keys.seal(hashing.expose_secret())?)?;
-    tx.keys.hash_with(hashing)
+fn adopt(tx: &mut Tx, first: &SecretString) -> Result<()> {
+    store_setting(tx.conn, &row_name(tx.keys), &tx.keys.seal(first.expose_secret())?)?;
+    tx.keys.set_first(first)
 }
 
 /// Encrypts with the new key all that the old one opens, and counts it.

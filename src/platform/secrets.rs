@@ -9,34 +9,17 @@ use hmac::{Hmac, KeyInit, Mac};
 use secrecy::{ExposeSecret, SecretString};
 use sha2::{Digest, Sha256, Sha512};
 
-use crate::platform::config::Config;
+use crate::platform::{clock::Time, config::Config};
 
 const SHORTEST_KEY: usize = 32;
 
 /// The master key, from which the cookie, signing and encryption keys are derived.
 pub struct Keys {
-    master: Master,
-    /// The secret behind stored hashes. Those cannot be made again, so it is the site's first key for good.
-    hashing: OnceLock<Master>,
-    /// From `PREVIOUS_SECRET_KEY`.
-    pub previous: Option<Box<Self>>,
-}
-
-struct Master {
     secret: SecretString,
     mac: Hmac<Sha512>,
-}
-
-impl Master {
-    fn new(secret: &SecretString) -> anyhow::Result<Self> {
-        let secret = secret.expose_secret().trim();
-        Ok(Self { mac: Hmac::new_from_slice(secret.as_bytes())?, secret: secret.into() })
-    }
-
-    fn derive(&self, purpose: &str, value: &str) -> [u8; 64] {
-        let mac = self.mac.clone().chain_update(purpose).chain_update([0]).chain_update(value);
-        mac.finalize().into_bytes().into()
-    }
+    first: OnceLock<Box<Self>>,
+    /// From `PREVIOUS_SECRET_KEY`.
+    pub previous: Option<Box<Self>>,
 }
 
 impl Keys {
@@ -57,7 +40,14 @@ impl Keys {
     }
 
     fn of(secret: &SecretString) -> anyhow::Result<Self> {
-        Ok(Self { master: Master::new(secret)?, hashing: OnceLock::new(), previous: None })
+        let secret = secret.expose_secret().trim();
+        let mac = Hmac::new_from_slice(secret.as_bytes())?;
+        Ok(Self { secret: secret.into(), mac, first: OnceLock::new(), previous: None })
+    }
+
+    fn derive(&self, purpose: &str, value: &str) -> [u8; 64] {
+        let mac = self.mac.clone().chain_update(purpose).chain_update([0]).chain_update(value);
+        mac.finalize().into_bytes().into()
     }
 
     /// Returns a name for the master key, which does not reveal it.
@@ -66,26 +56,32 @@ impl Keys {
     }
 
     pub(super) fn secret(&self) -> SecretString {
-        self.master.secret.clone()
+        self.secret.clone()
     }
 
-    pub(super) fn hash_with(&self, secret: &SecretString) -> anyhow::Result<()> {
-        self.hashing.set(Master::new(secret)?).ok().context("the hashing key is set already")
+    pub(super) fn set_first(&self, secret: &SecretString) -> anyhow::Result<()> {
+        self.first.set(Box::new(Self::of(secret)?)).ok().context("the first key is set already")
+    }
+
+    /// Returns the site's first key, which outlasts a rotation. It is for what cannot be made again: stored
+    /// hashes, and unsubscribe links in sent mail.
+    pub fn first(&self) -> &Self {
+        self.first.get().map_or(self, Box::as_ref)
     }
 
     pub fn cookie_key(&self) -> [u8; 64] {
-        self.master.derive("cookie", "")
+        self.derive("cookie", "")
     }
 
     /// Returns a keyed hash: equal values match, but a copy of the database cannot be searched for one.
     /// It stays the same when `SECRET_KEY` is rotated.
     pub fn fingerprint(&self, purpose: &str, value: &str) -> String {
-        hex::encode(&self.hashing.get().unwrap_or(&self.master).derive(purpose, value)[..16])
+        self.first().signature(purpose, value)
     }
 
     /// Returns a keyed hash that proves something and is not stored. It changes with `SECRET_KEY`.
     pub fn signature(&self, purpose: &str, value: &str) -> String {
-        hex::encode(&self.master.derive(purpose, value)[..16])
+        hex::encode(&self.derive(purpose, value)[..16])
     }
 
     /// Encrypts a secret that must be read again, such as a provider's key.
@@ -102,8 +98,21 @@ impl Keys {
         Ok(String::from_utf8(secret.context("cannot decrypt: has SECRET_KEY changed?")?)?.into())
     }
 
+    /// Seals text that a browser can bring back until a time, and can neither read nor forge.
+    pub fn ticket(&self, purpose: &str, text: &str, expires_at: Time) -> anyhow::Result<String> {
+        self.seal(&format!("{purpose} {} {text}", expires_at.and_utc().timestamp()))
+    }
+
+    /// Returns a ticket's text, unless it is forged, expired or for another purpose.
+    pub fn read_ticket(&self, purpose: &str, ticket: &str, now: Time) -> Option<String> {
+        let opened = self.unseal(ticket).ok()?;
+        let (expiry, text) =
+            opened.expose_secret().strip_prefix(purpose)?.strip_prefix(' ')?.split_once(' ')?;
+        (expiry.parse::<i64>().ok()? > now.and_utc().timestamp()).then(|| text.into())
+    }
+
     fn cipher(&self) -> anyhow::Result<XChaCha20Poly1305> {
-        Ok(XChaCha20Poly1305::new_from_slice(&self.master.derive("sealing", "")[..32])?)
+        Ok(XChaCha20Poly1305::new_from_slice(&self.derive("sealing", "")[..32])?)
     }
 }
 

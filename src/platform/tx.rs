@@ -5,7 +5,6 @@ use std::{any::Any, net::IpAddr, sync::Arc};
 use chrono::TimeDelta;
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
-use secrecy::ExposeSecret;
 
 use crate::platform::db::{Conn, LockKey, Mode, schema::revision};
 use crate::platform::{
@@ -30,17 +29,13 @@ pub struct Tx<'a> {
 }
 
 impl Tx<'_> {
-    /// Seals text that a browser can bring back for a while, and can neither read nor forge.
+    /// Makes a ticket with the current key, for a while from now.
     pub fn ticket(&self, purpose: &str, text: &str, lifetime: TimeDelta) -> anyhow::Result<String> {
-        self.keys.seal(&format!("{purpose} {} {text}", (self.now + lifetime).and_utc().timestamp()))
+        self.keys.ticket(purpose, text, self.now + lifetime)
     }
 
-    /// Returns a ticket's text, unless it is forged, expired or for another purpose.
     pub fn read_ticket(&self, purpose: &str, ticket: &str) -> Option<String> {
-        let opened = self.keys.unseal(ticket).ok()?;
-        let (expiry, text) =
-            opened.expose_secret().strip_prefix(purpose)?.strip_prefix(' ')?.split_once(' ')?;
-        (expiry.parse::<i64>().ok()? > self.now.and_utc().timestamp()).then(|| text.into())
+        self.keys.read_ticket(purpose, ticket, self.now)
     }
 
     /// Runs the work under a savepoint. If it fails, it alone is undone, and the transaction goes on.

@@ -88,6 +88,25 @@ async fn trials_and_logins_are_renewed_while_the_previous_key_is_set_and_a_custo
 }
 
 #[tokio::test]
+async fn a_sent_reports_unsubscribe_link_outlasts_a_rotation() {
+    let mut site = Site::with_mail().await;
+    let user = site.verified_user(ANA).await;
+    site.app.set_plan(ANA, "agency").await.unwrap();
+    let workspace = user.workspace().await;
+    user.import(&workspace, "Day,Campaign,Cost (EUR)\n2027-03-09,A,5", &[]).await;
+    let fields = [("cadence", "weekly"), ("time_zone", "UTC"), ("recipients", "b@example.org")];
+    user.post(&format!("{workspace}/report/delivery"), &fields).await.redirect();
+    site.pass(TimeDelta::days(5)).await;
+    let letter = site.letters("b@example.org").await.remove(0);
+    let link = letter.text.trim().rsplit(' ').next().unwrap().replace(&site.url, "");
+
+    rotate(&mut site, SECRET_KEY, SECOND).await;
+    site.restart(&[("PREVIOUS_SECRET_KEY", "")]).await;
+    let client = site.browser();
+    client.get(&client.post(&link, &[]).await.redirect()).await.says("You are unsubscribed");
+}
+
+#[tokio::test]
 async fn a_start_with_the_new_key_alone_is_mended_by_naming_the_old_one() {
     let mut site = Site::start().await;
     let (_, recovery) = two_step::turn_on(&site, &site.user(ANA).await).await;

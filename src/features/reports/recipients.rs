@@ -85,18 +85,15 @@ pub(super) fn set(tx: &mut Tx, access: &WorkspaceAccess, typed: &str) -> Result<
 
 impl Recipient {
     pub(super) fn unsubscribe_link(&self, tx: &Tx) -> Result<String> {
-        let ticket = tx.ticket(
-            TICKET,
-            &format!("{} {}", self.workspace_id, self.email),
-            TimeDelta::days(400),
-        )?;
+        let text = format!("{} {}", self.workspace_id, self.email);
+        let ticket = tx.keys.first().ticket(TICKET, &text, tx.now + TimeDelta::days(400))?;
         Ok(format!("{}/unsubscribe/{ticket}", tx.config.base_url()))
     }
 }
 
 /// Finds the recipient that an unsubscribe link is for.
 pub fn find(tx: &mut Tx, ticket: &str) -> Result<Recipient> {
-    let text = tx.read_ticket(TICKET, ticket).ok_or(Error::DeadLink)?;
+    let text = tx.keys.first().read_ticket(TICKET, ticket, tx.now).ok_or(Error::DeadLink)?;
     let (workspace, email) = text.split_once(' ').ok_or(Error::DeadLink)?;
     let all = list(tx, workspace.parse().map_err(|_| Error::DeadLink)?)?;
     all.into_iter().find(|recipient| recipient.email == email).ok_or(Error::DeadLink)
