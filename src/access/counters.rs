@@ -6,7 +6,7 @@ use chrono::{NaiveDate, NaiveTime};
 use diesel::prelude::*;
 
 use crate::access::accounts::Locked;
-use crate::platform::db::{CacheUpdate, schema::counters, total};
+use crate::platform::db::{schema::counters, total};
 use crate::platform::{Time, Tx, clock::next_midnight};
 use crate::types::{AccountId, Limit, Result};
 
@@ -105,7 +105,7 @@ pub(super) fn add_and_read(
         (counters::account_id.eq(account), counters::period.eq(period), counters::name.eq(name));
     let more = counters::used.eq(counters::used + change);
     let raise = diesel::update(counters::table.find((account, period, name))).set(more);
-    if let Some(count) = raise.returning(counters::used).cached().get_result(tx.conn).optional()? {
+    if let Some(count) = raise.returning(counters::used).get_result(tx.conn).optional()? {
         return Ok(count);
     }
     diesel::insert_into(counters::table)

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use crate::access::accounts::{Account, Locked};
 use crate::access::models;
 use crate::platform::db::schema::{accounts, ledger};
-use crate::platform::db::{CacheUpdate, Cursor, Paged, text_enum};
+use crate::platform::db::{Cursor, Paged, text_enum};
 use crate::platform::language::{self, Language, stored};
 use crate::platform::{Time, Tx, text::grouped};
 use crate::types::{AccountId, Operation, Result};
@@ -157,7 +157,6 @@ pub(super) fn append(
         diesel::update(accounts::table.find(account.id))
             .set((monthly.eq(monthly + change.monthly), lasting.eq(lasting + change.lasting)))
             .returning((monthly, lasting))
-            .cached()
             .get_result(tx.conn)?;
     let lines = ledger::table.filter(ledger::account_id.eq(account.id));
     let last: Option<i64> = lines.select(max(ledger::position)).first(tx.conn)?;

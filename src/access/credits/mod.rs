@@ -10,7 +10,7 @@ use crate::access::accounts::{self, Account, Locked};
 use crate::access::journal::events::{self, Rise, WARNING_PERCENT};
 use crate::access::journal::reminders;
 use crate::access::state::AccountState;
-use crate::platform::db::{CacheUpdate, schema::accounts as rows};
+use crate::platform::db::schema::accounts as rows;
 use crate::platform::language::{dates, numbers};
 use crate::platform::text::grouped;
 use crate::platform::{
@@ -91,7 +91,7 @@ pub(super) fn spend(
             rows::spent.eq(owner.account.spent),
             rows::notified_percent.eq(owner.account.notified_percent),
         );
-        diesel::update(rows::table.find(owner.id())).set(month).cached().execute(tx.conn)?;
+        diesel::update(rows::table.find(owner.id())).set(month).execute(tx.conn)?;
     }
     Ok(monthly + lasting)
 }

@@ -7,7 +7,7 @@ use diesel::dsl::exists;
 use diesel::prelude::*;
 
 use crate::platform::Tx;
-use crate::platform::db::{CacheUpdate, schema::totals, text_enum, total};
+use crate::platform::db::{schema::totals, text_enum, total};
 use crate::types::Result;
 
 text_enum!(
@@ -58,8 +58,8 @@ pub fn add(tx: &mut Tx, name: Total, day: NaiveDate, key: &str, change: i64) -> 
     let shard = totals::shard.eq(tx.conn.claim_shard()?);
     let row = (totals::name.eq(name), totals::day.eq(day), totals::key.eq(key), shard);
     let present = totals::table.filter(row.0.and(row.1).and(row.2).and(row.3));
-    let more = totals::value.eq(totals::value + change);
-    if diesel::update(present).set(more).cached().execute(tx.conn)? == 0 {
+    if diesel::update(present).set(totals::value.eq(totals::value + change)).execute(tx.conn)? == 0
+    {
         diesel::insert_into(totals::table)
             .values((row, totals::value.eq(change)))
             .execute(tx.conn)?;

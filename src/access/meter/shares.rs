@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use diesel::prelude::*;
 
 use crate::access::state::AccountState;
-use crate::platform::db::{CacheUpdate, schema::spend_shares as rows, total};
+use crate::platform::db::{schema::spend_shares as rows, total};
 use crate::platform::{Time, Tx, shares::Scope};
 use crate::types::{AccountId, Refusal, Result, SpendCap, SpendPool, SpendSpan};
 
@@ -88,7 +88,7 @@ pub(super) fn add(tx: &mut Tx, spender: &Spender, change: ShareChange) -> Result
         rows::failed.eq(rows::failed + change.failed),
     );
     let present = rows::table.filter(key.0.and(key.1).and(key.2).and(key.3));
-    if diesel::update(present).set(more).cached().execute(tx.conn)? == 0 {
+    if diesel::update(present).set(more).execute(tx.conn)? == 0 {
         let first = (
             rows::micros.eq(change.micros),
             rows::calls.eq(change.calls),

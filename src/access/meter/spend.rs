@@ -15,7 +15,7 @@ use super::shares::{self, ShareChange, Spender};
 use crate::access::accounts::{self, Locked};
 use crate::access::journal::totals::{self, Total};
 use crate::access::state::AccountState;
-use crate::platform::db::{CacheUpdate, LockKey, schema::spend};
+use crate::platform::db::{LockKey, schema::spend};
 use crate::platform::{Cap, Time, Tx};
 use crate::types::{Refusal, Result, SpendCap, SpendPool, SpendSpan};
 
@@ -153,7 +153,6 @@ fn add(
         diesel::update(spend::table.filter(windows(pool, time).and(shard)))
             .set((spend::micros.eq(spend::micros + micros), spend::calls.eq(spend::calls + calls)))
             .returning(spend::span)
-            .cached()
             .get_results(tx.conn)?;
     for &span in SpendSpan::ALL.iter().filter(|span| !present.contains(span)) {
         let key = (spend::pool.eq(pool), spend::span.eq(span), spend::ends_at.eq(span.end(time)));

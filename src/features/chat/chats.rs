@@ -8,7 +8,7 @@ use crate::access::{
     workspaces::Workspace,
 };
 use crate::platform::db::schema::{chats, workspaces};
-use crate::platform::db::{CacheUpdate, Cursor, Paged, id_type, newest_first};
+use crate::platform::db::{Cursor, Paged, id_type, newest_first};
 use crate::platform::text::{one_line, shorten};
 use crate::platform::{Form, Time, Tx};
 use crate::types::{Limit, Name, Requester, Result, WorkspaceId, version};
@@ -169,7 +169,6 @@ pub(super) fn touch(tx: &mut Tx, chat: &Chat) -> Result<()> {
     let choices = (chats::model_id.eq(chat.model_id), chats::agent.eq(&chat.agent));
     diesel::update(chats::table.find(chat.id))
         .set((chats::active_at.eq(tx.now), choices))
-        .cached()
         .execute(tx.conn)?;
     Ok(())
 }

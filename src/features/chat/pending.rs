@@ -8,10 +8,7 @@ use super::{alternatives, prompt::PromptDraft, search};
 use crate::access::meter::{Hold, HoldId, Outcome};
 use crate::ai::{ModelRun, Task};
 use crate::platform::Tx;
-use crate::platform::db::{
-    CacheUpdate,
-    schema::{chats, messages},
-};
+use crate::platform::db::schema::{chats, messages};
 use crate::types::{MessageId, Result, WorkspaceId};
 
 /// The task that writes a chat's reply.
@@ -86,7 +83,7 @@ fn finish(tx: &mut Tx, hold: HoldId, answer: &ChatAnswer) -> Result<()> {
         messages::status.eq(status),
         messages::hold_id.eq(None::<HoldId>),
     );
-    diesel::update(held_by(hold)).set(end).cached().execute(tx.conn)?;
+    diesel::update(held_by(hold)).set(end).execute(tx.conn)?;
     let Some((id, workspace, question)) = live else { return Ok(()) };
     let mut fallback = None;
     if !matches!(status, Status::Complete | Status::Cut) {

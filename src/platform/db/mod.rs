@@ -1,7 +1,6 @@
 //! One set of queries for SQLite and PostgreSQL. All that differs between them is in here.
 
 mod backup;
-mod cached;
 mod columns;
 mod connection;
 mod copying;
@@ -14,8 +13,8 @@ pub mod schema;
 pub mod search;
 mod sum;
 
-pub use self::cached::CacheUpdate;
-pub use self::connection::{Conn, Mode, MultiBackend};
+pub use self::connection::MultiBackend;
+pub use self::connection::{Conn, Mode};
 pub use self::paging::{Cursor, Paged};
 pub use self::pool::{Database, Unavailable};
 pub use self::sum::total;
