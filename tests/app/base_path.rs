@@ -7,6 +7,10 @@ const LINKS: [&str; 8] =
 
 /// Every attribute's value that is a path, with the attribute's name.
 fn paths(page: &Page) -> Vec<(String, String)> {
+    // A PDF's compressed bytes can by chance look like a tag.
+    if !page.header("content-type").starts_with("text/html") {
+        return Vec::new();
+    }
     let own = page.select("*", |element| {
         let local = element.value().attrs().filter(|(_, value)| value.starts_with('/'));
         local.map(|(name, value)| (name.to_owned(), value.to_owned())).collect::<Vec<_>>()
@@ -20,6 +24,7 @@ async fn every_link_redirect_cookie_and_mail_has_the_path_whether_or_not_the_pro
     let user = site.browser();
     let landing = user.get("/tools/chat").await;
     assert!(landing.is(200).header("set-cookie").contains("Path=/tools/chat;"));
+    assert!(!paths(&landing).is_empty());
     let typed = r#"Is <a href="/x"> or href="/y" kept?"#;
     site.provider.next(&[fake_provider::text(&format!("`{typed}`")), fake_provider::finish()]);
     let chat = user.post("/tools/chat/chats", &[("message", typed)]).await.redirect();
