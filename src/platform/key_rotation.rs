@@ -1,6 +1,7 @@
 //! Moving the database from `PREVIOUS_SECRET_KEY` to `SECRET_KEY`, at start.
 //!
-//! Each key that the site has run with has a row, which holds the site's first key encrypted under it.
+//! Each key that the site has run with has a row until it is rotated out. The row holds the site's first key,
+//! encrypted under that key.
 
 use anyhow::{Result, ensure};
 use diesel::prelude::*;
@@ -34,7 +35,7 @@ struct SealedValue {
     sealed: String,
 }
 
-/// Gives the keys the site's first key, after a rotation if one is due. It is all one transaction.
+/// Loads the site's first key, after a rotation if one is due. It is all one transaction.
 pub fn prepare(tx: &mut Tx) -> Result<()> {
     tx.lock(LockKey::Site)?;
     let keys = tx.keys;
